@@ -1,0 +1,53 @@
+"""A fit as a table, in text and in HTML."""
+
+import textwrap
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from shortseries.estimators.results import Fit
+
+_SIX_DIGITS = "{:.6g}".format
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Summary:
+    """A title, labelled facts, the table of estimates, and cautions."""
+
+    title: str
+    facts: dict[str, str]
+    table: pd.DataFrame
+    notes: list[str]
+
+    def __repr__(self) -> str:
+        width = max(map(len, self.facts))
+        facts = [f"{label:<{width}}  {value}" for label, value in self.facts.items()]
+        table = self.table.to_string(float_format=_SIX_DIGITS, na_rep="-")
+        notes = [textwrap.fill(f"Note: {note}", 88) for note in self.notes]
+        return "\n\n".join([self.title, "\n".join(facts), table, *notes])
+
+    def _repr_html_(self) -> str:
+        facts = "".join(
+            f"<tr><th>{escape(label)}</th><td>{escape(value)}</td></tr>"
+            for label, value in self.facts.items()
+        )
+        table = self.table.to_html(float_format=_SIX_DIGITS, na_rep="-", border=0)
+        notes = "".join(f"<p>Note: {escape(note)}</p>" for note in self.notes)
+        return f"<p><b>{escape(self.title)}</b></p><table>{facts}</table>{table}{notes}"
+
+
+def summarise(fit: "Fit", alpha: float) -> Summary:
+    """One fit's estimates with their intervals, or the spread of a batch's estimates."""
+    title, facts, notes = fit._describe()
+    if isinstance(fit.params, pd.DataFrame):
+        counts = fit.status.value_counts()
+        statuses = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
+        table = fit.params.agg(["mean", "std", "min", "median", "max"]).T
+        return Summary(title, {**facts, "Series": statuses}, table, notes)
+    limits = fit.conf_int(alpha).add_suffix(f" {100 * (1 - alpha):g}%")
+    table = pd.concat([fit.params.rename("estimate"), fit.bse.rename("s.e."), limits], axis=1)
+    facts = {**facts, "Log-likelihood": f"{fit.llf:.4f}", "Status": str(fit.status)}
+    return Summary(title, facts, table, notes)

@@ -1,0 +1,128 @@
+"""What every fit has in common, for one series and for a batch."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from shortseries.estimators.errors import InputError
+from shortseries.estimators.status import Status
+
+if TYPE_CHECKING:
+    from shortseries.estimators.display.summary import Summary
+
+Array = NDArray[np.float64]
+_STATUS_TYPE = pd.CategoricalDtype([status.value for status in Status])
+
+
+def check_alpha(alpha: float) -> None:
+    """Refuse a level that is not a probability."""
+    if not (isinstance(alpha, int | float | np.floating) and 0 < alpha < 1):
+        raise InputError(f"alpha must lie between 0 and 1 (0.05 for 95%), not {alpha!r}")
+
+
+def normal_quantile(alpha: float) -> float:
+    """The half-width of a two-sided normal interval, in standard errors."""
+    check_alpha(alpha)
+    return -NormalDist().inv_cdf(alpha / 2)
+
+
+class Fit(ABC):
+    """Estimates with their labels. Subclasses compute on arrays with one row a series."""
+
+    def __init__(
+        self, method: str, names: Sequence[str], codes: NDArray[np.int8], batch: pd.Index | None
+    ) -> None:
+        """``codes`` holds each series' ``Status.code``; ``batch`` is None for a single fit."""
+        self.method = method
+        self._names = list(names)
+        self._codes = codes
+        self._batch = batch
+
+    @abstractmethod
+    def _estimates(self) -> Array:
+        """Parameter estimates, (series, parameters)."""
+
+    @abstractmethod
+    def _standard_errors(self) -> Array:
+        """Standard errors, (series, parameters)."""
+
+    @abstractmethod
+    def _log_likelihoods(self) -> Array:
+        """Log-likelihoods, (series,)."""
+
+    @abstractmethod
+    def _describe(self) -> tuple[str, dict[str, str], list[str]]:
+        """The summary's title, its labelled facts, and its cautions."""
+
+    def _intervals(self, alpha: float) -> tuple[Array, Array]:
+        """Lower and upper limits, (series, parameters). Wald intervals unless overridden."""
+        estimates = np.atleast_2d(self.params.to_numpy())
+        half_width = normal_quantile(alpha) * np.atleast_2d(self.bse.to_numpy())
+        return estimates - half_width, estimates + half_width
+
+    def _by_parameter(self, values: Array) -> Any:
+        if self._batch is None:
+            return pd.Series(values[0], index=self._names)
+        return pd.DataFrame(values, index=self._batch, columns=self._names, copy=False)
+
+    def _by_series(self, values: NDArray[Any]) -> Any:
+        return values[0].item() if self._batch is None else pd.Series(values, index=self._batch)
+
+    @cached_property
+    def params(self) -> Any:
+        """Estimates: a Series, or for a batch a DataFrame with one row a series."""
+        return self._by_parameter(self._estimates())
+
+    @cached_property
+    def bse(self) -> Any:
+        """Standard errors, shaped like ``params``."""
+        return self._by_parameter(self._standard_errors())
+
+    @cached_property
+    def llf(self) -> Any:
+        """The log-likelihood as R reports it: a float, or for a batch a Series."""
+        return self._by_series(self._log_likelihoods())
+
+    @cached_property
+    def status(self) -> Any:
+        """A ``Status``, or for a batch a categorical Series of the statuses' names."""
+        if self._batch is None:
+            return list(Status)[self._codes[0]]
+        labels = pd.Categorical.from_codes(self._codes, dtype=_STATUS_TYPE, validate=False)
+        return pd.Series(labels, index=self._batch)
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Confidence limits in columns ``lower`` and ``upper``.
+
+        A single fit has one row a parameter. A batch has one row a series, so that
+        ``conf_int()["lower"]`` is shaped like ``params``.
+        """
+        check_alpha(alpha)
+        lower, upper = self._intervals(alpha)
+        if self._batch is None:
+            return pd.DataFrame({"lower": lower[0], "upper": upper[0]}, index=self._names)
+        count = len(self._names)
+        columns = pd.MultiIndex(
+            levels=[["lower", "upper"], self._names],
+            codes=[np.repeat([0, 1], count), np.tile(np.arange(count), 2)],
+            verify_integrity=False,
+        )
+        return pd.DataFrame(np.hstack([lower, upper]), index=self._batch, columns=columns)
+
+    def summary(self, alpha: float = 0.05) -> "Summary":
+        """A table of the fit that prints as text and shows as HTML in a notebook."""
+        from shortseries.estimators.display.summary import summarise
+
+        return summarise(self, alpha)
+
+    def __repr__(self) -> str:
+        if self._batch is not None:
+            return f"<{type(self).__name__} {self.method}: {len(self._batch)} series>"
+        values = ", ".join(f"{name}={value:.4g}" for name, value in self.params.items())
+        return f"<{type(self).__name__} {self.method} ({self.status}): {values}>"

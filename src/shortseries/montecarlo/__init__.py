@@ -1,0 +1,1 @@
+"""Random streams, blocks of replications, and measures with their standard errors."""

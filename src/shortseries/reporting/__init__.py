@@ -1,0 +1,1 @@
+"""Comparison with print, table and figure style, and the HTML page."""

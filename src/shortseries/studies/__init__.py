@@ -1,0 +1,1 @@
+"""One folder a study: its simulation, summaries, tables, figures and claims."""
