@@ -1,0 +1,10 @@
+"""The names of each family's methods, apart from the code, so that a config is checked quickly."""
+
+METHODS = {
+    "regression": (
+        *("mle", "reml", "mml1", "mml2", "cmml1", "cmml2", "amml1", "amml2"),
+        *("mele", "jeffreys", "rmele"),
+    ),
+    "panel": ("exact", "conditional"),
+    "vma": ("eml", "ghr", "dr", "hr"),
+}

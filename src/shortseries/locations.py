@@ -1,0 +1,11 @@
+"""Where the workflow, config, templates and printed values are, in a checkout or a wheel."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+_BUNDLE = PACKAGE / "_bundle"
+IN_CHECKOUT = not _BUNDLE.is_dir()
+ROOT = PACKAGE.parents[1] if IN_CHECKOUT else _BUNDLE
+TEMPLATES = ROOT / "reports" / "templates"
+PUBLISHED = ROOT / "reports" / "published"
+REFERENCE = ROOT / "reports" / "reference"

@@ -1,0 +1,1 @@
+"""The machinery behind the Snakemake rules: config, plan, fingerprints and jobs."""

@@ -1,0 +1,1 @@
+"""What a job runs. Each module has ``run(inputs, outputs, **options)``."""

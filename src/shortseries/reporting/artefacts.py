@@ -1,0 +1,77 @@
+"""What a study says about each of its tables and figures."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from shortseries.reporting.rows import Row
+
+
+@dataclass(frozen=True, kw_only=True)
+class Artefact:
+    """``select`` picks the artefact's rows from those of the summaries named in ``sources``."""
+
+    kind: ClassVar[str]
+    extensions: ClassVar[tuple[str, ...]]
+    title: str
+    caption: str
+    sources: tuple[str, ...]
+    select: Callable[[list[Row]], list[Row]]
+    labels: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table(Artefact):
+    """``keys`` name a cell in the CSV; ``down`` and ``across`` place it in the printed layout."""
+
+    kind = "table"
+    extensions = ("csv", "tex", "html")
+    keys: tuple[str, ...]
+    down: tuple[str, ...]
+    across: tuple[str, ...]
+    decimals: int | Callable[[Row], int] = 3
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (*self.keys, "value", "mcse")
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One set of axes. ``marks`` is ``line``, ``both``, ``points`` or ``agreement``."""
+
+    title: str
+    x: str
+    y: str
+    reference: float | None = None
+    marks: str = "line"
+    log: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figure(Artefact):
+    """Panels fill rows of ``per_row``. A series takes the look of its estimator."""
+
+    kind = "figure"
+    extensions = ("csv", "png", "svg", "pdf")
+    columns = ("panel", "series", "x", "value", "lower", "upper")
+    panels: dict[str, Panel]
+    per_row: int = 2
+
+
+def agreement_figure(panels: dict[str, str], per_row: int = 2) -> Figure:
+    """Reproduced against published values, one panel a statistic."""
+    return Figure(
+        title="Published against reproduced",
+        caption=(
+            "Each point is one printed value. Points on the diagonal are reproduced exactly. "
+            "Misprints are left out, since they say nothing about the simulation."
+        ),
+        sources=("verdicts",),
+        select=lambda rows: [row for row in rows if row["figure"] == "agreement"],
+        panels={
+            name: Panel(title, "Published", "Reproduced", marks="agreement")
+            for name, title in panels.items()
+        },
+        per_row=per_row,
+    )

@@ -1,0 +1,136 @@
+"""A verdict on each printed number."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import NormalDist
+
+from shortseries.locations import PUBLISHED
+from shortseries.reporting.artefacts import Artefact, Table
+from shortseries.reporting.rows import Row, cell_name, read_csv
+
+THRESHOLD = 3.3
+CHANCE_OF_MISS = 2 * NormalDist().cdf(-THRESHOLD)
+VERDICTS = ("agrees", "differs", "misprint", "stand-in")
+Place = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A number exactly as the paper prints it."""
+
+    artefact: str
+    cell: str
+    text: str
+
+    @property
+    def place(self) -> Place:
+        return self.artefact, self.cell
+
+    @property
+    def keys(self) -> dict[str, str]:
+        return dict(part.split("=") for part in self.cell.split())
+
+    @property
+    def value(self) -> float:
+        numerator, _, denominator = self.text.partition("/")
+        return float(numerator) / float(denominator or 1)
+
+    @property
+    def unit(self) -> float:
+        """The size of the last printed digit. A fraction is exact."""
+        return 0.0 if "/" in self.text else 10.0 ** -len(self.text.partition(".")[2])
+
+
+def read_printed(study: str) -> list[Printed]:
+    rows = read_csv(PUBLISHED / f"{study}.csv")
+    return [Printed(row["artefact"], row["cell"], row["published"]) for row in rows]
+
+
+def by_place(catalogue: dict[str, Artefact], rows: list[Row]) -> dict[Place, Row]:
+    """The reproduced rows of each table that does not itself depend on the verdicts."""
+    return {
+        (name, cell_name(row, table.keys)): row
+        for name, table in catalogue.items()
+        if isinstance(table, Table) and "verdicts" not in table.sources
+        for row in table.select(rows)
+    }
+
+
+def proportion_z(ours: int, our_total: int, theirs: int, their_total: int) -> float:
+    """The normal score of Fisher's exact mid-p test, which stays valid at 0% and 100%."""
+    hits = ours + theirs
+    ways = [
+        math.comb(their_total, k) * math.comb(our_total, hits - k)
+        for k in range(min(hits, their_total) + 1)
+    ]
+    below = (2 * sum(ways[:theirs]) + ways[theirs]) / (2 * sum(ways))
+    above = (2 * sum(ways[theirs + 1 :]) + ways[theirs]) / (2 * sum(ways))
+    score = NormalDist().inv_cdf(max(min(below, above), 1e-300))
+    return -score if below < above else score
+
+
+def z_score(printed: Printed, ours: Row, paper_replications: int | None) -> float:
+    """(reproduced - published) over both Monte Carlo errors and the rounding.
+
+    The paper's error is ours, rescaled to its number of replications. Rounding adds the
+    variance of a uniform error of one printed unit.
+    """
+    if math.isnan(ours["value"]):
+        return math.nan
+    if "hits" in ours and paper_replications:
+        theirs = round(printed.value * paper_replications / 100)
+        return proportion_z(ours["hits"], ours["trials"], theirs, paper_replications)
+    variance = (ours.get("mcse") or 0) ** 2
+    if paper_replications:
+        variance *= 1 + ours["replications"] / paper_replications
+    gap, error = ours["value"] - printed.value, math.sqrt(variance + printed.unit**2 / 12)
+    return gap / error if error else math.copysign(math.inf, gap) if gap else 0.0
+
+
+def compare(
+    printed: Printed,
+    ours: Row,
+    paper_replications: int | None,
+    *,
+    misprint: str = "",
+    stand_in: str = "",
+    note: str = "",
+) -> Row:
+    """One row of comparison.csv. A misprint or a stand-in is given with its reason."""
+    z = z_score(printed, ours, paper_replications)
+    by_z = "agrees" if abs(z) <= THRESHOLD else "differs"
+    return {
+        "artefact": printed.artefact,
+        "cell": printed.cell,
+        "keys": printed.keys,
+        "published": printed.text,
+        "published_value": printed.value,
+        "reproduced": ours["value"],
+        "mcse": ours.get("mcse"),
+        "z": z,
+        "verdict": "misprint" if misprint else "stand-in" if stand_in else by_z,
+        "note": " ".join(filter(None, (misprint, stand_in, note))),
+    }
+
+
+def tally(comparison: Iterable[Row]) -> tuple[int, int]:
+    """How many values agree, and how many count: misprints and stand-ins do not."""
+    verdicts = [row["verdict"] for row in comparison]
+    return verdicts.count("agrees"), verdicts.count("agrees") + verdicts.count("differs")
+
+
+def agreement(comparison: Iterable[Row]) -> str:
+    agreeing, counted = tally(comparison)
+    return f"{agreeing} of {counted}" + (f" ({agreeing / counted:.0%})" if counted else "")
+
+
+def scatter(panel: str, comparison: list[Row]) -> list[Row]:
+    """Rows for one panel of the plot of published against reproduced values."""
+    return [
+        {"figure": "agreement", "panel": panel, "series": verdict}
+        | {"x": row["published_value"], "value": row["reproduced"]}
+        for verdict in ("stand-in", "agrees", "differs")
+        for row in comparison
+        if row["verdict"] == verdict
+    ]

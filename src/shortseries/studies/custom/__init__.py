@@ -1,0 +1,1 @@
+"""Studies described by a config alone. ``head_to_head`` is one of them."""

@@ -1,0 +1,80 @@
+"""The tables and figures of a study that a config describes."""
+
+from functools import partial
+from itertools import product
+from typing import Any
+
+from shortseries.montecarlo.blocks import scaled
+from shortseries.reporting.artefacts import Artefact, Figure, Panel, Table
+from shortseries.reporting.rows import Row, where
+
+PROCESSES = {"ma1": "MA(1)", "ar1": "AR(1)", "scale": "VMA"}
+SYMBOLS = {"ma1": "θ", "ar1": "φ", "scale": "scale"}
+_LABELS = PROCESSES | {
+    **{"process": "Errors", "design": "Design", "parameter": "True value", "estimator": "Method"},
+    **{"bias": "Bias", "rmse": "RMSE", "closeness": "Closeness", "boundary": "On boundary"},
+    **{"coverage": "Coverage", "coefficient_coverage": "Coverage of β"},
+}
+_CURVES = {"rmse": ("RMSE", None), "coverage": ("Coverage", 0.95)}
+
+
+def _curves(statistic: str, rows: list[Row]) -> list[Row]:
+    return [
+        row
+        | {
+            "panel": f"{row['design']} n={row['n']}",
+            "series": row["estimator"],
+            "x": row["parameter"],
+        }
+        | {"lower": row["value"] - row["mcse"], "upper": row["value"] + row["mcse"]}
+        for row in where(rows, statistic=statistic)
+    ]
+
+
+def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
+    size = f"{scaled(settings['replications'], settings):,} replications a cell"
+    reference = next(iter(settings["estimators"]))
+    artefacts: dict[str, Artefact] = {
+        "overall": Table(
+            title="Overall",
+            caption=f"Each measure averaged over every design, size and true value, with {size}.",
+            sources=("verdicts",),
+            select=list,
+            keys=("process", "estimator", "statistic"),
+            down=("process", "estimator"),
+            across=("statistic",),
+            labels=_LABELS,
+        )
+    }
+    for process, (statistic, (name, line)) in product(settings["grid"], _CURVES.items()):
+        artefacts[f"{statistic}_{process}"] = Figure(
+            title=f"{name}, {PROCESSES[process]}",
+            caption=f"{name} against the true {SYMBOLS[process]}, from {size}. Bars span one standard error each way.",
+            sources=(process,),
+            select=partial(_curves, statistic),
+            panels={
+                f"{design} n={n}": Panel(f"{design}, n = {n}", SYMBOLS[process], name, line, "both")
+                for design, n in product(settings["designs"], settings["sizes"])
+            },
+            per_row=min(3, len(settings["sizes"])),
+        )
+    meanings = {
+        "bias": "Mean error of the estimate",
+        "rmse": "Root mean squared error",
+        "closeness": f"How often each estimate is nearer the truth than {reference}'s",
+        "boundary": "Share of estimates on the edge of the parameter space",
+        "coverage": "Share of 95% intervals that hold the true value",
+        "coefficient_coverage": "Share of 95% intervals that hold the true regression coefficient",
+    }
+    for statistic, meaning in meanings.items():
+        artefacts[statistic] = Table(
+            title=_LABELS[statistic],
+            caption=f"{meaning}, from {size}. A dash means that there is no such number.",
+            sources=tuple(settings["grid"]),
+            select=partial(where, statistic=statistic),
+            keys=("process", "design", "n", "parameter", "estimator"),
+            down=("process", "design", "n", "parameter"),
+            across=("estimator",),
+            labels=_LABELS,
+        )
+    return artefacts

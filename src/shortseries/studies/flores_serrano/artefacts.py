@@ -1,0 +1,58 @@
+"""Tables 1 and 2, and our assessment of what they leave out."""
+
+from functools import partial
+from typing import Any
+
+from shortseries.montecarlo.blocks import scaled
+from shortseries.reporting.artefacts import Artefact, Table, agreement_figure
+from shortseries.reporting.rows import where
+
+STATISTICS = {"mean": "Mean", "se": "Mean s.e.", "significant": "Significant (%)"}
+_MEASURES = {
+    "rmse": "RMSE",
+    "mean_se": "Mean reported s.e.",
+    "calibration": "Reported s.e. ÷ actual s.d.",
+    "false_significance": "True zeros called significant (%)",
+    "small_found": "Small coefficients found (%)",
+    "not_invertible": "Root on or inside the unit circle (%)",
+}
+_PERCENTAGES = ("false_significance", "small_found", "not_invertible")
+
+
+def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
+    artefacts: dict[str, Artefact] = {
+        name: Table(
+            title=f"Table {name.removeprefix('table')}",
+            caption=(
+                f"Estimates of each coefficient of a VMA({len(model['theta'])}) in "
+                f"{len(model['sigma'])} series, over {scaled(settings['replications'], settings):,}"
+                f" samples of length {settings['length']}. Significance is at 5%. Columns are those"
+                " of the coefficient matrix. EML is computed here; the paper quotes it."
+            ),
+            sources=(name,),
+            select=partial(where, group=name),
+            keys=("estimator", "statistic", "lag", "row", "column"),
+            down=("statistic", "lag", "row"),
+            across=("estimator", "column"),
+            decimals=lambda row: 0 if row["statistic"] == "significant" else 2,
+            labels=STATISTICS | {"statistic": "", "lag": "Lag", "row": "Row"},
+        )
+        for name, model in settings["models"].items()
+    }
+    artefacts["assessment"] = Table(
+        title="What the tables leave out",
+        caption=(
+            f"Accuracy and honesty of each estimator over "
+            f"{scaled(settings['assessment_replications'], settings):,} further samples, averaged "
+            "over the coefficients. HR is Hannan-Rissanen. A sound standard error has a ratio "
+            "near 1 and calls 5% of true zeros significant. Small means at most 0.3."
+        ),
+        sources=tuple(f"{name}_assessment" for name in settings["models"]),
+        select=partial(where, measure=tuple(_MEASURES)),
+        keys=("model", "measure", "estimator"),
+        down=("model", "measure"),
+        across=("estimator",),
+        decimals=lambda row: 1 if row["measure"] in _PERCENTAGES else 3,
+        labels=_MEASURES | {"model": "Model", "measure": "Measure"},
+    )
+    return artefacts | {"agreement": agreement_figure(STATISTICS, per_row=3)}

@@ -1,0 +1,29 @@
+"""The design that the printed tables come from, to tell when a config departs from it."""
+
+from typing import Any
+
+_LENGTH, _VAR_ORDER = 100, 10
+# The non-zero coefficients by lag, row and column, and the correlations by row and column.
+_MODELS = {
+    "table1": (
+        {(1, 1, 4): 1.1, (1, 2, 5): 0.2, (1, 4, 1): -0.55, (1, 4, 4): 0.8, (1, 5, 5): 0.6},
+        {(2, 1): 0.2, (4, 3): 0.7, (5, 4): -0.4} | {(i, i): 1 for i in range(1, 6)},
+    ),
+    "table2": (
+        {(1, 1, 1): 0.7, (1, 2, 2): 1.25, (2, 2, 2): -0.75, (2, 3, 2): 0.3, (2, 3, 3): 0.6},
+        {(2, 1): -0.7, (3, 1): 0.4} | {(i, i): 1 for i in range(1, 4)},
+    ),
+}
+
+
+def _non_zero(matrix: list[list[float]]) -> dict[tuple[int, int], float]:
+    return {(i, j): v for i, row in enumerate(matrix, 1) for j, v in enumerate(row, 1) if v}
+
+
+def is_printed_design(table: str, settings: dict[str, Any]) -> bool:
+    model = settings["models"][table]
+    lags = enumerate(model["theta"], 1)
+    theta = {(lag, *place): v for lag, matrix in lags for place, v in _non_zero(matrix).items()}
+    sigma = {(i, j): v for (i, j), v in _non_zero(model["sigma"]).items() if i >= j}
+    sizes = (settings["length"], settings["var_order"])
+    return sizes == (_LENGTH, _VAR_ORDER) and (theta, sigma) == _MODELS[table]

@@ -1,0 +1,12 @@
+"""Vector moving averages from eq. 1."""
+
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from shortseries.montecarlo.processes import Array, vma
+
+
+def draw(key: dict[str, Any], rng: Generator, count: int) -> Array:
+    return vma(rng, count, key["n"], -np.array(key["theta"]), key["sigma"])

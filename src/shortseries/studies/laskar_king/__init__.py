@@ -1,0 +1,1 @@
+"""Laskar and King (1996): minimum message length estimators of an MA(1) disturbance."""

@@ -1,0 +1,140 @@
+"""Figures 1-10, the preprint's Figures 7-10, and the repeat with the mean estimated."""
+
+from functools import partial
+from typing import Any
+
+from shortseries.montecarlo.blocks import scaled
+from shortseries.reporting.artefacts import Artefact, Figure, Panel, agreement_figure
+from shortseries.reporting.rows import Row, where
+from shortseries.studies.mcleod_quenneville.design import RIVALS
+
+_LABELS = {
+    **{"mle": "MLE", "mele": "MELE", "bayes": "Bayes", "true-jeffreys": "Jeffreys posterior mean"},
+    **{"local": "Local maximum, simulated", "exact-probability": "Local maximum, exact"},
+}
+_MEASURES = {
+    "efficiency": ("Efficiency relative to MLE", 1.0),
+    "closeness": ("Pitman closeness", 0.5),
+}
+_ABOVE = "Values above the line favour it over the MLE."
+
+
+def _panel(measure: str, x: str, title: str = "", **options: Any) -> Panel:
+    return Panel(title, x, *_MEASURES[measure], **options)
+
+
+def _exact(number: int, caption: str, panels: dict[str, Panel]) -> tuple[str, Artefact]:
+    name = f"figure{number}"
+    return name, Figure(
+        title=f"Figure {number}",
+        caption=caption,
+        sources=("exact",),
+        select=partial(where, figure=name),
+        panels=panels,
+        labels=_LABELS | ({"bayes": "Bayes, as printed"} if number <= 2 else {}),
+    )
+
+
+def _exact_figures(sizes: list[int]) -> dict[str, Artefact]:
+    binomial = {m: {f"n={n}": _panel(m, "p", f"n = {n}") for n in sizes} for m in _MEASURES}
+    lifetimes = {m: {m: _panel(m, "Sample size n")} for m in _MEASURES}
+    both = "The paper's Bayes estimator is drawn beside the true Jeffreys posterior mean."
+    return dict(
+        [
+            _exact(
+                1,
+                f"Exact efficiency of each estimator of a binomial p. {_ABOVE} {both}",
+                binomial["efficiency"],
+            ),
+            _exact(
+                2,
+                f"Exact closeness of each estimator of a binomial p, a tie counting a half. {_ABOVE}",
+                binomial["closeness"],
+            ),
+            _exact(
+                3,
+                f"Exact efficiency of each estimator of an exponential mean. {_ABOVE}",
+                lifetimes["efficiency"],
+            ),
+            _exact(
+                4,
+                f"Exact closeness of each estimator of an exponential mean. {_ABOVE}",
+                lifetimes["closeness"],
+            ),
+            _exact(
+                5,
+                "The three estimates of θ from an MA(1) series of two observations.",
+                {"estimate": Panel("", "W = −Z₁Z₂ / (Z₁² + Z₂²)", "Estimate of θ", 0)},
+            ),
+            _exact(
+                6,
+                f"Exact efficiency of each MA(1) estimator at n = 2, on a log scale. {_ABOVE}",
+                {"efficiency": _panel("efficiency", "θ", log=True)},
+            ),
+            _exact(
+                7,
+                f"Exact closeness of each MA(1) estimator at n = 2. {_ABOVE}",
+                {"closeness": _panel("closeness", "θ")},
+            ),
+        ]
+    )
+
+
+def _by_measure(rows: list[Row], **wanted: Any) -> list[Row]:
+    return [row | {"panel": row["measure"]} for row in where(rows, **wanted)]
+
+
+def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
+    design = (
+        f"at n = {settings['length']}, from {scaled(settings['replications'], settings):,} series "
+        f"for each θ, with {100 * settings['confidence']:g}% intervals"
+    )
+
+    def simulated(
+        title: str, measures: tuple[str, ...], series: tuple[str, ...], mean: str = "known"
+    ) -> Figure:
+        subject = " and the ".join(
+            _LABELS[name].replace("Bayes", "Bayes estimator") for name in series
+        )
+        return Figure(
+            title=title,
+            caption=(
+                f"{' and '.join(measures).capitalize()} of the {subject} against the MLE {design}. "
+                f"The mean of the series is {mean}. The MLE is the better below the line."
+            ),
+            sources=("ma1",),
+            select=partial(_by_measure, measure=measures, series=series, mean=mean),
+            panels={measure: _panel(measure, "θ", marks="both") for measure in measures},
+            labels=_LABELS,
+        )
+
+    ends = {"either": "At either end", "plus": "At θ = +1", "minus": "At θ = −1"}
+    pile_up = Figure(
+        title="Figure 10",
+        caption=(
+            f"How often the likelihood peaks on the boundary {design}. The MLE is the global "
+            "maximum. The curve is the exact probability of a local one, by Imhof's integral."
+        ),
+        sources=("exact", "ma1"),
+        select=lambda rows: (
+            where(rows, figure="figure10") + where(rows, measure="pile-up", series=("local", "mle"))
+        ),
+        panels={
+            end: Panel(title, "True θ", "Probability", 0, "points") for end, title in ends.items()
+        },
+        per_row=3,
+        labels=_LABELS,
+    )
+    return _exact_figures(settings["binomial_sizes"]) | {
+        "figure8": simulated("Figure 8", ("efficiency",), RIVALS),
+        "figure9": simulated("Figure 9", ("closeness",), RIVALS),
+        "figure10": pile_up,
+        "preprint_figure7": simulated("Preprint Figure 7", ("efficiency",), ("mele",)),
+        "preprint_figure8": simulated("Preprint Figure 8", ("closeness",), ("mele",)),
+        "preprint_figure9": simulated("Preprint Figure 9", ("efficiency",), ("bayes",)),
+        "preprint_figure10": simulated("Preprint Figure 10", ("closeness",), ("bayes",)),
+        "mean_estimated": simulated(
+            "With the mean estimated", tuple(_MEASURES), RIVALS, "estimated"
+        ),
+        "agreement": agreement_figure({"text": "The probabilities quoted in Section 4.1"}),
+    }

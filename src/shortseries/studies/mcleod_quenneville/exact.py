@@ -1,0 +1,70 @@
+"""Everything in the paper that needs no simulation."""
+
+from collections.abc import Iterable, Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy.special import gammainc
+
+from shortseries.estimators.exponential import DEDUCTIONS
+from shortseries.reporting.rows import Row
+from shortseries.studies.mcleod_quenneville import binomial, two_observations
+from shortseries.studies.mcleod_quenneville.design import RIVALS
+from shortseries.studies.mcleod_quenneville.pile_up import local_maximum_probability
+
+_STEPS = 200
+_BINOMIAL = {"mele": "mele", "bayes": "bayes", "true-jeffreys": "jeffreys"}
+_LARGE_N = 100_000
+
+
+def _curve(figure: str, panel: str, series: str, x: Iterable[Any], y: Iterable[Any]) -> list[Row]:
+    cell = {"figure": figure, "panel": panel, "series": series}
+    return [cell | {"x": float(a), "value": float(b)} for a, b in zip(x, y, strict=True)]
+
+
+def _binomial(sizes: list[int]) -> Iterator[Row]:
+    steps = range(_STEPS + 1)
+    p = [step / _STEPS for step in steps]
+    for n, (series, method) in product(sizes, _BINOMIAL.items()):
+        efficiency = [binomial.efficiency(method, n, value) for value in p]
+        closeness = [binomial.closeness(method, n, step, _STEPS) for step in steps]
+        yield from _curve("figure1", f"n={n}", series, p, efficiency)
+        yield from _curve("figure2", f"n={n}", series, p, closeness)
+        row = {"fact": "efficient from", "series": series, "n": n}
+        stated = binomial.printed_efficient_from(series, n)
+        yield row | {"value": binomial.efficient_from(method, n), "stated": stated}
+    for series, tenths in product(RIVALS, (0, 1, 3, 5)):
+        value = binomial.closeness(series, _LARGE_N, tenths, 10)
+        yield {"fact": "limit", "series": series, "n": _LARGE_N, "x": tenths / 10, "value": value}
+
+
+def _exponential(largest: int) -> Iterator[Row]:
+    """T/(n-d) has MSE (n+d²)μ²/(n-d)², and is the closer while T/μ < 2n(n-d)/(2n-d)."""
+    n = np.arange(3, largest + 1)
+    for series in RIVALS:
+        d = DEDUCTIONS[series]
+        closeness = gammainc(n, 2 * n * (n - d) / (2 * n - d))
+        yield from _curve("figure3", "efficiency", series, n, (n - d) ** 2 / (n * (n + d**2)))
+        yield from _curve("figure4", "closeness", series, n, closeness)
+
+
+def _moving_average(n: int) -> Iterator[Row]:
+    theta = np.arange(-_STEPS, _STEPS + 1, 2) / _STEPS
+    for series in ("mle", *RIVALS):
+        estimates = two_observations.estimate(series, theta / 2)
+        yield from _curve("figure5", "estimate", series, theta / 2, estimates)
+    for series in RIVALS:
+        reference, own = (two_observations.mean_squared_error(s, theta) for s in ("mle", series))
+        closeness = two_observations.closeness(series, theta)
+        yield from _curve("figure6", "efficiency", series, theta, reference / own)
+        yield from _curve("figure7", "closeness", series, theta, closeness)
+    plus = [local_maximum_probability(value, n, 1) for value in theta]
+    yield from _curve("figure10", "plus", "exact-probability", theta, plus)
+    yield from _curve("figure10", "minus", "exact-probability", theta, reversed(plus))
+
+
+def compute(settings: dict[str, Any]) -> Iterator[Row]:
+    yield from _binomial(settings["binomial_sizes"])
+    yield from _exponential(settings["exponential_largest_size"])
+    yield from _moving_average(settings["length"])

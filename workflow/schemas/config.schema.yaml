@@ -1,0 +1,111 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The config of shortseries, after a user's changes are merged over config/config.yaml.
+# Pieces that several keys share, as YAML anchors.
+$defs:
+  closed: &closed {type: object, additionalProperties: false}
+  set: &set {type: array, minItems: 1, uniqueItems: true}
+  replications: &replications {type: integer, minimum: 2}
+  positive: &positive {type: number, exclusiveMinimum: 0}
+  fraction: &fraction {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  theta: &theta {type: number, minimum: -1, maximum: 1}
+  phi: &phi {type: number, minimum: -0.999, maximum: 0.999}
+  series: &series {type: integer, minimum: 3}
+  name: &name {pattern: "^[A-Za-z][A-Za-z0-9_]*$", maxLength: 40}
+  triple: &triple {type: array, minItems: 3, maxItems: 3, items: {type: number}, prefixItems: [*phi, {type: number}, *positive]}
+  matrix: &matrix {type: array, minItems: 1, items: {type: array, items: {type: number}}}
+  matrices: &matrices {type: array, minItems: 1, items: *matrix}
+  columns: &columns {<<: *set, items: {type: string}}
+  file: &file {<<: *closed, required: [file], properties: {file: {type: string}, columns: *columns}}
+  panels: &panels {<<: *closed, required: [series, replications], properties: {series: *series, replications: *replications}}
+  vma: &vma {<<: *closed, required: [theta, sigma], properties: {theta: *matrices, sigma: *matrix}}
+
+<<: *closed
+required: [seed, precision, only, memory_limit_mb, laskar_king, peiris, mcleod_quenneville, flores_serrano]
+properties:
+  seed: {type: integer, minimum: 0}
+  precision: *positive
+  only: {type: array, uniqueItems: true, items: {type: string}}
+  memory_limit_mb: {type: integer, minimum: 300}
+  laskar_king:
+    <<: *closed
+    required: [replications, sizes, thetas, designs, download_spirits, spirits_source, sensitivity]
+    properties:
+      replications: *replications
+      sizes: {<<: *set, items: {type: integer, minimum: 15}}
+      thetas: {<<: *set, maxItems: 3, items: *theta}
+      designs: {<<: *set, items: {enum: [X1, X2, X3, X4, X5]}}
+      regressors: {<<: *closed, properties: {X1: *file, X2: *file}}
+      download_spirits: {type: boolean}
+      spirits_source:
+        <<: *closed
+        required: [url, sha256]
+        properties: {url: {type: string, pattern: "^https?://"}, sha256: {type: string, pattern: "^[0-9a-f]{64}$"}}
+      sensitivity: {<<: *closed, required: [bound, clip], properties: {bound: *fraction, clip: *fraction}}
+  peiris:
+    <<: *closed
+    required: [length, tables, parameters, covariances, cox_solomon, figure]
+    properties:
+      length: {type: integer, minimum: 3}
+      tables: {type: array, minItems: 1, items: *panels}
+      parameters: {<<: *set, items: *triple}
+      covariances:
+        <<: *closed
+        required: [parameters, series, replications]
+        properties: {parameters: *triple, series: *series, replications: *replications}
+      cox_solomon: *panels
+      figure:
+        <<: *closed
+        required: [phis, mu, sigma2, series, replications]
+        properties: {phis: {<<: *set, items: *phi}, mu: {type: number}, sigma2: *positive, series: *series, replications: *replications}
+  mcleod_quenneville:
+    <<: *closed
+    required: [binomial_sizes, exponential_largest_size, length, theta_points, replications, confidence]
+    properties:
+      binomial_sizes: {<<: *set, items: {type: integer, minimum: 1, maximum: 1000}}
+      exponential_largest_size: {type: integer, minimum: 4, maximum: 10000}
+      length: {type: integer, minimum: 4, maximum: 1000}
+      theta_points: {type: integer, minimum: 3, maximum: 2001}
+      replications: *replications
+      confidence: *fraction
+  flores_serrano:
+    <<: *closed
+    required: [length, var_order, replications, assessment_replications, models]
+    properties:
+      length: {type: integer, minimum: 20}
+      var_order: {type: integer, minimum: 1}
+      replications: *replications
+      assessment_replications: *replications
+      models: {<<: *closed, minProperties: 1, properties: {table1: *vma, table2: *vma}}
+  studies:
+    type: object
+    propertyNames: *name
+    additionalProperties:
+      <<: *closed
+      required: [model, sizes, grid, estimators, replications]
+      properties:
+        title: {type: string}
+        model: {enum: [regression, panel, vma]}
+        sizes: {<<: *set, items: {type: integer, minimum: 3}}
+        grid:
+          <<: *closed
+          minProperties: 1
+          properties:
+            ma1: {<<: *set, items: *theta}
+            ar1: {<<: *set, items: *phi}
+            scale: {<<: *set, items: {type: number}}
+        designs:
+          type: object
+          minProperties: 1
+          propertyNames: *name
+          additionalProperties:
+            <<: *closed
+            properties: {trend: {enum: ["n", c, ct]}, file: {type: string}, columns: *columns}
+        length: {type: integer, minimum: 2}
+        ma: *matrices
+        sigma: *matrix
+        innovations:
+          <<: *closed
+          required: [distribution]
+          properties: {distribution: {enum: [normal, t, skewed]}, df: *positive}
+        estimators: {<<: *set, items: {type: string}}
+        replications: *replications
