@@ -1,5 +1,6 @@
 """What every fit has in common, for one series and for a batch."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shortseries.estimators.errors import InputError
+from shortseries.estimators.errors import BoundaryWarning, ConvergenceWarning, InputError
 from shortseries.estimators.status import Status
 
 if TYPE_CHECKING:
@@ -126,3 +127,21 @@ class Fit(ABC):
             return f"<{type(self).__name__} {self.method}: {len(self._batch)} series>"
         values = ", ".join(f"{name}={value:.4g}" for name, value in self.params.items())
         return f"<{type(self).__name__} {self.method} ({self.status}): {values}>"
+
+    def _single(self, what: str) -> None:
+        if self._batch is not None:
+            raise InputError(f"{what} is for one fit, not a batch; fit that series alone")
+
+    def _warn_of_status(self, remedy: str) -> None:
+        """One fit warns the caller of the fitting function. A batch only has its statuses."""
+        if self._batch is None and self.status == Status.BOUNDARY:
+            warnings.warn(f"{self.method}: {self.status.message} {remedy}", BoundaryWarning, 3)
+        elif self._batch is None and self.status != Status.OK:
+            warnings.warn(f"{self.method}: {self.status.message}", ConvergenceWarning, 3)
+
+
+def forecast_table(mean: Array, se: Array, alpha: float, index: pd.Index) -> pd.DataFrame:
+    """Forecasts with normal intervals, which take the parameters as known."""
+    half_width = normal_quantile(alpha) * se
+    columns = {"mean": mean, "se": se, "lower": mean - half_width, "upper": mean + half_width}
+    return pd.DataFrame(columns, index=index)

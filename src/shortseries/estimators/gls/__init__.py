@@ -1,0 +1,1 @@
+"""Generalised least squares profiled over the error parameters, for regressions and panels."""

@@ -1,0 +1,92 @@
+"""Sort a batch into series that share their gaps, and set aside those that cannot be fitted."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shortseries.estimators.errors import InputError
+from shortseries.estimators.gls.design import Design
+from shortseries.estimators.gls.solution import Solution
+from shortseries.estimators.inputs import ROUNDING
+from shortseries.estimators.results import Array
+from shortseries.estimators.status import Status
+
+Mask = NDArray[np.bool_]
+Piece = tuple[NDArray[np.intp], Solution]
+_BLOCK_VALUES = 100_000
+
+
+def _patterns(y: Array, sizes: Array) -> Iterator[tuple[NDArray[np.intp], Mask]]:
+    whole = np.isfinite(sizes)
+    if whole.any():
+        yield np.flatnonzero(whole), np.ones(y.shape[1], dtype=bool)
+    groups: dict[bytes, list[int]] = {}
+    for row in np.flatnonzero(~whole):
+        if not np.isinf(y[row]).any() and np.isnan(y[row]).any():
+            groups.setdefault(np.isfinite(y[row]).tobytes(), []).append(row)
+    for pattern, rows in groups.items():
+        yield np.array(rows), np.frombuffer(pattern, dtype=bool)
+
+
+def _is_perfect_fit(design: Design, y: Array, sizes: Array) -> Mask:
+    if design.k == 0:
+        # Without regressors only a constant series is left without noise.
+        flat = y[:, 0] == y[:, -1]
+        flat[flat] = np.ptp(y[flat], axis=1) == 0
+        return flat
+    step = max(1, _BLOCK_VALUES // design.n)
+    blocks = (design.least_squares(y[start : start + step])[1] for start in range(0, len(y), step))
+    return np.concatenate([np.vecdot(r, r) for r in blocks]) <= (4 * ROUNDING) ** 2 * sizes
+
+
+def solve_batch(
+    y: Array,
+    x: Array,
+    names: list[str],
+    fewest: int,
+    solve: Callable[[Array, Design, Mask], Solution],
+    single: bool,
+) -> tuple[list[Piece], NDArray[np.int8]]:
+    """Solutions with their rows, and every row's status.
+
+    A fault that the whole batch shares is an error. Any other gives its series a status.
+    """
+    codes = np.full(len(y), Status.INVALID_DATA.code, dtype=np.int8)
+    pieces = []
+    with np.errstate(over="ignore", invalid="ignore"):
+        sizes = np.vecdot(y, y)
+    if single and np.isinf(sizes[0]):
+        raise InputError("the values are too large to square; rescale them")
+    known = ~np.isnan(x).any(axis=1)
+    for rows, observed in _patterns(y, sizes):
+        complete, seen = observed.all(), observed & known
+        try:
+            if (n := int(seen.sum())) < fewest:
+                raise InputError(f"this fit needs at least {fewest} observations, but has {n}")
+            design = Design(x[seen], names)
+            values = y if len(rows) == len(y) and seen.all() else y[np.ix_(rows, seen)]
+            size = sizes[rows] if seen.all() else np.vecdot(values, values)
+            if (perfect := _is_perfect_fit(design, values, size)).any():
+                if single:
+                    cause = (
+                        "constant" if np.ptp(values) == 0 else "fitted perfectly by the regressors"
+                    )
+                    raise InputError(f"the series is {cause}, so no noise is left to model")
+                codes[rows[perfect]] = Status.DEGENERATE.code
+                rows, values = rows[~perfect], values[~perfect]
+            if len(rows):
+                pieces.append((rows, solve(values, design, seen)))
+                codes[rows] = pieces[-1][1].codes
+        except InputError:
+            if single or complete:
+                raise
+    return pieces, codes
+
+
+def spacing_of(seen: Mask, length: int) -> Array:
+    """Steps since the previous observation; infinite at the start of each series of ``length``."""
+    positions = np.flatnonzero(seen)
+    spacing = np.diff(positions, prepend=0).astype(float)
+    spacing[np.diff(positions // length, prepend=-1) > 0] = np.inf
+    return spacing

@@ -1,0 +1,43 @@
+"""The regressors, checked and made orthonormal."""
+
+import numpy as np
+
+from shortseries.estimators.errors import InputError
+from shortseries.estimators.results import Array
+
+_COLLINEAR = 1e-10
+
+
+class Design:
+    """X = basis @ triangle. Working in the basis makes results independent of X's scale."""
+
+    def __init__(self, x: Array, names: list[str]) -> None:
+        self.n, self.k = x.shape
+        self._has_constant = self.k > 0 and bool(np.all(x[:, 0] == 1))
+        # Centring first keeps a regressor such as a time stamp apart from the constant.
+        shift = np.eye(self.k)
+        if self._has_constant:
+            shift[0, 1:] = x[0, 1:]
+            x = x - (shift[0] - np.eye(self.k)[0])
+        self.basis, triangle = np.linalg.qr(x)
+        sizes = np.linalg.norm(x, axis=0)
+        for column in np.flatnonzero(np.abs(np.diag(triangle)) <= _COLLINEAR * sizes)[:1]:
+            weights = np.linalg.solve(triangle[:column, :column], triangle[:column, column])
+            used = np.abs(weights) * sizes[:column] > 1e-6 * sizes[column]
+            others = [names[i] for i in np.flatnonzero(used)] or names[: self._has_constant]
+            cause = f"is collinear with {', '.join(others)}" if others else "is all zero"
+            raise InputError(f"the regressor {names[column]} {cause}; remove one of them")
+        self.inverse = np.linalg.inv(shift) @ np.linalg.inv(triangle)
+        self.log_determinant = 2 * np.log(np.abs(np.diag(triangle))).sum()
+
+    def least_squares(self, y: Array) -> tuple[Array, Array]:
+        """Coefficients and residuals, one row a series."""
+        if self.k == 0:
+            return np.empty((len(y), 0)), y
+        offset = y[:, :1] if self._has_constant else np.zeros((len(y), 1))
+        residuals = y - offset
+        projection = residuals @ self.basis
+        residuals -= projection @ self.basis.T
+        coefficients = projection @ self.inverse.T
+        coefficients[:, :1] += offset
+        return coefficients, residuals

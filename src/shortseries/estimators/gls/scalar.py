@@ -1,0 +1,157 @@
+"""Every method for MA(1) or AR(1) errors, on a whole batch at once."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+
+from shortseries.estimators.gls.criteria import (
+    MEAN_METHODS,
+    criterion_of,
+    likelihood_of,
+    variance_divisor,
+)
+from shortseries.estimators.gls.profile import Profile, Sums
+from shortseries.estimators.gls.search import Grid, interpolate, level_set, minimise
+from shortseries.estimators.gls.solution import Solution, log_likelihood
+from shortseries.estimators.results import Array
+from shortseries.estimators.status import Status
+
+# Blocks of this many values stay in the processor's cache.
+_BLOCK_VALUES = 60_000
+_SHORT = 400
+# A message length can have a shallow minimum that the likelihood's grid would step over.
+_FINE_STEP = 0.04
+# Beyond this rise in the criterion, the likelihood is under 1e-13 of its peak.
+_NEGLIGIBLE = 30.0
+_gauss_legendre = cache(leggauss)
+
+
+class ScalarSolution(Solution):
+    """Fits on construction. Sums are formed again when asked for more, so memory stays flat."""
+
+    def __init__(
+        self, profile: Profile, y: Array, method: str, bounds: tuple[float, float] | None
+    ) -> None:
+        self._profile, self._y, self._method, self._bounds = profile, y, method, bounds
+        self._structure = structure = profile.structure
+        self.n, k = profile.design.n, profile.design.k
+        self.divisor = variance_divisor(method, self.n, k)
+        self._own = criterion_of(method, self.n, k)
+        ends = structure.coordinate(np.array(bounds or (-1.0, 1.0))).clip(
+            -structure.reach, structure.reach
+        )
+        self._ends = (ends[0], ends[1]) if bounds else (-structure.reach, structure.reach)
+        self._grid = Grid(*self._ends, structure.step)
+        found = [self._fit(coefficients, sums) for _, coefficients, sums in self._blocks()]
+        theta, self._spread, edge, self.beta, squares, variance = map(
+            np.concatenate, zip(*found, strict=True)
+        )
+        self.theta, self.sigma2 = theta[:, None], squares / self.divisor
+        self.beta_variance = variance * self.sigma2[:, None]
+        self.codes = np.where(edge, Status.BOUNDARY.code, Status.OK.code).astype(np.int8)
+
+    def _blocks(self) -> Iterator[tuple[slice, Array, Sums]]:
+        size = max(1, _BLOCK_VALUES // min(self.n, 4 * self._structure.size + 200))
+        size = max(1, min(size, 20 * _BLOCK_VALUES // self.n))
+        for start in range(0, len(self._y), size):
+            rows = slice(start, start + size)
+            coefficients, residuals = self._profile.design.least_squares(self._y[rows])
+            yield rows, coefficients, self._profile.sums(residuals)
+
+    def _parameter(self, v: Array) -> Array:
+        theta = self._structure.parameter(v)
+        if self._bounds:
+            return np.select([v <= self._ends[0], v >= self._ends[1]], self._bounds, theta)
+        return theta
+
+    def _fit(self, coefficients: Array, sums: Sums) -> tuple[Array, ...]:
+        if self._method in MEAN_METHODS:
+            theta, spread = self._mean(sums)
+            edge = np.zeros(len(theta), dtype=bool)
+        else:
+            v = self._minimum(sums)
+            theta, spread = self._parameter(v), np.full(len(v), np.nan)
+            edge = (v <= self._ends[0]) | (v >= self._ends[1])
+        shift, squares, variance = self._profile.solve(sums, theta)
+        return theta, spread, edge, coefficients + shift, squares, variance
+
+    def _minimum(self, sums: Sums) -> Array:
+        if not self._own.j:
+            return minimise(self._profile.table(sums, self._grid.nodes, self._own), self._grid)[0]
+        grid = Grid(*self._ends, _FINE_STEP) if self.n <= _SHORT else self._grid
+
+        def remainder(v: Array) -> Array:
+            return self._profile.remainder(self._structure.parameter(v), self._own)
+
+        table = self._profile.table(sums, grid.nodes, self._own)
+        return minimise(table, grid, remainder, interior=self._bounds is None)[0]
+
+    def _mean(self, sums: Sums) -> tuple[Array, Array]:
+        """McLeod and Quenneville's mean, and the s.d., by Gauss-Legendre quadrature in arcsin θ.
+
+        In that angle the peak is about 1/√n wide everywhere, and the Jeffreys prior is flat.
+        """
+        if self.n <= _SHORT:
+            x, weights = _gauss_legendre(max(48, int(9 * np.sqrt(self.n))))
+            low, high = np.arcsin(self._bounds or (-1.0, 1.0))
+            theta = np.sin(low + (high - low) * (x + 1) / 2)
+            heights = self._profile.table(sums, self._structure.coordinate(theta), self._own)
+        else:
+            x, weights = _gauss_legendre(128)
+            table = self._profile.table(sums, self._grid.nodes, self._own)
+            low, high = (
+                np.arcsin(self._parameter(v))[:, None]
+                for v in level_set(table, self._grid, _NEGLIGIBLE)
+            )
+            theta = np.sin(low + (high - low) * (x + 1) / 2)
+            heights = interpolate(table, self._grid, self._structure.coordinate(theta))
+        if self._method != "jeffreys":
+            weights = weights * np.sqrt(1 - theta**2)
+        likelihood = np.exp(
+            np.subtract(heights.min(axis=1, keepdims=True), heights, out=heights), out=heights
+        )
+        mass, first, second = (np.vecdot(likelihood, weights * theta**power) for power in range(3))
+        return first / mass, np.sqrt(np.maximum(second / mass - (first / mass) ** 2, 0))
+
+    def _tables(self, method: str) -> Iterator[tuple[slice, Array]]:
+        criterion = criterion_of(method, self.n, self._profile.design.k)
+        for rows, _, sums in self._blocks():
+            yield rows, self._profile.table(sums, self._grid.nodes, criterion)
+
+    def theta_se(self) -> Array:
+        """From the curvature of the criterion; for a mean, the s.d. of the likelihood."""
+        if self._method in MEAN_METHODS:
+            return self._spread[:, None]
+        found = []
+        low, high = self._parameter(np.array(self._ends))
+        for rows, table in self._tables(self._method):
+            theta = self.theta[rows]
+            step = np.minimum(1e-3, np.minimum(theta - low, high - theta) / 50)
+            probes = theta + step * np.arange(-1, 2)
+            heights = interpolate(table, self._grid, self._structure.coordinate(probes))
+            with np.errstate(divide="ignore", invalid="ignore"):
+                bend = np.diff(heights + self._profile.remainder(probes, self._own), 2) / step**2
+                found.append(np.where(bend > 0, bend, np.nan) ** -0.5)
+        return np.concatenate(found)
+
+    def theta_limits(self, quantile: float) -> tuple[Array, Array]:
+        tables = self._tables(likelihood_of(self._method))
+        ends = np.hstack([level_set(table, self._grid, quantile**2 / 2) for _, table in tables])
+        low, high = self._parameter(ends)[..., None]
+        return np.minimum(low, self.theta), np.maximum(high, self.theta)
+
+    def llf(self) -> Array:
+        restricted = self._method == "reml"
+        heights = [
+            interpolate(table, self._grid, self._structure.coordinate(self.theta[rows]))[:, 0]
+            for rows, table in self._tables("reml" if restricted else "mle")
+        ]
+        return log_likelihood(np.concatenate(heights), self.divisor if restricted else self.n)
+
+    def criterion(self, theta: Array, method: str) -> Array:
+        criterion = criterion_of(method, self.n, self._profile.design.k)
+        v = self._structure.coordinate(theta[:, 0])
+        tables = [self._profile.table(sums, v, criterion) for _, _, sums in self._blocks()]
+        return np.concatenate(tables) + self._profile.remainder(theta[:, 0], criterion)

@@ -1,0 +1,182 @@
+"""MA(1) and AR(1) covariances, in a form that makes a fit linear in the series' length.
+
+Each writes z′Ω⁻¹w as a weighted sum of products of z and w, where only the weights depend on
+the parameter. Each also has a coordinate v in which the log-likelihood is analytic in a strip
+of fixed width, whatever n is. So a table on an even grid of v can be interpolated to about
+1e-9, however narrow the peak.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from shortseries.estimators.errors import InputError
+from shortseries.estimators.results import Array
+
+_DENSE_TRANSFORM = 256
+
+
+class Terms(NamedTuple):
+    """At each v: the weights of the products, log|Ω|, and J = ½ log(n·t₂ - t₁²)."""
+
+    weights: Array
+    omega: Array
+    j: Array | None
+
+
+@lru_cache(maxsize=32)
+def _sine_basis(n: int) -> Array:
+    steps = np.arange(1, n + 1)
+    return np.sqrt(2 / (n + 1)) * np.sin(np.outer(steps, steps) * np.pi / (n + 1))
+
+
+def _sine_transform(values: Array) -> Array:
+    n = values.shape[-1]
+    if n <= _DENSE_TRANSFORM:
+        return values @ _sine_basis(n)
+    from scipy.fft import dst
+
+    return dst(values, type=1, norm="ortho")
+
+
+class MovingAverage:
+    """Ω = (1+θ²) Q diag(1 + ρ c) Q′ with ρ = 2θ/(1+θ²) and v = artanh(ρ max c).
+
+    The terms are those of Ω/(1+θ²). A gap cuts the series into independent runs, each with
+    its own sine basis Q.
+    """
+
+    step = 0.125
+
+    def __init__(self, spacing: Array) -> None:
+        starts = np.flatnonzero(spacing != 1)
+        lengths = np.diff(starts, append=len(spacing))
+        if lengths.max() < 2:
+            raise InputError("no two observations are adjacent, so an MA(1) cannot be estimated")
+        self._runs = [starts[lengths == n, None] + np.arange(n) for n in np.unique(lengths)]
+        self._cosines = np.concatenate(
+            [
+                np.tile(np.cos(np.arange(1, n + 1) * np.pi / (n + 1)), count)
+                for count, n in (runs.shape for runs in self._runs)
+            ]
+        )
+        self._largest = self._cosines.max()
+        self.size = len(spacing)
+        self.reach = float(np.arctanh(self._largest))
+
+    def coordinate(self, theta: Array) -> Array:
+        return np.arctanh(self._largest * 2 * theta / (1 + theta**2))
+
+    def parameter(self, v: Array) -> Array:
+        rho = np.where(np.abs(v) >= self.reach, np.sign(v), np.tanh(v) / self._largest).clip(-1, 1)
+        return rho / (1 + np.sqrt(1 - rho**2))
+
+    def log_scale(self, theta: Array) -> Array:
+        return np.log1p(theta**2)
+
+    def log_slope(self, theta: Array) -> Array:
+        """log dρ/dθ, which turns J in ρ into J in θ and is -∞ at ±1."""
+        with np.errstate(divide="ignore"):
+            return np.log(2 * (1 - theta) * (1 + theta) / (1 + theta**2) ** 2)
+
+    def transform(self, values: Array) -> Array:
+        if self._runs[0].shape[1] == self.size:
+            return _sine_transform(values)
+        return np.hstack(
+            [_sine_transform(values[:, r]).reshape(len(values), -1) for r in self._runs]
+        )
+
+    def products(self, first: Array, second: Array) -> Array:
+        return first * second
+
+    def weights(self, v: Array) -> Array:
+        eigenvalues = np.multiply.outer(np.tanh(v), self._cosines / self._largest)
+        eigenvalues += 1
+        return np.reciprocal(eigenvalues, out=eigenvalues)
+
+    def terms(self, v: Array, information: bool) -> Terms:
+        weights, j = self.weights(v), None
+        if information:
+            j = 0.5 * np.log(self.size**2 * (weights * self._cosines).var(axis=1))
+        return Terms(weights, -np.log(weights).sum(axis=1), j)
+
+
+class Autoregression:
+    """A value d steps after the last has mean φᵈ times it, and variance (1-φ²ᵈ)/(1-φ²).
+
+    A series starts at d = ∞, so a panel is one long series. Here v = artanh φ. Products are of
+    changes and levels, which stay accurate as φ nears 1.
+    """
+
+    step = 0.0625
+
+    def __init__(self, spacing: Array) -> None:
+        self._distances, classes, self._counts = np.unique(
+            spacing, return_inverse=True, return_counts=True
+        )
+        if len(self._distances) == 1:
+            raise InputError("no series has two observations, so an AR(1) cannot be estimated")
+        self._order = np.argsort(classes, kind="stable")
+        self._edges = np.cumsum([0, *self._counts])
+        self.size = 3 * len(self._distances)
+        self.reach = max(6.0, np.log(len(spacing)) / 2 + 3)
+
+    def coordinate(self, theta: Array) -> Array:
+        return np.arctanh(np.clip(theta, -1 + 1e-15, 1 - 1e-15))
+
+    def parameter(self, v: Array) -> Array:
+        return np.tanh(v)
+
+    def log_scale(self, theta: Array) -> Array:
+        return np.zeros_like(theta)
+
+    log_slope = log_scale
+
+    def transform(self, values: Array) -> Array:
+        """Changes and previous levels, (series, 2, n), sorted by distance."""
+        pairs = np.empty((len(values), 2, values.shape[1]))
+        np.take(values, self._order, axis=1, out=pairs[:, 0], mode="wrap")
+        np.take(values, self._order - 1, axis=1, out=pairs[:, 1], mode="wrap")
+        pairs[:, 1, self._edges[-2] :] = 0
+        pairs[:, 0] -= pairs[:, 1]
+        return pairs
+
+    def products(self, first: Array, second: Array) -> Array:
+        sums = []
+        for start, stop in zip(self._edges, self._edges[1:], strict=False):
+            (change, level), (other_change, other_level) = (
+                np.moveaxis(pairs[..., start:stop], -2, 0) for pairs in (first, second)
+            )
+            mixed = np.vecdot(change, other_level) + np.vecdot(level, other_change)
+            sums += [np.vecdot(change, other_change), mixed, np.vecdot(level, other_level)]
+        return np.stack(sums, axis=-1)
+
+    def _transitions(self, v: Array) -> tuple[Array, Array, Array]:
+        """φᵈ, its derivative, and the variance of a step."""
+        phi, finite = np.tanh(v)[:, None], np.isfinite(self._distances)
+        d = np.where(finite, self._distances, 1)
+        lower_power = phi ** (d - 1) * finite
+        power = lower_power * phi
+        variance = np.where(self._distances == 1, 1, (1 - power**2) * np.cosh(v)[:, None] ** 2)
+        return power, d * lower_power, variance
+
+    def weights(self, v: Array) -> Array:
+        power, _, variance = self._transitions(v)
+        return np.stack([(1 - power) ** i / variance for i in range(3)], -1).reshape(len(v), -1)
+
+    def terms(self, v: Array, information: bool) -> Terms:
+        power, slope, variance = self._transitions(v)
+        j = None
+        if information:
+            marginal = np.cosh(v)[:, None] ** 2
+            growth = 2 * marginal * (np.tanh(v)[:, None] - power * slope / variance)
+            t1 = growth @ self._counts
+            t2 = (growth**2 + 2 * slope**2 * marginal / variance) @ self._counts
+            with np.errstate(divide="ignore"):
+                j = 0.5 * np.log(np.maximum(self._counts.sum() * t2 - t1**2, 1e-300))
+        return Terms(self.weights(v), np.log(variance) @ self._counts, j)
+
+
+Structure = MovingAverage | Autoregression
+STRUCTURES: dict[str, type[Structure]] = {"ma1": MovingAverage, "ar1": Autoregression}

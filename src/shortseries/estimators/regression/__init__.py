@@ -1,0 +1,19 @@
+"""Regression with errors of covariance σ²Ω(θ)."""
+
+from shortseries.estimators.regression.covariances import (
+    ARMA,
+    Covariance,
+    ErrorComponents,
+    Heteroscedastic,
+)
+from shortseries.estimators.regression.fitting import fit_regression
+from shortseries.estimators.regression.result import RegressionFit
+
+__all__ = [
+    "ARMA",
+    "Covariance",
+    "ErrorComponents",
+    "Heteroscedastic",
+    "RegressionFit",
+    "fit_regression",
+]

@@ -1,0 +1,83 @@
+"""Maximise the exact likelihood. The search may cross the unit circle, and is reflected back."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from shortseries.estimators.results import Array
+from shortseries.estimators.vma.likelihood import Likelihood
+from shortseries.estimators.vma.linear import default_var_order, fit_linear
+from shortseries.estimators.vma.polynomials import largest_root, reflect
+
+_ITERATIONS, _RESTARTS = 400, 6
+_FLAT, _ROUNDING = 1e-6, 1e-12
+_DAMPING = 0.9
+
+
+def _descend(likelihood: Likelihood, point: Array) -> tuple[Array, float, bool]:
+    """BFGS with backtracking, which copes with points where the likelihood is not computable."""
+    here = likelihood.evaluate(point)
+    if here is None:
+        return point, np.inf, False
+    inverse = np.eye(len(point)) / (3 * likelihood.length)
+    limit = _FLAT * np.sqrt(likelihood.length / 100)
+    for _ in range(_ITERATIONS):
+        if np.abs(here.gradient).max() < limit:
+            return point, here.value, True
+        step = -inverse @ here.gradient
+        step /= max(1.0, 5 * np.abs(step).max())
+        for _ in range(12):
+            there = likelihood.evaluate(point + step)
+            allowed = here.value + 1e-4 * step @ here.gradient + _ROUNDING * abs(here.value)
+            if there is not None and there.value <= allowed:
+                break
+            step *= 0.3
+        else:
+            break
+        change = there.gradient - here.gradient
+        if (curvature := step @ change) > 0:
+            pulled = inverse @ change / curvature
+            update = np.outer(step, (1 + change @ pulled) / (2 * curvature) * step - pulled)
+            inverse += update + update.T
+        point, here = point + step, there
+    return point, here.value, False
+
+
+def _climb(likelihood: Likelihood, ma: Array, sigma: Array) -> tuple[float, Array, Array, bool]:
+    for _ in range(_RESTARTS):
+        point, value, converged = _descend(likelihood, likelihood.pack(ma, sigma))
+        ma, sigma = reflect(*likelihood.unpack(point))
+        if converged:
+            break
+    return value, ma, sigma, converged
+
+
+def maximise(likelihood: Likelihood, z: Array) -> tuple[Array, Array, bool]:
+    """The better of the maxima reached from white noise and from Hannan-Rissanen."""
+    filled, q, k = np.nan_to_num(z), likelihood.order, likelihood.k
+    starts = [(np.zeros((q, k, k)), filled.T @ filled / len(z))]
+    with suppress(np.linalg.LinAlgError, ValueError), np.errstate(all="ignore"):
+        ma, sigma = reflect(*fit_linear(filled, q, "hr", default_var_order(len(z), k, q))[:2])
+        np.linalg.cholesky(sigma)
+        shrink = min(1.0, _DAMPING / largest_root(ma))
+        starts.append((ma * shrink ** np.arange(1, q + 1)[:, None, None], sigma))
+    found = [_climb(likelihood, *start) for start in starts]
+    _, ma, sigma, converged = min(found, key=lambda end: end[0])
+    return ma, sigma, converged
+
+
+def observed_covariance(likelihood: Likelihood, ma: Array, sigma: Array) -> Array:
+    """The inverse Hessian's block for Θ, by differences of the gradient; NaN if not a maximum."""
+    point, step = likelihood.pack(ma, sigma), 1e-6
+    unknown = np.full((ma.size, ma.size), np.nan)
+    found = [likelihood.evaluate(p) for p in (point, *(point + step * np.eye(len(point))))]
+    gradients = np.array([evaluation.gradient for evaluation in found if evaluation])
+    if len(gradients) < len(found):
+        return unknown
+    hessian = (gradients[1:] - gradients[0]) / step
+    hessian = (hessian + hessian.T) / 2
+    return (
+        np.linalg.inv(hessian)[: ma.size, : ma.size]
+        if np.linalg.eigvalsh(hessian)[0] > 0
+        else unknown
+    )
