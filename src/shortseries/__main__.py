@@ -1,5 +1,3 @@
-"""``python -m shortseries``."""
-
 from shortseries.cli.main import main
 
-main(prog_name="shortseries")
+main()

@@ -1,5 +1,6 @@
 """The ``shortseries`` command."""
 
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -8,27 +9,45 @@ import click
 from shortseries import __version__
 from shortseries.estimators.errors import InputError
 
-_COMMANDS = ["reproduce"]
+_COMMANDS = {
+    "fit": "Fit a regression with MA, AR or other errors to one series.",
+    "panel": "Fit an AR(1) to many short series.",
+    "vma": "Fit a vector moving average.",
+    "advise": "Choose an estimator by simulating your own design.",
+    "reproduce": "Rebuild the papers' tables and figures, or your own study.",
+}
 
 
-class _LazyGroup(click.Group):
+class _Commands(click.Group):
+    """Loads a command only to run it, and turns bad input into one message and status 2."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return _COMMANDS
+        return list(_COMMANDS)
 
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            return None
-        return getattr(import_module(f"shortseries.cli.{cmd_name}"), cmd_name)
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        return (
+            getattr(import_module(f"shortseries.cli.{name}"), name) if name in _COMMANDS else None
+        )
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except InputError as error:
+        except BrokenPipeError:
+            raise
+        except (InputError, OSError) as error:
             click.echo(f"Error: {error}", err=True)
-            ctx.exit(2)
+            sys.exit(2)
 
 
-@click.group(cls=_LazyGroup)
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="\b\nExample:\n  shortseries fit nile.csv --y volume --diff 1 --trend n",
+)
 @click.version_option(__version__, prog_name="shortseries")
 def main() -> None:
-    """Estimators for short time series."""
+    """Estimators for short time series, and a reproduction of four papers about them."""

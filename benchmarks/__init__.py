@@ -1,0 +1,1 @@
+"""Speed and accuracy beside R and statsmodels. Run ``python -m benchmarks``."""

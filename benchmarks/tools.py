@@ -1,0 +1,68 @@
+"""Data, the clock and the peers."""
+
+import shutil
+import subprocess
+import warnings
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import process_time
+from typing import Any
+
+import numpy as np
+
+from shortseries.estimators.results import Array
+
+# Fits a second and each fit's log-likelihood, or None for a peer that is not installed.
+PeerResult = tuple[float, Array] | None
+SHORTFALL = 1e-4
+
+
+def ma1(count: int, n: int, theta: float = 0.5) -> Array:
+    noise = np.random.default_rng([n, round(100 * (theta + 1))]).normal(size=(count, n + 1))
+    return noise[:, 1:] + theta * noise[:, :-1]
+
+
+def ar1_panels(count: int, n: int = 5, phi: float = 0.8) -> Array:
+    x = np.random.default_rng(0).normal(size=(count, 100, n))
+    x[..., 0] /= np.sqrt(1 - phi**2)
+    for t in range(1, n):
+        x[..., t] += phi * x[..., t - 1]
+    return x
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    """CPU seconds, and the result."""
+    start = process_time()
+    with warnings.catch_warnings(action="ignore"):
+        result = work()
+    return process_time() - start, result
+
+
+def r_peer(model: str, data: Array) -> PeerResult:
+    probe = ["Rscript", "-e", "library(nlme)" if model in ("reml", "panel") else "0"]
+    if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
+        return None
+    with TemporaryDirectory() as folder:
+        np.savetxt(path := Path(folder, "data.csv"), data.reshape(len(data), -1), delimiter=",")
+        command = ["Rscript", str(Path(__file__).with_name("peer.R")), model, str(path)]
+        seconds, *llf = map(float, subprocess.check_output(command).split())
+    return len(data) / seconds, np.array(llf)
+
+
+def statsmodels_peer(data: Array) -> PeerResult:
+    """ARIMA for single series, and VARMAX, run to convergence, for vector ones."""
+    if not find_spec("statsmodels"):
+        return None
+    tsa = __import__("statsmodels.tsa.api", fromlist=["api"])
+
+    def fit(y: Array) -> float:
+        if y.ndim == 2:
+            model = tsa.VARMAX(y, order=(0, 1), trend="n")
+            return model.fit(maxiter=2000, disp=False, cov_type="none").llf
+        result = tsa.ARIMA(y, order=(0, 0, 1), trend="n").fit()
+        return (result.bse, result.llf)[1]
+
+    seconds, llf = timed(lambda: [fit(y) for y in data])
+    return len(data) / seconds, np.array(llf)

@@ -1,0 +1,5 @@
+"""Which estimator to use on this design, settled by simulating it."""
+
+from shortseries.advisor.advice import Advice, advise
+
+__all__ = ["Advice", "advise"]

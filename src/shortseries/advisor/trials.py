@@ -1,0 +1,65 @@
+"""Every method's errors on a user's design, at one value of the error parameter."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from shortseries.estimators.gls.solution import log_likelihood
+from shortseries.estimators.regression import fit_regression
+from shortseries.estimators.results import Array
+from shortseries.montecarlo.blocks import Cell, split_into_parts
+from shortseries.montecarlo.processes import ar1, ma1
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that a simulation depends on. The arrays are bytes, so that it can key a cache."""
+
+    errors: str
+    trend: str
+    exog: bytes
+    missing: bytes
+    methods: tuple[str, ...]
+    replications: int
+    seed: int
+
+
+class Trial(NamedTuple):
+    """``errors`` is (replications, methods). ``deviance`` tests the true θ by the marginal likelihood."""
+
+    errors: Array
+    deviance: Array
+
+
+@lru_cache(maxsize=64)
+def run_trial(setting: Setting, theta: float) -> Trial:
+    missing = np.frombuffer(setting.missing, dtype=bool)
+    n = len(missing)
+    exog = np.frombuffer(setting.exog).reshape(n, -1) if setting.exog else None
+    cell = Cell(
+        {"errors": setting.errors, "n": n, "theta": theta}, setting.replications, n, 1, 1e-9
+    )
+    errors, deviance = [], []
+    for block in (block for part in split_into_parts([cell]) for block in part):
+        rng = block.stream(setting.seed, "advise")
+        y = (
+            ma1(rng, block.size, n, theta)
+            if setting.errors == "ma1"
+            else ar1(rng, (block.size, n), theta)
+        )
+        y[:, missing] = np.nan
+        fits = {
+            m: fit_regression(y, exog, errors=setting.errors, trend=setting.trend, method=m)
+            for m in setting.methods
+        }
+        errors.append(
+            np.column_stack([fit.params.to_numpy()[:, -2] - theta for fit in fits.values()])
+        )
+        reml = fits["reml"]
+        freedom = reml.nobs.max() - (reml.params.shape[1] - 2)
+        deviance.append(
+            2 * (reml.llf.to_numpy() - log_likelihood(reml.criterion([theta])[:, 0], freedom))
+        )
+    return Trial(np.concatenate(errors), np.concatenate(deviance))
