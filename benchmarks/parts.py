@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 import tracemalloc
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
 from math import ceil
@@ -39,7 +39,7 @@ def _rate(fit: Callable[[Array], Any], data: Array, batch: bool) -> tuple[float,
 
 def _paper_vma(count: int) -> Array:
     config = yaml.safe_load((ROOT / "config" / "config.yaml").read_bytes())
-    model = config.get("studies", config)["flores_serrano"]["models"]["table1"]
+    model = config["flores_serrano"]["models"]["table1"]
     return vma(np.random.default_rng(0), count, 100, -np.array(model["theta"]), model["sigma"])
 
 
@@ -101,7 +101,7 @@ def growth(size: float) -> Rows:
 
 def pipeline(size: float) -> Rows:
     yield "The whole default run", "Measured"
-    spent: Counter[str] = Counter()
+    spent: dict[str, float] = defaultdict(float)
     with TemporaryDirectory() as folder:
         options = [f"--cores={_CORES}", f"--directory={folder}", f"--snakefile={ROOT}/Snakefile"]
         start = perf_counter()
@@ -113,10 +113,10 @@ def pipeline(size: float) -> Rows:
                 if "stage" in job:
                     spent["imports"] += job["import_seconds"]
                     spent[job["stage"]] += job["work_seconds"]
-    spent["start-up, scheduling and idle"] = _CORES * wall - sum(spent.values())  # type: ignore[assignment]
+    spent["start-up, scheduling and idle"] = _CORES * wall - sum(spent.values())
     yield "Wall time", f"{wall:.1f} s"
     peer = r_peer("zero", ma1(ceil(1000 * size), 50))
     ratio = f"{_PAPER_FITS / peer[0] / wall:.1f}×" if peer else "skipped"
     yield f"Against R arima on {_PAPER_FITS:,} fits, extrapolated (target 4×)", ratio
-    for stage, seconds in spent.most_common():
+    for stage, seconds in sorted(spent.items(), key=lambda item: -item[1]):
         yield stage, f"{seconds:.1f} core-seconds"
