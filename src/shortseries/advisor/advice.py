@@ -55,15 +55,18 @@ class Advice:
         sentences = [f"Recommended method: {self.method}. {lead}"]
         if self.interval:
             sentences.append(
-                f"{self.parameter} = {self.estimate:.4f}, with {100 * (1 - self.alpha):g}% interval "
+                f"{self.parameter} = {self.estimate:.4f}, with "
+                f"{100 * (1 - self.alpha):g}% interval "
                 f"[{self.interval[0]:.4f}, {self.interval[1]:.4f}]."
             )
         return [
             *sentences,
-            f"The interval is from the marginal likelihood, at a nominal {1 - self.calibrated_alpha:.1%}. "
+            "The interval is from the marginal likelihood, at a nominal "
+            f"{1 - self.calibrated_alpha:.1%}. "
             f"In simulation it covered {self.coverage.value:.1%} (s.e. {self.coverage.mcse:.1%}), "
             f"and {lowest:.1%} at the worst value.",
-            f"Simulated with normal errors at {len(values)} values of {self.parameter} from {values[0]:g} to "
+            f"Simulated with normal errors at {len(values)} values of "
+            f"{self.parameter} from {values[0]:g} to "
             f"{values[-1]:g}: {self.replications:,} replications each, seed {self.seed}, "
             f"{self.ranking['failed'].sum()} failed fits.",
         ]

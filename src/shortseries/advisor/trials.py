@@ -27,7 +27,7 @@ class Setting:
 
 
 class Trial(NamedTuple):
-    """``errors`` is (replications, methods). ``deviance`` tests the true θ by the marginal likelihood."""
+    """Errors (replications, methods), and the marginal likelihood's deviance at the true θ."""
 
     errors: Array
     deviance: Array

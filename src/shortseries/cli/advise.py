@@ -21,7 +21,10 @@ def _show_progress(done: int, total: int) -> None:
 
 @click.command(
     cls=options.ListCommand,
-    epilog="\b\nExamples:\n  shortseries advise sales.csv --y sales --x price\n  shortseries advise --n 30 --trend ct",
+    epilog=(
+        "\b\nExamples:\n  shortseries advise sales.csv --y sales --x price\n  "
+        "shortseries advise --n 30 --trend ct"
+    ),
 )
 @click.argument("file", type=options.FILE, required=False)
 @options.regression_options

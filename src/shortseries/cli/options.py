@@ -117,7 +117,8 @@ def regression_data(
     if y is None:
         if len(candidates := data_columns(table, time, *x)) != 1:
             raise InputError(
-                f"{table.name}: choose the series with --y; the columns are: {', '.join(table.columns)}"
+                f"{table.name}: choose the series with --y; the columns are: "
+                f"{', '.join(table.columns)}"
             )
         y = candidates[0]
     frame = series_frame(table, [y, *x], time, diff)

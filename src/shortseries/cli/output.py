@@ -43,7 +43,8 @@ def fit_each(
 ) -> Output:
     """A method that the user named must work. Any other that cannot is left out, with a note."""
     named = bool(asked) and "all" not in asked
-    fits, said = {}, {}
+    fits: dict[str, Any] = {}
+    said: dict[str, list[str]] = {}
     for method in dict.fromkeys(asked if named else every if asked else usual):
         try:
             with warnings.catch_warnings():

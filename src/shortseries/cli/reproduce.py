@@ -38,7 +38,9 @@ def _short_targets(plan: Plan) -> dict[str, tuple[str, list[str]]]:
 
 @click.command(
     context_settings={"ignore_unknown_options": True},
-    epilog="\b\nExample:\n  shortseries reproduce laskar_king/table2 --directory out --config seed=7",
+    epilog=(
+        "\b\nExample:\n  shortseries reproduce laskar_king/table2 --directory out --config seed=7"
+    ),
 )
 @click.argument(
     "arguments", nargs=-1, type=click.UNPROCESSED, metavar="[TARGET ...] [SNAKEMAKE OPTIONS]"

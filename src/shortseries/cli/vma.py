@@ -36,7 +36,8 @@ def _series_columns(table: Table, time: str | None) -> list[str]:
         c for c in table.columns if c not in columns and not (time and c == table.find(time))
     ]:
         table.notes.append(
-            f"Not used as series: {', '.join(unused)}. --y chooses them, and --time orders the rows."
+            f"Not used as series: {', '.join(unused)}. --y chooses them, and --time "
+            "orders the rows."
         )
     return columns
 

@@ -33,7 +33,7 @@ def as_floats(name: str, data: Any) -> Array:
                 raise TypeError("it holds dates or complex numbers")
             return data.to_numpy(dtype=float, na_value=np.nan)
         if isinstance(data, np.ma.MaskedArray):
-            return data.astype(float).filled(np.nan)
+            return np.ma.filled(data.astype(float), np.nan)
         if np.iscomplexobj(data):
             raise TypeError("it holds complex numbers")
         return np.asarray(data, dtype=float)

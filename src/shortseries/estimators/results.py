@@ -17,7 +17,7 @@ from shortseries.estimators.status import Status
 if TYPE_CHECKING:
     from shortseries.estimators.display.summary import Summary
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 _STATUS_TYPE = pd.CategoricalDtype([status.value for status in Status])
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from shortseries.estimators.errors import InputError
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 
 class Measure(NamedTuple):

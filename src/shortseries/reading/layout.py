@@ -22,7 +22,7 @@ def _filled(line: Line) -> int:
 def _is_comment(line: Line) -> bool:
     first = line.cells[0] if line.cells else ""
     return isinstance(first, str) and (
-        first == "#" and _filled(line) == 1 or first.startswith("# ")
+        (first == "#" and _filled(line) == 1) or first.startswith("# ")
     )
 
 
@@ -94,7 +94,8 @@ def _refuse_unclear_blanks(body: list[Line]) -> None:
     if len({step for step, _ in steps}) > 1:
         row = next(number for step, number in steps if step > min(steps)[0])
         raise InputError(
-            f"row {row}, column 1: a blank row could be a missing value; write NA there, or delete the row"
+            f"row {row}, column 1: a blank row could be a missing value; write NA "
+            "there, or delete the row"
         )
 
 
@@ -123,9 +124,13 @@ def find_table(
         raise InputError("has a header but no data")
     header = None if position is None else [text_of(cell) for cell in lines[position].cells]
     # R writes no name above its row names.
-    if header and all(len(line.cells) == len(header) + 1 and line.cells[-1] != "" for line in body):
-        if [text_of(line.cells[0]) for line in body] == [str(i + 1) for i in range(len(body))]:
-            header.insert(0, "")
+    if header and all(
+        len(line.cells) == len(header) + 1
+        and line.cells[-1] != ""
+        and text_of(line.cells[0]) == str(number)
+        for number, line in enumerate(body, 1)
+    ):
+        header.insert(0, "")
     size = len(header) if header else max(len(line.cells) for line in body)
     for line in body:
         if any(cell != "" for cell in line.cells[size:]):

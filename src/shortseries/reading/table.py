@@ -81,7 +81,10 @@ class Table:
         raise self.error(
             position,
             column,
-            f"{text} could be {parse(text, '.'):g} or {parse(text, ','):g}; give --decimal . or --decimal ,",
+            (
+                f"{text} could be {parse(text, '.'):g} or {parse(text, ','):g}; give "
+                "--decimal . or --decimal ,"
+            ),
         )
 
     def numbers(self, column: str) -> list[float]:

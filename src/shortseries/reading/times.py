@@ -31,7 +31,10 @@ def _day_comes_first(table: Table, column: str, labels: list[str]) -> bool:
         return True
     unclear = [i for i, first, second in parts if first != second]
     if unclear and not any(second > 12 for _, _, second in parts):
-        cause = f"{labels[unclear[0]]} could start with the day or the month; give --dates dmy or --dates mdy"
+        cause = (
+            f"{labels[unclear[0]]} could start with the day or the month; give --dates "
+            "dmy or --dates mdy"
+        )
         raise table.error(unclear[0], column, cause)
     return False
 
@@ -111,7 +114,8 @@ def read_times(
         )
     if places.max() >= _MOST_PLACES_A_TIME * len(set(places)):
         raise InputError(
-            f"{table.name}: column {column}: the times are not evenly spaced, even allowing for gaps"
+            f"{table.name}: column {column}: the times are not evenly spaced, even "
+            "allowing for gaps"
         )
     return places, index(int(places.max()) + 1).rename(column)
 
@@ -125,6 +129,7 @@ def in_time_order(table: Table, frame: pd.DataFrame, column: str | None) -> pd.D
         table.notes.append(f"Rows were put in order of {index.name}.")
     if len(gaps := np.setdiff1d(np.arange(len(index)), places)):
         table.notes.append(
-            f"{index.name} has {len(gaps)} gap(s), first at {index[gaps[0]]}. They count as missing values."
+            f"{index.name} has {len(gaps)} gap(s), first at {index[gaps[0]]}. They "
+            "count as missing values."
         )
     return frame.set_axis(places).reindex(range(len(index))).set_axis(index)

@@ -33,6 +33,6 @@ def misprint_errata(comparison: list[Row]) -> list[Row]:
         if row["verdict"] == "misprint" and row["note"].startswith("Likely "):
             likely, _, evidence = row["note"].removeprefix("Likely ").partition(": ")
             place = f"{row['artefact'].replace('table', 'Table ').replace('_', '.')}, {row['cell']}"
-            reason = evidence[0].upper() + evidence[1:]
+            reason = evidence[0].upper() + evidence[1:].split(". ")[0].rstrip(".") + "."
             found.append(erratum(place, row["published"], f"Likely {likely}", reason))
     return found

@@ -83,7 +83,7 @@ def _draw_panel(axes: Axes, panel: Panel, figure: Figure, rows: list[Row]) -> No
 def _draw(figure: Figure, rows: list[Row]) -> Canvas:
     across = min(figure.per_row, len(figure.panels))
     down = math.ceil(len(figure.panels) / across)
-    names = {figure.labels.get(row["series"], row["series"]) for row in rows} or {""}
+    names = {str(figure.labels.get(row["series"], row["series"])) for row in rows} or {""}
     legend_columns = max(1, min(len(names), 95 // (max(map(len, names)) + 8)))
     legend = _LEGEND_LINE * math.ceil(len(names) / legend_columns) + 0.12
     width = _WIDTH / across - _LEFT - _RIGHT
@@ -91,7 +91,7 @@ def _draw(figure: Figure, rows: list[Row]) -> Canvas:
     pitch = _TOP + height + _BELOW
     total = down * pitch + legend
     canvas = Canvas(figsize=(_WIDTH, total))
-    handles = {}
+    handles: dict[object, Any] = {}
     for position, (name, panel) in enumerate(figure.panels.items()):
         row, column = divmod(position, across)
         left, bottom = column / across + _LEFT / _WIDTH, total - (row + 1) * pitch + _BELOW

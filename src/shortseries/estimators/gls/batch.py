@@ -14,7 +14,7 @@ from shortseries.estimators.status import Status
 
 Mask = NDArray[np.bool_]
 Piece = tuple[NDArray[np.intp], Solution]
-_BLOCK_VALUES = 100_000
+_SUSPECT = 1e-9
 
 
 def _patterns(y: Array, sizes: Array) -> Iterator[tuple[NDArray[np.intp], Mask]]:
@@ -24,7 +24,7 @@ def _patterns(y: Array, sizes: Array) -> Iterator[tuple[NDArray[np.intp], Mask]]
     groups: dict[bytes, list[int]] = {}
     for row in np.flatnonzero(~whole):
         if not np.isinf(y[row]).any() and np.isnan(y[row]).any():
-            groups.setdefault(np.isfinite(y[row]).tobytes(), []).append(row)
+            groups.setdefault(np.isfinite(y[row]).tobytes(), []).append(int(row))
     for pattern, rows in groups.items():
         yield np.array(rows), np.frombuffer(pattern, dtype=bool)
 
@@ -35,9 +35,12 @@ def _is_perfect_fit(design: Design, y: Array, sizes: Array) -> Mask:
         flat = y[:, 0] == y[:, -1]
         flat[flat] = np.ptp(y[flat], axis=1) == 0
         return flat
-    step = max(1, _BLOCK_VALUES // design.n)
-    blocks = (design.least_squares(y[start : start + step])[1] for start in range(0, len(y), step))
-    return np.concatenate([np.vecdot(r, r) for r in blocks]) <= (4 * ROUNDING) ** 2 * sizes
+    projection = y @ design.basis
+    # This difference is only good enough to clear the series that are far from a perfect fit.
+    perfect = sizes - np.vecdot(projection, projection) <= _SUSPECT * sizes
+    residuals = design.least_squares(y[perfect])[1]
+    perfect[perfect] = np.vecdot(residuals, residuals) <= (4 * ROUNDING) ** 2 * sizes[perfect]
+    return perfect
 
 
 def solve_batch(

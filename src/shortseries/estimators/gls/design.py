@@ -37,7 +37,8 @@ class Design:
         offset = y[:, :1] if self._has_constant else np.zeros((len(y), 1))
         residuals = y - offset
         projection = residuals @ self.basis
-        residuals -= projection @ self.basis.T
+        # BLAS is slow at an outer product.
+        residuals -= projection * self.basis.T if self.k == 1 else projection @ self.basis.T
         coefficients = projection @ self.inverse.T
         coefficients[:, :1] += offset
         return coefficients, residuals

@@ -19,7 +19,7 @@ from shortseries.estimators.results import Array
 from shortseries.estimators.status import Status
 
 # Blocks of this many values stay in the processor's cache.
-_BLOCK_VALUES = 60_000
+_BLOCK_VALUES = 100_000
 _SHORT = 400
 # A message length can have a shallow minimum that the likelihood's grid would step over.
 _FINE_STEP = 0.04
@@ -53,8 +53,7 @@ class ScalarSolution(Solution):
         self.codes = np.where(edge, Status.BOUNDARY.code, Status.OK.code).astype(np.int8)
 
     def _blocks(self) -> Iterator[tuple[slice, Array, Sums]]:
-        size = max(1, _BLOCK_VALUES // min(self.n, 4 * self._structure.size + 200))
-        size = max(1, min(size, 20 * _BLOCK_VALUES // self.n))
+        size = max(1, _BLOCK_VALUES // max(self.n, len(self._grid.nodes)))
         for start in range(0, len(self._y), size):
             rows = slice(start, start + size)
             coefficients, residuals = self._profile.design.least_squares(self._y[rows])

@@ -117,8 +117,12 @@ class Autoregression:
         )
         if len(self._distances) == 1:
             raise InputError("no series has two observations, so an AR(1) cannot be estimated")
-        self._order = np.argsort(classes, kind="stable")
-        self._edges = np.cumsum([0, *self._counts])
+        # Adjacent pairs keep their places and the rest follow, sorted by distance. That spares
+        # the usual case a shuffle of every value.
+        self._adjacent = (spacing[1:] == 1).astype(float)
+        self._others = np.argsort(classes, kind="stable")[int(self._adjacent.sum()) :]
+        widths = np.where(self._distances == 1, len(self._adjacent), self._counts)
+        self._edges = np.cumsum([0, *widths])
         self.size = 3 * len(self._distances)
         self.reach = max(6.0, np.log(len(spacing)) / 2 + 3)
 
@@ -134,19 +138,24 @@ class Autoregression:
     log_slope = log_scale
 
     def transform(self, values: Array) -> Array:
-        """Changes and previous levels, (series, 2, n), sorted by distance."""
-        pairs = np.empty((len(values), 2, values.shape[1]))
-        np.take(values, self._order, axis=1, out=pairs[:, 0], mode="wrap")
-        np.take(values, self._order - 1, axis=1, out=pairs[:, 1], mode="wrap")
-        pairs[:, 1, self._edges[-2] :] = 0
-        pairs[:, 0] -= pairs[:, 1]
-        return pairs
+        """Changes and previous levels, (series, 2, ·), grouped by distance."""
+        pairs = np.empty((2, len(values), self._edges[-1]))
+        later, earlier = pairs
+        split, starts = self._edges[-1] - len(self._others), self._edges[-2]
+        if split:
+            np.multiply(values[:, 1:], self._adjacent, out=later[:, :split])
+            np.multiply(values[:, :-1], self._adjacent, out=earlier[:, :split])
+        later[:, split:] = values.take(self._others, axis=1)
+        earlier[:, split:starts] = values.take(self._others[: starts - split] - 1, axis=1)
+        earlier[:, starts:] = 0
+        later -= earlier
+        return pairs.swapaxes(0, 1)
 
     def products(self, first: Array, second: Array) -> Array:
         sums = []
         for start, stop in zip(self._edges, self._edges[1:], strict=False):
             (change, level), (other_change, other_level) = (
-                np.moveaxis(pairs[..., start:stop], -2, 0) for pairs in (first, second)
+                (pairs[..., 0, start:stop], pairs[..., 1, start:stop]) for pairs in (first, second)
             )
             mixed = np.vecdot(change, other_level) + np.vecdot(level, other_change)
             sums += [np.vecdot(change, other_change), mixed, np.vecdot(level, other_level)]
@@ -173,8 +182,7 @@ class Autoregression:
             growth = 2 * marginal * (np.tanh(v)[:, None] - power * slope / variance)
             t1 = growth @ self._counts
             t2 = (growth**2 + 2 * slope**2 * marginal / variance) @ self._counts
-            with np.errstate(divide="ignore"):
-                j = 0.5 * np.log(np.maximum(self._counts.sum() * t2 - t1**2, 1e-300))
+            j = 0.5 * np.log(np.maximum(self._counts.sum() * t2 - t1**2, 1e-300))
         return Terms(self.weights(v), np.log(variance) @ self._counts, j)
 
 

@@ -90,7 +90,7 @@ class ConditionalSolution(Solution):
         return self._phi_se
 
     def theta_limits(self, quantile: float) -> tuple[Array, Array]:
-        """The likelihood-ratio interval; exact when the mean is constant, as S is then quadratic."""
+        """The likelihood-ratio interval; exact for a constant mean, where S is quadratic."""
         half = self._phi_se * np.sqrt(self.n * np.expm1(quantile**2 / self.n))
         low, high = (self.theta - half).clip(-1, 1), (self.theta + half).clip(-1, 1)
         return np.minimum(low, self.theta), np.maximum(high, self.theta)

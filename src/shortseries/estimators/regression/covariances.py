@@ -100,7 +100,7 @@ class Heteroscedastic:
 
 
 class ErrorComponents:
-    """u = a group's effect + noise of variance σ². ``icc`` is the effect's share of the variance."""
+    """u = a group's effect + noise of variance σ². ``icc`` is the effect's share of Var(u)."""
 
     names = ("icc",)
     bounds = ((0.0, 0.9999),)

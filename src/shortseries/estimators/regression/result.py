@@ -45,7 +45,7 @@ class RegressionFit(GLSFit):
         return self._criterion(theta, self.method)
 
     def forecast(self, h: int = 1, exog: Any = None, *, alpha: float = 0.05) -> pd.DataFrame:
-        """The next h values as ``mean``, ``se``, ``lower`` and ``upper``, given future regressors."""
+        """The next h values with intervals. ``exog`` holds the future regressors."""
         self._single("forecast")
         problem, h = self._problem, whole_number("h", h)
         needed = problem.names[len(TRENDS[problem.trend]) :]

@@ -49,7 +49,8 @@ def _refuse_gaps(z: Array, names: list[str], index: pd.Index, order: int, method
         return
     if method != "eml":
         raise InputError(
-            f"{method} cannot use missing values ({names[gaps[0, 1]]} at {index[gaps[0, 0]]}); use eml"
+            f"{method} cannot use missing values ({names[gaps[0, 1]]} at "
+            f"{index[gaps[0, 0]]}); use eml"
         )
     if len(gaps) > _MOST_MISSING or len(gaps) * z.size > _MOST_WORK:
         most = min(_MOST_MISSING, _MOST_WORK // z.size)

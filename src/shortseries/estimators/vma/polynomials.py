@@ -1,6 +1,7 @@
 """Matrix polynomials in the lag operator, stored as (degree + 1, k, k)."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shortseries.estimators.results import Array
 
@@ -39,7 +40,7 @@ def lower_band(blocks: Array, length: int) -> Array:
     return np.tile(band, (length, 1)).T
 
 
-def inverse_roots(ma: Array) -> Array:
+def inverse_roots(ma: Array) -> NDArray[np.inexact]:
     """Eigenvalues of the companion matrix. The model is invertible if all are inside the circle."""
     q, k, _ = ma.shape
     companion = np.eye(q * k, k=-k, dtype=ma.dtype)

@@ -15,7 +15,10 @@ from shortseries.estimators.results import Array, Fit, forecast_table
 from shortseries.estimators.status import Status
 from shortseries.estimators.vma.sample import Sample
 
-REMEDY = "A root lies on the unit circle, as is common in short samples. The method hr is not drawn to it."
+REMEDY = (
+    "A root lies on the unit circle, as is common in short samples. The method hr is not "
+    "drawn to it."
+)
 _UNDERSTATED = (
     "The standard errors of GHR and DR are too small, so they call true zeros significant far "
     "too often. Use eml or hr for inference."

@@ -49,7 +49,10 @@ def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
     for process, (statistic, (name, line)) in product(settings["grid"], _CURVES.items()):
         artefacts[f"{statistic}_{process}"] = Figure(
             title=f"{name}, {PROCESSES[process]}",
-            caption=f"{name} against the true {SYMBOLS[process]}, from {size}. Bars span one standard error each way.",
+            caption=(
+                f"{name} against the true {SYMBOLS[process]}, from {size}. Bars span one "
+                "standard error each way. Methods that share a result overlap."
+            ),
             sources=(process,),
             select=partial(_curves, statistic),
             panels={

@@ -87,11 +87,13 @@ def _score_function(
             column[replication] = values
     if errors:
         print(f"{label} raised in {len(errors)} of {len(data)}: {errors[0]!r}", file=sys.stderr)
-    estimates, *limits = found
+    estimates = found[0]
     codes = np.where(completed(estimates), Status.OK.code, Status.FAILED.code)
-    results = {label: estimates - truth, label + STATUS: codes.astype(np.int8)}
-    intervals = (("coverage", *limits[:2], truth), ("coefficient_coverage", *limits[2:], 0.0))
-    for name, lower, upper, true in intervals:
+    results: Outcomes = {label: estimates - truth, label + STATUS: codes.astype(np.int8)}
+    for name, (lower, upper), true in (
+        ("coverage", found[1:3], truth),
+        ("coefficient_coverage", found[3:], np.zeros(means)),
+    ):
         offered = ~np.isnan(lower).all(axis=1)
         results[f"{label} {name}"] = np.where(offered, _covered(lower, upper, true), np.nan)
     return results

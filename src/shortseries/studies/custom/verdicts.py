@@ -26,20 +26,17 @@ def _known(rows: list[Row], statistic: str, *keys: str) -> list[Row]:
 
 
 def _headline(process: str, rows: list[Row]) -> Iterator[str]:
-    def named(row: Row, form: str) -> str:
-        return f"{row['estimator']} ({row['value']:{form}})"
+    def named(row: Row) -> str:
+        return f"{row['estimator']} ({row['value']:.3f})"
 
     if ranked := _known(rows, "rmse"):
-        coverage = sorted(_known(rows, "coverage"), key=lambda row: abs(row["value"] - 0.95))
-        yield (
-            f"{PROCESSES[process]}: the mean RMSE is lowest for {named(ranked[0], '.3f')} and highest "
-            f"for {named(ranked[-1], '.3f')}."
-        ) + (
-            f" Coverage is nearest 95% for {named(coverage[0], '.1%')} and furthest for "
-            f"{named(coverage[-1], '.1%')}."
-            if coverage
-            else ""
+        sentence = (
+            f"{PROCESSES[process]}: the mean RMSE is lowest for {named(ranked[0])} and highest "
+            f"for {named(ranked[-1])}."
         )
+        if shares := [row["value"] for row in _known(rows, "coverage")]:
+            sentence += f" The 95% intervals cover {shares[0]:.1%} to {shares[-1]:.1%} on average."
+        yield sentence
 
 
 def _standings(process: str, rows: list[Row]) -> Iterator[Row]:

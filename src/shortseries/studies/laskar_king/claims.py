@@ -52,7 +52,10 @@ def check_claims(summaries: list[Row], stand_ins: list[str]) -> list[Row]:
             _MOST,
         ),
         claim(
-            "The conditional (Cox-Reid) estimators mostly lose more than the other message lengths.",
+            (
+                "The conditional (Cox-Reid) estimators mostly lose more than the other "
+                "message lengths."
+            ),
             f"Both have a larger loss than all four others in {count(conditional)} cells.",
             conditional,
             _MOST,

@@ -1,10 +1,11 @@
 """Places where the printed tables contradict each other."""
 
+import math
 from collections import defaultdict
 from itertools import combinations
 
 from shortseries.montecarlo.shape import loss_of
-from shortseries.reporting.comparison import Place, Printed
+from shortseries.reporting.comparison import Place, Printed, z_score
 from shortseries.reporting.rows import Row
 from shortseries.studies.laskar_king.design import MOMENTS
 
@@ -20,7 +21,8 @@ def _against_loss(entry: Entry) -> dict[Place, str]:
         excess = 27 * (loss.value - loss_of(bias, spread, skewness, 3))
         return {
             entry["kurtosis"].place: (
-                f"Likely {3 - excess:.2f}: kurtosis cannot be under 1 + β₁, and the printed loss "
+                f"Likely about {3 - excess:.1f}: kurtosis cannot be under 1 + β₁, and "
+                "the printed loss "
                 f"implies {3 - excess:.2f} or {3 + excess:.2f}."
             )
         }
@@ -34,14 +36,17 @@ def _against_loss(entry: Entry) -> dict[Place, str]:
     return {}
 
 
-def _repeats(entries: list[Entry], ours: dict[Place, Row]) -> dict[Place, str]:
-    """Of two designs with identical moments, the one further from our loss is the copy."""
+def _repeats(
+    entries: list[Entry], ours: dict[Place, Row], stand_ins: list[str]
+) -> dict[Place, str]:
+    """Of two designs with identical moments, the original is the one that we come nearest to."""
 
-    def distance(entry: Entry) -> float:
-        return abs(entry["loss"].value - ours[entry["loss"].place]["value"])
+    def distance(entry: Entry) -> tuple[bool, float]:
+        scores = [z_score(entry[name], ours[entry[name].place], None) for name in MOMENTS]
+        return entry["bias"].keys["design"] in stand_ins, math.hypot(*scores)
 
     same = defaultdict(list)
-    for entry in (entry for entry in entries if entry["loss"].place in ours):
+    for entry in (entry for entry in entries if entry["bias"].place in ours):
         keys = entry["bias"].keys
         same[keys["estimator"], keys["theta"], *(entry[m].text for m in MOMENTS)].append(entry)
     found = {}
@@ -55,11 +60,13 @@ def _repeats(entries: list[Entry], ours: dict[Place, Row]) -> dict[Place, str]:
     return found
 
 
-def find_misprints(printed: list[Printed], ours: dict[Place, Row]) -> dict[Place, str]:
+def find_misprints(
+    printed: list[Printed], ours: dict[Place, Row], stand_ins: list[str]
+) -> dict[Place, str]:
     entries: dict[str, Entry] = defaultdict(dict)
     for value in printed:
         entries[value.cell.rpartition(" ")[0]][value.keys["statistic"]] = value
-    found = _repeats(list(entries.values()), ours)
+    found = _repeats(list(entries.values()), ours, stand_ins)
     for entry in entries.values():
         found |= _against_loss(entry)
     return found

@@ -61,7 +61,7 @@ def judge(rows: list[Row], settings: dict[str, Any]) -> dict[str, Any]:
         variant: by_place(tables, [r | {"variant": "rule"} for r in where(rows, variant=variant)])
         for variant in VARIANTS
     }
-    misprints = find_misprints(printed, ours["rule"])
+    misprints = find_misprints(printed, ours["rule"], settings["stand_ins"])
     compared = {
         variant: [
             value.keys

@@ -48,7 +48,10 @@ def _exact_figures(sizes: list[int]) -> dict[str, Artefact]:
             ),
             _exact(
                 2,
-                f"Exact closeness of each estimator of a binomial p, a tie counting a half. {_ABOVE}",
+                (
+                    "Exact closeness of each estimator of a binomial p, a tie counting a "
+                    f"half. {_ABOVE}"
+                ),
                 binomial["closeness"],
             ),
             _exact(
@@ -122,7 +125,7 @@ def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
         panels={
             end: Panel(title, "True θ", "Probability", 0, "points") for end, title in ends.items()
         },
-        per_row=3,
+        per_row=1,
         labels=_LABELS,
     )
     return _exact_figures(settings["binomial_sizes"]) | {

@@ -27,7 +27,10 @@ def _exact_claims(rows: list[Row]) -> Iterator[Row]:
     )
     limits = where(rows, fact="limit")
     yield claim(
-        "As n grows, the binomial closeness tends to 1 at p = ½, to 0 at the ends, and to ½ elsewhere.",
+        (
+            "As n grows, the binomial closeness tends to 1 at p = ½, to 0 at the ends, "
+            "and to ½ elsewhere."
+        ),
         f"At n = {limits[0]['n']:,} the MELE's is "
         + ", ".join(f"{r['value']:.3f} at p = {r['x']:g}" for r in where(limits, series="mele"))
         + ". We ask both estimators to be within 0.01.",
@@ -104,8 +107,10 @@ def check_errata(rows: list[Row]) -> Iterator[Row]:
         "Section 2, the Jeffreys estimator",
         "(1 + 4X)/(2 + 4n)",
         "(X + ½)/(n + 1), the mean of the Beta(X + ½, n − X + ½) posterior",
-        f"At n = {printed['n']} the printed interval starts at {printed['stated']:.5f}. That fits "
-        f"the printed estimator ({printed['value']:.5f}), not the posterior mean ({true['value']:.5f}).",
+        f"At n = {printed['n']} the printed interval starts at {printed['stated']:.5f}. That fits "(
+            f"the printed estimator ({printed['value']:.5f}), not the posterior mean "
+            f"({true['value']:.5f})."
+        ),
     )
     first = where(rows, figure="figure3", series="bayes")[0]
     n = first["x"]

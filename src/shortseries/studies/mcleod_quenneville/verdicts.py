@@ -1,4 +1,4 @@
-"""What replicates in McLeod and Quenneville. Their results are figures, so few numbers are printed."""
+"""What replicates in McLeod and Quenneville, whose results are nearly all figures."""
 
 from typing import Any
 
@@ -28,7 +28,8 @@ def judge(rows: list[Row], settings: dict[str, Any]) -> dict[str, Any]:
         "claims": claims,
         "errata": list(check_errata(rows)),
         "findings": [
-            f"The claim “{row['claim'].rstrip('.')}” {row['verdict']}. {row['evidence']}"
+            f"“{row['claim'].rstrip('.')}”: this {row['verdict']}. "
+            f"{row['evidence'].split(' Each ')[0]}"
             for row in claims
             if "dominates" in row["claim"]
         ],

@@ -1,0 +1,132 @@
+import runpy
+from collections import Counter
+from fractions import Fraction
+from math import comb
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import shortseries as ss
+from shortseries.locations import PUBLISHED
+from shortseries.montecarlo import measures, processes
+from shortseries.montecarlo.blocks import Cell, split_into_parts
+from shortseries.montecarlo.shape import shape
+from shortseries.reporting.comparison import Printed, proportion_z, read_printed, z_score
+from shortseries.reporting.templating import latex
+from shortseries.studies.mcleod_quenneville import binomial, pile_up, two_observations
+from shortseries.studies.peiris.misprints import find_misprints
+
+
+def test_standard_errors_match_the_spread_for_skewed_data():
+    rng = np.random.default_rng(0)
+    x, y = rng.beta(2, 8, size=(2, 2000, 500))
+    found = [
+        *shape(x).values(),
+        measures.rmse(x),
+        measures.covariance(x, x + y),
+        ss.relative_efficiency(x, x + y, 0.1),
+    ]
+    for value, mcse in found:
+        assert mcse.mean() == pytest.approx(value.std(), rel=0.12)
+    np.testing.assert_allclose(shape(x)["skewness"].value, stats.skew(x) ** 2)
+    np.testing.assert_allclose(shape(x)["kurtosis"].value, stats.kurtosis(x, fisher=False))
+
+
+def test_a_cells_draws_ignore_other_cells_and_extend_with_more_replications():
+    def draws(cells):
+        blocks = [b for part in split_into_parts(cells) for b in part if b.cell.key == {"a": 1}]
+        return np.concatenate([processes.ma1(b.stream(1, "s"), b.size, 5, 0.3) for b in blocks])
+
+    alone = draws([Cell({"a": 1}, 25, 5, 1, 1e-3, largest_block=10)])
+    beside = draws([Cell({"a": 2}, 7, 5, 1, 1.0), Cell({"a": 1}, 99, 5, 1, 2.0, largest_block=10)])
+    np.testing.assert_array_equal(alone, beside[:25])
+    assert len(np.unique(beside)) == beside.size
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        {"distribution": "normal"},
+        {"distribution": "t", "df": 9},
+        {"distribution": "skewed", "df": 4},
+    ],
+)
+def test_autoregressions_start_stationary(law):
+    series = processes.ar1(np.random.default_rng(0), (40_000, 3), 0.8, law)
+    np.testing.assert_allclose(series.var(axis=0), 1 / 0.36, rtol=0.03)
+
+
+@pytest.mark.parametrize("tenths", range(11))
+def test_binomial_closeness_in_rational_arithmetic(tenths):
+    p, total = Fraction(tenths, 10), 0
+    for x in range(11):
+        own, mle = abs(Fraction(x + 1, 12) - p), abs(Fraction(x, 10) - p)
+        total += comb(10, x) * p**x * (1 - p) ** (10 - x) * Fraction((own < mle) + (own <= mle), 2)
+    assert binomial.closeness("mele", 10, tenths, 10) == pytest.approx(float(total))
+
+
+@pytest.mark.parametrize("theta", [0.0, 0.5, 1.0])
+def test_two_observations_against_the_library_on_simulated_data(theta):
+    z = processes.ma1(np.random.default_rng(0), 100_000, 2, -theta)
+    found = {
+        m: -ss.fit_regression(z, trend="n", method=m).params["ma.L1"]
+        for m in ("mle", "mele", "jeffreys")
+    }
+    at = np.array([theta])
+    for series, method in (("mele", "mele"), ("bayes", "jeffreys")):
+        np.testing.assert_allclose(
+            found[method], two_observations.estimate(series, -z.prod(1) / (z**2).sum(1)), atol=1e-8
+        )
+        exact = two_observations.mean_squared_error(
+            "mle", at
+        ) / two_observations.mean_squared_error(series, at)
+        value, mcse = ss.relative_efficiency(found[method], found["mle"], theta)
+        assert value == pytest.approx(exact[0], abs=4 * mcse)
+        value, mcse = ss.pitman_closeness(found[method], found["mle"], theta)
+        assert value == pytest.approx(
+            two_observations.closeness(series, at)[0], abs=4 * mcse + 1e-9
+        )
+
+
+def test_pile_up_against_the_likelihood_and_simulation():
+    z = processes.ma1(np.random.default_rng(0), 20_000, 20, -0.8)
+    local = pile_up.has_local_maximum(z, 1)
+    at_one, beside = ss.fit_regression(z, trend="n").criterion([-1, -0.9999]).T
+    assert np.mean(local != (at_one < beside)) < 1e-3
+    assert local.mean() == pytest.approx(pile_up.local_maximum_probability(0.8, 20, 1), abs=0.013)
+
+
+def test_scores_allow_for_both_errors_rounding_and_extreme_percentages():
+    ours = {"value": 0.5, "mcse": 0.03, "replications": 300}
+    assert z_score(Printed("", "", "0.4"), ours, 100) == pytest.approx(
+        0.1 / np.sqrt(4 * 0.03**2 + 0.01 / 12)
+    )
+    assert proportion_z(50, 50, 50, 50) == 0
+    law = stats.hypergeom(100, 95, 50)
+    assert proportion_z(45, 50, 50, 50) == pytest.approx(stats.norm.ppf(law.pmf(50) / 2))
+
+
+def test_every_printed_value_is_transcribed():
+    def counts(study):
+        return Counter(value.artefact[:5] for value in read_printed(study))
+
+    assert counts("laskar_king") == {"table": 1050}
+    assert counts("peiris") == {"table": 576, "covar": 36, "cox_s": 3}
+    assert counts("flores_serrano") == {"table": 387, "text": 3}
+    assert counts("mcleod_quenneville") == {"text": 2}
+    notes = find_misprints(read_printed("peiris"))
+    assert len(notes) == 6
+    assert notes["table3_1", "phi=0.8 mu=4 sigma2=1 estimator=conditional parameter=mu"].startswith(
+        "Likely 4.0030"
+    )
+
+
+def test_the_transcription_is_what_the_parser_gives(shared_data, tmp_path):
+    runpy.run_path(PUBLISHED / "transcribe.py")["main"](shared_data.parent / "papers", tmp_path)
+    for path in PUBLISHED.glob("*.csv"):
+        assert (tmp_path / path.name).read_bytes() == path.read_bytes()
+
+
+def test_text_stays_text_in_latex():
+    assert latex(r"a_b & \x{}") == r"a\_b \& \textbackslash{}x\{\}"
