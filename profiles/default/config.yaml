@@ -2,5 +2,5 @@
 # longer choosing than it saves.
 scheduler: greedy
 rerun-incomplete: true
-# A task is long JSON, which would bury the progress lines.
+# A changed task is long JSON, which would bury the progress lines.
 quiet: [reason]

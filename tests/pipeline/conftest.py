@@ -43,7 +43,7 @@ class Checkout:
             stderr=subprocess.STDOUT,
             **self.options,
         )
-        assert (done.returncode == 0) == succeeds, done.stdout[-4000:]
+        assert (done.returncode == 0) == succeeds, done.stdout[-8000:]
         return done.stdout
 
     def planned(self, *arguments):

@@ -169,7 +169,8 @@ def test_own_studies_of_each_family_count_failures(checkout, tmp_path):
 def test_the_workflow_can_be_a_module(checkout, tmp_path):
     (elsewhere := tmp_path / "elsewhere").mkdir()
     (elsewhere / "Snakefile").write_text(
-        f'module papers:\n    snakefile: "{checkout.root}/workflow/Snakefile"\n    config: {{"seed": 5}}\n\n'
+        f'module papers:\n    snakefile: "{checkout.root}/workflow/Snakefile"\n'
+        '    config: {"seed": 5}\n\n'
         "use rule * from papers as papers_*\n"
     )
     command = [sys.executable, "-m", "snakemake", "--cores=1", "results/peiris/table1_1.csv"]

@@ -17,7 +17,11 @@ rule download_spirits:
         mem_mb=500,
         runtime=2,
     params:
-        task=make_task("simulate", "shortseries.studies.laskar_king.spirits", **plan.config["laskar_king"]["spirits_source"]),
+        task=make_task(
+            "simulate",
+            "shortseries.studies.laskar_king.spirits",
+            **plan.config["laskar_king"]["spirits_source"],
+        ),
     shell:
         JOB
 

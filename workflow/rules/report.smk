@@ -24,7 +24,12 @@ rule render_report:
         plan.verdicts(),
         plan.artefact_files(),
     output:
-        report(REPORT, caption="../report/workflow.rst", category="Report", labels={"artefact": "Report"}),
+        report(
+            REPORT,
+            caption="../report/workflow.rst",
+            category="Report",
+            labels={"artefact": "Report"},
+        ),
     log:
         "results/logs/render_report.log",
     conda:

@@ -102,7 +102,12 @@ rule render_table:
     output:
         "results/{study}/{name}.csv",
         "results/{study}/{name}.tex",
-        report("results/{study}/{name}.html", caption="../report/artefact.rst", category="{study}", labels=report_labels),
+        report(
+            "results/{study}/{name}.html",
+            caption="../report/artefact.rst",
+            category="{study}",
+            labels=report_labels,
+        ),
     log:
         "results/logs/{study}/table_{name}.log",
     wildcard_constraints:
@@ -125,7 +130,12 @@ rule render_figure:
         lambda w: plan[w.study].sources(w.name),
     output:
         "results/{study}/{name}.csv",
-        report("results/{study}/{name}.png", caption="../report/artefact.rst", category="{study}", labels=report_labels),
+        report(
+            "results/{study}/{name}.png",
+            caption="../report/artefact.rst",
+            category="{study}",
+            labels=report_labels,
+        ),
         "results/{study}/{name}.svg",
         "results/{study}/{name}.pdf",
     log:

@@ -135,8 +135,8 @@ def advise(
 
     lattice, reml = _lattice(length, errors), None
     if y is None:
-        thetas = np.arange(-9, 10) / 10
-        weights = np.full(len(thetas), 1 / len(thetas))
+        thetas: Array = np.arange(-9, 10) / 10
+        weights: Array = np.full(len(thetas), 1 / len(thetas))
     else:
         reml = RegressionFit(problem, "reml")
         thetas, weights = _plausible(reml, lattice)

@@ -23,6 +23,8 @@ class Design:
         sizes = np.linalg.norm(x, axis=0)
         for column in np.flatnonzero(np.abs(np.diag(triangle)) <= _COLLINEAR * sizes)[:1]:
             weights = np.linalg.solve(triangle[:column, :column], triangle[:column, column])
+            if self._has_constant:
+                weights[0] += shift[0, column] - weights[1:] @ shift[0, 1:column]
             used = np.abs(weights) * sizes[:column] > 1e-6 * sizes[column]
             others = [names[i] for i in np.flatnonzero(used)] or names[: self._has_constant]
             cause = f"is collinear with {', '.join(others)}" if others else "is all zero"

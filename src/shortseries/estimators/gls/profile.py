@@ -32,7 +32,7 @@ class Profile:
     def __init__(self, structure: Structure, design: Design) -> None:
         self.structure, self.design = structure, design
         self._x = structure.transform(np.ascontiguousarray(design.basis.T)) if design.k else None
-        self._xx = np.empty((0, structure.size))
+        self._xx: Array = np.empty((0, structure.size))
         if self._x is not None:
             self._xx = structure.products(self._x[:, None], self._x).reshape(design.k**2, -1)
         self._kept: dict[tuple[bytes, Criterion], _Nodes] = {}

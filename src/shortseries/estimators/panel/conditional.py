@@ -68,7 +68,8 @@ class ConditionalSolution(Solution):
         """φ given the slopes, with a free intercept (eq. 2.2), then the slopes given φ."""
         moments, constant = self._moments, self._moments[:, :, :, 0, 0]
         centred = moments - np.einsum("rai,rbj->raibj", constant, constant) / constant[0, 0, 0]
-        shift, phi = np.zeros((len(moments), k)), np.zeros(len(moments))
+        shift: Array = np.zeros((len(moments), k))
+        phi = np.zeros(len(moments))
         for _ in range(_ITERATIONS):
             weights = np.column_stack([-shift, np.ones(len(shift))])
             weights[:, 0] = 0

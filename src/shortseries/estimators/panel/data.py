@@ -32,7 +32,7 @@ def panel_design(exog: Any, m: int, n: int) -> tuple[Array, list[str]]:
         values = _padded("exog", exog)
         stack = np.moveaxis(values, -1, 0) if values.ndim == 3 else [values]
         exog = {f"x{number}": column for number, column in enumerate(stack, 1)}
-    columns = [np.ones(m * n)]
+    columns: list[Array] = [np.ones(m * n)]
     for name, given in exog.items():
         values = _padded(f"exog {name}", given)
         refuse_infinite(f"exog {name}", values)

@@ -58,8 +58,8 @@ class DenseModel:
     def whiten(self, theta: Array, residuals: Array) -> Whitened:
         root = cholesky(self._matrix(theta), lower=True, check_finite=False)
         both = np.column_stack([self.design.basis, residuals])
-        whitened: Array = solve_triangular(root, both, lower=True, check_finite=False)
-        triangle = np.linalg.qr(whitened, "r")
+        whitened = solve_triangular(root, both, lower=True, check_finite=False)
+        triangle = np.asarray(np.linalg.qr(whitened, "r"))
         shift = np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1])
         return Whitened(shift, triangle[-1, -1] ** 2, root, triangle[:-1, :-1])
 

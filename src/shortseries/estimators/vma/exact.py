@@ -55,7 +55,7 @@ def _climb(likelihood: Likelihood, ma: Array, sigma: Array) -> tuple[float, Arra
 def maximise(likelihood: Likelihood, z: Array) -> tuple[Array, Array, bool]:
     """The better of the maxima reached from white noise and from Hannan-Rissanen."""
     filled, q, k = np.nan_to_num(z), likelihood.order, likelihood.k
-    starts = [(np.zeros((q, k, k)), filled.T @ filled / len(z))]
+    starts: list[tuple[Array, Array]] = [(np.zeros((q, k, k)), filled.T @ filled / len(z))]
     with suppress(np.linalg.LinAlgError, ValueError), np.errstate(all="ignore"):
         ma, sigma = reflect(*fit_linear(filled, q, "hr", default_var_order(len(z), k, q))[:2])
         np.linalg.cholesky(sigma)

@@ -75,7 +75,7 @@ def fit_linear(
 ) -> Linear:
     """``hr`` is eq. 12, ``dr`` eq. 14 and ``ghr`` eq. 35. Raises ``LinAlgError`` on a breakdown."""
     var, residuals = _least_squares(_lagged(z, var_order), z[var_order:])
-    sigma = residuals.T @ residuals / len(z)
+    sigma: Array = residuals.T @ residuals / len(z)
     x, y = _lagged(residuals, order), z[var_order + order :]
     ma, noise = _least_squares(x, y - residuals[order:] if method == "dr" else y)
     if method == "hr":

@@ -67,9 +67,8 @@ def judge(rows: list[Row], settings: dict[str, Any]) -> dict[str, Any]:
             f"GHR's RMSE is {quote(rows, 'rmse', 'GHR')}, against DR's {quote(rows, 'rmse', 'DR')}."
             f" At the 5% level it calls {quote(rows, 'false_significance', 'GHR', '{:.0f}%')} of "
             "true zeros significant.",
-            f"Of the GHR and DR values, {agreement(where(comparison, estimator=('GHR', 'DR')))} "(
-                "agree; of the quoted exact ML values, "
-                f"{agreement(where(comparison, estimator='EML'))}."
-            ),
+            f"Of the GHR and DR values, {agreement(where(comparison, estimator=('GHR', 'DR')))} "
+            "agree; of the quoted exact ML values, "
+            f"{agreement(where(comparison, estimator='EML'))}.",
         ],
     }

@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from shortseries.locations import PACKAGE
+from shortseries.montecarlo.measures import Array
 from shortseries.studies.regressor_files import read_regressors
 
 
-def _macro_stand_in(n: int) -> NDArray[np.float64]:
+def _macro_stand_in(n: int) -> Array:
     """Changes in US investment and federal spending from 1968Q1, and their lags."""
     levels = np.loadtxt(PACKAGE / "data" / "us_macro.csv", delimiter=",", skiprows=1)[:, 2:]
     changes = np.diff(levels, axis=0)
@@ -19,7 +19,7 @@ def _macro_stand_in(n: int) -> NDArray[np.float64]:
 
 def regressors(
     design: str, n: int, settings: dict[str, Any], spirits: Path | None = None
-) -> NDArray[np.float64] | None:
+) -> Array | None:
     time = np.arange(1.0, n + 1)[:, None]
     if design in settings["regressors"]:
         return read_regressors(settings["regressors"][design], "c", n)

@@ -18,12 +18,13 @@ def _closeness_is_lost_from(rows: list[Row]) -> float | None:
 
 def _exact_claims(rows: list[Row]) -> Iterator[Row]:
     ends = where(rows, fact="efficient from", series=RIVALS)
+    gaps = [abs(row["value"] - row["stated"]) for row in ends]
     yield claim(
         "The binomial MELE and Bayes estimator beat the MLE on the stated intervals of p.",
         "Summing over all outcomes, the intervals start at "
         + ", ".join(f"{r['value']:.5f} ({r['series']}, n = {r['n']})" for r in ends)
-        + f". The formulae differ by at most {max(abs(r['value'] - r['stated']) for r in ends):.0e}.",
-        [abs(row["value"] - row["stated"]) < 1e-9 for row in ends],
+        + f". The formulae differ by at most {max(gaps):.0e}.",
+        [gap < 1e-9 for gap in gaps],
     )
     limits = where(rows, fact="limit")
     yield claim(
@@ -107,10 +108,9 @@ def check_errata(rows: list[Row]) -> Iterator[Row]:
         "Section 2, the Jeffreys estimator",
         "(1 + 4X)/(2 + 4n)",
         "(X + ½)/(n + 1), the mean of the Beta(X + ½, n − X + ½) posterior",
-        f"At n = {printed['n']} the printed interval starts at {printed['stated']:.5f}. That fits "(
-            f"the printed estimator ({printed['value']:.5f}), not the posterior mean "
-            f"({true['value']:.5f})."
-        ),
+        f"At n = {printed['n']} the printed interval starts at {printed['stated']:.5f}. That fits "
+        f"the printed estimator ({printed['value']:.5f}), not the posterior mean "
+        f"({true['value']:.5f}).",
     )
     first = where(rows, figure="figure3", series="bayes")[0]
     n = first["x"]
