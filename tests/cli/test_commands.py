@@ -133,6 +133,12 @@ def test_plot_and_report_keep_users_text_as_text(tmp_path, command):
     assert "Example" in run(command, "--help").output
 
 
+def test_labels_that_could_be_one_series_are_refused():
+    result = run("panel", "-", COMMANDS["panel"], input=CSV.replace(",b,0", ",B,0"))
+    assert result.exit_code == 2
+    assert "'b' and 'B' could be one series" in result.stderr
+
+
 def test_the_input_is_never_overwritten(tmp_path):
     (path := tmp_path / "data.csv").write_text(CSV)
     assert run("fit", path, f"--y price --report {path}").exit_code == 2

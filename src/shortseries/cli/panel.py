@@ -19,6 +19,21 @@ from shortseries.reading.times import read_times
 _ID_NAME = re.compile(r"(.*[ _.])?(id|subject|series|unit|patient|child|firm|no)", re.I)
 
 
+def _refuse_lookalikes(table: Table, column: str, ids: list[str], places: Any) -> None:
+    """Labels such as "Ann" and "ann." that never share a time could be one series, or two."""
+    times: dict[str, set[int]] = {}
+    for label, place in zip(ids, places, strict=True):
+        times.setdefault(label, set()).add(place)
+    first: dict[str, str] = {}
+    for label, own in times.items():
+        other = first.setdefault(" ".join(label.casefold().rstrip(".,;").split()), label)
+        if other != label and own.isdisjoint(times[other]):
+            cause = (
+                f"{label!r} and {other!r} could be one series; spell them alike, or clearly apart"
+            )
+            raise table.error(ids.index(label), column, cause)
+
+
 def _long(
     table: Table, y: str, x: tuple[str, ...], identifier: str, time: str | None
 ) -> list[tuple[str, pd.DataFrame]]:
@@ -26,6 +41,7 @@ def _long(
     ids, frame = table.labels(identifier), table.frame([y, *x])
     if time:
         places, index = read_times(table, time, ids)
+        _refuse_lookalikes(table, identifier, ids, places)
     else:
         places = pd.Series(ids).groupby(ids).cumcount().to_numpy()
         index = pd.RangeIndex(1, places.max() + 2)
@@ -97,6 +113,10 @@ def panel(
     if absent := int(values.isna().to_numpy().sum()):
         table.notes.append(
             f"{absent} of the {values.size} values are missing: gaps, or series of unequal length."
+        )
+    if len(lone := values.index[values.count(axis=1) == 1]):
+        table.notes.append(
+            f"{len(lone)} series, such as {lone[0]!r}, have one observation. Check their labels."
         )
     every = METHODS["panel"]
     output = fit_each(

@@ -15,6 +15,7 @@ from shortseries.estimators.vma import fit_vma
 from shortseries.reading import Table
 
 _TIME_NAME = re.compile(r"t|time|year|date|day|month|quarter|period", re.I)
+_AMOUNT = re.compile(r"-?[$€£¥] ?-?[\d.,]+|-?[\d.,]+ ?[$€£¥%]")
 
 
 def _series_columns(table: Table, time: str | None) -> list[str]:
@@ -27,6 +28,11 @@ def _series_columns(table: Table, time: str | None) -> list[str]:
             or (len(steps) > 2 and steps[0] and (steps == steps[0]).all())
         )
 
+    for column in table.columns:
+        if (first := str(table.cells(column)[0])) and _AMOUNT.fullmatch(first):
+            raise table.error(
+                0, column, f"{first!r} has a unit; remove it, or choose series with --y"
+            )
     columns = [column for column in options.data_columns(table, time) if not counts_time(column)]
     if not columns:
         raise InputError(

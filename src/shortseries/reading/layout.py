@@ -77,7 +77,7 @@ def _without_footer(body: list[Line], width: int, notes: list[str]) -> list[Line
             width > 1
             and len(cells) < 3
             and not any(map(is_number, cells))
-            and re.search(r"[^\W\d]{3}", first)
+            and re.search(r"[^\W\d]{3}|^\D+$", first)
         )
         if not (
             _TOTAL.fullmatch(first)

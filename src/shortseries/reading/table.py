@@ -61,7 +61,7 @@ class Table:
         return 2 * sum(map(is_number, known)) > len(known)
 
     def labels(self, column: str) -> list[str]:
-        labels = [text_of(cell) for cell in self.cells(column)]
+        labels = [unicodedata.normalize("NFKC", text_of(cell)) for cell in self.cells(column)]
         if "" in labels:
             raise self.error(labels.index(""), column, "is empty")
         return labels
