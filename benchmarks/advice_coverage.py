@@ -14,7 +14,7 @@ N = 30
 
 def main(datasets: int = 2000) -> None:
     warnings.simplefilter("ignore", ss.BoundaryWarning)
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(2)
     print("| θ | RMSE, advised | RMSE, MLE | Coverage |\n|---|---|---|---|")
     for theta in (-0.4, 0.0, 0.4):
         y = 5 + 0.3 * np.arange(N) + 2 * ma1(rng, datasets, N, theta)

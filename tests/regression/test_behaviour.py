@@ -75,7 +75,7 @@ def test_a_bad_series_does_not_stop_its_batch():
 
 def test_a_boundary_estimate_warns_and_names_a_remedy():
     with pytest.warns(ss.BoundaryWarning, match="rmele"):
-        fit = ss.fit_regression((-1) ** np.arange(61) + 0.1 * NOISE)
+        fit = ss.fit_regression(np.diff(NOISE, 2))
     assert fit.params["ma.L1"] == fit.conf_int().loc["ma.L1", "lower"] == -1
 
 

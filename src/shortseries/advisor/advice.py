@@ -32,7 +32,6 @@ class Advice:
     plausible: pd.DataFrame
     coverage: Measure
     alpha: float
-    calibrated_alpha: float
     parameter: str
     replications: int
     seed: int
@@ -61,8 +60,8 @@ class Advice:
             )
         return [
             *sentences,
-            "The interval is from the marginal likelihood, at a nominal "
-            f"{1 - self.calibrated_alpha:.1%}. "
+            "The interval inverts the marginal likelihood-ratio test, with simulated critical "
+            "values. "
             f"In simulation it covered {self.coverage.value:.1%} (s.e. {self.coverage.mcse:.1%}), "
             f"and {lowest:.1%} at the worst value.",
             f"Simulated with normal errors at {len(values)} values of "
@@ -84,13 +83,22 @@ def _lattice(n: int, errors: str) -> Array:
     return values.clip(-0.99, 0.99) if errors == "ar1" else values
 
 
-def _plausible(reml: RegressionFit, lattice: Array) -> tuple[Array, Array]:
-    """The values within the marginal likelihood's 99% interval, weighted by that likelihood."""
-    low, high = reml.conf_int(_PLAUSIBLE_ALPHA).iloc[-2]
+def _plausible(reml: RegressionFit, lattice: Array, alpha: float) -> Array:
+    """The values within the marginal likelihood's 99% interval, and at least the likeliest."""
+    low, high = reml.conf_int(min(_PLAUSIBLE_ALPHA, alpha / 5)).iloc[-2]
     heights = reml.criterion(lattice)
-    kept = ((low <= lattice) & (lattice <= high)) | (heights == heights.min())
-    weights = np.exp(heights.min() - heights[kept])
-    return lattice[kept], weights / weights.sum()
+    return lattice[((low <= lattice) & (lattice <= high)) | (heights == heights.min())]
+
+
+def _checked_interval(
+    reml: RegressionFit, thetas: Array, critical: Array, estimate: float
+) -> tuple[float, float]:
+    """The span of the θ that their own critical deviances do not reject, and of the estimate."""
+    low, high = reml.conf_int(math.erfc(math.sqrt(critical.max() / 2))).iloc[-2]
+    grid = np.append(np.linspace(low, high, 1001), reml.params.iloc[-2])
+    heights = reml.criterion(grid)
+    kept = grid[2 * (heights - heights[-1]) <= np.interp(grid, thetas, critical) + 1e-6]
+    return float(min(kept.min(), estimate)), float(max(kept.max(), estimate))
 
 
 def advise(
@@ -133,29 +141,24 @@ def advise(
     counts = whole_number("replications", replications, 40), whole_number("seed", seed, 0)
     setting = Setting(errors, trend, own, missing.tobytes(), methods, *counts)
 
-    lattice, reml = _lattice(length, errors), None
-    if y is None:
-        thetas: Array = np.arange(-9, 10) / 10
-        weights: Array = np.full(len(thetas), 1 / len(thetas))
-    else:
-        reml = RegressionFit(problem, "reml")
-        thetas, weights = _plausible(reml, lattice)
+    reml = None if y is None else RegressionFit(problem, "reml")
+    thetas = _plausible(reml, _lattice(length, errors), alpha) if reml else np.arange(-9, 10) / 10
     trials = []
     for done, theta in enumerate(thetas, 1):
         trials.append(run_trial(setting, float(theta)))
         if progress:
             progress(done, len(thetas))
-    ranking, level = rank(trials, weights, methods), calibrate(trials, weights, alpha)
+    ranking, level = rank(trials, methods), calibrate(trials, alpha)
 
     method, parameter = ranking.index[0], problem.covariance.names[0]
     fit = estimate = interval = None
     if reml is not None:
         fit = RegressionFit(problem, method)
         estimate = float(fit.params[parameter])
-        low, high = reml.conf_int(level.alpha).loc[parameter]
-        interval = (min(low, estimate), max(high, estimate))
+        interval = _checked_interval(reml, thetas, level.critical, estimate)
     plausible = pd.DataFrame(
-        {"weight": weights, "coverage": level.by_theta}, index=pd.Index(thetas, name=parameter)
+        {"critical": level.critical, "coverage": level.by_theta},
+        index=pd.Index(thetas, name=parameter),
     )
     return Advice(
         method,
@@ -163,7 +166,6 @@ def advise(
         plausible,
         level.coverage,
         alpha,
-        level.alpha,
         parameter,
         replications,
         seed,

@@ -51,6 +51,7 @@ def plot_slices(
             axes.axvline(mark, color=style["color"], linewidth=0.7, alpha=0.6)
             axes.plot(mark, 0.06 + 0.07 * position, label=method, markersize=7, **style)
         axes.set_xlabel(name, parse_math=False)
+        axes.locator_params(axis="x", nbins=4)
         axes.set(ylabel="Relative likelihood", ylim=(0, 1.05))
         axes.spines[["top", "right"]].set_visible(False)
     if ax is None:

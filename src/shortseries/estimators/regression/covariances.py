@@ -44,7 +44,9 @@ class ARMA:
         self.bounds = [(-0.9999, 0.9999)] * p + [(-1.0, 1.0)] * q
 
     def __repr__(self) -> str:
-        return f"ARMA({self.p}, {self.q})"
+        if self.p and self.q:
+            return f"ARMA({self.p}, {self.q})"
+        return f"AR({self.p})" if self.p else f"MA({self.q})"
 
     def _from_box(self, point: Array) -> Array:
         ar, ma = point[: self.p], point[self.p :]
