@@ -19,7 +19,7 @@ from shortseries.estimators.results import Array
 from shortseries.estimators.status import Status
 
 # Blocks of this many values stay in the processor's cache.
-_BLOCK_VALUES = 100_000
+_BLOCK_VALUES, _PIECE_VALUES = 100_000, 80_000
 _SHORT = 400
 # A message length can have a shallow minimum that the likelihood's grid would step over.
 _FINE_STEP = 0.04
@@ -53,11 +53,21 @@ class ScalarSolution(Solution):
         self.codes = np.where(edge, Status.BOUNDARY.code, Status.OK.code).astype(np.int8)
 
     def _blocks(self) -> Iterator[tuple[slice, Array, Sums]]:
-        size = max(1, _BLOCK_VALUES // max(self.n, len(self._grid.nodes)))
+        """Sums for as many series as one table holds, formed from pieces that stay in cache."""
+        size = max(1, _BLOCK_VALUES // max(self._structure.size, len(self._grid.nodes)))
+        piece = max(1, _PIECE_VALUES // self.n) if self._structure.size < self.n else size
         for start in range(0, len(self._y), size):
-            rows = slice(start, start + size)
-            coefficients, residuals = self._profile.design.least_squares(self._y[rows])
-            yield rows, coefficients, self._profile.sums(residuals)
+            y = self._y[rows := slice(start, start + size)]
+            fits = (
+                self._profile.design.least_squares(y[i : i + piece])
+                for i in range(0, len(y), piece)
+            )
+            found = [(beta, *self._profile.sums(residuals)) for beta, residuals in fits]
+            beta, yy, xy = (
+                parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-2)
+                for parts in zip(*found, strict=True)
+            )
+            yield rows, beta, Sums(yy, xy)
 
     def _parameter(self, v: Array) -> Array:
         theta = self._structure.parameter(v)

@@ -83,7 +83,7 @@ def _polish(
             first[at_end] += (after - before)[at_end] / (2 * _PROBE)
             second[at_end] = 2 * np.abs(first[at_end])
         newton = -first / np.maximum(second, np.abs(first) + 1e-300)
-        x = np.clip(x + np.nan_to_num(newton), low, high)
+        x = np.minimum(np.maximum(x + np.where(np.isnan(newton), 0, newton), low), high)
     position = centres + x
     return position, _evaluate(curve, x) + (remainder(grid.at(position)) if remainder else 0)
 

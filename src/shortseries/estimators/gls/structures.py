@@ -7,6 +7,7 @@ of fixed width, whatever n is. So a table on an even grid of v can be interpolat
 """
 
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -153,11 +154,11 @@ class Autoregression:
 
     def products(self, first: Array, second: Array) -> Array:
         sums = []
-        for start, stop in zip(self._edges, self._edges[1:], strict=False):
-            (change, level), (other_change, other_level) = (
-                (pairs[..., 0, start:stop], pairs[..., 1, start:stop]) for pairs in (first, second)
-            )
-            mixed = np.vecdot(change, other_level) + np.vecdot(level, other_change)
+        for start, stop in pairwise(self._edges):
+            change, level = first[..., 0, start:stop], first[..., 1, start:stop]
+            other_change, other_level = second[..., 0, start:stop], second[..., 1, start:stop]
+            mixed = np.vecdot(change, other_level)
+            mixed += mixed if first is second else np.vecdot(level, other_change)
             sums += [np.vecdot(change, other_change), mixed, np.vecdot(level, other_level)]
         return np.stack(sums, axis=-1)
 
