@@ -3,6 +3,7 @@
 import math
 from difflib import get_close_matches
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -112,9 +113,10 @@ def resolve_studies(config: dict[str, Any], folders: list[Path]) -> dict[str, Se
         raise InputError(f"only: there is no study {unknown[0]!r}; use {', '.join(blocks)}")
     studies = {}
     for name, (where, block) in blocks.items():
-        settings = {**block, "seed": config["seed"], "precision": config["precision"]}
+        studies[name] = {**block, "seed": config["seed"], "precision": config["precision"]}
         try:
-            studies[name] = import_module(f"{package_of(name)}.settings").resolve(settings, folders)
+            if find_spec(checks := f"{package_of(name)}.settings"):
+                studies[name] = import_module(checks).resolve(studies[name], folders)
         except InputError as error:
             raise InputError(f"{where}.{error}") from None
         try:

@@ -36,11 +36,13 @@ class Design:
         """Coefficients and residuals, one row a series."""
         if self.k == 0:
             return np.empty((len(y), 0)), y
+        if self.k == 1 and self._has_constant:
+            mean = y.mean(axis=1, keepdims=True)
+            return mean, y - mean
         offset = y[:, :1] if self._has_constant else np.zeros((len(y), 1))
         residuals = y - offset
         projection = residuals @ self.basis
-        # BLAS is slow at an outer product.
-        residuals -= projection * self.basis.T if self.k == 1 else projection @ self.basis.T
+        residuals -= projection @ self.basis.T
         coefficients = projection @ self.inverse.T
         coefficients[:, :1] += offset
         return coefficients, residuals

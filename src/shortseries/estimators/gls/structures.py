@@ -3,7 +3,7 @@
 Each writes z′Ω⁻¹w as a weighted sum of products of z and w, where only the weights depend on
 the parameter. Each also has a coordinate v in which the log-likelihood is analytic in a strip
 of fixed width, whatever n is. So a table on an even grid of v can be interpolated to about
-1e-9, however narrow the peak.
+1e-8, however narrow the peak.
 """
 
 from functools import lru_cache
