@@ -1,17 +1,20 @@
 """Maximise the exact likelihood. The search may cross the unit circle, and is reflected back."""
 
 from contextlib import suppress
+from functools import reduce
 
 import numpy as np
 
 from shortseries.estimators.results import Array
 from shortseries.estimators.vma.likelihood import Likelihood
 from shortseries.estimators.vma.linear import default_var_order, fit_linear
-from shortseries.estimators.vma.polynomials import largest_root, reflect
+from shortseries.estimators.vma.polynomials import UNIT_CIRCLE, largest_root, reflect
 
+# The negative log-likelihood, Θ, Σ, and whether the climb converged.
+Summit = tuple[float, Array, Array, bool]
 _ITERATIONS, _RESTARTS = 400, 6
-_FLAT, _ROUNDING = 1e-6, 1e-12
-_DAMPING = 0.9
+_FLAT, _ROUNDING, _LEVEL = 1e-6, 1e-12, 1e-7
+_DAMPING, _NEAR_CIRCLE = 0.9, 0.99
 
 
 def _descend(likelihood: Likelihood, point: Array) -> tuple[Array, float, bool]:
@@ -43,7 +46,7 @@ def _descend(likelihood: Likelihood, point: Array) -> tuple[Array, float, bool]:
     return point, here.value, False
 
 
-def _climb(likelihood: Likelihood, ma: Array, sigma: Array) -> tuple[float, Array, Array, bool]:
+def _climb(likelihood: Likelihood, ma: Array, sigma: Array) -> Summit:
     for _ in range(_RESTARTS):
         point, value, converged = _descend(likelihood, likelihood.pack(ma, sigma))
         ma, sigma = reflect(*likelihood.unpack(point))
@@ -52,18 +55,35 @@ def _climb(likelihood: Likelihood, ma: Array, sigma: Array) -> tuple[float, Arra
     return value, ma, sigma, converged
 
 
+def _better(first: Summit, second: Summit) -> Summit:
+    """The higher maximum or, of two that are level, one that converged."""
+    if abs(first[0] - second[0]) < _LEVEL:
+        return first if first[3] else second
+    return second if second[0] < first[0] else first
+
+
+def _with_largest_root(ma: Array, size: float) -> Array:
+    return ma * (size / largest_root(ma)) ** np.arange(1, len(ma) + 1)[:, None, None]
+
+
 def maximise(likelihood: Likelihood, z: Array) -> tuple[Array, Array, bool]:
-    """The better of the maxima reached from white noise and from Hannan-Rissanen."""
+    """The best of the maxima reached from white noise, from ``hr`` and from ``dr``.
+
+    A maximum inside often has a rival on the unit circle, so one more climb starts beside it.
+    """
     filled, q, k = np.nan_to_num(z), likelihood.order, likelihood.k
     starts: list[tuple[Array, Array]] = [(np.zeros((q, k, k)), filled.T @ filled / len(z))]
-    with suppress(np.linalg.LinAlgError, ValueError), np.errstate(all="ignore"):
-        ma, sigma = reflect(*fit_linear(filled, q, "hr", default_var_order(len(z), k, q))[:2])
-        np.linalg.cholesky(sigma)
-        shrink = min(1.0, _DAMPING / largest_root(ma))
-        starts.append((ma * shrink ** np.arange(1, q + 1)[:, None, None], sigma))
-    found = [_climb(likelihood, *start) for start in starts]
-    _, ma, sigma, converged = min(found, key=lambda end: end[0])
-    return ma, sigma, converged
+    for method in ("hr", "dr"):
+        with suppress(np.linalg.LinAlgError, ValueError), np.errstate(all="ignore"):
+            ma, sigma = reflect(*fit_linear(filled, q, method, default_var_order(len(z), k, q))[:2])
+            np.linalg.cholesky(sigma)
+            damp = method == "hr" and largest_root(ma) > _DAMPING
+            starts.append((_with_largest_root(ma, _DAMPING) if damp else ma, sigma))
+    best = reduce(_better, (_climb(likelihood, *start) for start in starts))
+    if 0 < largest_root(best[1]) < 1 - UNIT_CIRCLE:
+        rival = _climb(likelihood, _with_largest_root(best[1], _NEAR_CIRCLE), best[2])
+        best = _better(best, rival)
+    return best[1:]
 
 
 def observed_covariance(likelihood: Likelihood, ma: Array, sigma: Array) -> Array:
