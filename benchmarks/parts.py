@@ -48,7 +48,7 @@ def speed(size: float) -> Rows:
     many, few = ceil(50_000 * size), ceil(1000 * size)
     trend = partial(ss.fit_regression, trend="ct")
     reml, vector = partial(trend, method="reml"), partial(ss.fit_vma, trend="n")
-    samples, long, panels = _paper_vma(ceil(100 * size)), ma1(many, 60), ar1_panels(many // 2)
+    samples, long, panels = _paper_vma(ceil(120 * size)), ma1(many, 60), ar1_panels(many // 2)
     cases: list[tuple[str, Any, Array, Any, bool, int]] = [
         ("MA(1), R arima", _zero_mean, ma1(many, 50), partial(r_peer, "zero"), True, 300),
         ("MA(1) with trend, R arima", trend, long, partial(r_peer, "trend"), True, 300),

@@ -1,5 +1,6 @@
 import shlex
 import sys
+import time
 from pathlib import Path
 
 from shortseries.estimators.errors import InputError
@@ -33,6 +34,14 @@ def announce_report():
         print(f"The report is {Path(REPORT).resolve()}", file=sys.stderr)
 
 
+def repeat_errors():
+    """Snakemake's account of a failure is long, so the run ends with the cause."""
+    for log in Path("results/logs").rglob("*.log"):
+        text = log.read_text(encoding="utf-8")
+        if log.stat().st_mtime > STARTED and text.startswith("shortseries:"):
+            print(f"\n{text}", file=sys.stderr)
+
+
 def report_caption(wildcards):
     return plan[wildcards.study].artefacts[wildcards.name].caption
 
@@ -41,6 +50,7 @@ def report_labels(wildcards):
     return {"artefact": plan[wildcards.study].artefacts[wildcards.name].title}
 
 
+STARTED = time.time()
 plan = load_plan()
 JOB = job_command()
 ENVIRONMENT = str(ROOT / "environment.yml")
