@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from shortseries.estimators.results import Array
+from shortseries.montecarlo import processes
 
 # Fits a second and each fit's log-likelihood, or None for a peer that is not installed.
 PeerResult = tuple[float, Array] | None
@@ -20,16 +21,11 @@ SHORTFALL = 1e-4
 
 
 def ma1(count: int, n: int, theta: float = 0.5) -> Array:
-    noise = np.random.default_rng([n, round(100 * (theta + 1))]).normal(size=(count, n + 1))
-    return noise[:, 1:] + theta * noise[:, :-1]
+    return processes.ma1(np.random.default_rng([n, round(100 * (theta + 1))]), count, n, theta)
 
 
 def ar1_panels(count: int, n: int = 5, phi: float = 0.8) -> Array:
-    x = np.random.default_rng(0).normal(size=(count, 100, n))
-    x[..., 0] /= np.sqrt(1 - phi**2)
-    for t in range(1, n):
-        x[..., t] += phi * x[..., t - 1]
-    return x
+    return processes.ar1(np.random.default_rng(0), (count, 100, n), phi)
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
