@@ -18,7 +18,7 @@ import yaml
 
 import shortseries as ss
 from benchmarks.tools import SHORTFALL, ar1_panels, ma1, r_peer, statsmodels_peer, timed
-from shortseries.estimators.results import Array
+from shortseries.arrays import Array
 from shortseries.locations import ROOT
 from shortseries.montecarlo.processes import vma
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from shortseries.estimators.results import Array
+from shortseries.arrays import Array
 from shortseries.montecarlo import processes
 
 # Fits a second and each fit's log-likelihood, or None for a peer that is not installed.

@@ -10,13 +10,14 @@ import pandas as pd
 
 from shortseries.advisor.trials import Setting, run_trial
 from shortseries.advisor.weighing import calibrate, rank
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.criteria import fewest_observations
 from shortseries.estimators.inputs import choose, whole_number
 from shortseries.estimators.methods import METHODS
 from shortseries.estimators.regression import RegressionFit
 from shortseries.estimators.regression.problem import TRENDS, Problem
-from shortseries.estimators.results import Array, check_alpha
+from shortseries.estimators.results import check_alpha
 from shortseries.montecarlo.measures import Measure
 
 _LONGEST, _PLAUSIBLE_ALPHA = 2000, 0.01

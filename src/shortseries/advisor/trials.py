@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.estimators.gls.solution import log_likelihood
 from shortseries.estimators.regression import fit_regression
-from shortseries.estimators.results import Array
 from shortseries.montecarlo.blocks import Cell, split_into_parts
 from shortseries.montecarlo.processes import ar1, ma1
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shortseries.advisor.trials import Trial
-from shortseries.estimators.results import Array
+from shortseries.arrays import Array
 from shortseries.montecarlo.measures import Measure, mean, rmse
 from shortseries.montecarlo.outcomes import completed
 

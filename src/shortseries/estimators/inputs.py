@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
-from shortseries.estimators.results import Array
 
 # Noise this small beside the data's size is what rounding leaves of a perfect fit.
 ROUNDING = 8 * np.finfo(float).eps

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import BoundaryWarning, ConvergenceWarning, InputError
 from shortseries.estimators.status import Status
 
 if TYPE_CHECKING:
     from shortseries.estimators.display.summary import Summary
 
-Array = NDArray[np.floating[Any]]
 _STATUS_TYPE = pd.CategoricalDtype([status.value for status in Status])
 
 
@@ -118,9 +118,18 @@ class Fit(ABC):
 
     def summary(self, alpha: float = 0.05) -> "Summary":
         """A table of the fit that prints as text and shows as HTML in a notebook."""
-        from shortseries.estimators.display.summary import summarise
+        from shortseries.estimators.display.summary import Summary
 
-        return summarise(self, alpha)
+        title, facts, notes = self._describe()
+        if self._batch is not None:
+            counts = self.status.value_counts()
+            statuses = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
+            table = self.params.agg(["mean", "std", "min", "median", "max"]).T
+            return Summary(title, {**facts, "Series": statuses}, table, notes)
+        limits = self.conf_int(alpha).add_suffix(f" {100 * (1 - alpha):g}%")
+        table = pd.concat([self.params.rename("estimate"), self.bse.rename("s.e."), limits], axis=1)
+        facts = {**facts, "Log-likelihood": f"{self.llf:.4f}", "Status": str(self.status)}
+        return Summary(title, facts, table, notes)
 
     def __repr__(self) -> str:
         if self._batch is not None:

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
-
-Array = NDArray[np.floating[Any]]
 
 
 class Measure(NamedTuple):

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[np.floating[Any]]
+from shortseries.arrays import Array
+
 NORMAL = {"distribution": "normal"}
 _FORGOTTEN = 1e-6
 

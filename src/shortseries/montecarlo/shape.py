@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from shortseries.montecarlo.measures import Array, Measure, average, from_influence, mean, sd
+from shortseries.arrays import Array
+from shortseries.montecarlo.measures import Measure, average, from_influence, mean, sd
 
 
 def loss_of(bias: float, spread: float, skewness: float, kurtosis: float) -> float:

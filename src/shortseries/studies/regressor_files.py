@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from shortseries.estimators.errors import InputError
 
 if TYPE_CHECKING:
-    from shortseries.montecarlo.measures import Array
+    from shortseries.arrays import Array
 
 
 def trend_columns(trend: str, n: int) -> "Array":

@@ -3,12 +3,8 @@
 import textwrap
 from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING
 
 import pandas as pd
-
-if TYPE_CHECKING:
-    from shortseries.estimators.results import Fit
 
 _SIX_DIGITS = "{:.6g}".format
 
@@ -37,17 +33,3 @@ class Summary:
         table = self.table.to_html(float_format=_SIX_DIGITS, na_rep="-", border=0)
         notes = "".join(f"<p>Note: {escape(note)}</p>" for note in self.notes)
         return f"<p><b>{escape(self.title)}</b></p><table>{facts}</table>{table}{notes}"
-
-
-def summarise(fit: "Fit", alpha: float) -> Summary:
-    """One fit's estimates with their intervals, or the spread of a batch's estimates."""
-    title, facts, notes = fit._describe()
-    if isinstance(fit.params, pd.DataFrame):
-        counts = fit.status.value_counts()
-        statuses = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
-        table = fit.params.agg(["mean", "std", "min", "median", "max"]).T
-        return Summary(title, {**facts, "Series": statuses}, table, notes)
-    limits = fit.conf_int(alpha).add_suffix(f" {100 * (1 - alpha):g}%")
-    table = pd.concat([fit.params.rename("estimate"), fit.bse.rename("s.e."), limits], axis=1)
-    facts = {**facts, "Log-likelihood": f"{fit.llf:.4f}", "Status": str(fit.status)}
-    return Summary(title, facts, table, notes)

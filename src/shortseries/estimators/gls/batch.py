@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.design import Design
 from shortseries.estimators.gls.solution import Solution
 from shortseries.estimators.inputs import ROUNDING
-from shortseries.estimators.results import Array
 from shortseries.estimators.status import Status
 
 Mask = NDArray[np.bool_]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
-from shortseries.estimators.results import Array
 
 _COLLINEAR = 1e-10
 

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.batch import Piece
 from shortseries.estimators.gls.solution import Solution
 from shortseries.estimators.inputs import as_floats
-from shortseries.estimators.results import Array, Fit, normal_quantile
+from shortseries.estimators.results import Fit, normal_quantile
 
 
 class GLSFit(Fit):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.estimators.gls.criteria import Criterion
 from shortseries.estimators.gls.design import Design
 from shortseries.estimators.gls.structures import Structure
-from shortseries.estimators.results import Array
 
 _WEIGHTS_AT_ONCE = 2_000_000
 

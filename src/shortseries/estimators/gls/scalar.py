@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
+from shortseries.arrays import Array
 from shortseries.estimators.gls.criteria import (
     MEAN_METHODS,
     criterion_of,
@@ -15,7 +16,6 @@ from shortseries.estimators.gls.criteria import (
 from shortseries.estimators.gls.profile import Profile, Sums
 from shortseries.estimators.gls.search import Grid, interpolate, level_set, minimise
 from shortseries.estimators.gls.solution import Solution, log_likelihood
-from shortseries.estimators.results import Array
 from shortseries.estimators.status import Status
 
 # Blocks of this many values stay in the processor's cache.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from shortseries.estimators.results import Array
+from shortseries.arrays import Array
 
 Indices = NDArray[np.intp]
 _HALO = 4

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import NDArray
 
-from shortseries.estimators.results import Array
+from shortseries.arrays import Array
 
 
 class Solution(ABC):

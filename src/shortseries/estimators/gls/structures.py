@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
-from shortseries.estimators.results import Array
 
 _DENSE_TRANSFORM = 256
 

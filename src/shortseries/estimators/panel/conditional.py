@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.design import Design
 from shortseries.estimators.gls.solution import Solution, log_likelihood
-from shortseries.estimators.results import Array
 from shortseries.estimators.status import Status
 
 _ITERATIONS, _BLOCK_VALUES = 2000, 200_000

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.inputs import as_floats, index_of, refuse_infinite, refuse_repeated
-from shortseries.estimators.results import Array
 
 
 def _padded(name: str, data: Any) -> Array:

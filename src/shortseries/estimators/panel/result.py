@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.batch import Mask, solve_batch, spacing_of
 from shortseries.estimators.gls.design import Design
@@ -21,7 +22,7 @@ from shortseries.estimators.methods import METHODS
 from shortseries.estimators.panel.conditional import ConditionalSolution
 from shortseries.estimators.panel.data import Panels, panel_design
 from shortseries.estimators.panel.serial import cox_solomon_test, serial_test
-from shortseries.estimators.results import Array, forecast_table
+from shortseries.estimators.results import forecast_table
 from shortseries.estimators.status import Status
 
 _REMEDY = "The series may not be stationary. The exact method keeps φ inside (-1, 1)."

@@ -6,9 +6,9 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 import pandas as pd
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.inputs import as_floats, column_names, whole_number
-from shortseries.estimators.results import Array
 
 
 @runtime_checkable

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.batch import Mask
 from shortseries.estimators.gls.criteria import Criterion
 from shortseries.estimators.gls.design import Design
 from shortseries.estimators.regression.covariances import ARMA, Covariance
-from shortseries.estimators.results import Array
 
 
 class Whitened(NamedTuple):

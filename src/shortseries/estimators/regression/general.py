@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy.optimize import brentq, minimize
 
+from shortseries.arrays import Array
 from shortseries.estimators.gls.criteria import (
     MEAN_METHODS,
     Criterion,
@@ -16,7 +17,6 @@ from shortseries.estimators.gls.criteria import (
 )
 from shortseries.estimators.gls.solution import Solution, log_likelihood
 from shortseries.estimators.regression.dense import DenseModel
-from shortseries.estimators.results import Array
 from shortseries.estimators.status import Status
 
 Objective = Callable[[Array], float]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.estimators.regression.problem import Problem
-from shortseries.estimators.results import Array
 
 
 def _moving_average(u: Array, theta: float, h: int) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.batch import Mask, Piece, solve_batch, spacing_of
 from shortseries.estimators.gls.criteria import MEAN_METHODS, criterion_of, fewest_observations
@@ -24,7 +25,6 @@ from shortseries.estimators.inputs import (
 )
 from shortseries.estimators.methods import METHODS
 from shortseries.estimators.regression.covariances import ARMA, Covariance
-from shortseries.estimators.results import Array
 
 TRENDS = {"n": [], "c": ["const"], "ct": ["const", "trend"]}
 _NAMED = {"ma1": (0, 1), "ar1": (1, 0)}

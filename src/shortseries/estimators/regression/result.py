@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.criteria import likelihood_of
 from shortseries.estimators.gls.fit import GLSFit
@@ -14,7 +15,7 @@ from shortseries.estimators.inputs import future_index, whole_number
 from shortseries.estimators.regression.covariances import ARMA, ErrorComponents, Heteroscedastic
 from shortseries.estimators.regression.prediction import predict
 from shortseries.estimators.regression.problem import TRENDS, Problem, design_matrix
-from shortseries.estimators.results import Array, forecast_table
+from shortseries.estimators.results import forecast_table
 from shortseries.estimators.status import Status
 
 BOUNDARY_REMEDY = (

@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from shortseries.estimators.results import Array
+from shortseries.arrays import Array
 from shortseries.estimators.vma.likelihood import Likelihood
 from shortseries.estimators.vma.linear import default_var_order, fit_linear
 from shortseries.estimators.vma.polynomials import UNIT_CIRCLE, largest_root, reflect

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.inputs import (
     as_floats,
@@ -16,7 +17,6 @@ from shortseries.estimators.inputs import (
     whole_number,
 )
 from shortseries.estimators.methods import METHODS
-from shortseries.estimators.results import Array
 from shortseries.estimators.status import Status
 from shortseries.estimators.vma.linear import default_var_order
 from shortseries.estimators.vma.result import REMEDY, VMAFit

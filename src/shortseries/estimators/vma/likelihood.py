@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtbtrs, dtrtri
 
-from shortseries.estimators.results import Array
+from shortseries.arrays import Array
 from shortseries.estimators.vma.polynomials import lower_band, with_identity
 
 # Past this growth of the recursion, far outside the invertible region, rounding takes over.

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import cholesky_banded
 from scipy.linalg.lapack import dtbtrs
 
-from shortseries.estimators.results import Array
+from shortseries.arrays import Array
 from shortseries.estimators.vma.polynomials import (
     autocovariances,
     lower_band,

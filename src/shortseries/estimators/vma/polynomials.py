@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from shortseries.estimators.results import Array
+from shortseries.arrays import Array
 
 # Roots this near the unit circle count as on it; exact ML converges far closer than this.
 UNIT_CIRCLE = 1e-4

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.inputs import choose, future_index, whole_number
 from shortseries.estimators.methods import METHODS
-from shortseries.estimators.results import Array, Fit, forecast_table
+from shortseries.estimators.results import Fit, forecast_table
 from shortseries.estimators.status import Status
 from shortseries.estimators.vma.sample import Sample
 

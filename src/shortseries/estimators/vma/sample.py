@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.inputs import ROUNDING
-from shortseries.estimators.results import Array
 from shortseries.estimators.status import Status
 from shortseries.estimators.vma.exact import maximise, observed_covariance
 from shortseries.estimators.vma.likelihood import Evaluation, Likelihood

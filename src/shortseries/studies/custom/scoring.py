@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.status import Status
-from shortseries.montecarlo.measures import Array
 from shortseries.montecarlo.outcomes import STATUS, Outcomes, completed, outcome
 
 _FIELDS = ("estimate", "lower", "upper", "coefficient_lower", "coefficient_upper")

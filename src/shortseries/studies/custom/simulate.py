@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from shortseries.montecarlo.processes import Array, ar1, ma1, vma
+from shortseries.arrays import Array
+from shortseries.montecarlo.processes import ar1, ma1, vma
 
 
 def draw(key: dict[str, Any], rng: Generator, count: int) -> Array:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.estimators.vma import fit_vma
-from shortseries.montecarlo.measures import Array
 from shortseries.montecarlo.outcomes import Outcomes
 from shortseries.studies.custom.scoring import score
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from shortseries.montecarlo.measures import Array, Measure, average, from_influence, mean, rmse, sd
+from shortseries.arrays import Array
+from shortseries.montecarlo.measures import Measure, average, from_influence, mean, rmse, sd
 from shortseries.montecarlo.outcomes import Outcomes, completed
 from shortseries.reporting.rows import Row
 from shortseries.studies.flores_serrano.design import EQUATION_39, ESTIMATORS, PAPER_ESTIMATORS

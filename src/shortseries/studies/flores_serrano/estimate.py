@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.estimators.status import Status
 from shortseries.estimators.vma import fit_vma
-from shortseries.montecarlo.measures import Array
 from shortseries.montecarlo.outcomes import STATUS, Outcomes, completed, outcome
 from shortseries.studies.flores_serrano.design import EQUATION_39, ESTIMATORS, PAPER_ESTIMATORS
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.estimators.regression import fit_regression
-from shortseries.montecarlo.measures import Array
 from shortseries.montecarlo.outcomes import Outcomes, outcome
 from shortseries.studies.laskar_king.design import ESTIMATORS, EXAMPLE
 from shortseries.studies.laskar_king.regressors import regressors

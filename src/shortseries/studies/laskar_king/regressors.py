@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.locations import PACKAGE
-from shortseries.montecarlo.measures import Array
 from shortseries.studies.regressor_files import read_regressors
 
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
 
+from shortseries.arrays import Array
 from shortseries.estimators.binomial import WEIGHTS, estimate_binomial
-from shortseries.montecarlo.measures import Array
 
 
 def _probabilities(n: int, p: float) -> Array:

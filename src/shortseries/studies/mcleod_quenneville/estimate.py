@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from shortseries.arrays import Array
 from shortseries.estimators.regression import fit_regression
-from shortseries.montecarlo.measures import Array
 from shortseries.montecarlo.outcomes import Outcomes, outcome
 from shortseries.studies.mcleod_quenneville.design import ESTIMATORS, MEANS
 from shortseries.studies.mcleod_quenneville.pile_up import has_local_maximum

@@ -8,7 +8,7 @@ sign of a quadratic form in the rotated series.
 import numpy as np
 from numpy.typing import NDArray
 
-from shortseries.montecarlo.measures import Array
+from shortseries.arrays import Array
 
 
 def _angles(n: int) -> Array:

@@ -4,7 +4,8 @@ from typing import Any
 
 from numpy.random import Generator
 
-from shortseries.montecarlo.processes import Array, ma1
+from shortseries.arrays import Array
+from shortseries.montecarlo.processes import ma1
 
 
 def draw(key: dict[str, Any], rng: Generator, count: int) -> Array:

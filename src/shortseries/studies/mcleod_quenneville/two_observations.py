@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebgauss
 from numpy.polynomial.legendre import leggauss
 
-from shortseries.montecarlo.measures import Array
+from shortseries.arrays import Array
 
 _NODES = 64
 _RULES = {"mele": leggauss(_NODES), "bayes": chebgauss(_NODES)}

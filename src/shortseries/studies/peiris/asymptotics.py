@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shortseries.montecarlo.measures import Array
+from shortseries.arrays import Array
 
 
 def asymptotic_covariance(estimator: str, phi: float, sigma2: float, m: int, n: int) -> Array:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.estimators.panel import cox_solomon_test, fit_ar1_panel
-from shortseries.montecarlo.measures import Array
 from shortseries.montecarlo.outcomes import Outcomes, outcome
 from shortseries.studies.peiris.design import ESTIMATORS, PARAMETERS
 

@@ -5,7 +5,8 @@ from typing import Any
 
 from numpy.random import Generator
 
-from shortseries.montecarlo.processes import Array, ar1
+from shortseries.arrays import Array
+from shortseries.montecarlo.processes import ar1
 
 
 def draw(key: dict[str, Any], rng: Generator, count: int) -> Array:
