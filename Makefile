@@ -7,13 +7,17 @@ BIN := .venv/bin
 all: setup
 	$(BIN)/snakemake --cores $(CORES)
 
-setup: .venv/.installed
-
-.venv/.installed: requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
-	touch $@
+# An environment holds its own path and the checkout's. So the stamp names the folder and the pins
+# that it was made for, and a copied or moved checkout gets a new one.
+STAMP := { pwd -P; cat requirements.txt pyproject.toml; }
+setup:
+	@$(STAMP) | cmp -s - .venv/.installed || { \
+		echo "Setting up .venv" && \
+		{ [ "$$(head -n 1 .venv/.installed 2>/dev/null)" = "$$(pwd -P)" ] || rm -rf .venv; } && \
+		$(PYTHON) -m venv .venv && \
+		$(BIN)/python -m pip install --quiet --requirement requirements.txt && \
+		$(BIN)/python -m pip install --quiet --no-deps --editable . && \
+		$(STAMP) > .venv/.installed; }
 
 test: setup
 	$(BIN)/pytest --numprocesses 2 --dist loadfile

@@ -112,9 +112,8 @@ def pipeline(size: float) -> Rows:
         for log in Path(folder, "results", "logs").rglob("*.log"):
             for line in log.read_text().splitlines()[-1:]:
                 job = json.loads(line) if line.startswith("{") else {}
-                if "stage" in job:
-                    spent["imports"] += job["import_seconds"]
-                    spent[job["stage"]] += job["work_seconds"]
+                if "rule" in job:
+                    spent[job["rule"]] += job["seconds"]
     spent["start-up, scheduling and idle"] = _CORES * wall - sum(spent.values())
     yield "Wall time", f"{wall:.1f} s"
     peer = r_peer("zero", ma1(ceil(1000 * size), 50))

@@ -1,8 +1,9 @@
 # snakemake --profile profiles/slurm [--default-resources slurm_account=… slurm_partition=…]
 executor: slurm
 jobs: 50
-# The most cores that one group of jobs asks for.
-cores: 8
+# Slurm's executor runs a group's jobs one after another. With one core, the group asks for one
+# job's memory and for the sum of their time limits.
+cores: 1
 latency-wait: 30
 # Most jobs take a second, far less than a queue does, so they travel together.
 groups:
@@ -12,9 +13,6 @@ groups:
   compute_exactly: summarise
   render_table: render
   render_figure: render
-  collect_verdicts: finish
-  render_report: finish
-  write_manifest: finish
 group-components:
   fit: 4
   summarise: 8

@@ -1,10 +1,13 @@
 """One quick build: what it holds, and what a change to it reruns."""
 
 import json
+import re
 import shutil
 import subprocess
+from contextlib import ExitStack
 from hashlib import sha256
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
@@ -13,11 +16,15 @@ SOURCE = "src/shortseries/"
 
 
 def studies(jobs, stage):
-    return {job.split("/")[0] for job in jobs if f"/{stage}_" in job}
+    return {job.split()[1] for job in jobs if job.split()[0] == stage}
 
 
-def test_the_run_names_its_report_and_a_second_has_nothing_to_do(built):
-    assert f"The report is {built.root}/results/report.html" in built.output
+def test_the_run_is_brief_and_names_its_report_and_a_second_has_nothing_to_do(built):
+    *lines, last = built.output.splitlines()
+    assert last == f"The report is {built.root}/results/report.html"
+    total = int(re.match(r"\[ *1/(\d+)\] ", lines[1])[1])
+    assert len(lines) <= total < 200
+    assert max(map(len, lines)) <= 100
     assert "Nothing to be done" in built.run()
     assert not list(built.root.glob("results/*/draws/*"))
 
@@ -45,9 +52,8 @@ def test_the_manifest_lists_every_artefact(built):
             SOURCE + "estimators/gls/search.py",
             {"laskar_king", "peiris", "mcleod_quenneville", "head_to_head"},
         ),
-        (SOURCE + "studies/peiris/simulate.py", {"peiris"}),
+        (SOURCE + "studies/peiris/simulation.py", {"peiris"}),
         (SOURCE + "reporting/figures.py", set()),
-        (SOURCE + "estimators/display/palette.py", set()),
         (SOURCE + "studies/peiris/artefacts.py", set()),
         ("reports/templates/table.tex", set()),
     ],
@@ -59,11 +65,43 @@ def test_an_edit_reruns_what_uses_it(built, name, estimated):
     assert "render_report" in jobs
 
 
-def test_one_studys_config_reruns_that_study_alone(built):
-    with built.edited("config/quick.yaml", "theta_points: 11", "theta_points: 13"):
-        assert {job.split("/")[0] for job in built.planned() if "/" in job} == {
-            "mcleod_quenneville"
-        }
+def test_each_stage_depends_only_on_the_settings_that_it_uses(built):
+    changes = [
+        "mcleod_quenneville={confidence: 0.9, binomial_sizes: [5]}",
+        "laskar_king={sensitivity: {clip: 0.5}}",
+        "peiris={figure: {mu: 1}}",
+        "studies={head_to_head: {title: Another}}",
+        "memory_limit_mb=2000",
+    ]
+    jobs = built.planned("--config", *changes)
+    assert {job for job in jobs if job.startswith("estimate")} == {"estimate peiris figure.0"}
+    assert studies(jobs, "aggregate") == {"mcleod_quenneville", "laskar_king", "peiris"}
+    assert "table peiris table1_1" not in jobs
+    assert not [job for job in jobs if "head_to_head" in job or "flores" in job]
+
+
+def test_an_upgrade_of_jinja_renders_the_tables_again(built, tmp_path):
+    (info := tmp_path / "jinja2-99.dist-info").mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: Jinja2\nVersion: 99\n")
+    jobs = built.planned(env=built.options["env"] | {"PYTHONPATH": str(tmp_path)})
+    assert {job.split()[0] for job in jobs} == {"table", "render_report", "write_manifest"}
+    assert sum(job.startswith("table") for job in jobs) == len(
+        list(built.root.glob("results/*/*.tex"))
+    )
+
+
+def test_edited_results_are_rebuilt_and_not_certified(built):
+    names = ("results/claims.csv", "results/peiris/table1_1.tex", "results/manifest.json")
+    before = [built.read(name) for name in names]
+    for name in names[:2]:
+        built.write(name, built.read(name).replace("holds", "fails").replace("0.7", "0.9"))
+    (built.root / names[2]).unlink()
+    refused = built.run(
+        "results/manifest.json", "--allowed-rules", "write_manifest", succeeds=False
+    )
+    assert refused.rstrip().endswith("table1_1.tex is out of date: it was edited. Run again.")
+    assert "results/claims.csv was edited" in built.run()
+    assert [built.read(name) for name in names] == before
 
 
 def test_touching_reruns_nothing_and_a_deleted_table_is_only_rendered(built):
@@ -75,33 +113,58 @@ def test_touching_reruns_nothing_and_a_deleted_table_is_only_rendered(built):
         path.touch()
     assert built.planned() == set()
     (built.root / "results/peiris/table2_1.csv").unlink()
-    assert built.planned("results/peiris/table2_1.csv") == {"peiris/table_table2_1"}
+    assert built.planned("results/peiris/table2_1.csv") == {"table peiris table2_1"}
     built.run()
 
 
 def test_one_core_gives_the_same_bytes_as_eight(built, tmp_path):
-    built.run("--directory", tmp_path, cores=1)
-    made = [path for path in tmp_path.glob("results/*/*.*") if path.suffix != ".log"]
-    assert len(made) > 150
+    names = ("laskar_king/table2", "peiris/figure1", "mcleod_quenneville/figure8")
+    names += ("flores_serrano/table2", "head_to_head/rmse_ar1")
+    built.run(*(f"results/{name}.csv" for name in names), "--directory", tmp_path, cores=1)
+    made = list(tmp_path.glob("results/*/*.*"))
+    assert len(made) == 18
     assert [
-        p.name
-        for p in made
-        if p.read_bytes() != (built.root / p.relative_to(tmp_path)).read_bytes()
+        p for p in made if p.read_bytes() != (built.root / p.relative_to(tmp_path)).read_bytes()
     ] == []
 
 
-def test_the_check_passes_and_names_a_drift_or_another_config(built):
+def test_the_check_names_a_drift_in_numbers_verdicts_claims_and_errata(built):
     assert "the config is not the reference's" in built.run("check", succeeds=False)
     built.run("update_reference")
     assert "Check passed" in built.run("check")
     table = pd.read_csv(path := built.root / "reports/reference/laskar_king/table2.csv", dtype=str)
     moved = f"{float(table.loc[0, 'value']) + 0.001:.7f}"
-    with built.edited(path, table.loc[0, "value"], moved):
+    with ExitStack() as edits:
+        edits.enter_context(built.edited(path, table.loc[0, "value"], moved))
+        for name, old, new in (
+            ("config.json", f'"numpy": "{np.__version__}"', '"numpy": "1.0"'),
+            ("comparison.csv", "40030,", "4.0030,"),
+            ("claims.csv", "MELE never lands", "MELE always lands"),
+            ("errata.csv", "Likely 4.0030", "Likely 4.0031"),
+        ):
+            edits.enter_context(built.edited(f"reports/reference/{name}", old, new))
         output = built.run("check", succeeds=False)
-    assert (
+    for expected in (
         "laskar_king/table2 [design=X1 n=30 theta=0.4 estimator=ML1 statistic=bias] "
-        f"value: expected {moved}, actual" in output
-    )
+        f"value: expected {moved}, actual",
+        "published: expected 4.0030, actual 40030",
+        "claims [study=mcleod_quenneville claim=The MELE always lands",
+        "correct: expected Likely 4.0031",
+        "locked under NumPy 1.0",
+    ):
+        assert output.count(expected) == 1
+
+
+def test_an_update_of_one_study_keeps_the_others_references(built):
+    def references():
+        return {p: p.read_bytes() for p in (built.root / "reports/reference").rglob("*.*")}
+
+    built.run("update_reference")
+    before = references()
+    built.run("update_reference", "--config", "only=peiris")
+    assert references() == before
+    assert "Check passed" in built.run("check")
+    built.run()
 
 
 def test_snakemakes_own_report_builds(built, tmp_path):

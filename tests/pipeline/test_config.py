@@ -1,5 +1,6 @@
 import tomllib
 
+import numpy as np
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -7,7 +8,11 @@ from packaging.utils import canonicalize_name
 
 import shortseries as ss
 from shortseries.locations import ROOT
+from shortseries.pipeline.config import load_config
+from shortseries.pipeline.invocation import Invocation, pinned_versions
+from shortseries.pipeline.pieces import minutes_for
 from shortseries.pipeline.plan import Plan
+from shortseries.provenance.calls import decode, encode
 
 
 @pytest.mark.parametrize(
@@ -23,6 +28,7 @@ from shortseries.pipeline.plan import Plan
             "laskar_king.regressors.X1: none.csv",
         ),
         ({"peiris": {"parameters": [[1, 0, 1]]}}, "peiris.parameters.0.0: "),
+        ({"studies": {"head_to_head": {"seconds_per_fit": {"x": 1}}}}, "seconds_per_fit.x: is not"),
         ({"flores_serrano": {"var_order": 30}}, "flores_serrano.var_order: "),
         (
             {"studies": {"head_to_head": {"estimators": ["ols"]}}},
@@ -32,16 +38,13 @@ from shortseries.pipeline.plan import Plan
 )
 def test_a_wrong_value_gets_one_line_that_names_it(config, message):
     with pytest.raises(ss.InputError) as caught:
-        Plan(config, [ROOT])
+        Plan(load_config(config))
     assert message in str(caught.value)
     assert "\n" not in str(caught.value)
 
 
 def test_strings_from_the_command_line_become_numbers():
-    assert (
-        Plan({"precision": "1", "laskar_king": {"sizes": ["30", "60"]}}, []).config
-        == Plan({}, []).config
-    )
+    assert load_config({"precision": "1", "laskar_king": {"sizes": ["30", "60"]}}) == load_config()
 
 
 def test_the_pins_the_project_and_the_conda_environment_agree():
@@ -54,9 +57,38 @@ def test_the_pins_the_project_and_the_conda_environment_agree():
         assert pins[canonicalize_name(Requirement(text).name)] in Requirement(text).specifier
     python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert python == project["requires-python"].replace(">", "python")
-    assert pip == {"pip": ["--requirement requirements.txt", "--editable ."]}
+    assert pip == {"pip": ["==".join(line) for line in lines]}
     assert (
         project["version"]
         == ss.__version__
         == yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"]
     )
+
+
+def test_conda_pins_every_library_that_a_receipt_names():
+    assert pinned_versions().keys() == Invocation().versions.keys()
+
+
+@pytest.mark.parametrize("stated", [{}, {"seconds_per_fit": "0.4"}, {"seconds_per_fit": {"f": 30}}])
+def test_a_clusters_time_limit_covers_a_users_fits(stated, tmp_path):
+    (tmp_path / "slow.py").touch()
+    study = {"estimators": ["slow:f", "mle"], "sizes": [20], "grid": {"ar1": None}} | stated
+    plan = Plan(load_config({"studies": {"head_to_head": study}}), Invocation(directory=tmp_path))
+    seconds = 30 if isinstance(stated.get("seconds_per_fit"), dict) else 0.4
+    parts = [part for job, part in plan.work.items() if job.startswith("head_to_head/estimate")]
+    fits = [sum(span.size for f in part if f.user for span in f.spans) for part in parts]
+    assert sum(fits) == 3 * 11 * 500
+    assert all(
+        60 * minutes_for(part) > 2 * seconds * n for part, n in zip(parts, fits, strict=True)
+    )
+    assert max(fits) == (50 if stated else 1000)
+
+
+def test_every_cell_extends_its_draws_and_every_call_survives_the_plan_file():
+    plan = Plan(load_config())
+    for cell in (cells[-1] for study in plan.studies.values() for cells in study.groups.values()):
+        few, more = (cell.draw(np.random.default_rng(0), count) for count in (3, 8))
+        np.testing.assert_array_equal(few, more[:3])
+    assert [job for job, task in plan.tasks.items() if encode(decode(task.call)) != task.call] == []
+    with pytest.raises(TypeError, match="module-level function"):
+        encode(lambda: None)

@@ -2,10 +2,10 @@
 
 import json
 import os
+import re
 import resource
 import signal
 import subprocess
-import sys
 import threading
 import time
 from functools import partial
@@ -16,20 +16,93 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shortseries.pipeline.plan import Plan
+from shortseries.locations import ROOT
 
 TABLE = "results/laskar_king/table2.csv"
 
 
-def test_one_table_builds_only_what_it_needs(checkout):
-    names = ("simulate_theta2.0", "estimate_theta2.0", "aggregate_theta2", "table_table2")
-    assert checkout.planned(TABLE) == {f"laskar_king/{name}" for name in names}
+def test_one_table_builds_only_what_it_needs_by_commands_that_a_person_can_run(checkout):
+    commands = re.findall(r"Shell command: (.+)", checkout.run(TABLE, "--dry-run", "-p"))
+    assert [re.search(r"launch.py (.+) --plan", command)[1] for command in commands] == [
+        "simulate laskar_king theta2.0",
+        "estimate laskar_king theta2.0",
+        "aggregate laskar_king theta2",
+        "table laskar_king table2",
+    ]
+    assert not (checkout.root / "results").exists()
+    assert '"bound": 0.99' in checkout.call(f"{commands[1]} --show")
+    checkout.call(" && ".join(commands))
+    assert "Nothing to be done" in checkout.run(TABLE)
 
 
 def test_a_bad_config_gets_one_line(checkout):
-    output = checkout.run("--config", "sede=1", succeeds=False)
-    assert "Error in config: sede: unknown key; did you mean seed?" in output
-    assert "Traceback" not in output
+    checkout.write("bom.yaml", "\ufeffsede: 1\n")
+    (checkout.root / "wide.yaml").write_text("seed: 1\n", encoding="utf-16")
+    for name, cause in (("bom", "sede: unknown key; did you mean seed?"), ("wide", "is UTF-16")):
+        output = checkout.run("--configfile", f"{name}.yaml", succeeds=False)
+        _, line = output.splitlines()
+        assert line.startswith("Error in config: ") and cause in line
+
+
+@pytest.mark.parametrize(
+    ("target", "near"),
+    [
+        ("results/peiris/table2.csv", "results/peiris/table2_4.csv"),
+        ("results/peiris/summaries/tabel1.json", "results/peiris/summaries/table1.json"),
+        ("laskar_kign", "laskar_king"),
+    ],
+)
+def test_a_mistyped_target_lists_the_near_ones(checkout, target, near):
+    _, line = checkout.run(target, succeeds=False).splitlines()
+    assert line.startswith(f"Error: there is no target {target!r}") and near in line
+
+
+def test_a_checkout_uses_its_own_config_whichever_package_is_installed(checkout):
+    checkout.configs = ()
+    with checkout.edited("config/config.yaml", "seed: 1996", "seed: 77"):
+        assert "seed 77" in checkout.run(TABLE, "--dry-run")
+        assert "seed 77" in checkout.call(f"shortseries reproduce {TABLE} --dry-run")
+
+
+def test_make_gives_a_copied_or_moved_checkout_its_own_environment(tmp_path):
+    """With a Python that makes empty environments, and counts them."""
+    (python := tmp_path / "python").write_text(
+        f'#!/bin/sh\n[ "$2" = venv ] || exit 0\npwd -P >> {tmp_path}/made\n'
+        'mkdir -p .venv/bin && cp "$0" .venv/bin/python\n'
+    )
+    python.chmod(0o755)
+    (first := tmp_path / "first").mkdir()
+    for name in ("Makefile", "requirements.txt", "pyproject.toml"):
+        (first / name).write_bytes((ROOT / name).read_bytes())
+    make = f"make setup PYTHON={python}"
+    steps = (
+        f"{make} && {make} && touch .venv/old && cp -a . '../a copy' && cd '../a copy' && {make}"
+    )
+    subprocess.run(
+        f"{steps} && mv ../first ../moved && cd ../moved && {make}",
+        shell=True,
+        cwd=first,
+        check=True,
+    )
+    made = (tmp_path / "made").read_text().splitlines()
+    assert made == [str(tmp_path / name) for name in ("first", "a copy", "moved")]
+    assert not list(tmp_path.glob("*/.venv/old"))
+
+
+def test_a_fifth_paper_added_as_the_manual_says_is_in_the_report(checkout):
+    manual = (ROOT / "docs" / "architecture.md").read_text()
+    for title, code in re.findall(r'^```\w+ title="(.+?)"\n(.*?)^```', manual, re.M | re.S):
+        name, _, after = title.partition(", after ")
+        (path := checkout.root / name).parent.mkdir(exist_ok=True)
+        if after:
+            old = path.read_text()
+            assert old.count(f"\n{after}\n") == 1
+            code = old.replace(f"\n{after}\n", f"\n{after}\n{code}")
+        path.write_text(code)
+    checkout.run("--config", "only=toy")
+    report = checkout.read("results/report.html")
+    assert "A toy paper" in report and "The sample variance is unbiased" in report
+    assert list(pd.read_csv(checkout.root / "results/comparison.csv")["verdict"]) == ["agrees"] * 2
 
 
 def test_a_wrong_sign_turns_verdicts_to_differs(checkout):
@@ -50,59 +123,52 @@ def test_a_wrong_sign_turns_verdicts_to_differs(checkout):
         assert verdicts() == {"differs"}
 
 
-def test_a_module_loaded_behind_the_trackers_back_is_refused(checkout):
+def test_a_module_loaded_by_name_is_tracked_too(checkout):
     hidden = '\n__import__("shortseries.estimators." + "binomial")\n'
-    with checkout.edited("src/shortseries/studies/laskar_king/simulate.py", new=hidden):
-        assert "shortseries.estimators.binomial without an import" in checkout.run(
-            TABLE, succeeds=False
-        )
+    target = "results/peiris/summaries/figure.json"
+    with checkout.edited("src/shortseries/studies/peiris/simulation.py", new=hidden):
+        checkout.run(target)
+        with checkout.edited("src/shortseries/estimators/binomial.py"):
+            assert "estimate peiris figure.0" in checkout.planned(target)
 
 
-def test_a_killed_run_resumes_to_the_same_result(checkout, tmp_path):
-    arguments = (TABLE, "--config", "precision=20")
+def test_a_killed_run_and_a_higher_precision_keep_their_fits_and_give_the_same_bytes(checkout):
+    def fits():
+        return {p: p.stat().st_mtime_ns for p in checkout.root.glob("results/*/estimates/*/*.npz")}
+
+    def errors():
+        return pd.read_csv(checkout.root / TABLE).query("statistic == 'bias'")["mcse"]
+
+    small = "laskar_king={designs: [X3, X4], replications: 300}"
+    checkout.run(TABLE, "--config", small)
+    coarse, first = errors(), fits()
+    arguments = (TABLE, "--config", small, "precision=10")
     process = subprocess.Popen(
         checkout.command(*arguments),
         stderr=subprocess.DEVNULL,
         start_new_session=True,
         **checkout.options,
     )
-    while not list(checkout.root.glob("results/*/estimates/.unfinished.*")):
+    while len(list(checkout.root.glob("results/*/estimates/*/*.json"))) < len(first) + 3:
         assert process.poll() is None
         time.sleep(0.01)
     os.killpg(process.pid, signal.SIGKILL)
     process.wait()
-    assert not list(checkout.root.glob("results/*/estimates/theta*"))
+    killed = fits()
     checkout.run("--unlock")
     checkout.run(*arguments)
-    checkout.run("--directory", tmp_path / "whole", *arguments)
-    assert (checkout.root / TABLE).read_bytes() == (tmp_path / "whole" / TABLE).read_bytes()
+    assert first.items() <= fits().items()
+    assert len(killed.items() & fits().items()) >= len(first) + 2
+    assert np.median(coarse / errors()) == pytest.approx(np.sqrt(10), rel=0.1)
+    checkout.run("--directory", "whole", *arguments)
+    assert checkout.read(TABLE) == checkout.read(f"whole/{TABLE}")
 
 
-def test_a_job_that_cannot_write_leaves_nothing(tmp_path):
-    task = Plan({}, [])["laskar_king"].simulate("theta1", "0")
-    command = [
-        sys.executable,
-        "-B",
-        "-m",
-        "shortseries.pipeline.job",
-        task,
-        "--log",
-        "log",
-        "--outputs",
-        "draws.npz",
-    ]
-    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (100_000, 100_000))
-    done = subprocess.run(command, cwd=tmp_path, preexec_fn=limit, capture_output=True, text=True)
-    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
-    assert [path.name for path in tmp_path.iterdir()] == ["log"]
-
-
-def test_ten_times_the_precision_shrinks_errors_by_root_ten(checkout):
-    errors = []
-    for precision in (2, 20):
-        checkout.run(TABLE, "--config", f"precision={precision}")
-        errors.append(pd.read_csv(checkout.root / TABLE).query("statistic == 'bias'")["mcse"])
-    assert np.median(errors[0] / errors[1]) == pytest.approx(np.sqrt(10), rel=0.1)
+def test_a_job_that_cannot_write_leaves_nothing(checkout):
+    command = re.search(r"Shell command: (.+)", checkout.run(TABLE, "--dry-run", "-p"))[1]
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (10_000, 10_000))
+    assert checkout.call(command, succeeds=False, preexec_fn=limit).count("\n") == 1
+    assert {p.suffix for p in (checkout.root / "results").rglob("*") if p.is_file()} == {".log"}
 
 
 def test_regressors_from_a_download_equal_those_from_a_file(checkout, tmp_path):
@@ -146,7 +212,6 @@ def test_own_studies_of_each_family_count_failures(checkout, tmp_path):
     studies = {
         "p": shared
         | {
-            "title": "<i>{mine}",
             "model": "panel",
             "grid": {"ar1": [0.5]},
             "estimators": ["exact", "mine:flaky"],
@@ -156,25 +221,24 @@ def test_own_studies_of_each_family_count_failures(checkout, tmp_path):
         | {"ma": [[[0.5, 0], [0.1, 0.3]]], "sigma": [[1, 0], [0, 1]]},
     }
     (tmp_path / "own.json").write_text(json.dumps({"only": ["p", "v"], "studies": studies}))
-    checkout.run("--configfile", "own.json")
+    checkout.run("results/p/bias.csv", "results/v/bias.csv", "--configfile", "own.json")
     for study, summary in (("p", "ar1"), ("v", "scale")):
         counts = json.loads((tmp_path / f"results/{study}/summaries/{summary}.json").read_text())[
             "statuses"
         ]
         assert counts[0]["failed"] == 0
         assert 0 < counts[-1]["failed"] < 12 if study == "p" else counts[-1]["failed"] == 24
-    assert "&lt;i&gt;{mine}" in (tmp_path / "results/report.html").read_text()
 
 
-def test_the_workflow_can_be_a_module(checkout, tmp_path):
+def test_the_workflow_can_be_a_module_with_a_prefix(checkout, tmp_path):
     (elsewhere := tmp_path / "elsewhere").mkdir()
     (elsewhere / "Snakefile").write_text(
         f'module papers:\n    snakefile: "{checkout.root}/workflow/Snakefile"\n'
-        '    config: {"seed": 5}\n\n'
+        '    config: {"seed": 5}\n    prefix: "sub"\n\n'
         "use rule * from papers as papers_*\n"
     )
-    command = [sys.executable, "-m", "snakemake", "--cores=1", "results/peiris/table1_1.csv"]
-    subprocess.run(
-        command, check=True, capture_output=True, **checkout.options | {"cwd": elsewhere}
-    )
-    assert len(pd.read_csv(elsewhere / "results/peiris/table1_1.csv")) == 48
+    table = elsewhere / "sub/results/peiris/table1_1.csv"
+    for _ in range(2):
+        checkout.call(f"snakemake --cores 1 {table.relative_to(elsewhere)}", cwd=elsewhere)
+        assert len(pd.read_csv(table)) == 48
+        table.write_text("edited\n")

@@ -10,7 +10,7 @@ from scipy import stats
 import shortseries as ss
 from shortseries.locations import PUBLISHED
 from shortseries.montecarlo import measures, processes
-from shortseries.montecarlo.blocks import Cell, split_into_parts
+from shortseries.montecarlo.blocks import Streams, spans
 from shortseries.montecarlo.shape import shape
 from shortseries.reporting.comparison import Printed, proportion_z, read_printed, z_score
 from shortseries.reporting.templating import latex
@@ -33,15 +33,13 @@ def test_standard_errors_match_the_spread_for_skewed_data():
     np.testing.assert_allclose(shape(x)["kurtosis"].value, stats.kurtosis(x, fisher=False))
 
 
-def test_a_cells_draws_ignore_other_cells_and_extend_with_more_replications():
-    def draws(cells):
-        blocks = [b for part in split_into_parts(cells) for b in part if b.cell.key == {"a": 1}]
-        return np.concatenate([processes.ma1(b.stream(1, "s"), b.size, 5, 0.3) for b in blocks])
-
-    alone = draws([Cell({"a": 1}, 25, 5, 1, 1e-3, largest_block=10)])
-    beside = draws([Cell({"a": 2}, 7, 5, 1, 1.0), Cell({"a": 1}, 99, 5, 1, 2.0, largest_block=10)])
-    np.testing.assert_array_equal(alone, beside[:25])
-    assert len(np.unique(beside)) == beside.size
+def test_more_replications_keep_the_whole_batches_and_blocks_have_their_own_streams():
+    few, more = (list(spans(count, 10, every=25)) for count in (25, 99))
+    assert few == more[: len(few)]
+    rows = [10 * span.block + row for span in more for row in range(span.start, span.stop)]
+    assert rows == list(range(99))
+    draws = [Streams(1, "s", {"a": a}).block(block).random() for a in (1, 2) for block in (0, 1)]
+    assert len(set(draws)) == 4
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,9 @@
 
 
 rule check:
-    """Regenerate every number and compare it with reports/reference/."""
+    """Compare every number and verdict with reports/reference/."""
     input:
-        plan.check_inputs(),
+        numbers=pipeline.inputs("check"),
     log:
         "results/logs/check.log",
     localrule: True
@@ -14,15 +14,17 @@ rule check:
         mem_mb=500,
         runtime=2,
     params:
-        task=lambda w: plan.check(),
+        studies=pipeline.chosen,
+    message:
+        "check against the reference"
     shell:
-        JOB
+        "{RUN} check {PLAN}"
 
 
 rule update_reference:
-    """Lock this run's numbers in reports/reference/."""
+    """Lock this run's numbers and verdicts in reports/reference/."""
     input:
-        plan.number_files(),
+        numbers=pipeline.inputs("update_reference"),
     log:
         "results/logs/update_reference.log",
     localrule: True
@@ -32,6 +34,8 @@ rule update_reference:
         mem_mb=500,
         runtime=2,
     params:
-        task=lambda w: plan.update_reference(),
+        studies=pipeline.chosen,
+    message:
+        "update the reference"
     shell:
-        JOB
+        "{RUN} update_reference {PLAN}"

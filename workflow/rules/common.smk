@@ -1,63 +1,38 @@
-import shlex
+import runpy
 import sys
-import time
 from pathlib import Path
 
+# In a checkout or a wheel, the workflow runs the package that came with it, whichever is installed.
+root = Path(str(workflow.current_basedir)).parents[1]
+for package in (root / "src" / "shortseries", root.parent):
+    if (launch := package / "pipeline" / "launch.py").is_file():
+        runpy.run_path(str(launch))["pin_package"]()
+        break
+
+from shortseries.provenance.watch import watch_our_files
+
+# From here on our modules load from their source, and never from stale bytecode.
+watch_our_files()
+
 from shortseries.estimators.errors import InputError
-from shortseries.locations import ROOT
-from shortseries.pipeline.plan import COLLECTED, REPORT, Plan, make_task
-from shortseries.reporting.artefacts import Figure, Table
+from shortseries.pipeline.invocation import ENVIRONMENT
+from shortseries.pipeline.workflow import Pipeline
 
+try:
+    pipeline = Pipeline(workflow, config)
+except InputError as error:
+    print(f"Error in config: {error}", file=sys.stderr)
+    sys.exit(2)
 
-def load_plan():
-    """Validate the config before any job starts. Its defaults are config/config.yaml."""
-    beside_configs = [Path(path).resolve().parent for path in workflow.configfiles]
-    try:
-        return Plan(config, [*beside_configs, Path.cwd(), Path(workflow.workdir_init)])
-    except InputError as error:
-        print(f"Error in config: {error}", file=sys.stderr)
-        sys.exit(2)
-
-
-def job_command():
-    """Jobs run under Snakemake's own Python, unless conda is asked to provide one."""
-    methods = workflow.deployment_settings.deployment_method
-    python = "python" if any(m.name == "CONDA" for m in methods) else sys.executable
-    return (
-        shlex.quote(python) + " -m shortseries.pipeline.job {params.task:q} "
-        "--log {log:q} --inputs {input:q} --outputs {output:q}"
-    )
-
-
-def announce_report():
-    if Path(REPORT).exists() and any(job.rule.name == "render_report" for job in workflow.dag.jobs):
-        print(f"The report is {Path(REPORT).resolve()}", file=sys.stderr)
-
-
-def repeat_errors():
-    """Snakemake's account of a failure is long, so the run ends with the cause."""
-    for log in Path("results/logs").rglob("*.log"):
-        text = log.read_text(encoding="utf-8")
-        if log.stat().st_mtime > STARTED and text.startswith("shortseries:"):
-            print(f"\n{text}", file=sys.stderr)
-
-
-def report_caption(wildcards):
-    return plan[wildcards.study].artefacts[wildcards.name].caption
-
-
-def report_labels(wildcards):
-    return {"artefact": plan[wildcards.study].artefacts[wildcards.name].title}
-
-
-STARTED = time.time()
-plan = load_plan()
-JOB = job_command()
-ENVIRONMENT = str(ROOT / "environment.yml")
-MEMORY = plan.config["memory_limit_mb"]
+# A job's command names its stage and its subject. The plan file has its function and its settings,
+# which `--show` at the end of the command prints.
+RUN = pipeline.launch
+PLAN = f"--plan {pipeline.plan_file}"
+ENVIRONMENT = str(ENVIRONMENT)
+MEMORY = pipeline.config["memory_limit_mb"]
 
 
 wildcard_constraints:
-    study="|".join(plan.studies),
+    study="|".join(pipeline.studies),
     group=r"(?!verdicts|exact)[a-z0-9_]+",
     part=r"\d+",

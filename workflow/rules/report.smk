@@ -1,64 +1,73 @@
+# These rules state how the run was asked for, so they stay where it was started.
+
+
 rule collect_verdicts:
     """Gather the verdicts on numbers, claims and errata."""
     input:
-        plan.verdicts(papers_only=True),
+        pipeline.rerun_if_in_doubt("collect_verdicts"),
+        verdicts=pipeline.inputs("collect_verdicts"),
     output:
-        COLLECTED,
+        comparison="results/comparison.csv",
+        claims="results/claims.csv",
+        errata="results/errata.csv",
     log:
         "results/logs/collect_verdicts.log",
+    localrule: True
     conda:
         ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=2,
-    params:
-        task=lambda w: plan.collect(),
+    message:
+        "collect the verdicts"
     shell:
-        JOB
+        "{RUN} collect_verdicts {PLAN}"
 
 
 rule render_report:
     """Write the self-contained HTML report."""
     input:
-        COLLECTED,
-        plan.verdicts(),
-        plan.artefact_files(),
+        pipeline.rerun_if_in_doubt("render_report"),
+        results=pipeline.inputs("render_report"),
     output:
-        report(
-            REPORT,
+        html=report(
+            "results/report.html",
             caption="../report/workflow.rst",
             category="Report",
             labels={"artefact": "Report"},
         ),
     log:
         "results/logs/render_report.log",
+    localrule: True
     conda:
         ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=2,
     params:
-        task=lambda w: plan.report(),
+        studies=pipeline.chosen,
+    message:
+        "render the report"
     shell:
-        JOB
+        "{RUN} render_report {PLAN}"
 
 
 rule write_manifest:
     """List every artefact with its hash and origin."""
     input:
-        plan.artefact_files(),
-        COLLECTED,
-        REPORT,
+        pipeline.rerun_if_in_doubt("write_manifest"),
+        artefacts=pipeline.inputs("write_manifest"),
     output:
-        "results/manifest.json",
+        manifest="results/manifest.json",
     log:
         "results/logs/write_manifest.log",
+    localrule: True
     conda:
         ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=2,
-    params:
-        task=lambda w: plan.manifest(),
+    message:
+        "write the manifest"
     shell:
-        JOB
+        "{RUN} write_manifest {PLAN}"

@@ -1,10 +1,13 @@
-# simulate -> estimate -> aggregate -> render. Every study runs through these rules.
+# simulate -> estimate -> aggregate -> judge -> render. Every study runs through these rules, and
+# each calls the function of its own name in src/shortseries/pipeline/stages/.
 
 
 rule simulate:
-    """Draw blocks of data."""
+    """Run the cells' `draw`, on streams keyed by the seed, where no fit is stored yet."""
+    input:
+        pipeline.rerun_if_in_doubt("simulate"),
     output:
-        temp("results/{study}/draws/{group}.{part}.npz"),
+        draws=temp("results/{study}/draws/{group}.{part}.npz"),
     log:
         "results/logs/{study}/simulate_{group}.{part}.log",
     priority: 1
@@ -12,20 +15,24 @@ rule simulate:
         ENVIRONMENT
     resources:
         mem_mb=MEMORY,
-        runtime=5,
+        runtime=2,
     params:
-        task=lambda w: plan[w.study].simulate(w.group, w.part),
+        seed=pipeline.config["seed"],
+        cells=pipeline.cells,
+    message:
+        "simulate {wildcards.study} {wildcards.group}.{wildcards.part}: {params.cells} cell(s), seed {params.seed}"
     shell:
-        JOB
+        "{RUN} simulate {wildcards.study} {wildcards.group}.{wildcards.part} {PLAN}"
 
 
 rule estimate:
-    """Fit every estimator to the same draws. Going first frees the disk that they take."""
+    """Run the cells' `estimate` and users' functions. Going first frees the draws' disk."""
     input:
-        "results/{study}/draws/{group}.{part}.npz",
-        lambda w: plan[w.study].estimation_inputs,
+        pipeline.rerun_if_in_doubt("estimate"),
+        draws="results/{study}/draws/{group}.{part}.npz",
+        downloads=ancient(pipeline.inputs("estimate")),
     output:
-        "results/{study}/estimates/{group}.{part}.npz",
+        pieces="results/{study}/estimates/{group}.{part}.json",
     log:
         "results/logs/{study}/estimate_{group}.{part}.log",
     priority: 2
@@ -33,19 +40,23 @@ rule estimate:
         ENVIRONMENT
     resources:
         mem_mb=MEMORY,
-        runtime=20,
+        runtime=pipeline.minutes,
     params:
-        task=lambda w: plan[w.study].estimate(w.group, w.part),
+        seed=pipeline.config["seed"],
+        cells=pipeline.cells,
+    message:
+        "estimate {wildcards.study} {wildcards.group}.{wildcards.part}: {params.cells} cell(s), seed {params.seed}"
     shell:
-        JOB
+        "{RUN} estimate {wildcards.study} {wildcards.group}.{wildcards.part} {PLAN}"
 
 
 rule aggregate:
-    """Reduce estimates to measures with their Monte Carlo errors."""
+    """Run the cells' `summarise`: measures with their Monte Carlo errors."""
     input:
-        lambda w: plan[w.study].estimates(w.group),
+        pipeline.rerun_if_in_doubt("aggregate"),
+        estimates=pipeline.inputs("aggregate"),
     output:
-        "results/{study}/summaries/{group}.json",
+        summary="results/{study}/summaries/{group}.json",
     log:
         "results/logs/{study}/aggregate_{group}.log",
     conda:
@@ -54,15 +65,19 @@ rule aggregate:
         mem_mb=MEMORY,
         runtime=5,
     params:
-        task=lambda w: plan[w.study].aggregate(w.group),
+        precision=pipeline.config["precision"],
+    message:
+        "aggregate {wildcards.study} {wildcards.group} at precision {params.precision:g}"
     shell:
-        JOB
+        "{RUN} aggregate {wildcards.study} {wildcards.group} {PLAN}"
 
 
 rule compute_exactly:
-    """Evaluate what needs no simulation."""
+    """Run the study's `exact`: what needs no simulation."""
+    input:
+        pipeline.rerun_if_in_doubt("exact"),
     output:
-        "results/{study}/summaries/exact.json",
+        summary="results/{study}/summaries/exact.json",
     log:
         "results/logs/{study}/exact.log",
     conda:
@@ -70,18 +85,19 @@ rule compute_exactly:
     resources:
         mem_mb=500,
         runtime=2,
-    params:
-        task=lambda w: plan[w.study].exact(),
+    message:
+        "compute {wildcards.study}'s exact results"
     shell:
-        JOB
+        "{RUN} exact {wildcards.study} {PLAN}"
 
 
 rule judge:
-    """Compare a study with its paper, and test the claims."""
+    """Run the study's `judge`: compare with the paper, and test its claims."""
     input:
-        lambda w: plan[w.study].evidence(),
+        pipeline.rerun_if_in_doubt("judge"),
+        summaries=pipeline.inputs("judge"),
     output:
-        "results/{study}/summaries/verdicts.json",
+        verdicts="results/{study}/summaries/verdicts.json",
     log:
         "results/logs/{study}/judge.log",
     conda:
@@ -89,66 +105,72 @@ rule judge:
     resources:
         mem_mb=500,
         runtime=2,
-    params:
-        task=lambda w: plan[w.study].judge(),
+    message:
+        "judge {wildcards.study}"
     shell:
-        JOB
+        "{RUN} judge {wildcards.study} {PLAN}"
 
 
 rule render_table:
     """Write one table in all its formats."""
     input:
-        lambda w: plan[w.study].sources(w.name),
+        pipeline.rerun_if_in_doubt("table"),
+        summaries=pipeline.inputs("table"),
     output:
-        "results/{study}/{name}.csv",
-        "results/{study}/{name}.tex",
-        report(
+        csv="results/{study}/{name}.csv",
+        tex="results/{study}/{name}.tex",
+        html=report(
             "results/{study}/{name}.html",
             caption="../report/artefact.rst",
             category="{study}",
-            labels=report_labels,
+            labels=lambda w: {"artefact": pipeline.artefact(w).title},
         ),
     log:
         "results/logs/{study}/table_{name}.log",
     wildcard_constraints:
-        name=plan.pattern(Table),
+        name=pipeline.names("table"),
     conda:
         ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=2,
     params:
-        task=lambda w: plan[w.study].render(w.name),
-        caption=report_caption,
+        sources=lambda w: ", ".join(pipeline.artefact(w).sources),
+        caption=lambda w: pipeline.artefact(w).caption,
+    message:
+        "render {wildcards.study} {wildcards.name} from {params.sources}"
     shell:
-        JOB
+        "{RUN} table {wildcards.study} {wildcards.name} {PLAN}"
 
 
 rule render_figure:
     """Write one figure in all its formats."""
     input:
-        lambda w: plan[w.study].sources(w.name),
+        pipeline.rerun_if_in_doubt("figure"),
+        summaries=pipeline.inputs("figure"),
     output:
-        "results/{study}/{name}.csv",
-        report(
+        csv="results/{study}/{name}.csv",
+        png=report(
             "results/{study}/{name}.png",
             caption="../report/artefact.rst",
             category="{study}",
-            labels=report_labels,
+            labels=lambda w: {"artefact": pipeline.artefact(w).title},
         ),
-        "results/{study}/{name}.svg",
-        "results/{study}/{name}.pdf",
+        svg="results/{study}/{name}.svg",
+        pdf="results/{study}/{name}.pdf",
     log:
         "results/logs/{study}/figure_{name}.log",
     wildcard_constraints:
-        name=plan.pattern(Figure),
+        name=pipeline.names("figure"),
     conda:
         ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=2,
     params:
-        task=lambda w: plan[w.study].render(w.name),
-        caption=report_caption,
+        sources=lambda w: ", ".join(pipeline.artefact(w).sources),
+        caption=lambda w: pipeline.artefact(w).caption,
+    message:
+        "render {wildcards.study} {wildcards.name} from {params.sources}"
     shell:
-        JOB
+        "{RUN} figure {wildcards.study} {wildcards.name} {PLAN}"

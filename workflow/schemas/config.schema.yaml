@@ -108,4 +108,5 @@ properties:
           required: [distribution]
           properties: {distribution: {enum: [normal, t, skewed]}, df: *positive}
         estimators: {<<: *set, items: {type: string}}
+        seconds_per_fit: {type: [number, object], exclusiveMinimum: 0, additionalProperties: *positive}
         replications: *replications

@@ -9,7 +9,7 @@ import numpy as np
 from shortseries.arrays import Array
 from shortseries.estimators.gls.solution import log_likelihood
 from shortseries.estimators.regression import fit_regression
-from shortseries.montecarlo.blocks import Cell, split_into_parts
+from shortseries.montecarlo.blocks import Streams, block_size, spans
 from shortseries.montecarlo.processes import ar1, ma1
 
 
@@ -38,16 +38,14 @@ def run_trial(setting: Setting, theta: float) -> Trial:
     missing = np.frombuffer(setting.missing, dtype=bool)
     n = len(missing)
     exog = np.frombuffer(setting.exog).reshape(n, -1) if setting.exog else None
-    cell = Cell(
-        {"errors": setting.errors, "n": n, "theta": theta}, setting.replications, n, 1, 1e-9
-    )
+    streams = Streams(setting.seed, "advise", {"errors": setting.errors, "n": n, "theta": theta})
     errors, deviance = [], []
-    for block in (block for part in split_into_parts([cell]) for block in part):
-        rng = block.stream(setting.seed, "advise")
+    for span in spans(setting.replications, block_size(n)):
+        rng = streams.block(span.block)
         y = (
-            ma1(rng, block.size, n, theta)
+            ma1(rng, span.size, n, theta)
             if setting.errors == "ma1"
-            else ar1(rng, (block.size, n), theta)
+            else ar1(rng, (span.size, n), theta)
         )
         y[:, missing] = np.nan
         fits = {

@@ -1,39 +1,45 @@
 """``shortseries reproduce``: run the workflow that the package carries."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any
 
 import click
-import yaml
 
 from shortseries.estimators.errors import InputError
 from shortseries.locations import ROOT
-from shortseries.pipeline.plan import REPORT, Plan
+from shortseries.pipeline.targets import no_such_target
+
+_RULES = {"check": "Compare with the reference", "update_reference": "Lock a new reference"}
 
 
-def _read_config(path: Path) -> dict[str, Any]:
-    try:
-        config = yaml.safe_load(path.read_bytes()) or {}
-    except yaml.YAMLError as error:
-        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
-    if not isinstance(config, dict):
-        raise InputError(f"{path} must hold keys and values, such as `seed: 1`")
-    return config
-
-
-def _short_targets(plan: Plan) -> dict[str, tuple[str, list[str]]]:
+def _short_targets(configs: list[Path], directory: Path) -> dict[str, tuple[str, list[str]]]:
     """Each short name, with its title and the files that it stands for."""
-    targets = {
-        "report": ("The HTML report", [REPORT]),
-        "check": ("Compare with the reference", ["check"]),
-    }
-    for study in plan.studies.values():
-        targets[study.name] = ("Every table and figure below", study.files())
-        for name, artefact in study.artefacts.items():
-            targets[f"{study.name}/{name}"] = (artefact.title, [f"results/{study.name}/{name}.csv"])
+    from shortseries.pipeline.config import load_config, read_yaml
+    from shortseries.pipeline.invocation import Invocation
+    from shortseries.pipeline.plan import Plan
+
+    invocation = Invocation(configfiles=configs, directory=directory.resolve())
+    plan = Plan(load_config(*map(read_yaml, configs)), invocation)
+    targets = {"report": ("The HTML report", ["results/report.html"])}
+    targets |= {name: (title, [name]) for name, title in _RULES.items()}
+    for name, study in plan.studies.items():
+        targets[name] = ("Every table and figure below", [f"results/{f}" for f in plan.files(name)])
+        for what, artefact in study.artefacts.items():
+            targets[f"{name}/{what}"] = (artefact.title, [f"results/{name}/{what}.csv"])
     return targets
+
+
+def _defer_to_checkout() -> None:
+    """In a checkout of the project, its own code and config count, whichever copy is installed."""
+    here = Path.cwd().resolve()
+    source = here / "src"
+    if here != ROOT and (source / "shortseries" / "pipeline" / "launch.py").is_file():
+        click.echo(f"Using the checkout in {here}.", err=True)
+        path = os.pathsep.join(filter(None, [str(source), os.environ.get("PYTHONPATH")]))
+        command = [sys.executable, "-m", "shortseries", *sys.argv[1:]]
+        sys.exit(subprocess.run(command, env=os.environ | {"PYTHONPATH": path}).returncode)
 
 
 @click.command(
@@ -54,8 +60,10 @@ def _short_targets(plan: Plan) -> dict[str, tuple[str, list[str]]]:
 @click.option("--cores", default="all", show_default=True, help="How many jobs run at once.")
 @click.option(
     "--configfile",
+    "configfiles",
+    multiple=True,
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="Changes to the default config.",
+    help="Changes to the default config. A later file overrides an earlier one.",
 )
 @click.option("--quick", is_flag=True, help="Use the small config that tries every rule.")
 @click.option("--list", "listing", is_flag=True, help="List the targets and stop.")
@@ -63,7 +71,7 @@ def reproduce(
     arguments: tuple[str, ...],
     directory: Path,
     cores: str,
-    configfile: Path | None,
+    configfiles: tuple[Path, ...],
     quick: bool,
     listing: bool,
 ) -> None:
@@ -71,25 +79,20 @@ def reproduce(
 
     Without a target it builds everything. Options not listed here go to Snakemake.
     """
-    configs = [configfile.resolve()] if configfile else []
-    overrides = _read_config(configs[0]) if configs else {}
-    targets = _short_targets(Plan(overrides, [*(path.parent for path in configs), Path.cwd()]))
-    if listing:
-        for name, (title, _) in targets.items():
-            click.echo(f"{name:<42}{title}")
-        return
+    _defer_to_checkout()
+    configs = [ROOT / "config" / "quick.yaml"] * quick + [path.resolve() for path in configfiles]
     first_option = next(
         (i for i, word in enumerate(arguments) if word.startswith("-")), len(arguments)
     )
-    files = []
-    for name in arguments[:first_option]:
-        if name not in targets and not name.startswith("results/"):
-            raise InputError(
-                f"there is no target {name!r}; `shortseries reproduce --list` shows them"
-            )
-        files += targets[name][1] if name in targets else [name]
-    if quick:
-        configs.insert(0, ROOT / "config" / "quick.yaml")
+    files = list(arguments[:first_option])
+    if listing or not all(name.startswith("results/") for name in files):
+        targets = _short_targets(configs, directory)
+        if listing:
+            click.echo("\n".join(f"{name:<42}{title}" for name, (title, _) in targets.items()))
+            return
+        if wrong := [n for n in files if n not in targets and not n.startswith("results/")]:
+            raise InputError(no_such_target(wrong[0], targets))
+        files = [file for n in files for file in (targets[n][1] if n in targets else [n])]
     command = [
         *(sys.executable, "-m", "snakemake", *files, "--snakefile", str(ROOT / "Snakefile")),
         *(["--configfile", *map(str, configs)] if configs else []),

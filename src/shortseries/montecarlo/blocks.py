@@ -1,78 +1,65 @@
-"""Cells of a design, the blocks that their replications run in, and each block's random stream."""
+"""A cell's replications run in blocks, each with a random stream of its own."""
 
 import json
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from hashlib import sha256
-from typing import TYPE_CHECKING, Any
+from itertools import pairwise
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 # Changing the size of blocks moves replications to other streams, and so changes every result.
 _BLOCK_NUMBERS = 500_000
-_PART_SECONDS = 10.0
-_PART_NUMBERS = 50_000_000
+LARGEST_BLOCK = 10_000
 
 
 @dataclass(frozen=True)
-class Cell:
-    """One point of a design.
+class Streams:
+    """The random numbers of one cell, keyed on seed, study and cell, and on nothing else."""
 
-    A replication draws ``numbers`` values, stores ``outputs`` and takes about ``seconds``. The
-    last two only steer how blocks are packed into jobs, and never change a result.
-    """
+    seed: int
+    study: str
+    key: Mapping[str, object]
 
-    key: dict[str, Any]
-    replications: int
-    numbers: int
-    outputs: int
-    seconds: float
-    largest_block: int = 10_000
+    def entropy(self, *place: int) -> int:
+        text = json.dumps([self.seed, self.study, self.key, *place], sort_keys=True)
+        return int.from_bytes(sha256(text.encode()).digest())
 
-    @property
-    def block_size(self) -> int:
-        """Depends on this cell alone, so that more replications extend the same draws."""
-        return max(1, min(_BLOCK_NUMBERS // self.numbers, self.largest_block))
-
-
-@dataclass(frozen=True)
-class Block:
-    """Consecutive replications of one cell."""
-
-    cell: Cell
-    position: int
-    index: int
-    size: int
-
-    @property
-    def name(self) -> str:
-        return f"{self.position}/{self.index}"
-
-    def stream(self, seed: int, study: str) -> "Generator":
-        """A generator keyed on seed, study, cell and block, and on nothing else."""
+    def block(self, index: int) -> "Generator":
         from numpy.random import PCG64, Generator
 
-        key = json.dumps([seed, study, self.cell.key, self.index], sort_keys=True)
-        return Generator(PCG64(int.from_bytes(sha256(key.encode()).digest())))
+        return Generator(PCG64(self.entropy(index)))
 
 
-def scaled(replications: int, settings: dict[str, Any]) -> int:
+@dataclass(frozen=True)
+class Span:
+    """The replications from ``start`` up to ``stop``, counted within their block."""
+
+    block: int
+    start: int
+    stop: int
+
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
+
+
+def block_size(numbers: int, largest: int = LARGEST_BLOCK) -> int:
+    """For replications of so many numbers. Their count plays no part, so more only add draws."""
+    return max(1, min(_BLOCK_NUMBERS // numbers, largest))
+
+
+def spans(replications: int, size: int, every: int | None = None) -> Iterator[Span]:
+    """The replications, cut at the end of each block and at each multiple of ``every``."""
+    cuts = {*range(0, replications, size), *range(0, replications, every or size), replications}
+    for start, stop in pairwise(sorted(cuts)):
+        block, offset = divmod(start, size)
+        yield Span(block, offset, offset + stop - start)
+
+
+def scaled(replications: int, precision: float) -> int:
     """The replications at the config's ``precision``."""
-    return max(2, math.ceil(round(replications * settings["precision"], 6)))
-
-
-def split_into_parts(cells: list[Cell]) -> list[list[Block]]:
-    """Pack the cells' blocks into jobs of bounded time and disk."""
-    parts: list[list[Block]] = []
-    load = 1.0
-    for position, cell in enumerate(cells):
-        share = max(cell.seconds / _PART_SECONDS, cell.numbers / _PART_NUMBERS)
-        for index, start in enumerate(range(0, cell.replications, cell.block_size)):
-            size = min(cell.block_size, cell.replications - start)
-            if load + size * share > 1:
-                parts.append([])
-                load = 0.0
-            parts[-1].append(Block(cell, position, index, size))
-            load += size * share
-    return parts
+    return max(2, math.ceil(round(replications * precision, 6)))

@@ -1,6 +1,6 @@
 """Batches of simulated series. MA terms have a plus sign, and time is the last axis of a scalar."""
 
-from typing import Any
+from typing import NotRequired, TypedDict
 
 import numpy as np
 from numpy.random import Generator
@@ -8,11 +8,19 @@ from numpy.typing import ArrayLike
 
 from shortseries.arrays import Array
 
-NORMAL = {"distribution": "normal"}
+
+class Law(TypedDict):
+    """The distribution of the innovations: ``normal``, or ``t`` or ``skewed`` with their ``df``."""
+
+    distribution: str
+    df: NotRequired[float]
+
+
+NORMAL: Law = {"distribution": "normal"}
 _FORGOTTEN = 1e-6
 
 
-def innovations(rng: Generator, shape: tuple[int, ...], law: dict[str, Any]) -> Array:
+def innovations(rng: Generator, shape: tuple[int, ...], law: Law) -> Array:
     """Independent draws with mean 0 and variance 1: normal, Student's t, or chi-squared."""
     if law["distribution"] == "normal":
         return rng.standard_normal(shape)
@@ -22,13 +30,13 @@ def innovations(rng: Generator, shape: tuple[int, ...], law: dict[str, Any]) -> 
     return (rng.chisquare(df, shape) - df) / np.sqrt(2 * df)
 
 
-def ma1(rng: Generator, count: int, n: int, theta: float, law: dict[str, Any] = NORMAL) -> Array:
+def ma1(rng: Generator, count: int, n: int, theta: float, law: Law = NORMAL) -> Array:
     """u_t = e_t + θ e_{t-1}, as (count, n)."""
     shocks = innovations(rng, (count, n + 1), law)
     return shocks[:, 1:] + theta * shocks[:, :-1]
 
 
-def ar1(rng: Generator, shape: tuple[int, ...], phi: float, law: dict[str, Any] = NORMAL) -> Array:
+def ar1(rng: Generator, shape: tuple[int, ...], phi: float, law: Law = NORMAL) -> Array:
     """Stationary u_t = φ u_{t-1} + e_t."""
     series = innovations(rng, shape, law)
     if law["distribution"] == "normal":
@@ -45,7 +53,7 @@ def ar1(rng: Generator, shape: tuple[int, ...], phi: float, law: dict[str, Any] 
 
 
 def vma(
-    rng: Generator, count: int, n: int, ma: Array, sigma: ArrayLike, law: dict[str, Any] = NORMAL
+    rng: Generator, count: int, n: int, ma: Array, sigma: ArrayLike, law: Law = NORMAL
 ) -> Array:
     """z_t = a_t + Σ_j ma[j-1] a_{t-j} with Var(a_t) = sigma, as (count, n, k)."""
     order, k, _ = ma.shape

@@ -1,1 +1,1 @@
-"""The machinery behind the Snakemake rules: config, plan, fingerprints and jobs."""
+"""The machinery behind the Snakemake rules: config, plan, jobs, and the audit of their results."""

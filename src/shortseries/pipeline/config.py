@@ -1,9 +1,9 @@
-"""The config: merged over the defaults, validated, and resolved into each study's settings."""
+"""The config: the user's changes merged over the defaults, validated, and made into studies."""
 
 import math
 from difflib import get_close_matches
-from importlib import import_module
-from importlib.util import find_spec
+from functools import partial, reduce
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,18 +12,28 @@ from jsonschema import Draft202012Validator, ValidationError
 from jsonschema.exceptions import best_match
 
 from shortseries.estimators.errors import InputError
-from shortseries.locations import PACKAGE, ROOT
+from shortseries.locations import ROOT
+from shortseries.pipeline.pieces import replications_of
+from shortseries.pipeline.reference import Tree
+from shortseries.studies.contract import Run, Study
+from shortseries.studies.custom.study import own_study
+from shortseries.studies.papers import PAPERS
 
-Settings = dict[str, Any]
-_STUDIES = PACKAGE / "studies"
 _RESERVED = ("logs", "downloads", "custom", "all", "check")
 # A replication's results are held a few times over while they are summarised; one data set,
 # many times over while it is fitted.
 _BASE_BYTES, _BYTES_PER_OUTPUT, _BYTES_PER_NUMBER = 200e6, 48, 400
 
 
-def _read_yaml(path: Path) -> Any:
-    return yaml.safe_load(path.read_text(encoding="utf-8"))
+def read_yaml(path: Path) -> Tree:
+    """In UTF-8, or in UTF-16 with its byte-order mark."""
+    try:
+        content = yaml.safe_load(path.read_bytes()) or {}
+    except yaml.YAMLError as error:
+        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path} must hold keys and values, such as `seed: 1`")
+    return content
 
 
 def _merge(base: Any, changes: Any) -> Any:
@@ -35,9 +45,10 @@ def _merge(base: Any, changes: Any) -> Any:
     return {str(key): value for key, value in merged.items() if value not in (None, "null")}
 
 
-def _coerce(value: Any, schema: dict[str, Any], where: str) -> Any:
+def _coerce(value: Any, schema: Tree, where: str) -> Any:
     """Give values the schema's types: ``--config`` delivers strings, and 0 must equal 0.0."""
     kind = schema.get("type")
+    kind = kind[0] if isinstance(kind, list) else kind
     if isinstance(value, dict):
         known, other = schema.get("properties", {}), schema.get("additionalProperties") or {}
         return {k: _coerce(v, known.get(k, other), f"{where}.{k}") for k, v in value.items()}
@@ -72,55 +83,46 @@ def _one_line(error: ValidationError) -> str:
     return f"{'.'.join(path)}: {error.message}"
 
 
-def load_config(overrides: dict[str, Any]) -> dict[str, Any]:
+def load_config(*changes: Tree) -> Tree:
     """The default config with the user's changes, or an ``InputError`` that names the key."""
-    schema = _read_yaml(ROOT / "workflow" / "schemas" / "config.schema.yaml")
-    config = _coerce(_merge(_read_yaml(ROOT / "config" / "config.yaml"), overrides), schema, "")
+    schema = read_yaml(ROOT / "workflow" / "schemas" / "config.schema.yaml")
+    merged = reduce(_merge, changes, read_yaml(ROOT / "config" / "config.yaml"))
+    config = _coerce(merged, schema, "")
     if error := best_match(Draft202012Validator(schema).iter_errors(config)):
         raise InputError(_one_line(error))
     return config
 
 
-def is_paper(study: str) -> bool:
-    return study != "custom" and (_STUDIES / study / "design.py").is_file()
+def _refuse_oversized(study: Study, precision: float, limit_mb: int) -> None:
+    for cell in chain.from_iterable(study.groups.values()):
+        replications = replications_of(cell, precision)
+        results = replications * cell.outputs * _BYTES_PER_OUTPUT
+        needed = (_BASE_BYTES + max(results, cell.numbers * _BYTES_PER_NUMBER)) / 1e6
+        if needed > limit_mb:
+            raise InputError(
+                f"{replications:,} replications of {cell.numbers:,} values need about "
+                f"{needed:,.0f} MB in one job, over memory_limit_mb = {limit_mb}; lower the "
+                "replications, precision or sizes, or raise the limit"
+            )
 
 
-def package_of(study: str) -> str:
-    return f"shortseries.studies.{study if is_paper(study) else 'custom'}"
-
-
-def _refuse_oversized(study: str, settings: Settings, limit_mb: int) -> None:
-    for cells in import_module(f"{package_of(study)}.design").groups(settings).values():
-        for cell in cells:
-            results = cell.replications * cell.outputs * _BYTES_PER_OUTPUT
-            needed = (_BASE_BYTES + max(results, cell.numbers * _BYTES_PER_NUMBER)) / 1e6
-            if needed > limit_mb:
-                raise InputError(
-                    f"{cell.replications:,} replications of {cell.numbers:,} values need about "
-                    f"{needed:,.0f} MB in one job, over memory_limit_mb = {limit_mb}; lower the "
-                    "replications, precision or sizes, or raise the limit"
-                )
-
-
-def resolve_studies(config: dict[str, Any], folders: list[Path]) -> dict[str, Settings]:
-    """Each study's complete settings. Users' files are looked for in ``folders``."""
-    blocks = {name: (name, block) for name, block in config.items() if is_paper(name)}
+def describe_studies(config: Tree, run: Run) -> dict[str, Study]:
+    """The papers and then the config's own studies, or an ``InputError`` that names the key."""
+    recipes = {p.name: (p.name, partial(p.study, config[p.name])) for p in PAPERS}
     for name, block in config.get("studies", {}).items():
-        if is_paper(name) or name in _RESERVED:
+        if name in recipes or name in _RESERVED:
             raise InputError(f"studies.{name}: this name is taken; choose another")
-        blocks[name] = (f"studies.{name}", block)
-    if unknown := [name for name in config["only"] if name not in blocks]:
-        raise InputError(f"only: there is no study {unknown[0]!r}; use {', '.join(blocks)}")
+        recipes[name] = (f"studies.{name}", partial(own_study, name, block))
+    if unknown := [name for name in config["only"] if name not in recipes]:
+        raise InputError(f"only: there is no study {unknown[0]!r}; use {', '.join(recipes)}")
     studies = {}
-    for name, (where, block) in blocks.items():
-        studies[name] = {**block, "seed": config["seed"], "precision": config["precision"]}
+    for name, (where, describe) in recipes.items():
         try:
-            if find_spec(checks := f"{package_of(name)}.settings"):
-                studies[name] = import_module(checks).resolve(studies[name], folders)
+            studies[name] = describe(run)
         except InputError as error:
             raise InputError(f"{where}.{error}") from None
         try:
-            _refuse_oversized(name, studies[name], config["memory_limit_mb"])
+            _refuse_oversized(studies[name], run.precision, config["memory_limit_mb"])
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
     return studies

@@ -1,8 +1,4 @@
-"""Run one job: ``python -m shortseries.pipeline.job TASK --log LOG --inputs … --outputs …``.
-
-Outputs are written under other names and renamed only when all are whole, so a job that is
-killed or runs out of disk leaves nothing that passes for finished.
-"""
+"""Run one job of a plan, from inputs that can be vouched for, and leave a receipt."""
 
 import argparse
 import json
@@ -11,77 +7,119 @@ import sys
 import time
 import traceback
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from shortseries.estimators.errors import InputError
-
-_THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
-
-
-def _refuse_untracked_modules(tracked: list[str]) -> None:
-    loaded = {name for name in sys.modules if name.startswith("shortseries.")}
-    if untracked := loaded - set(tracked):
-        raise InputError(
-            f"this job loaded {', '.join(sorted(untracked))} without an import statement, so "
-            "editing it would leave results stale; import it plainly"
-        )
+from shortseries.pipeline.audit import Audit
+from shortseries.pipeline.logs import CAUSE, CAUSE_IS_SHOWN, Log
+from shortseries.pipeline.tasks import Agenda, job_name
+from shortseries.provenance.calls import decode
+from shortseries.provenance.libraries import loaded_libraries
+from shortseries.provenance.receipts import Receipt, Sources
+from shortseries.provenance.watch import Watch, file_hash
 
 
-def _peak_megabytes() -> float | None:
+class Job:
+    """What a stage works with. It is the first argument of every function in ``stages/``.
+
+    ``outputs`` are drafts that get their names only when all are whole, so a job that is killed
+    or runs out of disk leaves nothing that passes for finished.
+    """
+
+    def __init__(self, name: str, agenda: Agenda, watch: Watch, log: Log) -> None:
+        self.name, self.log, self._agenda, self._watch = name, log, agenda, watch
+        self.task, self.audit = agenda.tasks[name], Audit(agenda)
+        self.results = self.audit.results
+        self.input_hashes = self.audit.vouch(self.task.inputs)
+        self.inputs = [self.results / path for path in self.task.inputs]
+        self.outputs = [draft_of(self.results / path) for path in self.task.outputs]
+        self._kept: dict[str, str] = {}
+        self._inherited = Sources()
+        self._answer = ""
+
+    def sources(self) -> Sources:
+        """Our files and the libraries that this process has used so far."""
+        return self.audit.present.sources(self._watch.files, loaded_libraries())
+
+    def keep(self, receipt: Receipt) -> None:
+        """Answer also for files that have a receipt of their own."""
+        self._kept |= receipt.outputs
+        self._inherited |= receipt.sources
+
+    def announce_when_done(self, answer: str) -> None:
+        """An answer waits until the job knows that nothing has changed under it."""
+        self._answer = answer
+
+    def finish(self) -> None:
+        sources, again = self.sources(), Audit(self._agenda)
+        if change := again.present.change(sources) or again.present.change(self._inherited):
+            raise InputError(f"{change} while the run was under way. Run again.")
+        if again.vouch(self.task.inputs) != self.input_hashes:
+            raise InputError("its inputs have changed while the run was under way. Run again.")
+        hashes = {}
+        for path, draft in zip(self.task.outputs, self.outputs, strict=True):
+            if not self.task.temporary and (found := file_hash(draft)):
+                hashes[path] = found
+            draft.replace(self.results / path)
+        if self.task.outputs:
+            sources |= self._inherited
+            receipt = Receipt(self.task.digest, sources, self.input_hashes, hashes | self._kept)
+            receipt.write(self.audit.receipt_path(self.name))
+        if self._answer:
+            self.log.announce(self._answer)
+
+
+def draft_of(path: Path) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path.with_name(f".unfinished.{path.name}")
+
+
+def _peak_megabytes() -> int | None:
     # getrusage would report the peak of the parent process, which a child inherits.
     with suppress(OSError):
         return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
     return None
 
 
-def run_task(task: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> dict[str, Any]:
-    """Run the task and return where its time went."""
+def _run(job: Job) -> None:
     start = time.perf_counter()
-    runner, *_ = [import_module(name) for name in task["modules"]]
-    imported = time.perf_counter()
-    drafts = [path.with_name(f".unfinished.{path.name}") for path in outputs]
     try:
-        runner.run(inputs, drafts, **task["options"])
-        _refuse_untracked_modules(task["tracked"])
-        for draft, path in zip(drafts, outputs, strict=True):
-            draft.replace(path)
+        decode(job.task.call)(job)
+        job.finish()
     finally:
-        for draft in drafts:
+        for draft in job.outputs:
             draft.unlink(missing_ok=True)
-    return {
-        "stage": task["stage"],
-        "import_seconds": round(imported - start, 3),
-        "work_seconds": round(time.perf_counter() - imported, 3),
-        "peak_mb": _peak_megabytes(),
-    }
+    seconds = round(time.perf_counter() - start, 3)
+    print(json.dumps({"rule": job.task.rule, "seconds": seconds, "peak_mb": _peak_megabytes()}))
 
 
-def main() -> int:
+def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("task", type=json.loads)
-    parser.add_argument("--log", type=Path, required=True)
-    parser.add_argument("--inputs", type=Path, nargs="*", default=[])
-    parser.add_argument("--outputs", type=Path, nargs="*", default=[])
-    arguments = parser.parse_args()
-    # The order of a threaded sum would make results depend on the number of cores.
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    parser.add_argument("stage")
+    parser.add_argument("study", nargs="?", default="")
+    parser.add_argument("what", nargs="?", default="", help="a group, a part or an artefact")
+    parser.add_argument("--plan", type=Path, required=True, help="as Snakemake has written it")
+    parser.add_argument("--show", action="store_true", help="print the call and its settings")
+    return parser.parse_args()
+
+
+def main(watch: Watch) -> int:
+    arguments, log = _arguments(), Log()
+    name = job_name(arguments.stage, arguments.study, arguments.what)
     try:
-        timing = run_task(arguments.task, arguments.inputs, arguments.outputs)
-        arguments.log.write_text(json.dumps(timing) + "\n")
+        agenda = Agenda.load(arguments.plan)
+        if name not in agenda.tasks:
+            raise InputError(f"{arguments.plan} has no job {name}")
+        if arguments.show:
+            print(json.dumps(agenda.tasks[name].call, indent=1, ensure_ascii=False))
+        else:
+            log.open(Path(agenda.results, "logs", f"{name}.log"))
+            _run(Job(name, agenda, watch, log))
+        sys.stdout.flush()
     except Exception as error:
         expected = isinstance(error, InputError | OSError)
-        message = f"shortseries: {error}" if expected else traceback.format_exc()
-        print(message, file=sys.stderr)
-        with suppress(OSError):
-            arguments.log.write_text(message + "\n", encoding="utf-8")
+        cause = CAUSE + (str(error) if expected else traceback.format_exc().rstrip())
+        if not (log.write(cause) and os.environ.get(CAUSE_IS_SHOWN)):
+            log.show(cause)
         return 1
     return 0
-
-
-if __name__ == "__main__":
-    status = main()
-    sys.stdout.flush()
-    # Every file is closed, and tearing down pandas and matplotlib costs a tenth of a second.
-    os._exit(status)

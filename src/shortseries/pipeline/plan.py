@@ -1,47 +1,27 @@
-"""The files and tasks of a run, as the Snakemake rules ask for them.
+"""Every job of a run: the stage that it calls, the settings that it is given, and its files."""
 
-A task is JSON in a rule's ``params``. It holds the settings and the hash of the code, so
-Snakemake reruns the job when either changes.
-"""
-
-import json
 import subprocess
-from collections.abc import Iterable
-from functools import cached_property
-from importlib import import_module
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from shortseries.locations import IN_CHECKOUT, PACKAGE, PUBLISHED, ROOT, TEMPLATES
-from shortseries.montecarlo.blocks import split_into_parts
-from shortseries.pipeline.config import is_paper, load_config, package_of, resolve_studies
-from shortseries.pipeline.fingerprint import code_hash, digest, tracked_modules, versions
-from shortseries.pipeline.lock import config_difference
-from shortseries.reporting.artefacts import Artefact, Table
+from shortseries import __version__
+from shortseries.locations import IN_CHECKOUT, ROOT
+from shortseries.montecarlo.blocks import Streams
+from shortseries.pipeline.config import describe_studies
+from shortseries.pipeline.invocation import Invocation
+from shortseries.pipeline.pieces import Fitting, fittings, replications_of, split_into_parts
+from shortseries.pipeline.reference import Lock, Tree
+from shortseries.pipeline.stages import checking, fitting, publishing, rendering, summarising
+from shortseries.pipeline.tasks import Agenda, Task, job_name
+from shortseries.provenance.calls import digest, encode
+from shortseries.reporting.artefacts import Figure, Table
+from shortseries.reporting.contents import Chapter, Provenance
+from shortseries.studies.contract import Cell, Run, Study
+from shortseries.studies.papers import PAPERS
 
-_SHOWN_PACKAGES = ("shortseries", "numpy", "scipy", "pandas", "matplotlib", "jinja2", "snakemake")
-COLLECTED = ["results/comparison.csv", "results/claims.csv", "results/errata.csv"]
-REPORT = "results/report.html"
-
-
-def make_task(
-    stage: str, runner: str, modules: Iterable[str] = (), files: Iterable[Path] = (), **options: Any
-) -> str:
-    """``runner`` names a module whose ``run`` gets the options; ``modules`` are loaded for it."""
-    roots = [runner if "." in runner else f"shortseries.pipeline.stages.{runner}", *modules]
-    task = {
-        "stage": stage,
-        "modules": roots,
-        "code": code_hash(roots, files),
-        "tracked": list(tracked_modules("shortseries.pipeline.job", *roots)),
-        "options": options,
-    }
-    return json.dumps(task)
-
-
-def _stamp(task: str, **causes: Any) -> str:
-    """Make a task change with causes that its job has no use for."""
-    return json.dumps(json.loads(task) | {"causes": digest(causes)})
+_SHOWN_LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "jinja2", "snakemake")
+_COLLECTED = [f"{name}.csv" for name in publishing.COLLECTED]
 
 
 def _commit() -> str:
@@ -54,154 +34,130 @@ def _commit() -> str:
         return "unknown"
 
 
-class Study:
-    """One study's groups of cells and its artefacts."""
-
-    def __init__(self, name: str, settings: dict[str, Any]) -> None:
-        self.name, self.settings, self.package = name, settings, package_of(name)
-        self._design = import_module(f"{self.package}.design")
-        self._groups = self._design.groups(settings)
-        self.artefacts: dict[str, Artefact] = import_module(f"{self.package}.artefacts").catalogue(
-            settings
-        )
-        # Files that other rules make and the estimation reads. A study's rule file adds them.
-        self.estimation_inputs: list[str] = []
-
-    def estimates(self, group: str) -> list[str]:
-        parts = range(len(split_into_parts(self._groups[group])))
-        return [f"results/{self.name}/estimates/{group}.{part}.npz" for part in parts]
-
-    def summaries(self, groups: Iterable[str]) -> list[str]:
-        return [f"results/{self.name}/summaries/{group}.json" for group in groups]
-
-    def sources(self, artefact: str) -> list[str]:
-        return self.summaries(self.artefacts[artefact].sources)
-
-    def evidence(self) -> list[str]:
-        """Every summary that the verdicts rest on."""
-        used = (source for artefact in self.artefacts.values() for source in artefact.sources)
-        return self.summaries(g for g in dict.fromkeys([*self._groups, *used]) if g != "verdicts")
-
-    def files(self) -> list[str]:
-        return [
-            f"results/{self.name}/{name}.{extension}"
-            for name, artefact in self.artefacts.items()
-            for extension in artefact.extensions
-        ]
-
-    def _task(
-        self, stage: str, runner: str, module: str, files: Iterable[Path] = (), **options: Any
-    ) -> str:
-        modules = [f"{self.package}.{module}"]
-        if "group" in options:
-            options["design"] = self._design.__name__
-            modules.append(options["design"])
-        return make_task(
-            stage, runner, modules, files, module=modules[0], settings=self.settings, **options
-        )
-
-    def simulate(self, group: str, part: str) -> str:
-        return self._task(
-            "simulate", "simulate", "simulate", study=self.name, group=group, part=int(part)
-        )
-
-    def estimate(self, group: str, part: str) -> str:
-        # Users' studies have one estimation module for each family of models.
-        module = self.settings.get("model", "estimate")
-        data = (PACKAGE / "data").glob("*.csv")
-        task = self._task("estimate", "estimate", module, data, group=group, part=int(part))
-        # The draws are deleted after use, and Snakemake does not look past a missing file.
-        return _stamp(task, draws=self.simulate(group, part))
-
-    def aggregate(self, group: str) -> str:
-        return self._task("aggregate", "aggregate", "aggregate", group=group)
-
-    def exact(self) -> str:
-        return self._task("aggregate", "exact", "exact")
-
-    def judge(self) -> str:
-        return self._task("aggregate", "judge", "verdicts", PUBLISHED.glob(f"{self.name}.csv"))
-
-    def render(self, name: str) -> str:
-        if isinstance(self.artefacts[name], Table):
-            return self._task("render", "table", "artefacts", TEMPLATES.glob("table*"), name=name)
-        task = self._task("render", "figure", "artefacts", name=name)
-        return _stamp(task, library=versions(("matplotlib",)))
+def _summaries(study: str, sources: list[str] | tuple[str, ...]) -> list[str]:
+    return [f"{study}/summaries/{source}.json" for source in sources]
 
 
 class Plan:
-    """A validated config and the studies that it describes."""
+    """The studies of a validated config, and their jobs. Files are named within ``results/``."""
 
-    def __init__(self, overrides: dict[str, Any], folders: list[Path]) -> None:
-        self.config = load_config(overrides)
-        settings = resolve_studies(self.config, folders)
-        self.studies = {name: Study(name, block) for name, block in settings.items()}
-        self.chosen = [self.studies[name] for name in self.config["only"] or self.studies]
+    def __init__(self, config: Tree, invocation: Invocation | None = None) -> None:
+        self.config, self.invocation = config, invocation or Invocation()
+        run = Run(config["precision"], self.invocation.folders, Path(self.invocation.results))
+        self.studies = describe_studies(config, run)
+        self.chosen: list[str] = config["only"] or list(self.studies)
+        self.tasks: dict[str, Task] = {}
+        self.work: dict[str, list[Fitting]] = {}
+        self._anchors: dict[str, str] = {}
+        for name, study in self.studies.items():
+            self._add_study(name, study)
+        self._add_publishing()
+        self._add_checking()
 
-    def __getitem__(self, study: str) -> Study:
-        return self.studies[study]
+    @property
+    def agenda(self) -> Agenda:
+        return Agenda(self.invocation.results, self._anchors, self.invocation.versions, self.tasks)
 
-    def pattern(self, kind: type) -> str:
-        """A wildcard constraint that tells tables from figures."""
-        found = (s.artefacts.items() for s in self.studies.values())
-        return "|".join(sorted({n for items in found for n, a in items if isinstance(a, kind)}))
-
-    def artefact_files(self) -> list[str]:
-        return [path for study in self.chosen for path in study.files()]
-
-    def number_files(self) -> list[str]:
-        return [path for path in self.artefact_files() if path.endswith(".csv")]
-
-    def verdicts(self, papers_only: bool = False) -> list[str]:
-        chosen = [study for study in self.chosen if is_paper(study.name) or not papers_only]
-        return [path for study in chosen for path in study.summaries(["verdicts"])]
-
-    @cached_property
-    def _provenance(self) -> dict[str, Any]:
-        return {"commit": _commit(), "config": self.config, "packages": versions(_SHOWN_PACKAGES)}
-
-    def collect(self) -> str:
-        return make_task("report", "collect")
-
-    def report(self) -> str:
-        modules = [f"{study.package}.artefacts" for study in self.chosen]
-        studies = [
-            {"name": study.name, "module": module, "settings": study.settings}
-            for study, module in zip(self.chosen, modules, strict=True)
+    def files(self, *studies: str) -> list[str]:
+        """Every table and figure of these studies, in every format."""
+        return [
+            f"{study}/{name}.{extension}"
+            for study in studies
+            for name, artefact in self.studies[study].artefacts.items()
+            for extension in artefact.extensions
         ]
-        templates = [path for path in TEMPLATES.rglob("*") if path.is_file()]
-        return make_task(
-            "report", "report", modules, templates, studies=studies, provenance=self._provenance
+
+    def _add(
+        self, name: str, call: Callable[..., None], inputs: list[str], outputs: list[str]
+    ) -> None:
+        rule = (call.func if isinstance(call, partial) else call).__name__
+        self.tasks[name] = Task(
+            rule, digest(call), inputs, outputs, rule == "simulate", encode(call)
         )
 
-    def manifest(self) -> str:
-        def origin(rule: str, settings: Any, *tasks: str) -> dict[str, str]:
-            code = digest([json.loads(task)["code"] for task in tasks])
-            return {"rule": rule, "config_hash": digest(settings), "code_hash": code}
+    def _add_study(self, name: str, study: Study) -> None:
+        for what, fetch in study.downloads.items():
+            download = partial(fitting.download, fetch=fetch)
+            self._add(job_name("download", name, what), download, [], [f"downloads/{what}.csv"])
+        for group, cells in study.groups.items():
+            self._add_group(name, group, cells)
+        evidence = list(study.groups)
+        if study.exact:
+            exact = partial(summarising.compute_exactly, compute=study.exact)
+            self._add(job_name("exact", name), exact, [], _summaries(name, ["exact"]))
+            evidence.append("exact")
+        judge = partial(summarising.judge, verdicts=study.judge)
+        self._add(
+            job_name("judge", name),
+            judge,
+            _summaries(name, evidence),
+            _summaries(name, ["verdicts"]),
+        )
+        for what, artefact in study.artefacts.items():
+            if isinstance(artefact, Table):
+                render = partial(rendering.render_table, table=artefact)
+            else:
+                assert isinstance(artefact, Figure)
+                render = partial(rendering.render_figure, figure=artefact)
+            outputs = [f"{name}/{what}.{extension}" for extension in artefact.extensions]
+            sources = _summaries(name, artefact.sources)
+            self._add(job_name(artefact.kind, name, what), render, sources, outputs)
 
-        origins = {}
-        for study in self.chosen:
-            steps = [study.simulate("", "0"), study.estimate("", "0"), study.aggregate("")]
-            for name, artefact in study.artefacts.items():
-                extra = [study.exact()] if "exact" in artefact.sources else []
-                extra += [study.judge()] if "verdicts" in artefact.sources else []
-                origins[f"results/{study.name}/{name}"] = origin(
-                    f"render_{artefact.kind}", study.settings, *steps, *extra, study.render(name)
-                )
-        judges = [study.judge() for study in self.chosen]
-        for path in COLLECTED:
-            origins[path.removesuffix(".csv")] = origin(
-                "collect_verdicts", self.config, *judges, self.collect()
+    def _add_group(self, study: str, group: str, cells: list[Cell]) -> None:
+        precision = self.config["precision"]
+        work: list[Fitting] = []
+        reductions = []
+        for cell in cells:
+            streams = Streams(self.config["seed"], study, cell.key)
+            own = list(fittings(cell, streams, f"{study}/estimates/{group}", precision))
+            pieces = {piece.path: piece.span.size for each in own for piece in each.pieces}
+            replications = replications_of(cell, precision)
+            reductions.append(summarising.Reduction(cell.summarise, replications, pieces))
+            self._anchors |= {f"{study}.{user.name}": str(user.folder) for user in cell.users}
+            work += own
+        indexes = []
+        for number, part in enumerate(split_into_parts(work)):
+            what = f"{group}.{number}"
+            simulation, estimation = (job_name(s, study, what) for s in ("simulate", "estimate"))
+            simulate = partial(fitting.simulate, work=part, estimation=estimation)
+            estimate = partial(fitting.estimate, work=part, simulation=simulation)
+            downloads = sorted({path for each in part for path in each.downloads})
+            indexes.append(f"{study}/estimates/{what}.json")
+            self._add(simulation, simulate, [], [f"{study}/draws/{what}.npz"])
+            self._add(estimation, estimate, downloads, indexes[-1:])
+            self.work[simulation] = self.work[estimation] = part
+        aggregate = partial(summarising.aggregate, study=study, group=group, cells=reductions)
+        self._add(
+            job_name("aggregate", study, group), aggregate, indexes, _summaries(study, [group])
+        )
+
+    def _add_publishing(self) -> None:
+        papers = [paper.name for paper in PAPERS]
+        verdicts = [f"{name}/summaries/verdicts.json" for name in self.chosen if name in papers]
+        self._add("collect_verdicts", publishing.collect_verdicts, verdicts, _COLLECTED)
+        shown = {name: self.invocation.versions[name] for name in _SHOWN_LIBRARIES}
+        provenance = Provenance(_commit(), self.config, {"shortseries": __version__, **shown})
+        chapters, summaries = [], []
+        for name in self.chosen:
+            study = self.studies[name]
+            commands = {a: self.invocation.command(f"{name}/{a}.csv") for a in study.artefacts}
+            chapters.append(
+                Chapter(name, study.title, name in papers, study.facts, study.artefacts, commands)
             )
-        origins[REPORT.removesuffix(".html")] = origin("render_report", self.config, self.report())
-        return make_task("report", "manifest", origins=origins, provenance=self._provenance)
+            sources = [source for each in study.artefacts.values() for source in each.sources]
+            summaries += _summaries(name, sorted({"verdicts", *sources}))
+        published = [*self.files(*self.chosen), *_COLLECTED]
+        report = partial(publishing.render_report, chapters=chapters, provenance=provenance)
+        self._add("render_report", report, published + summaries, ["report.html"])
+        manifest = partial(publishing.write_manifest, provenance=provenance)
+        self._add("write_manifest", manifest, [*published, "report.html"], ["manifest.json"])
 
-    def check_inputs(self) -> list[str]:
-        """Nothing is regenerated for a check that the config already rules out."""
-        return [] if config_difference(self.config) else self.number_files()
-
-    def check(self) -> str:
-        return make_task("report", "check", config=self.config)
-
-    def update_reference(self) -> str:
-        return make_task("report", "update_reference", config=self.config)
+    def _add_checking(self) -> None:
+        numbers = [path for path in self.files(*self.chosen) if path.endswith(".csv")] + _COLLECTED
+        check = partial(checking.check, config=self.config, studies=self.chosen)
+        update = partial(checking.update_reference, config=self.config, studies=self.chosen)
+        # Nothing is built for a check that the config already rules out.
+        self._add(
+            "check", check, [] if Lock().difference(self.config, self.chosen) else numbers, []
+        )
+        self._add("update_reference", update, numbers, [])

@@ -2,21 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import ClassVar
 
-from shortseries.reporting.rows import Row
+from shortseries.reporting.summaries import Quantity, where
 
 
 @dataclass(frozen=True, kw_only=True)
 class Artefact:
-    """``select`` picks the artefact's rows from those of the summaries named in ``sources``."""
+    """``select`` picks the artefact's quantities from the summaries named in ``sources``."""
 
     kind: ClassVar[str]
     extensions: ClassVar[tuple[str, ...]]
     title: str
     caption: str
     sources: tuple[str, ...]
-    select: Callable[[list[Row]], list[Row]]
+    select: Callable[[list[Quantity]], list[Quantity]]
     labels: dict[str, str] = field(default_factory=dict)
 
 
@@ -29,7 +30,7 @@ class Table(Artefact):
     keys: tuple[str, ...]
     down: tuple[str, ...]
     across: tuple[str, ...]
-    decimals: int | Callable[[Row], int] = 3
+    decimals: int | Callable[[Quantity], int] = 3
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -50,7 +51,10 @@ class Panel:
 
 @dataclass(frozen=True, kw_only=True)
 class Figure(Artefact):
-    """Panels fill rows of ``per_row``. A series takes the look of its estimator."""
+    """Panels fill rows of ``per_row``. A series takes the look of its estimator.
+
+    The selected quantities need the labels ``panel``, ``series`` and ``x``.
+    """
 
     kind = "figure"
     extensions = ("csv", "png", "svg", "pdf")
@@ -68,7 +72,7 @@ def agreement_figure(panels: dict[str, str], per_row: int = 2) -> Figure:
             "Misprints are left out, since they say nothing about the simulation."
         ),
         sources=("verdicts",),
-        select=lambda rows: [row for row in rows if row["figure"] == "agreement"],
+        select=partial(where, figure="agreement"),
         panels={
             name: Panel(title, "Published", "Reproduced", marks="agreement")
             for name, title in panels.items()

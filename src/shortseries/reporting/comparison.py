@@ -7,7 +7,9 @@ from statistics import NormalDist
 
 from shortseries.locations import PUBLISHED
 from shortseries.reporting.artefacts import Artefact, Table
-from shortseries.reporting.rows import Row, cell_name, read_csv
+from shortseries.reporting.csv_files import read_csv
+from shortseries.reporting.summaries import Quantity, cell_name
+from shortseries.reporting.verdicts import Compared
 
 THRESHOLD = 3.3
 CHANCE_OF_MISS = 2 * NormalDist().cdf(-THRESHOLD)
@@ -47,10 +49,10 @@ def read_printed(study: str) -> list[Printed]:
     return [Printed(row["artefact"], row["cell"], row["published"]) for row in rows]
 
 
-def by_place(catalogue: dict[str, Artefact], rows: list[Row]) -> dict[Place, Row]:
+def by_place(catalogue: dict[str, Artefact], rows: list[Quantity]) -> dict[Place, Quantity]:
     """The reproduced rows of each table that does not itself depend on the verdicts."""
     return {
-        (name, cell_name(row, table.keys)): row
+        (name, cell_name(row.labels, table.keys)): row
         for name, table in catalogue.items()
         if isinstance(table, Table) and "verdicts" not in table.sources
         for row in table.select(rows)
@@ -70,67 +72,74 @@ def proportion_z(ours: int, our_total: int, theirs: int, their_total: int) -> fl
     return -score if below < above else score
 
 
-def z_score(printed: Printed, ours: Row, paper_replications: int | None) -> float:
+def z_score(printed: Printed, ours: Quantity, paper_replications: int | None) -> float:
     """(reproduced - published) over both Monte Carlo errors and the rounding.
 
     The paper's error is ours, rescaled to its number of replications. Rounding adds the
     variance of a uniform error of one printed unit.
     """
-    if math.isnan(ours["value"]):
+    if math.isnan(ours.value):
         return math.nan
-    if "hits" in ours and paper_replications:
+    if ours.trials is not None and paper_replications:
+        hits = round(ours.value * ours.trials / 100)
         theirs = round(printed.value * paper_replications / 100)
-        return proportion_z(ours["hits"], ours["trials"], theirs, paper_replications)
-    variance = (ours.get("mcse") or 0) ** 2
-    if paper_replications:
-        variance *= 1 + ours["replications"] / paper_replications
-    gap, error = ours["value"] - printed.value, math.sqrt(variance + printed.unit**2 / 12)
+        return proportion_z(hits, ours.trials, theirs, paper_replications)
+    variance = ours.error**2
+    if paper_replications and ours.replications:
+        variance *= 1 + ours.replications / paper_replications
+    gap, error = ours.value - printed.value, math.sqrt(variance + printed.unit**2 / 12)
     return gap / error if error else math.copysign(math.inf, gap) if gap else 0.0
 
 
 def compare(
     printed: Printed,
-    ours: Row,
+    ours: Quantity,
     paper_replications: int | None,
     *,
     misprint: str = "",
     stand_in: str = "",
     note: str = "",
-) -> Row:
-    """One row of comparison.csv. A misprint or a stand-in is given with its reason."""
+) -> Compared:
+    """A misprint or a stand-in is given with its reason."""
     z = z_score(printed, ours, paper_replications)
     by_z = "agrees" if abs(z) <= THRESHOLD else "differs"
-    return {
-        "artefact": printed.artefact,
-        "cell": printed.cell,
-        "keys": printed.keys,
-        "published": printed.text,
-        "published_value": printed.value,
-        "reproduced": ours["value"],
-        "mcse": ours.get("mcse"),
-        "z": z,
-        "verdict": "misprint" if misprint else "stand-in" if stand_in else by_z,
-        "note": " ".join(filter(None, (misprint, stand_in, note))),
-    }
+    return Compared(
+        artefact=printed.artefact,
+        cell=printed.cell,
+        published=printed.text,
+        published_value=printed.value,
+        reproduced=ours.value,
+        mcse=ours.mcse,
+        z=z,
+        verdict="misprint" if misprint else "stand-in" if stand_in else by_z,
+        note=" ".join(filter(None, (misprint, stand_in, note))),
+    )
 
 
-def tally(comparison: Iterable[Row]) -> tuple[int, int]:
+def among(comparison: Iterable[Compared], key: str, *values: str) -> list[Compared]:
+    """The comparisons whose cell has one of these values for the key."""
+    return [row for row in comparison if row.keys.get(key) in values]
+
+
+def tally(comparison: Iterable[Compared]) -> tuple[int, int]:
     """How many values agree, and how many count: misprints and stand-ins do not."""
-    verdicts = [row["verdict"] for row in comparison]
+    verdicts = [row.verdict for row in comparison]
     return verdicts.count("agrees"), verdicts.count("agrees") + verdicts.count("differs")
 
 
-def agreement(comparison: Iterable[Row]) -> str:
+def agreement(comparison: Iterable[Compared]) -> str:
     agreeing, counted = tally(comparison)
     return f"{agreeing} of {counted}" + (f" ({agreeing / counted:.0%})" if counted else "")
 
 
-def scatter(panel: str, comparison: list[Row]) -> list[Row]:
-    """Rows for one panel of the plot of published against reproduced values."""
+def scatter(panel: str, comparison: list[Compared]) -> list[Quantity]:
+    """The points of one panel of the plot of published against reproduced values."""
     return [
-        {"figure": "agreement", "panel": panel, "series": verdict}
-        | {"x": row["published_value"], "value": row["reproduced"]}
+        Quantity(
+            {"figure": "agreement", "panel": panel, "series": verdict, "x": row.published_value},
+            row.reproduced,
+        )
         for verdict in ("stand-in", "agrees", "differs")
         for row in comparison
-        if row["verdict"] == verdict
+        if row.verdict == verdict
     ]

@@ -11,7 +11,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullF
 
 from shortseries.estimators.display.palette import look
 from shortseries.reporting.artefacts import Figure, Panel
-from shortseries.reporting.rows import Row, group_by, where
+from shortseries.reporting.summaries import Quantity, where
 
 _STYLE: Any = {
     "font.size": 9,
@@ -44,27 +44,28 @@ _OTHER_LOOKS: dict[str, dict[str, Any]] = {
 _WIDTH, _LEFT, _RIGHT, _TOP, _BELOW, _LEGEND_LINE = 7.2, 0.72, 0.12, 0.32, 0.5, 0.2
 
 
-def _draw_series(axes: Axes, panel: Panel, series: str, name: str, rows: list[Row]) -> None:
+def _draw_series(axes: Axes, panel: Panel, series: str, name: str, rows: list[Quantity]) -> None:
     style = dict(_OTHER_LOOKS.get(series) or look(series))
     if panel.marks == "line":
         style["marker"] = ""
     elif panel.marks != "both" and style["marker"]:
         style["linestyle"] = ""
-    x, values = [row["x"] for row in rows], [row["value"] for row in rows]
+    x, values = [row["x"] for row in rows], [row.value for row in rows]
     axes.plot(x, values, label=name, **style)
-    if bounded := [row for row in rows if row.get("lower") is not None]:
-        x, lower, upper = ([row[key] for row in bounded] for key in ("x", "lower", "upper"))
-        axes.vlines(x, lower, upper, color=style["color"], linewidth=0.8)
+    if bounded := [row for row in rows if row.lower is not None]:
+        at, lower, upper = zip(*((row["x"], row.lower, row.upper) for row in bounded), strict=True)
+        axes.vlines(at, lower, upper, color=style["color"], linewidth=0.8)
 
 
-def _draw_panel(axes: Axes, panel: Panel, figure: Figure, rows: list[Row]) -> None:
-    for (series,), members in group_by(rows, "series").items():
+def _draw_panel(axes: Axes, panel: Panel, figure: Figure, rows: list[Quantity]) -> None:
+    for series in dict.fromkeys(str(row["series"]) for row in rows):
+        members = where(rows, series=series)
         _draw_series(axes, panel, series, figure.labels.get(series, series), members)
     guide: Any = {"color": "#666666", "linewidth": 0.7, "zorder": 1}
     if panel.reference is not None:
         axes.axhline(panel.reference, **guide)
     if panel.marks == "agreement" and rows:
-        axes.axline((rows[0]["x"], rows[0]["x"]), slope=1, **guide)
+        axes.axline((rows[0].x, rows[0].x), slope=1, **guide)
     if not (rows and isinstance(rows[0]["x"], str)):
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     if panel.log:
@@ -80,10 +81,10 @@ def _draw_panel(axes: Axes, panel: Panel, figure: Figure, rows: list[Row]) -> No
     axes.set(xlabel=panel.x, ylabel=panel.y)
 
 
-def _draw(figure: Figure, rows: list[Row]) -> Canvas:
+def _draw(figure: Figure, rows: list[Quantity]) -> Canvas:
     across = min(figure.per_row, len(figure.panels))
     down = math.ceil(len(figure.panels) / across)
-    names = {str(figure.labels.get(row["series"], row["series"])) for row in rows} or {""}
+    names = {figure.labels.get(name := str(row["series"]), name) for row in rows} or {""}
     legend_columns = max(1, min(len(names), 95 // (max(map(len, names)) + 8)))
     legend = _LEGEND_LINE * math.ceil(len(names) / legend_columns) + 0.12
     width = _WIDTH / across - _LEFT - _RIGHT
@@ -92,18 +93,18 @@ def _draw(figure: Figure, rows: list[Row]) -> Canvas:
     total = down * pitch + legend
     canvas = Canvas(figsize=(_WIDTH, total))
     handles: dict[object, Any] = {}
-    for position, (name, panel) in enumerate(figure.panels.items()):
+    for position, (key, panel) in enumerate(figure.panels.items()):
         row, column = divmod(position, across)
         left, bottom = column / across + _LEFT / _WIDTH, total - (row + 1) * pitch + _BELOW
         axes = canvas.add_axes((left, bottom / total, width / _WIDTH, height / total))
-        _draw_panel(axes, panel, figure, where(rows, panel=name))
+        _draw_panel(axes, panel, figure, where(rows, panel=key))
         handles |= {line.get_label(): line for line in axes.get_legend_handles_labels()[0]}
     if handles:
         canvas.legend(handles=list(handles.values()), loc="lower center", ncols=legend_columns)
     return canvas
 
 
-def save_figure(figure: Figure, rows: list[Row], paths: list[Path]) -> None:
+def save_figure(figure: Figure, rows: list[Quantity], paths: list[Path]) -> None:
     """Write the figure in the format that each path's suffix names."""
     with matplotlib.rc_context():
         # A user's matplotlibrc must not change a tracked artefact.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from shortseries.reporting.artefacts import Table
-from shortseries.reporting.rows import Row, cell_name, group_by, label
+from shortseries.reporting.summaries import Label, Quantity, cell_name, frame, label
 
 
 @dataclass(frozen=True)
@@ -41,26 +41,38 @@ def number(value: float | None, decimals: int = 3, sign: str = "") -> str:
     return f"{value:{sign}z.{decimals}f}".replace("-", "−")
 
 
-def lay_out(table: Table, rows: list[Row]) -> Layout:
+def lay_out(table: Table, quantities: list[Quantity]) -> Layout:
     def text(value: object) -> str:
         return table.labels.get(label(value), label(value).replace("-", "−"))
 
-    def entry(row: Row) -> Entry:
-        decimals = table.decimals(row) if callable(table.decimals) else table.decimals
-        return Entry(cell_name(row, table.keys), row["value"], row.get("mcse"), decimals)
+    def entry(quantity: Quantity) -> Entry:
+        decimals = table.decimals(quantity) if callable(table.decimals) else table.decimals
+        return Entry(
+            cell_name(quantity.labels, table.keys), quantity.value, quantity.mcse, decimals
+        )
 
-    columns = list(group_by(rows, *table.across))
+    cells = frame(quantities).assign(entry=list(map(entry, quantities)))
+    # Lines and columns are numbered as they first appear, so that the pivot keeps that order.
+    sides = {"line": list(table.down), "place": list(table.across)}
+    cells = cells.assign(
+        **{k: cells.groupby(keys, sort=False).ngroup() for k, keys in sides.items()}
+    )
+    pivot = cells.pivot(index="line", columns="place", values="entry")
+    stubs, columns = (
+        list(cells[keys].drop_duplicates().itertuples(index=False, name=None))
+        for keys in sides.values()
+    )
     header = [
         [(text(key[-1]), len(list(run))) for key, run in groupby(c[: level + 1] for c in columns)]
         for level in range(len(table.across))
     ]
     lines: list[Line] = []
-    previous: tuple[object, ...] = ()
-    for key, members in group_by(rows, *table.down).items():
+    previous: tuple[Label, ...] = ()
+    for key, row in zip(stubs, pivot.to_numpy(), strict=True):
         same = next((i for i, value in enumerate(previous) if value != key[i]), 0)
-        found = {column: entry(row[0]) for column, row in group_by(members, *table.across).items()}
         labels = [""] * same + [text(value) for value in key[same:]]
-        lines.append(Line(labels, [found.get(c) for c in columns], same < len(key) - 1))
+        entries = [found if isinstance(found, Entry) else None for found in row]
+        lines.append(Line(labels, entries, same < len(key) - 1))
         previous = key
     if sum(line.ruled for line in lines) > len(lines) * 0.6:
         lines = [Line(line.labels, line.entries, ruled=False) for line in lines]

@@ -1,1 +1,1 @@
-"""What a job runs. Each module has ``run(inputs, outputs, **options)``."""
+"""What the rules run. Each function takes its ``Job``, and by keyword the settings that it uses."""

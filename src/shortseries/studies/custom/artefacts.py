@@ -2,11 +2,9 @@
 
 from functools import partial
 from itertools import product
-from typing import Any
 
-from shortseries.montecarlo.blocks import scaled
 from shortseries.reporting.artefacts import Artefact, Figure, Panel, Table
-from shortseries.reporting.rows import Row, where
+from shortseries.reporting.summaries import Quantity, where
 
 PROCESSES = {"ma1": "MA(1)", "ar1": "AR(1)", "scale": "VMA"}
 SYMBOLS = {"ma1": "θ", "ar1": "φ", "scale": "scale"}
@@ -18,35 +16,33 @@ _LABELS = PROCESSES | {
 _CURVES = {"rmse": ("RMSE", None), "coverage": ("Coverage", 0.95)}
 
 
-def _curves(statistic: str, rows: list[Row]) -> list[Row]:
+def _curves(rows: list[Quantity], *, statistic: str) -> list[Quantity]:
     return [
-        row
-        | {
-            "panel": f"{row['design']} n={row['n']}",
-            "series": row["estimator"],
-            "x": row["parameter"],
-        }
-        | {"lower": row["value"] - row["mcse"], "upper": row["value"] + row["mcse"]}
+        row.labelled(
+            panel=f"{row['design']} n={row['n']}", series=row["estimator"], x=row["parameter"]
+        ).with_bar(1)
         for row in where(rows, statistic=statistic)
     ]
 
 
-def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
-    size = f"{scaled(settings['replications'], settings):,} replications a cell"
-    reference = next(iter(settings["estimators"]))
+def catalogue(
+    *, processes: list[str], designs: list[str], sizes: list[int], reference: str, replications: int
+) -> dict[str, Artefact]:
+    """Closeness is measured against the estimator ``reference``."""
+    size = f"{replications:,} replications a cell"
     artefacts: dict[str, Artefact] = {
         "overall": Table(
             title="Overall",
             caption=f"Each measure averaged over every design, size and true value, with {size}.",
             sources=("verdicts",),
-            select=list,
+            select=where,
             keys=("process", "estimator", "statistic"),
             down=("process", "estimator"),
             across=("statistic",),
             labels=_LABELS,
         )
     }
-    for process, (statistic, (name, line)) in product(settings["grid"], _CURVES.items()):
+    for process, (statistic, (name, line)) in product(processes, _CURVES.items()):
         artefacts[f"{statistic}_{process}"] = Figure(
             title=f"{name}, {PROCESSES[process]}",
             caption=(
@@ -54,12 +50,12 @@ def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
                 "standard error each way. Methods that share a result overlap."
             ),
             sources=(process,),
-            select=partial(_curves, statistic),
+            select=partial(_curves, statistic=statistic),
             panels={
                 f"{design} n={n}": Panel(f"{design}, n = {n}", SYMBOLS[process], name, line, "both")
-                for design, n in product(settings["designs"], settings["sizes"])
+                for design, n in product(designs, sizes)
             },
-            per_row=min(3, len(settings["sizes"])),
+            per_row=min(3, len(sizes)),
         )
     meanings = {
         "bias": "Mean error of the estimate",
@@ -73,7 +69,7 @@ def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
         artefacts[statistic] = Table(
             title=_LABELS[statistic],
             caption=f"{meaning}, from {size}. A dash means that there is no such number.",
-            sources=tuple(settings["grid"]),
+            sources=tuple(processes),
             select=partial(where, statistic=statistic),
             keys=("process", "design", "n", "parameter", "estimator"),
             down=("process", "design", "n", "parameter"),

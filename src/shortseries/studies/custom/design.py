@@ -1,37 +1,51 @@
-"""One cell for each process, design, size and grid point. Each process is its own group."""
+"""The settings of a study that a config describes, and what names its cells."""
 
-from itertools import product
-from typing import Any
+from dataclasses import dataclass
+from typing import NotRequired, TypedDict
 
-from shortseries.montecarlo.blocks import Cell, scaled
-
-_SECONDS_A_FIT = {"regression": 3e-5, "panel": 3e-5, "vma": 0.02}
-_SECONDS_A_USER_FIT = 0.01
-_PANEL_LENGTH = 5
+from shortseries.montecarlo.processes import Law
+from shortseries.studies.matrices import Matrix
+from shortseries.studies.user_files import RegressorFile
 
 
-def groups(settings: dict[str, Any]) -> dict[str, list[Cell]]:
-    model, estimators = settings["model"], settings["estimators"].values()
-    shared = {"model": model, "innovations": settings["innovations"]}
-    width = parameters = 1
-    if model == "panel":
-        shared["length"] = width = settings.get("length", _PANEL_LENGTH)
-    elif model == "vma":
-        shared |= {"ma": settings["ma"], "sigma": settings["sigma"]}
-        width = len(settings["sigma"])
-        parameters = len(settings["ma"]) * width**2
-    seconds = sum(_SECONDS_A_USER_FIT if own else _SECONDS_A_FIT[model] for own in estimators)
-    return {
-        process: [
-            Cell(
-                shared | {"process": process, "design": design, "n": n, "parameter": value},
-                scaled(settings["replications"], settings),
-                numbers=n * width,
-                outputs=len(estimators) * (parameters + 2),
-                seconds=seconds,
-                largest_block=50 if model == "vma" else 500,
-            )
-            for design, n, value in product(settings["designs"], settings["sizes"], sorted(values))
-        ]
-        for process, values in settings["grid"].items()
-    }
+class DesignSettings(TypedDict, total=False):
+    trend: str
+    file: str
+    columns: list[str]
+
+
+class Settings(TypedDict):
+    model: str
+    sizes: list[int]
+    grid: dict[str, list[float]]
+    estimators: list[str]
+    replications: int
+    title: NotRequired[str]
+    designs: NotRequired[dict[str, DesignSettings]]
+    length: NotRequired[int]
+    ma: NotRequired[list[Matrix]]
+    sigma: NotRequired[Matrix]
+    innovations: NotRequired[Law]
+    seconds_per_fit: NotRequired[dict[str, float] | float]
+
+
+class Key(TypedDict):
+    """``length`` is a panel's; ``ma`` and ``sigma`` are a vector moving average's."""
+
+    model: str
+    innovations: Law
+    process: str
+    design: str
+    n: int
+    parameter: float
+    length: NotRequired[int]
+    ma: NotRequired[list[Matrix]]
+    sigma: NotRequired[Matrix]
+
+
+@dataclass(frozen=True)
+class Design:
+    """A regression's. The other models have the default, which they do not use."""
+
+    trend: str = "c"
+    file: RegressorFile | None = None

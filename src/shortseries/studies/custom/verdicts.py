@@ -3,61 +3,63 @@
 import math
 from collections.abc import Iterator
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING
 
-from shortseries.reporting.rows import Row, group_by, label, where
+from shortseries.reporting.summaries import Quantity, frame, label
+from shortseries.reporting.verdicts import Standing, Verdicts
 from shortseries.studies.custom.artefacts import PROCESSES, SYMBOLS
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _NEAR = 1.01
 
 
-def _averaged(rows: list[Row], *keys: str) -> Iterator[Row]:
+def _overall(table: "pd.DataFrame") -> Iterator[Quantity]:
     """Cells are independent, so their errors add in squares."""
-    for values, members in group_by(rows, *keys).items():
-        known = [row for row in members if not math.isnan(row["value"])] or members
-        error = math.hypot(*(row["mcse"] for row in known)) / len(known)
-        average = fmean(row["value"] for row in known)
-        yield dict(zip(keys, values, strict=True)) | {"value": average, "mcse": error}
+    keys = ["process", "estimator", "statistic"]
+    for labels, cells in table.groupby(keys, sort=False):
+        known = cells.dropna(subset="value") if cells["value"].notna().any() else cells
+        error = math.hypot(*known["mcse"]) / len(known)
+        yield Quantity(dict(zip(keys, labels, strict=True)), fmean(known["value"]), error)
 
 
-def _known(rows: list[Row], statistic: str, *keys: str) -> list[Row]:
-    averages = _averaged(where(rows, statistic=statistic), "estimator", *keys)
-    return sorted((r for r in averages if not math.isnan(r["value"])), key=lambda r: r["value"])
+def _averages(table: "pd.DataFrame", statistic: str, *keys: str) -> "pd.Series":
+    chosen = table[table["statistic"] == statistic]
+    return chosen.groupby([*keys, "estimator"], sort=False)["value"].mean().dropna()
 
 
-def _headline(process: str, rows: list[Row]) -> Iterator[str]:
-    def named(row: Row) -> str:
-        return f"{row['estimator']} ({row['value']:.3f})"
-
-    if ranked := _known(rows, "rmse"):
+def _headline(process: str, table: "pd.DataFrame") -> Iterator[str]:
+    errors = _averages(table, "rmse").sort_values(kind="stable")
+    shares = _averages(table, "coverage")
+    if len(errors):
+        best, worst = (f"{errors.index[end]} ({errors.iloc[end]:.3f})" for end in (0, -1))
         sentence = (
-            f"{PROCESSES[process]}: the mean RMSE is lowest for {named(ranked[0])} and highest "
-            f"for {named(ranked[-1])}."
+            f"{PROCESSES[process]}: the mean RMSE is lowest for {best} and highest for {worst}."
         )
-        if shares := [row["value"] for row in _known(rows, "coverage")]:
-            sentence += f" The 95% intervals cover {shares[0]:.1%} to {shares[-1]:.1%} on average."
+        if len(shares):
+            sentence += (
+                f" The 95% intervals cover {shares.min():.1%} to {shares.max():.1%} on average."
+            )
         yield sentence
 
 
-def _standings(process: str, rows: list[Row]) -> Iterator[Row]:
+def _standings(process: str, table: "pd.DataFrame") -> Iterator[Standing]:
     """The true values at which each method is within 1% of the best, or of the worst, RMSE."""
-    points = group_by(_known(rows, "rmse", "parameter"), "parameter")
-    for (name,) in group_by(rows, "estimator"):
-        wins, losses = [], []
-        for (value,), ranked in sorted(points.items()):
-            for own in where(ranked, estimator=name):
-                if own["value"] <= _NEAR * ranked[0]["value"]:
-                    wins.append(label(value))
-                elif own["value"] * _NEAR >= ranked[-1]["value"]:
-                    losses.append(label(value))
-        where_run = f"{PROCESSES[process]}, {SYMBOLS[process]}"
-        yield {"process": where_run, "estimator": name, "wins": wins, "losses": losses}
+    errors = _averages(table, "rmse", "parameter").unstack().sort_index()
+    errors = errors.reindex(columns=table["estimator"].unique())
+    wins = errors.le(_NEAR * errors.min(axis=1), axis=0)
+    losses = (_NEAR * errors).ge(errors.max(axis=1), axis=0) & ~wins
+    for name in errors:
+        at = ([label(value) for value in errors.index[found[name]]] for found in (wins, losses))
+        yield Standing(f"{PROCESSES[process]}, {SYMBOLS[process]}", name, *at)
 
 
-def judge(rows: list[Row], settings: dict[str, Any]) -> dict[str, Any]:
-    processes = {process: where(rows, process=process) for process in settings["grid"]}
-    return {
-        "rows": list(_averaged(rows, "process", "estimator", "statistic")),
-        "findings": [text for item in processes.items() for text in _headline(*item)],
-        "standings": [row for item in processes.items() for row in _standings(*item)],
-    }
+def judge(rows: list[Quantity]) -> Verdicts:
+    table = frame(rows)
+    processes = list(table.groupby("process", sort=False))
+    return Verdicts(
+        quantities=list(_overall(table)),
+        findings=[text for item in processes for text in _headline(*item)],
+        standings=[row for item in processes for row in _standings(*item)],
+    )

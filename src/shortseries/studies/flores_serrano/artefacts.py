@@ -1,11 +1,11 @@
 """Tables 1 and 2, and our assessment of what they leave out."""
 
 from functools import partial
-from typing import Any
 
 from shortseries.montecarlo.blocks import scaled
 from shortseries.reporting.artefacts import Artefact, Table, agreement_figure
-from shortseries.reporting.rows import where
+from shortseries.reporting.summaries import Quantity, where
+from shortseries.studies.flores_serrano.design import Settings
 
 STATISTICS = {"mean": "Mean", "se": "Mean s.e.", "significant": "Significant (%)"}
 _MEASURES = {
@@ -19,13 +19,22 @@ _MEASURES = {
 _PERCENTAGES = ("false_significance", "small_found", "not_invertible")
 
 
-def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
+def _panel_decimals(row: Quantity) -> int:
+    return 0 if row["statistic"] == "significant" else 2
+
+
+def _measure_decimals(row: Quantity) -> int:
+    return 1 if row["measure"] in _PERCENTAGES else 3
+
+
+def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
+    replications = scaled(settings["replications"], precision)
     artefacts: dict[str, Artefact] = {
         name: Table(
             title=f"Table {name.removeprefix('table')}",
             caption=(
                 f"Estimates of each coefficient of a VMA({len(model['theta'])}) in "
-                f"{len(model['sigma'])} series, over {scaled(settings['replications'], settings):,}"
+                f"{len(model['sigma'])} series, over {replications:,}"
                 f" samples of length {settings['length']}. Significance is at 5%. Columns are those"
                 " of the coefficient matrix. EML is computed here; the paper quotes it."
             ),
@@ -34,7 +43,7 @@ def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
             keys=("estimator", "statistic", "lag", "row", "column"),
             down=("statistic", "lag", "row"),
             across=("estimator", "column"),
-            decimals=lambda row: 0 if row["statistic"] == "significant" else 2,
+            decimals=_panel_decimals,
             labels=STATISTICS | {"statistic": "", "lag": "Lag", "row": "Row"},
         )
         for name, model in settings["models"].items()
@@ -43,7 +52,7 @@ def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
         title="What the tables leave out",
         caption=(
             f"Accuracy and honesty of each estimator over "
-            f"{scaled(settings['assessment_replications'], settings):,} further samples, averaged "
+            f"{scaled(settings['assessment_replications'], precision):,} further samples, averaged "
             "over the coefficients. HR is Hannan-Rissanen. A sound standard error has a ratio "
             "near 1 and calls 5% of true zeros significant. Small means at most 0.3."
         ),
@@ -52,7 +61,7 @@ def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
         keys=("model", "measure", "estimator"),
         down=("model", "measure"),
         across=("estimator",),
-        decimals=lambda row: 1 if row["measure"] in _PERCENTAGES else 3,
+        decimals=_measure_decimals,
         labels=_MEASURES | {"model": "Model", "measure": "Measure"},
     )
     return artefacts | {"agreement": agreement_figure(STATISTICS, per_row=3)}

@@ -3,38 +3,42 @@
 import math
 from collections.abc import Iterator
 
-from shortseries.reporting.claims import claim, count, erratum
 from shortseries.reporting.comparison import THRESHOLD
-from shortseries.reporting.rows import Row, group_by, where
+from shortseries.reporting.summaries import Quantity, frame, where
+from shortseries.reporting.verdicts import (
+    Claim,
+    Erratum,
+    claim,
+    count,
+)
 from shortseries.studies.flores_serrano.design import EQUATION_39, PAPER_ESTIMATORS
 
 _SIMILAR = 0.2
 _LOW_POWER = 80
 
 
-def quote(rows: list[Row], measure: str, estimator: str, form: str = "{:.2f}") -> str:
+def quote(rows: list[Quantity], measure: str, estimator: str, form: str = "{:.2f}") -> str:
     """A measure in each of the models, such as "0.32 and 0.31"."""
     found = where(rows, measure=measure, estimator=estimator)
-    return " and ".join(form.format(row["value"]) for row in found)
+    return " and ".join(form.format(row.value) for row in found)
 
 
-def _below(rows: list[Row], measure: str, lower: str, higher: str) -> list[bool]:
+def _below(rows: list[Quantity], measure: str, lower: str, higher: str) -> list[bool]:
     """In each model, whether one estimator's measure is clearly under another's."""
     first, second = (where(rows, measure=measure, estimator=name) for name in (lower, higher))
     return [
-        b["value"] - a["value"] > THRESHOLD * math.hypot(a["mcse"], b["mcse"])
+        b.value - a.value > THRESHOLD * math.hypot(a.error, b.error)
         for a, b in zip(first, second, strict=True)
     ]
 
 
-def check_claims(rows: list[Row]) -> Iterator[Row]:
+def check_claims(rows: list[Quantity]) -> Iterator[Claim]:
     def each(measure: str, *estimators: str, form: str = "{:.2f}") -> str:
         return "; ".join(f"{name} {quote(rows, measure, name, form)}" for name in estimators)
 
     percent = "{:.0f}%"
-    means = group_by(where(rows, statistic="mean"), "group", "lag", "row", "column").values()
-    ranges = [max(r["value"] for r in cell) - min(r["value"] for r in cell) for cell in means]
-    close = [width < _SIMILAR for width in ranges]
+    means = frame(where(rows, statistic="mean")).groupby(["group", "lag", "row", "column"])["value"]
+    close = list(means.max() - means.min() < _SIMILAR)
     yield claim(
         "The three methods give similar estimates on average.",
         f"Their means are within {_SIMILAR} of each other for {count(close)} coefficients; we ask "
@@ -57,7 +61,7 @@ def check_claims(rows: list[Row]) -> Iterator[Row]:
     false = {name: where(rows, measure="false_significance", estimator=name) for name in found}
     margins = {
         name: [
-            hit["value"] - miss["value"]
+            hit.value - miss.value
             for hit in found[name]
             for miss in where(false[name], model=hit["model"])
         ]
@@ -79,23 +83,23 @@ def check_claims(rows: list[Row]) -> Iterator[Row]:
     yield claim(
         "All the methods are poor at detecting small coefficients.",
         f"Found: {each('small_found', *found, form=percent)}. We call under {_LOW_POWER}% poor.",
-        [row["value"] < _LOW_POWER for hits in found.values() for row in hits],
+        [row.value < _LOW_POWER for hits in found.values() for row in hits],
     )
 
 
-def check_errata(rows: list[Row]) -> Iterator[Row]:
+def check_errata(rows: list[Quantity]) -> Iterator[Erratum]:
     failures = where(rows, estimator=EQUATION_39)
-    if any(row["value"] for row in failures):
-        yield erratum(
+    if any(row.value for row in failures):
+        yield Erratum(
             "Eq. 39",
             "A second estimate of the innovation covariance, as an alternative to eq. 38",
             "Only eq. 38 is sure to be positive definite",
             "With eq. 39, GLS could not be computed in "
-            + " and ".join(f"{row['value']:.0f}% of samples ({row['model']})" for row in failures)
+            + " and ".join(f"{row.value:.0f}% of samples ({row['model']})" for row in failures)
             + ".",
         )
-    if all(row["value"] < 0.8 for row in where(rows, measure="calibration", estimator="GHR")):
-        yield erratum(
+    if all(row.value < 0.8 for row in where(rows, measure="calibration", estimator="GHR")):
+        yield Erratum(
             "Eq. 36 and Section 3",
             "GHR's smaller standard errors are a gain in precision.",
             "They understate the estimator's spread.",

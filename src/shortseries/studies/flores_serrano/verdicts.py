@@ -1,21 +1,20 @@
 """What replicates in Flores de Frutos and Serrano."""
 
-from typing import Any
-
-from shortseries.reporting.claims import misprint_errata
+from shortseries.reporting.artefacts import Artefact
 from shortseries.reporting.comparison import (
     Place,
     Printed,
     agreement,
+    among,
     by_place,
     compare,
     read_printed,
     scatter,
 )
-from shortseries.reporting.rows import Row, where
-from shortseries.studies.flores_serrano.artefacts import STATISTICS, catalogue
+from shortseries.reporting.summaries import Quantity
+from shortseries.reporting.verdicts import Verdicts, misprint_errata
+from shortseries.studies.flores_serrano.artefacts import STATISTICS
 from shortseries.studies.flores_serrano.claims import check_claims, check_errata, quote
-from shortseries.studies.flores_serrano.printed_design import is_printed_design
 
 _PAPER_REPLICATIONS = 50
 _QUOTED = "The paper quotes this from Koreisha and Pukkila (1989)."
@@ -41,8 +40,10 @@ def _lost_signs(printed: list[Printed]) -> dict[Place, str]:
     return found
 
 
-def judge(rows: list[Row], settings: dict[str, Any]) -> dict[str, Any]:
-    printed, ours = read_printed("flores_serrano"), by_place(catalogue(settings), rows)
+def judge(
+    rows: list[Quantity], *, artefacts: dict[str, Artefact], as_printed: list[str]
+) -> Verdicts:
+    printed, ours = read_printed("flores_serrano"), by_place(artefacts, rows)
     misprints = _lost_signs(printed)
     comparison = []
     for value in printed:
@@ -54,21 +55,21 @@ def judge(rows: list[Row], settings: dict[str, Any]) -> dict[str, Any]:
                 ours[table, value.cell],
                 _PAPER_REPLICATIONS,
                 misprint=misprints.get(value.place, ""),
-                stand_in="" if is_printed_design(table, settings) else "Not the paper's design.",
+                stand_in="" if table in as_printed else "Not the paper's design.",
                 note=_QUOTED * (value.keys["estimator"] == "EML"),
             )
-            comparison.append(value.keys | row)
-    return {
-        "rows": [p for s in STATISTICS for p in scatter(s, where(comparison, statistic=s))],
-        "comparison": comparison,
-        "claims": list(check_claims(rows)),
-        "errata": [*check_errata(rows), *misprint_errata(comparison)],
-        "findings": [
+            comparison.append(row)
+    return Verdicts(
+        quantities=[p for s in STATISTICS for p in scatter(s, among(comparison, "statistic", s))],
+        comparison=comparison,
+        claims=list(check_claims(rows)),
+        errata=[*check_errata(rows), *misprint_errata(comparison)],
+        findings=[
             f"GHR's RMSE is {quote(rows, 'rmse', 'GHR')}, against DR's {quote(rows, 'rmse', 'DR')}."
             f" At the 5% level it calls {quote(rows, 'false_significance', 'GHR', '{:.0f}%')} of "
             "true zeros significant.",
-            f"Of the GHR and DR values, {agreement(where(comparison, estimator=('GHR', 'DR')))} "
+            f"Of the GHR and DR values, {agreement(among(comparison, 'estimator', 'GHR', 'DR'))} "
             "agree; of the quoted exact ML values, "
-            f"{agreement(where(comparison, estimator='EML'))}.",
+            f"{agreement(among(comparison, 'estimator', 'EML'))}.",
         ],
-    }
+    )

@@ -1,11 +1,10 @@
 """Tables 1-4, and our own look at why many of their cells differ."""
 
 from functools import partial
-from typing import Any
 
 from shortseries.reporting.artefacts import Artefact, Figure, Panel, Table, agreement_figure
-from shortseries.reporting.rows import Row, group_by, label, where
-from shortseries.studies.laskar_king.design import EXAMPLE, MOMENTS, theta_groups
+from shortseries.reporting.summaries import Quantity, label, where
+from shortseries.studies.laskar_king.design import EXAMPLE, MOMENTS, Settings, theta_groups
 
 KEYS = ("design", "n", "theta", "estimator", "statistic")
 _STATISTICS = {
@@ -17,13 +16,16 @@ _STATISTICS = {
 }
 
 
-def _moments(group: str, rows: list[Row]) -> list[Row]:
-    chosen = where(rows, group=group, variant="rule", statistic=MOMENTS)
-    return [row for line in group_by(chosen, "design", "n", "statistic").values() for row in line]
+def _moments(rows: list[Quantity]) -> list[Quantity]:
+    """In the paper's order: a line for each moment, with the estimators across it."""
+    chosen = where(rows, variant="rule", statistic=MOMENTS)
+    cells = list(dict.fromkeys((row["design"], row["n"]) for row in chosen))
+    return sorted(
+        chosen, key=lambda r: (cells.index((r["design"], r["n"])), MOMENTS.index(r["statistic"]))
+    )
 
 
-def _paper_tables(settings: dict[str, Any]) -> dict[str, Artefact]:
-    stand_ins = settings["stand_ins"]
+def _paper_tables(settings: Settings, stand_ins: list[str]) -> dict[str, Artefact]:
     labels = _STATISTICS | {"design": "Design", "theta": "θ", "statistic": "Statistic"}
     labels |= {design: f"{design}†" for design in stand_ins}
     note = " † Stand-in regressors, not the paper's own." if stand_ins else ""
@@ -36,7 +38,7 @@ def _paper_tables(settings: dict[str, Any]) -> dict[str, Artefact]:
                 f"{label(theta).replace('-', '−')}. Skewness is the squared coefficient.{note}"
             ),
             sources=(group,),
-            select=partial(_moments, group),
+            select=_moments,
             down=("design", "n", "statistic"),
         )
         for number, (group, theta) in enumerate(theta_groups(settings).items(), 1)
@@ -51,7 +53,7 @@ def _paper_tables(settings: dict[str, Any]) -> dict[str, Artefact]:
     return tables
 
 
-def _sensitivity(settings: dict[str, Any]) -> dict[str, Artefact]:
+def _sensitivity(settings: Settings) -> dict[str, Artefact]:
     bound, clip = settings["sensitivity"]["bound"], settings["sensitivity"]["clip"]
     variants = {
         "rule": "The project's rule",
@@ -87,7 +89,7 @@ def _sensitivity(settings: dict[str, Any]) -> dict[str, Artefact]:
     }
 
 
-def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
+def catalogue(settings: Settings, stand_ins: list[str]) -> dict[str, Artefact]:
     height = "Criterion, less its value at θ = 0"
     criterion = Figure(
         title="The criteria near the boundary",
@@ -104,7 +106,7 @@ def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
         },
     )
     return {
-        **_paper_tables(settings),
+        **_paper_tables(settings, stand_ins),
         "criterion": criterion,
         **_sensitivity(settings),
         "agreement": agreement_figure(_STATISTICS, per_row=3),

@@ -1,42 +1,38 @@
 """The conclusions of Sections 4.2 and 5, checked on the reproduced tables."""
 
-from collections.abc import Callable
 from statistics import fmean
 
-from shortseries.reporting.claims import claim, count
-from shortseries.reporting.rows import Row, group_by, where
+from shortseries.reporting.summaries import Quantity, frame, where
+from shortseries.reporting.verdicts import Claim, claim, count
 from shortseries.studies.laskar_king.design import ESTIMATORS
 
-Values = dict[str, float]
 _PLAIN, _ORTHOGONAL, _CONDITIONAL = ("ML1", "ML2"), ("AML1", "AML2"), ("CML1", "CML2")
 _MOST = 0.5
 # Estimators that are the same algebraically can differ by rounding.
 _TIE = 1e-6
 
 
-def _in_each_cell(rows: list[Row], statistic: str, test: Callable[[Values], bool]) -> list[bool]:
-    cells = group_by(where(rows, statistic=statistic), "design", "n", "theta").values()
-    return [test({row["estimator"]: abs(row["value"]) for row in cell}) for cell in cells]
-
-
-def _below(better: tuple[str, ...], worse: tuple[str, ...]) -> Callable[[Values], bool]:
-    return lambda values: (
-        max(map(values.__getitem__, better)) < min(values[e] for e in worse) - _TIE
-    )
+def _below(
+    rows: list[Quantity], statistic: str, better: tuple[str, ...], worse: tuple[str, ...]
+) -> list[bool]:
+    """In each cell, whether all the ``better`` estimators are under all the ``worse``."""
+    table = frame(where(rows, statistic=statistic))
+    sizes = table.pivot(index=["design", "n", "theta"], columns="estimator", values="value").abs()
+    return list(sizes[list(better)].max(axis=1) < sizes[list(worse)].min(axis=1) - _TIE)
 
 
 def _others(*names: str) -> tuple[str, ...]:
     return tuple(name for name in ESTIMATORS if name not in names)
 
 
-def check_claims(summaries: list[Row], stand_ins: list[str]) -> list[Row]:
+def check_claims(summaries: list[Quantity], stand_ins: list[str]) -> list[Claim]:
     rows = where(summaries, variant="rule")
     cells = "cells" + (f" ({' and '.join(stand_ins)} are stand-ins)" if stand_ins else "")
-    smallest = _in_each_cell(rows, "loss", _below(("AML2",), _others("AML2", "ML2")))
-    largest = _in_each_cell(rows, "loss", _below(_others("MLE"), ("MLE",)))
-    conditional = _in_each_cell(rows, "loss", _below(_PLAIN + _ORTHOGONAL, _CONDITIONAL))
-    tighter = _in_each_cell(rows, "sd", _below(_ORTHOGONAL, _others(*_ORTHOGONAL)))
-    better = _in_each_cell(rows, "loss", _below(_ORTHOGONAL, ("MLE",)))
+    smallest = _below(rows, "loss", ("AML2",), _others("AML2", "ML2"))
+    largest = _below(rows, "loss", _others("MLE"), ("MLE",))
+    conditional = _below(rows, "loss", _PLAIN + _ORTHOGONAL, _CONDITIONAL)
+    tighter = _below(rows, "sd", _ORTHOGONAL, _others(*_ORTHOGONAL))
+    better = _below(rows, "loss", _ORTHOGONAL, ("MLE",))
     claims = [
         claim(
             "AML2 has the smallest loss in most designs.",
@@ -73,7 +69,7 @@ def check_claims(summaries: list[Row], stand_ins: list[str]) -> list[Row]:
         ),
     ]
     if at_zero := where(rows, theta=0):
-        unbiased = _in_each_cell(at_zero, "bias", _below(_PLAIN + _ORTHOGONAL, _CONDITIONAL))
+        unbiased = _below(at_zero, "bias", _PLAIN + _ORTHOGONAL, _CONDITIONAL)
         claims.append(
             claim(
                 "At θ = 0 the ML and AML estimators are less biased than the CML ones.",
@@ -82,7 +78,7 @@ def check_claims(summaries: list[Row], stand_ins: list[str]) -> list[Row]:
             )
         )
         kurtosis = where(at_zero, statistic="kurtosis")
-        means = {e: fmean(r["value"] for r in where(kurtosis, estimator=e)) for e in ESTIMATORS}
+        means = {e: fmean(r.value for r in where(kurtosis, estimator=e)) for e in ESTIMATORS}
         claims.append(
             claim(
                 "At θ = 0 the AML estimators are nearer to normal than the ML ones.",

@@ -1,8 +1,8 @@
-"""The cells of Section 4.1. Each θ is its own group, so that each table builds alone."""
+"""The names and settings of Section 4.1."""
 
-from typing import Any
+from typing import NotRequired, TypedDict
 
-from shortseries.montecarlo.blocks import Cell, scaled
+from shortseries.studies.user_files import FileSettings
 
 ESTIMATORS = {
     "ML1": "mml1",
@@ -15,22 +15,39 @@ ESTIMATORS = {
 }
 MOMENTS = ("bias", "sd", "skewness", "kurtosis")
 VARIANTS = ("rule", "bounded", "clipped")
-# One sample, on which the criteria themselves are plotted.
-EXAMPLE = {"design": "X3", "n": 30, "theta": 0.4, "example": True}
 
 
-def theta_groups(settings: dict[str, Any]) -> dict[str, float]:
+class Source(TypedDict):
+    url: str
+    sha256: str
+
+
+class Sensitivity(TypedDict):
+    bound: float
+    clip: float
+
+
+class Settings(TypedDict):
+    replications: int
+    sizes: list[int]
+    thetas: list[float]
+    designs: list[str]
+    regressors: NotRequired[dict[str, FileSettings]]
+    download_spirits: bool
+    spirits_source: Source
+    sensitivity: Sensitivity
+
+
+class Key(TypedDict):
+    design: str
+    n: int
+    theta: float
+
+
+# One sample of this cell shows the criteria themselves.
+EXAMPLE = Key(design="X3", n=30, theta=0.4)
+
+
+def theta_groups(settings: Settings) -> dict[str, float]:
+    """Each θ is its own group, so that each table builds alone."""
     return {f"theta{number}": theta for number, theta in enumerate(settings["thetas"], 1)}
-
-
-def groups(settings: dict[str, Any]) -> dict[str, list[Cell]]:
-    replications = scaled(settings["replications"], settings)
-    tables = {
-        group: [
-            Cell({"design": design, "n": n, "theta": theta}, replications, n, 14, 2e-4)
-            for design in settings["designs"]
-            for n in settings["sizes"]
-        ]
-        for group, theta in theta_groups(settings).items()
-    }
-    return tables | {"example": [Cell(EXAMPLE, 1, 30, 1, 1e-3)]}

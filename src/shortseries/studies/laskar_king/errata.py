@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 
-from shortseries.reporting.claims import erratum
 from shortseries.reporting.comparison import Printed
-from shortseries.reporting.rows import Row, where
+from shortseries.reporting.summaries import Quantity, where
+from shortseries.reporting.verdicts import (
+    Erratum,
+)
 
 
-def check_errata(rows: list[Row], printed: list[Printed]) -> Iterator[Row]:
+def check_errata(rows: list[Quantity], printed: list[Printed]) -> Iterator[Erratum]:
     *_, before, last = where(rows, panel="approach", series="ML2")
-    if (fall := (before["value"] - last["value"]) / (last["x"] - before["x"])) > 1:
-        yield erratum(
+    if (fall := (before.value - last.value) / (last.x - before.x)) > 1:
+        yield Erratum(
             "Eqs. 4, 5, 7, 8, 10 and 11",
             "The estimate minimises the message length on −1 ≤ θ ≤ 1.",
             "No minimum exists there. A rule is needed, such as the lowest interior local minimum.",
@@ -20,8 +22,8 @@ def check_errata(rows: list[Row], printed: list[Printed]) -> Iterator[Row]:
     spreads = {p.cell: p.value for p in printed if p.keys["statistic"] == "sd"}
     twins = [(v, spreads[c.replace("AML2", "ML2")]) for c, v in spreads.items() if "AML2" in c]
     widest = max(twins, key=lambda pair: pair[1] - pair[0])
-    if (gap := max(row["value"] for row in where(rows, statistic="AML2 - ML2"))) < 1e-5:
-        yield erratum(
+    if (gap := max(row.value for row in where(rows, statistic="AML2 - ML2"))) < 1e-5:
+        yield Erratum(
             "Tables 1-4, columns AML2 and ML2",
             f"Different results, with s.d. as far apart as {widest[0]} and {widest[1]}.",
             "The same results: eqs. 12 and 14 differ by a constant.",
@@ -29,9 +31,9 @@ def check_errata(rows: list[Row], printed: list[Printed]) -> Iterator[Row]:
             "columns may come from different searches; we do not know what code was run.",
         )
     skewness = [p.value for p in printed if p.keys["statistic"] == "skewness"]
-    negative = [r["value"] < 0 for r in where(rows, variant="rule", statistic="third moment")]
+    negative = [r.value < 0 for r in where(rows, variant="rule", statistic="third moment")]
     if min(skewness) >= 0 and any(negative):
-        yield erratum(
+        yield Erratum(
             "Tables 1-3, rows headed skewness",
             "Skewness",
             "Pearson's β₁, the squared skewness",

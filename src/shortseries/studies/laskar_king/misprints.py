@@ -6,7 +6,7 @@ from itertools import combinations
 
 from shortseries.montecarlo.shape import loss_of
 from shortseries.reporting.comparison import Place, Printed, z_score
-from shortseries.reporting.rows import Row
+from shortseries.reporting.summaries import Quantity
 from shortseries.studies.laskar_king.design import MOMENTS
 
 # One printed unit in the loss and in each of its terms, which allows for truncation.
@@ -37,7 +37,7 @@ def _against_loss(entry: Entry) -> dict[Place, str]:
 
 
 def _repeats(
-    entries: list[Entry], ours: dict[Place, Row], stand_ins: list[str]
+    entries: list[Entry], ours: dict[Place, Quantity], stand_ins: list[str]
 ) -> dict[Place, str]:
     """Of two designs with identical moments, the original is the one that we come nearest to."""
 
@@ -61,7 +61,7 @@ def _repeats(
 
 
 def find_misprints(
-    printed: list[Printed], ours: dict[Place, Row], stand_ins: list[str]
+    printed: list[Printed], ours: dict[Place, Quantity], stand_ins: list[str]
 ) -> dict[Place, str]:
     entries: dict[str, Entry] = defaultdict(dict)
     for value in printed:

@@ -1,13 +1,46 @@
-"""The design matrices X1-X5, without their constant."""
+"""The design matrices X1-X5, without their constant, and the data behind them."""
 
+from dataclasses import dataclass, field
+from hashlib import sha256 as hash_of
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from shortseries.arrays import Array
+from shortseries.estimators.errors import InputError
 from shortseries.locations import PACKAGE
-from shortseries.studies.regressor_files import read_regressors
+from shortseries.studies.user_files import RegressorFile
+
+# How many observations the data behind X1's stand-in and the real X2 can give.
+MACRO_QUARTERS, SPIRITS_YEARS = 167, 69
+
+
+@dataclass(frozen=True)
+class Spirits:
+    """Where the download of Durbin and Watson's data is."""
+
+    path: Path = field(compare=False)
+
+
+def download_spirits(path: Path, *, url: str, sha256: str) -> None:
+    """The project may not ship this data."""
+    from http.client import HTTPException
+    from urllib.request import urlopen
+
+    try:
+        with urlopen(url, timeout=60) as response:
+            content = response.read()
+    except (OSError, HTTPException) as error:
+        raise InputError(
+            f"could not download {url} ({error}); set laskar_king.download_spirits to false, "
+            "or give your own copy as laskar_king.regressors.X2"
+        ) from None
+    if (found := hash_of(content).hexdigest()) != sha256:
+        raise InputError(f"{url} has SHA-256 {found}, not the pinned {sha256}; it was not used")
+    # After a header of free text come all of consumption, then income, then price.
+    values = content.decode("ascii").split()[-3 * SPIRITS_YEARS :]
+    lines = [",".join(values[year::SPIRITS_YEARS]) for year in range(SPIRITS_YEARS)]
+    path.write_text("\n".join(["consumption,income,price", *lines, ""]))
 
 
 def _macro_stand_in(n: int) -> Array:
@@ -17,15 +50,13 @@ def _macro_stand_in(n: int) -> Array:
     return np.hstack([changes[1 : n + 1], changes[:n]])
 
 
-def regressors(
-    design: str, n: int, settings: dict[str, Any], spirits: Path | None = None
-) -> Array | None:
-    time = np.arange(1.0, n + 1)[:, None]
-    if design in settings["regressors"]:
-        return read_regressors(settings["regressors"][design], "c", n)
+def regressors(design: str, n: int, real: RegressorFile | Spirits | None) -> Array | None:
+    if isinstance(real, RegressorFile):
+        return real.read("c", n)
+    if isinstance(real, Spirits):
+        return np.loadtxt(real.path, delimiter=",", skiprows=1)[:n, 1:]
     if design == "X1":
         return _macro_stand_in(n)
-    if design == "X2" and spirits:
-        return np.loadtxt(spirits, delimiter=",", skiprows=1)[:n, 1:]
+    time = np.arange(1.0, n + 1)[:, None]
     seasons = (time % 4 == np.arange(1, 4)).astype(float)
     return {"X2": np.hstack([time, time**2]), "X3": None, "X4": seasons, "X5": time}[design]

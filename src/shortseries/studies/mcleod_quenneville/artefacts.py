@@ -1,12 +1,11 @@
 """Figures 1-10, the preprint's Figures 7-10, and the repeat with the mean estimated."""
 
 from functools import partial
-from typing import Any
 
 from shortseries.montecarlo.blocks import scaled
 from shortseries.reporting.artefacts import Artefact, Figure, Panel, agreement_figure
-from shortseries.reporting.rows import Row, where
-from shortseries.studies.mcleod_quenneville.design import RIVALS
+from shortseries.reporting.summaries import Quantity, where
+from shortseries.studies.mcleod_quenneville.design import RIVALS, Settings
 
 _LABELS = {
     **{"mle": "MLE", "mele": "MELE", "bayes": "Bayes", "true-jeffreys": "Jeffreys posterior mean"},
@@ -19,8 +18,8 @@ _MEASURES = {
 _ABOVE = "Values above the line favour it over the MLE."
 
 
-def _panel(measure: str, x: str, title: str = "", **options: Any) -> Panel:
-    return Panel(title, x, *_MEASURES[measure], **options)
+def _panel(measure: str, x: str, title: str = "", marks: str = "line", log: bool = False) -> Panel:
+    return Panel(title, x, *_MEASURES[measure], marks, log)
 
 
 def _exact(number: int, caption: str, panels: dict[str, Panel]) -> tuple[str, Artefact]:
@@ -83,13 +82,17 @@ def _exact_figures(sizes: list[int]) -> dict[str, Artefact]:
     )
 
 
-def _by_measure(rows: list[Row], **wanted: Any) -> list[Row]:
-    return [row | {"panel": row["measure"]} for row in where(rows, **wanted)]
+def _by_measure(rows: list[Quantity], **wanted: str | tuple[str, ...]) -> list[Quantity]:
+    return [row.labelled(panel=row["measure"]) for row in where(rows, **wanted)]
 
 
-def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
+def _pile_up(rows: list[Quantity]) -> list[Quantity]:
+    return where(rows, figure="figure10") + where(rows, measure="pile-up", series=("local", "mle"))
+
+
+def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
     design = (
-        f"at n = {settings['length']}, from {scaled(settings['replications'], settings):,} series "
+        f"at n = {settings['length']}, from {scaled(settings['replications'], precision):,} series "
         f"for each θ, with {100 * settings['confidence']:g}% intervals"
     )
 
@@ -119,9 +122,7 @@ def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
             "maximum. The curve is the exact probability of a local one, by Imhof's integral."
         ),
         sources=("exact", "ma1"),
-        select=lambda rows: (
-            where(rows, figure="figure10") + where(rows, measure="pile-up", series=("local", "mle"))
-        ),
+        select=_pile_up,
         panels={
             end: Panel(title, "True θ", "Probability", 0, "points") for end, title in ends.items()
         },

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import product
-from typing import Any
 
 import numpy as np
 from scipy.special import gammainc
 
 from shortseries.estimators.exponential import DEDUCTIONS
-from shortseries.reporting.rows import Row
+from shortseries.reporting.summaries import Quantity
 from shortseries.studies.mcleod_quenneville import binomial, two_observations
 from shortseries.studies.mcleod_quenneville.design import RIVALS
 from shortseries.studies.mcleod_quenneville.pile_up import local_maximum_probability
@@ -18,12 +17,14 @@ _BINOMIAL = {"mele": "mele", "bayes": "bayes", "true-jeffreys": "jeffreys"}
 _LARGE_N = 100_000
 
 
-def _curve(figure: str, panel: str, series: str, x: Iterable[Any], y: Iterable[Any]) -> list[Row]:
+def _curve(
+    figure: str, panel: str, series: str, x: Iterable[float], y: Iterable[float]
+) -> list[Quantity]:
     cell = {"figure": figure, "panel": panel, "series": series}
-    return [cell | {"x": float(a), "value": float(b)} for a, b in zip(x, y, strict=True)]
+    return [Quantity({**cell, "x": float(a)}, float(b)) for a, b in zip(x, y, strict=True)]
 
 
-def _binomial(sizes: list[int]) -> Iterator[Row]:
+def _binomial(sizes: list[int]) -> Iterator[Quantity]:
     steps = range(_STEPS + 1)
     p = [step / _STEPS for step in steps]
     for n, (series, method) in product(sizes, _BINOMIAL.items()):
@@ -31,15 +32,17 @@ def _binomial(sizes: list[int]) -> Iterator[Row]:
         closeness = [binomial.closeness(method, n, step, _STEPS) for step in steps]
         yield from _curve("figure1", f"n={n}", series, p, efficiency)
         yield from _curve("figure2", f"n={n}", series, p, closeness)
-        row = {"fact": "efficient from", "series": series, "n": n}
-        stated = binomial.printed_efficient_from(series, n)
-        yield row | {"value": binomial.efficient_from(method, n), "stated": stated}
+        for fact, value in (
+            ("efficient from", binomial.efficient_from(method, n)),
+            ("stated to be from", binomial.printed_efficient_from(series, n)),
+        ):
+            yield Quantity({"fact": fact, "series": series, "n": n}, value)
     for series, tenths in product(RIVALS, (0, 1, 3, 5)):
         value = binomial.closeness(series, _LARGE_N, tenths, 10)
-        yield {"fact": "limit", "series": series, "n": _LARGE_N, "x": tenths / 10, "value": value}
+        yield Quantity({"fact": "limit", "series": series, "n": _LARGE_N, "x": tenths / 10}, value)
 
 
-def _exponential(largest: int) -> Iterator[Row]:
+def _exponential(largest: int) -> Iterator[Quantity]:
     """T/(n-d) has MSE (n+d²)μ²/(n-d)², and is the closer while T/μ < 2n(n-d)/(2n-d)."""
     n = np.arange(3, largest + 1)
     for series in RIVALS:
@@ -49,7 +52,7 @@ def _exponential(largest: int) -> Iterator[Row]:
         yield from _curve("figure4", "closeness", series, n, closeness)
 
 
-def _moving_average(n: int) -> Iterator[Row]:
+def _moving_average(n: int) -> Iterator[Quantity]:
     theta = np.arange(-_STEPS, _STEPS + 1, 2) / _STEPS
     for series in ("mle", *RIVALS):
         estimates = two_observations.estimate(series, theta / 2)
@@ -64,7 +67,9 @@ def _moving_average(n: int) -> Iterator[Row]:
     yield from _curve("figure10", "minus", "exact-probability", theta, reversed(plus))
 
 
-def compute(settings: dict[str, Any]) -> Iterator[Row]:
-    yield from _binomial(settings["binomial_sizes"])
-    yield from _exponential(settings["exponential_largest_size"])
-    yield from _moving_average(settings["length"])
+def compute(
+    *, binomial_sizes: list[int], exponential_largest_size: int, length: int
+) -> Iterator[Quantity]:
+    yield from _binomial(binomial_sizes)
+    yield from _exponential(exponential_largest_size)
+    yield from _moving_average(length)

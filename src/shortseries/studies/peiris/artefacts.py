@@ -1,11 +1,11 @@
 """Tables 1.1-3.4, the covariance matrices, the null distribution and the figure."""
 
 from functools import partial
-from typing import Any
 
 from shortseries.montecarlo.blocks import scaled
 from shortseries.reporting.artefacts import Artefact, Figure, Panel, Table, agreement_figure
-from shortseries.reporting.rows import Row, where
+from shortseries.reporting.summaries import Quantity, where
+from shortseries.studies.peiris.design import Settings, Size
 
 STATISTICS = {"mean": "Mean", "variance": "Variance", "bias": "Bias", "mse": "Mean squared error"}
 _LABELS = {
@@ -17,18 +17,20 @@ _LABELS = {
 _Z_95 = 1.96
 
 
-def _curves(rows: list[Row]) -> list[Row]:
+def _curves(rows: list[Quantity]) -> list[Quantity]:
     return [
-        row
-        | {"panel": row["statistic"], "series": row["estimator"], "x": row["phi"]}
-        | {"lower": row["value"] - _Z_95 * row["mcse"], "upper": row["value"] + _Z_95 * row["mcse"]}
+        row.labelled(panel=row["statistic"], series=row["estimator"], x=row["phi"]).with_bar(_Z_95)
         for row in where(rows, parameter="phi", statistic=("bias", "mse"))
     ]
 
 
-def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
-    def size(block: dict[str, Any]) -> str:
-        panels = scaled(block["replications"], settings)
+def _matrices(rows: list[Quantity]) -> list[Quantity]:
+    return where(rows, source="asymptotic") + where(rows, source="simulated")
+
+
+def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
+    def size(block: Size) -> str:
+        panels = scaled(block["replications"], precision)
         return f"{panels:,} panels of m = {block['series']:,} series of length {settings['length']}"
 
     artefacts: dict[str, Artefact] = {
@@ -54,7 +56,7 @@ def catalogue(settings: dict[str, Any]) -> dict[str, Artefact]:
             f"the paper's formulae, and over {size(settings['covariances'])}."
         ),
         sources=("section3",),
-        select=lambda rows: where(rows, source="asymptotic") + where(rows, source="simulated"),
+        select=_matrices,
         keys=("source", "estimator", "row", "column"),
         down=("source", "row"),
         across=("estimator", "column"),

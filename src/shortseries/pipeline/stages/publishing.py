@@ -1,0 +1,66 @@
+"""What speaks for a whole run: the collected verdicts, the report and the manifest."""
+
+import json
+
+from shortseries.estimators.errors import InputError
+from shortseries.pipeline.job import Job
+from shortseries.provenance.calls import digest
+from shortseries.provenance.libraries import installed_versions
+from shortseries.reporting.contents import Chapter, Provenance
+from shortseries.reporting.csv_files import write_csv
+from shortseries.reporting.verdicts import Verdicts
+
+FORMAT_VERSION = 1
+COLLECTED = {
+    "comparison": ("artefact", "cell", "published", "reproduced", "mcse", "z", "verdict", "note"),
+    "claims": ("claim", "evidence", "verdict"),
+    "errata": ("where", "printed", "correct", "evidence"),
+}
+
+
+def confirm_libraries(job: Job) -> None:
+    """Receipts take their versions from the plan, so what certifies them looks for itself."""
+    for name, found in installed_versions().items():
+        if found != (planned := job.audit.present.versions[name]):
+            raise InputError(f"this run was planned with {name} {planned}, but found {found}")
+
+
+def collect_verdicts(job: Job) -> None:
+    studies = {path.parents[1].name: Verdicts.read(path) for path in job.inputs}
+    for output, (part, columns) in zip(job.outputs, COLLECTED.items(), strict=True):
+        rows = (
+            {"study": study, **vars(row)}
+            for study, verdicts in studies.items()
+            for row in getattr(verdicts, part)
+        )
+        write_csv(output, ("study", *columns), rows)
+
+
+def render_report(job: Job, *, chapters: list[Chapter], provenance: Provenance) -> None:
+    from shortseries.reporting import page
+
+    confirm_libraries(job)
+    job.outputs[0].write_text(page.render_report(chapters, job.results, provenance), "utf-8")
+
+
+def write_manifest(job: Job, *, provenance: Provenance) -> None:
+    """The hashes of settings and code cover every job that an artefact descends from."""
+    confirm_libraries(job)
+    artefacts = []
+    for path, found in job.input_hashes.items():
+        maker = job.audit.makers[path]
+        receipts = job.audit.lineage(maker).values()
+        sources = {
+            item for r in receipts for kind in vars(r.sources).values() for item in kind.items()
+        }
+        artefacts.append(
+            {
+                "path": f"results/{path}",
+                "sha256": found,
+                "rule": job.audit.tasks[maker].rule,
+                "config_hash": digest([receipt.call for receipt in receipts]),
+                "code_hash": digest(sorted(sources)),
+            }
+        )
+    manifest = {"format_version": FORMAT_VERSION, **vars(provenance), "artefacts": artefacts}
+    job.outputs[0].write_text(json.dumps(manifest, indent=1) + "\n")

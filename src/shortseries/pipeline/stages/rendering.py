@@ -1,0 +1,27 @@
+"""Write a table or a figure in all its formats. Each loads only the library that draws it."""
+
+from shortseries.pipeline.job import Job
+from shortseries.reporting.artefacts import Figure, Table
+from shortseries.reporting.csv_files import write_csv
+from shortseries.reporting.summaries import Quantity, Summary
+
+
+def _write_numbers(job: Job, artefact: Table | Figure) -> list[Quantity]:
+    quantities = artefact.select(Summary.read(job.inputs).quantities)
+    write_csv(job.outputs[0], artefact.columns, (quantity.flat() for quantity in quantities))
+    return quantities
+
+
+def render_table(job: Job, *, table: Table) -> None:
+    from shortseries.reporting.layout import lay_out
+    from shortseries.reporting.templating import render
+
+    layout = lay_out(table, _write_numbers(job, table))
+    for path in job.outputs[1:]:
+        path.write_text(render(f"table{path.suffix}", table=table, layout=layout), "utf-8")
+
+
+def render_figure(job: Job, *, figure: Figure) -> None:
+    from shortseries.reporting.figures import save_figure
+
+    save_figure(figure, _write_numbers(job, figure), job.outputs[1:])

@@ -1,0 +1,54 @@
+"""Relative efficiency, Pitman closeness and pile-up, with their intervals (Section 4.5)."""
+
+import math
+from collections.abc import Iterator
+from statistics import NormalDist
+
+from shortseries.arrays import Array
+from shortseries.montecarlo.measures import Measure, mean, pitman_closeness, relative_efficiency
+from shortseries.montecarlo.outcomes import Outcomes, completed
+from shortseries.reporting.summaries import Quantity
+from shortseries.studies.mcleod_quenneville.design import MEANS, RIVALS
+
+
+def _proportion(measure: str, found: Measure, count: int, z: float) -> Quantity:
+    """With Wilson's interval, which keeps its width at 0 and 1."""
+    value, mcse = found
+    centre, shrink = value + z**2 / (2 * count), 1 + z**2 / count
+    half = z * math.sqrt(value * (1 - value) / count + z**2 / (4 * count**2))
+    lower, upper = max((centre - half) / shrink, 0.0), min((centre + half) / shrink, 1.0)
+    return Quantity({"measure": measure}, value, mcse, lower, upper)
+
+
+def _against_mle(estimates: Array, mle: Array, theta: float, z: float) -> list[Quantity]:
+    both = completed(estimates, mle)
+    value, mcse = relative_efficiency(estimates[both], mle[both], theta)
+    spread = math.exp(z * mcse / value) if value else 1.0
+    closeness = pitman_closeness(estimates[both], mle[both], theta)
+    return [
+        Quantity({"measure": "efficiency"}, value, mcse, value / spread, value * spread),
+        _proportion("closeness", closeness, int(both.sum()), z),
+    ]
+
+
+def summarise(results: Outcomes, *, theta: float, confidence: float) -> Iterator[Quantity]:
+    z = NormalDist().inv_cdf((1 + confidence) / 2)
+    for centring in MEANS:
+        mle = results[f"mle, mean {centring}"]
+        for rival in RIVALS:
+            for row in _against_mle(results[f"{rival}, mean {centring}"], mle, theta, z):
+                yield row.labelled(mean=centring, series=rival, x=theta)
+    mle, mele = results["mle, mean known"], results["mele, mean known"]
+    mle = mle[completed(mle)]
+    events = {
+        ("plus", "mle"): mle == 1,
+        ("plus", "local"): results["local 1"],
+        ("minus", "mle"): mle == -1,
+        ("minus", "local"): results["local -1"],
+        ("either", "mle"): abs(mle) == 1,
+        ("either", "local"): results["local 1"] | results["local -1"],
+        ("either", "mele"): abs(mele[completed(mele)]) >= 1,
+    }
+    for (panel, series), happened in events.items():
+        share = _proportion("pile-up", mean(happened), len(happened), z)
+        yield share.labelled(panel=panel, series=series, x=theta)
