@@ -13,7 +13,7 @@ STAMP := { pwd -P; cat requirements.txt pyproject.toml; }
 setup:
 	@$(STAMP) | cmp -s - .venv/.installed || { \
 		echo "Setting up .venv" && \
-		{ [ "$$(head -n 1 .venv/.installed 2>/dev/null)" = "$$(pwd -P)" ] || rm -rf .venv; } && \
+		{ grep -qsF -- "-m venv $$(pwd -P)/.venv" .venv/pyvenv.cfg || rm -rf .venv; } && \
 		$(PYTHON) -m venv .venv && \
 		$(BIN)/python -m pip install --quiet --requirement requirements.txt && \
 		$(BIN)/python -m pip install --quiet --no-deps --editable . && \

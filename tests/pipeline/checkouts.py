@@ -56,7 +56,7 @@ class Checkout:
     def planned(self, *arguments, **options):
         """The jobs of a dry run, as their commands name them."""
         output = self.run("--dry-run", "-p", *arguments, **options)
-        return set(re.findall(r"launch\.py'? (.+?) --plan", output))
+        return set(re.findall(r"--plan=\S+ (.+)", output))
 
     @contextmanager
     def edited(self, name, old="", new="\n"):

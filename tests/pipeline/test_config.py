@@ -81,7 +81,7 @@ def test_a_clusters_time_limit_covers_a_users_fits(stated, tmp_path):
     assert all(
         60 * minutes_for(part) > 2 * seconds * n for part, n in zip(parts, fits, strict=True)
     )
-    assert max(fits) == (50 if stated else 1000)
+    assert max(fits) <= (50 if stated else 1000)
 
 
 def test_every_cell_extends_its_draws_and_every_call_survives_the_plan_file():

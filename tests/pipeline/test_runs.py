@@ -23,7 +23,7 @@ TABLE = "results/laskar_king/table2.csv"
 
 def test_one_table_builds_only_what_it_needs_by_commands_that_a_person_can_run(checkout):
     commands = re.findall(r"Shell command: (.+)", checkout.run(TABLE, "--dry-run", "-p"))
-    assert [re.search(r"launch.py (.+) --plan", command)[1] for command in commands] == [
+    assert [re.search(r"--plan=\S+ (.+)", command)[1] for command in commands] == [
         "simulate laskar_king theta2.0",
         "estimate laskar_king theta2.0",
         "aggregate laskar_king theta2",

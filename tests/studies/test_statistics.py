@@ -13,6 +13,7 @@ from shortseries.montecarlo import measures, processes
 from shortseries.montecarlo.blocks import Streams, spans
 from shortseries.montecarlo.shape import shape
 from shortseries.reporting.comparison import Printed, proportion_z, read_printed, z_score
+from shortseries.reporting.summaries import Quantity
 from shortseries.reporting.templating import latex
 from shortseries.studies.mcleod_quenneville import binomial, pile_up, two_observations
 from shortseries.studies.peiris.misprints import find_misprints
@@ -96,7 +97,7 @@ def test_pile_up_against_the_likelihood_and_simulation():
 
 
 def test_scores_allow_for_both_errors_rounding_and_extreme_percentages():
-    ours = {"value": 0.5, "mcse": 0.03, "replications": 300}
+    ours = Quantity({}, 0.5, 0.03, replications=300)
     assert z_score(Printed("", "", "0.4"), ours, 100) == pytest.approx(
         0.1 / np.sqrt(4 * 0.03**2 + 0.01 / 12)
     )

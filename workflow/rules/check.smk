@@ -14,11 +14,12 @@ rule check:
         mem_mb=500,
         runtime=2,
     params:
+        run=pipeline.launcher,
         studies=pipeline.chosen,
     message:
         "check against the reference"
     shell:
-        "{RUN} check {PLAN}"
+        "{params.run} check"
 
 
 rule update_reference:
@@ -34,8 +35,9 @@ rule update_reference:
         mem_mb=500,
         runtime=2,
     params:
+        run=pipeline.launcher,
         studies=pipeline.chosen,
     message:
         "update the reference"
     shell:
-        "{RUN} update_reference {PLAN}"
+        "{params.run} update_reference"

@@ -24,10 +24,6 @@ except InputError as error:
     print(f"Error in config: {error}", file=sys.stderr)
     sys.exit(2)
 
-# A job's command names its stage and its subject. The plan file has its function and its settings,
-# which `--show` at the end of the command prints.
-RUN = pipeline.launch
-PLAN = f"--plan {pipeline.plan_file}"
 ENVIRONMENT = str(ENVIRONMENT)
 MEMORY = pipeline.config["memory_limit_mb"]
 

@@ -13,8 +13,9 @@ rule download_spirits:
         mem_mb=500,
         runtime=2,
     params:
+        run=pipeline.launcher,
         url=pipeline.config["laskar_king"]["spirits_source"]["url"],
     message:
         "download the spirits data"
     shell:
-        "{RUN} download laskar_king spirits {PLAN}"
+        "{params.run} download laskar_king spirits"

@@ -18,10 +18,12 @@ rule collect_verdicts:
     resources:
         mem_mb=500,
         runtime=2,
+    params:
+        run=pipeline.launcher,
     message:
         "collect the verdicts"
     shell:
-        "{RUN} collect_verdicts {PLAN}"
+        "{params.run} collect_verdicts"
 
 
 rule render_report:
@@ -45,11 +47,12 @@ rule render_report:
         mem_mb=500,
         runtime=2,
     params:
+        run=pipeline.launcher,
         studies=pipeline.chosen,
     message:
         "render the report"
     shell:
-        "{RUN} render_report {PLAN}"
+        "{params.run} render_report"
 
 
 rule write_manifest:
@@ -67,7 +70,9 @@ rule write_manifest:
     resources:
         mem_mb=500,
         runtime=2,
+    params:
+        run=pipeline.launcher,
     message:
         "write the manifest"
     shell:
-        "{RUN} write_manifest {PLAN}"
+        "{params.run} write_manifest"

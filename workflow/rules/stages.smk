@@ -17,12 +17,13 @@ rule simulate:
         mem_mb=MEMORY,
         runtime=2,
     params:
+        run=pipeline.launcher,
         seed=pipeline.config["seed"],
         cells=pipeline.cells,
     message:
         "simulate {wildcards.study} {wildcards.group}.{wildcards.part}: {params.cells} cell(s), seed {params.seed}"
     shell:
-        "{RUN} simulate {wildcards.study} {wildcards.group}.{wildcards.part} {PLAN}"
+        "{params.run} simulate {wildcards.study} {wildcards.group}.{wildcards.part}"
 
 
 rule estimate:
@@ -42,12 +43,13 @@ rule estimate:
         mem_mb=MEMORY,
         runtime=pipeline.minutes,
     params:
+        run=pipeline.launcher,
         seed=pipeline.config["seed"],
         cells=pipeline.cells,
     message:
         "estimate {wildcards.study} {wildcards.group}.{wildcards.part}: {params.cells} cell(s), seed {params.seed}"
     shell:
-        "{RUN} estimate {wildcards.study} {wildcards.group}.{wildcards.part} {PLAN}"
+        "{params.run} estimate {wildcards.study} {wildcards.group}.{wildcards.part}"
 
 
 rule aggregate:
@@ -65,11 +67,12 @@ rule aggregate:
         mem_mb=MEMORY,
         runtime=5,
     params:
+        run=pipeline.launcher,
         precision=pipeline.config["precision"],
     message:
         "aggregate {wildcards.study} {wildcards.group} at precision {params.precision:g}"
     shell:
-        "{RUN} aggregate {wildcards.study} {wildcards.group} {PLAN}"
+        "{params.run} aggregate {wildcards.study} {wildcards.group}"
 
 
 rule compute_exactly:
@@ -85,10 +88,12 @@ rule compute_exactly:
     resources:
         mem_mb=500,
         runtime=2,
+    params:
+        run=pipeline.launcher,
     message:
         "compute {wildcards.study}'s exact results"
     shell:
-        "{RUN} exact {wildcards.study} {PLAN}"
+        "{params.run} exact {wildcards.study}"
 
 
 rule judge:
@@ -105,10 +110,12 @@ rule judge:
     resources:
         mem_mb=500,
         runtime=2,
+    params:
+        run=pipeline.launcher,
     message:
         "judge {wildcards.study}"
     shell:
-        "{RUN} judge {wildcards.study} {PLAN}"
+        "{params.run} judge {wildcards.study}"
 
 
 rule render_table:
@@ -135,12 +142,13 @@ rule render_table:
         mem_mb=500,
         runtime=2,
     params:
+        run=pipeline.launcher,
         sources=lambda w: ", ".join(pipeline.artefact(w).sources),
         caption=lambda w: pipeline.artefact(w).caption,
     message:
         "render {wildcards.study} {wildcards.name} from {params.sources}"
     shell:
-        "{RUN} table {wildcards.study} {wildcards.name} {PLAN}"
+        "{params.run} table {wildcards.study} {wildcards.name}"
 
 
 rule render_figure:
@@ -168,9 +176,10 @@ rule render_figure:
         mem_mb=500,
         runtime=2,
     params:
+        run=pipeline.launcher,
         sources=lambda w: ", ".join(pipeline.artefact(w).sources),
         caption=lambda w: pipeline.artefact(w).caption,
     message:
         "render {wildcards.study} {wildcards.name} from {params.sources}"
     shell:
-        "{RUN} figure {wildcards.study} {wildcards.name} {PLAN}"
+        "{params.run} figure {wildcards.study} {wildcards.name}"

@@ -58,8 +58,8 @@ class Pipeline:
         self.config, self.studies, self.chosen = plan.config, plan.studies, plan.chosen
         # Jobs run under Snakemake's own Python, unless conda is asked to provide one.
         python = "python" if conda else sys.executable
-        self.launch = shlex.join([python, "-P", str(PACKAGE / "pipeline" / "launch.py")])
-        self.plan_file = str(plan.agenda.save(Path(".snakemake", "shortseries")))
+        plan_file = plan.agenda.save(Path(".snakemake", "shortseries"))
+        self._launcher = [python, "-P", str(PACKAGE / "pipeline/launch.py"), f"--plan={plan_file}"]
         self._reasons: set[str] = set()
         if workflow.is_main_process and workflow.modifier.is_main_snakefile():
             shown = workflow.output_settings
@@ -68,6 +68,13 @@ class Pipeline:
     @cached_property
     def _audit(self) -> Audit:
         return Audit(self._plan.agenda)
+
+    def launcher(self, wildcards: Wildcards, output: object) -> str:
+        """The start of a job's command. ``--show`` at its end prints the job's call and settings.
+
+        Snakemake does not rerun a job for a change in a parameter that asks for ``output``.
+        """
+        return shlex.join(self._launcher)
 
     def rerun_if_in_doubt(self, stage: str) -> Callable[[Wildcards], list[str]]:
         """An input function with no files. It forces a job whose receipt does not hold."""

@@ -136,6 +136,8 @@ def estimate(job: Job, *, work: list[Fitting], simulation: str) -> None:
     draws = job.results / job.audit.tasks[simulation].outputs[0]
     usable = draws.is_file() and not job.audit.doubt(simulation)
     estimation = _Estimation(job, stock, np.load(draws) if usable else {})
+    # Users' functions go first, so that their receipts do not list our estimators' code.
+    stock.sort(key=lambda stored: stored.piece.fitting.user is None)
     index: dict[str, str] = {}
     with job.log.progress(estimation.describe) if estimation.user_fits else nullcontext():
         for stored in stock:

@@ -3,16 +3,16 @@
 import math
 
 import numpy as np
-from scipy.special import gammaln, xlog1py, xlogy
+import scipy
 
 from shortseries.arrays import Array
 from shortseries.estimators.binomial import WEIGHTS, estimate_binomial
 
 
 def _probabilities(n: int, p: float) -> Array:
-    x = np.arange(n + 1)
+    x, gammaln = np.arange(n + 1), scipy.special.gammaln
     ways = gammaln(n + 1) - gammaln(x + 1) - gammaln(n - x + 1)
-    return np.exp(ways + xlogy(x, p) + xlog1py(n - x, -p))
+    return np.exp(ways + scipy.special.xlogy(x, p) + scipy.special.xlog1py(n - x, -p))
 
 
 def efficiency(method: str, n: int, p: float) -> float:

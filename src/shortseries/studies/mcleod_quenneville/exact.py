@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 
 import numpy as np
-from scipy.special import gammainc
+import scipy
 
 from shortseries.estimators.exponential import DEDUCTIONS
 from shortseries.reporting.summaries import Quantity
@@ -47,7 +47,7 @@ def _exponential(largest: int) -> Iterator[Quantity]:
     n = np.arange(3, largest + 1)
     for series in RIVALS:
         d = DEDUCTIONS[series]
-        closeness = gammainc(n, 2 * n * (n - d) / (2 * n - d))
+        closeness = scipy.special.gammainc(n, 2 * n * (n - d) / (2 * n - d))
         yield from _curve("figure3", "efficiency", series, n, (n - d) ** 2 / (n * (n + d**2)))
         yield from _curve("figure4", "closeness", series, n, closeness)
 
