@@ -1,4 +1,4 @@
-"""The type of an array of real numbers."""
+"""The types of arrays."""
 
 from typing import Any
 
@@ -6,3 +6,4 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.floating[Any]]
+Indices = NDArray[np.integer[Any]]

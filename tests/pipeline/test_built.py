@@ -186,6 +186,10 @@ def test_the_tables_compile_alone_and_as_input(built, tmp_path):
             capture_output=True,
         )
         assert done.returncode == 0, done.stdout[-1500:]
+        assert b"Overfull" not in done.stdout and b"too large" not in done.stdout
+    # The list of tables has the number that each caption was given.
+    numbers = re.findall(r"numberline \{([^}]+)\}", (tmp_path / "all.aux").read_text())
+    assert {"1.1", "3.4", "4, reconstructed"} <= set(numbers)
 
 
 BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
@@ -207,6 +211,7 @@ def test_the_report_works_in_a_browser(built, width):
         )
         page.goto(address)
         table = page.locator("#peiris-table3_1")
+        assert re.search(r"^\d\.\d{4}\s*40030$", table.locator("td.misprint").inner_text())
         shown = []
         for view in ("Reproduced", "Published", "Difference"):
             table.get_by_label(view).check()
@@ -219,4 +224,14 @@ def test_the_report_works_in_a_browser(built, width):
         assert [link for link in links if page.locator(link).count() != 1] == []
         assert page.eval_on_selector_all("img", "all => all.every(i => i.alt && i.naturalWidth)")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.evaluate(
+            "[...document.querySelectorAll('header td')].every(c => c.getBoundingClientRect().right <= innerWidth)"
+        )
+        panels = page.locator("#laskar_king-agreement img").bounding_box()
+        assert (panels["height"] > 3 * panels["width"]) == (width == 390)
+        folded = page.locator("#head_to_head-bias table")
+        assert not folded.is_visible()
+        page.emulate_media(media="print")
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert folded.is_visible()
     assert problems == []

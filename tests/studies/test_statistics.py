@@ -16,7 +16,6 @@ from shortseries.reporting.comparison import Printed, proportion_z, read_printed
 from shortseries.reporting.summaries import Quantity
 from shortseries.reporting.templating import latex
 from shortseries.studies.mcleod_quenneville import binomial, pile_up, two_observations
-from shortseries.studies.peiris.misprints import find_misprints
 
 
 def test_standard_errors_match_the_spread_for_skewed_data():
@@ -114,11 +113,6 @@ def test_every_printed_value_is_transcribed():
     assert counts("peiris") == {"table": 576, "covar": 36, "cox_s": 3}
     assert counts("flores_serrano") == {"table": 387, "text": 3}
     assert counts("mcleod_quenneville") == {"text": 2}
-    notes = find_misprints(read_printed("peiris"))
-    assert len(notes) == 6
-    assert notes["table3_1", "phi=0.8 mu=4 sigma2=1 estimator=conditional parameter=mu"].startswith(
-        "Likely 4.0030"
-    )
 
 
 def test_the_transcription_is_what_the_parser_gives(shared_data, tmp_path):

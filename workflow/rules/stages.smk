@@ -166,6 +166,7 @@ rule render_figure:
         ),
         svg="results/{study}/{name}.svg",
         pdf="results/{study}/{name}.pdf",
+        for_phones="results/narrow/{study}/{name}.svg",
     log:
         "results/logs/{study}/figure_{name}.log",
     wildcard_constraints:

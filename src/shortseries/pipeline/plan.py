@@ -94,12 +94,13 @@ class Plan:
             _summaries(name, ["verdicts"]),
         )
         for what, artefact in study.artefacts.items():
+            outputs = [f"{name}/{what}.{extension}" for extension in artefact.extensions]
             if isinstance(artefact, Table):
                 render = partial(rendering.render_table, table=artefact)
             else:
                 assert isinstance(artefact, Figure)
                 render = partial(rendering.render_figure, figure=artefact)
-            outputs = [f"{name}/{what}.{extension}" for extension in artefact.extensions]
+                outputs.append(f"narrow/{name}/{what}.svg")
             sources = _summaries(name, artefact.sources)
             self._add(job_name(artefact.kind, name, what), render, sources, outputs)
 
@@ -137,7 +138,7 @@ class Plan:
         self._add("collect_verdicts", publishing.collect_verdicts, verdicts, _COLLECTED)
         shown = {name: self.invocation.versions[name] for name in _SHOWN_LIBRARIES}
         provenance = Provenance(_commit(), self.config, {"shortseries": __version__, **shown})
-        chapters, summaries = [], []
+        chapters, material = [], []
         for name in self.chosen:
             study = self.studies[name]
             commands = {a: self.invocation.command(f"{name}/{a}.csv") for a in study.artefacts}
@@ -145,10 +146,12 @@ class Plan:
                 Chapter(name, study.title, name in papers, study.facts, study.artefacts, commands)
             )
             sources = [source for each in study.artefacts.values() for source in each.sources]
-            summaries += _summaries(name, sorted({"verdicts", *sources}))
+            material += _summaries(name, sorted({"verdicts", *sources}))
+            figures = (what for what, each in study.artefacts.items() if isinstance(each, Figure))
+            material += [f"narrow/{name}/{what}.svg" for what in figures]
         published = [*self.files(*self.chosen), *_COLLECTED]
         report = partial(publishing.render_report, chapters=chapters, provenance=provenance)
-        self._add("render_report", report, published + summaries, ["report.html"])
+        self._add("render_report", report, published + material, ["report.html"])
         manifest = partial(publishing.write_manifest, provenance=provenance)
         self._add("write_manifest", manifest, [*published, "report.html"], ["manifest.json"])
 

@@ -13,10 +13,18 @@ from shortseries.reporting.csv_files import read_csv
 # docs/reproducibility.md gives the measurements behind this tolerance.
 TOLERANCE = 2e-5
 # A z divides a number by its standard error, and so magnifies the noise in it.
-TOLERANCES = dict.fromkeys(("value", "mcse", "lower", "upper", "reproduced"), TOLERANCE) | {
-    "z": 0.01
+TOLERANCES = {
+    **dict.fromkeys(("value", "mcse", "lower", "upper", "reproduced", "reconstructed"), TOLERANCE),
+    **dict.fromkeys(("z", "reconstructed_z"), 0.01),
 }
-_TEXTS = ("published", "verdict", "note", "evidence", "printed", "correct")
+_TEXTS = (
+    *("published", "note", "printed", "correct", "kind", "section"),
+    *(
+        f"{on}{part}"
+        for on in ("", "printed_", "reconstructed_")
+        for part in ("verdict", "evidence")
+    ),
+)
 _NUMBER = re.compile(r"(\d+\.?\d*(?:e[-+]\d+)?)")
 _LOCK = REFERENCE / "config.json"
 _WITHOUT_EFFECT = ("title", "seconds_per_fit")

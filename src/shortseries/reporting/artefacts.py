@@ -10,7 +10,10 @@ from shortseries.reporting.summaries import Quantity, where
 
 @dataclass(frozen=True, kw_only=True)
 class Artefact:
-    """``select`` picks the artefact's quantities from the summaries named in ``sources``."""
+    """``select`` picks the artefact's quantities from the summaries named in ``sources``.
+
+    The report folds away one that is an ``aside``.
+    """
 
     kind: ClassVar[str]
     extensions: ClassVar[tuple[str, ...]]
@@ -19,11 +22,15 @@ class Artefact:
     sources: tuple[str, ...]
     select: Callable[[list[Quantity]], list[Quantity]]
     labels: dict[str, str] = field(default_factory=dict)
+    aside: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Table(Artefact):
-    """``keys`` name a cell in the CSV; ``down`` and ``across`` place it in the printed layout."""
+    """``keys`` name a cell in the CSV; ``down`` and ``across`` place it in the printed layout.
+
+    A table that ``reconstructs`` another is shown beside that one's printed values.
+    """
 
     kind = "table"
     extensions = ("csv", "tex", "html")
@@ -31,6 +38,7 @@ class Table(Artefact):
     down: tuple[str, ...]
     across: tuple[str, ...]
     decimals: int | Callable[[Quantity], int] = 3
+    reconstructs: str | None = None
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -53,7 +61,8 @@ class Panel:
 class Figure(Artefact):
     """Panels fill rows of ``per_row``. A series takes the look of its estimator.
 
-    The selected quantities need the labels ``panel``, ``series`` and ``x``.
+    The selected quantities need the labels ``panel``, ``series`` and ``x``. If
+    ``by_series``, each series has a panel and the label ``panel`` picks the line.
     """
 
     kind = "figure"
@@ -61,6 +70,7 @@ class Figure(Artefact):
     columns = ("panel", "series", "x", "value", "lower", "upper")
     panels: dict[str, Panel]
     per_row: int = 2
+    by_series: bool = False
 
 
 def agreement_figure(panels: dict[str, str], per_row: int = 2) -> Figure:
@@ -69,7 +79,7 @@ def agreement_figure(panels: dict[str, str], per_row: int = 2) -> Figure:
         title="Published against reproduced",
         caption=(
             "Each point is one printed value. Points on the diagonal are reproduced exactly. "
-            "Misprints are left out, since they say nothing about the simulation."
+            "Misprints are left out."
         ),
         sources=("verdicts",),
         select=partial(where, figure="agreement"),

@@ -8,12 +8,12 @@ from statistics import NormalDist
 from shortseries.locations import PUBLISHED
 from shortseries.reporting.artefacts import Artefact, Table
 from shortseries.reporting.csv_files import read_csv
-from shortseries.reporting.summaries import Quantity, cell_name
+from shortseries.reporting.reach import THRESHOLD, score
+from shortseries.reporting.summaries import Quantity, cell_name, where
 from shortseries.reporting.verdicts import Compared
 
-THRESHOLD = 3.3
 CHANCE_OF_MISS = 2 * NormalDist().cdf(-THRESHOLD)
-VERDICTS = ("agrees", "differs", "misprint", "stand-in")
+_ENOUGH_FOR_A_PERCENTAGE = 20
 Place = tuple[str, str]
 
 
@@ -73,9 +73,10 @@ def proportion_z(ours: int, our_total: int, theirs: int, their_total: int) -> fl
 
 
 def z_score(printed: Printed, ours: Quantity, paper_replications: int | None) -> float:
-    """(reproduced - published) over both Monte Carlo errors and the rounding.
+    """The normal score of reproduced less published.
 
-    The paper's error is ours, rescaled to its number of replications. Rounding adds the
+    It comes from the value's simulated ``reach`` where it has one. Otherwise it is the gap over
+    both Monte Carlo errors, the paper's being ours at its number of replications. Rounding adds the
     variance of a uniform error of one printed unit.
     """
     if math.isnan(ours.value):
@@ -84,6 +85,8 @@ def z_score(printed: Printed, ours: Quantity, paper_replications: int | None) ->
         hits = round(ours.value * ours.trials / 100)
         theirs = round(printed.value * paper_replications / 100)
         return proportion_z(hits, ours.trials, theirs, paper_replications)
+    if ours.reach:
+        return score(ours.value, ours.reach, printed.value, printed.unit)
     variance = ours.error**2
     if paper_replications and ours.replications:
         variance *= 1 + ours.replications / paper_replications
@@ -127,9 +130,27 @@ def tally(comparison: Iterable[Compared]) -> tuple[int, int]:
     return verdicts.count("agrees"), verdicts.count("agrees") + verdicts.count("differs")
 
 
+def out_of(agreeing: int, counted: int) -> str:
+    """A percentage is given only of enough values, and is rounded down, so that 100% means all."""
+    share = f" ({100 * agreeing // counted}%)" if counted >= _ENOUGH_FOR_A_PERCENTAGE else ""
+    return f"{agreeing} of {counted}{share}"
+
+
 def agreement(comparison: Iterable[Compared]) -> str:
+    return out_of(*tally(comparison))
+
+
+def all_or_some(comparison: Iterable[Compared]) -> str:
     agreeing, counted = tally(comparison)
-    return f"{agreeing} of {counted}" + (f" ({agreeing / counted:.0%})" if counted else "")
+    return f"all {counted}" if agreeing == counted > 0 else f"{agreeing} of {counted}"
+
+
+def false_alarm_rate(rows: list[Quantity]) -> Quantity:
+    """The percentage of our own values that the test accused, over all of a study's cells."""
+    checks = where(rows, check="false alarms")
+    trials = sum(row.trials or 0 for row in checks)
+    rate = 100 * sum(row.value for row in checks) / trials if trials else math.nan
+    return Quantity({"check": "false alarm rate"}, rate, trials=trials)
 
 
 def scatter(panel: str, comparison: list[Compared]) -> list[Quantity]:

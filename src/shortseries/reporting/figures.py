@@ -1,6 +1,8 @@
 """Draw any figure from its rows, in one style, to files that are the same on every run."""
 
 import math
+import textwrap
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -36,37 +38,77 @@ _OTHER_LOOKS: dict[str, dict[str, Any]] = {
     "exact-probability": {"color": "#777777", "marker": "", "linestyle": "-"},
     "local": {"color": "#882255", "marker": "o", "fillstyle": "none", "markersize": 6},
     "true-jeffreys": {"color": "#882255", "marker": "v", "linestyle": ":"},
+    "published": {"color": "#D55E00", "marker": "*", "markersize": 12, "zorder": 3},
     "rule": {"color": "#000000", "marker": "o", "markersize": 7},
+    "search": {"color": "#D55E00", "marker": "^", "markersize": 6, "linestyle": "--"},
+    "reconstructed": {"color": "#009E73", "marker": "D", "markersize": 5, "linestyle": "-."},
     "bounded": {"color": "#0072B2", "marker": "s", "fillstyle": "none", "markersize": 8},
-    "clipped": {"color": "#D55E00", "marker": "^", "markersize": 6},
+    "clipped": {"color": "#888888", "marker": "x", "markersize": 6},
+    "criterion": {"color": "#332288", "marker": ""},
 }
+# These keep their markers, whatever the panel's ``marks``.
+_MARKED: dict[str, dict[str, Any]] = {
+    "path": {"color": "#CC79A7", "marker": "o", "markersize": 6, "linestyle": ":", "zorder": 3},
+    "minimum": {"color": "#000000", "marker": "*", "markersize": 10, "linestyle": "", "zorder": 3},
+}
+# For the lines of a figure that has a panel for each series.
+_IN_TURN = [("#0072B2", "-"), ("#D55E00", "--"), ("#009E73", "-."), ("#000000", ":")]
 # Inches. Fixed margins draw three times as fast as a layout engine, and never vary.
-_WIDTH, _LEFT, _RIGHT, _TOP, _BELOW, _LEGEND_LINE = 7.2, 0.72, 0.12, 0.32, 0.5, 0.2
+_WIDE, _NARROW = 7.2, 3.7
+_AXIS_LABEL, _CHARACTER, _RIGHT, _TOP, _BELOW, _LEGEND_LINE = 0.4, 0.075, 0.14, 0.32, 0.5, 0.2
 
 
-def _draw_series(axes: Axes, panel: Panel, series: str, name: str, rows: list[Quantity]) -> None:
-    style = dict(_OTHER_LOOKS.get(series) or look(series))
-    if panel.marks == "line":
+@dataclass(frozen=True)
+class _Line:
+    """One entry of the legend, with its points in every panel."""
+
+    label: str
+    style: dict[str, Any]
+    keeps_markers: bool
+    rows: list[Quantity]
+
+
+def _lines(figure: Figure, rows: list[Quantity]) -> list[_Line]:
+    """Series that would lie exactly on one another become one line, which names them all."""
+    same: dict[object, list[str]] = {}
+    for series in dict.fromkeys(str(row["series"]) for row in rows):
+        points = tuple((r["panel"], r["x"], f"{r.value:.7f}") for r in where(rows, series=series))
+        same.setdefault(points, []).append(series)
+    lines = []
+    for turn, (first, *others) in enumerate(same.values()):
+        style = _MARKED.get(first) or _OTHER_LOOKS.get(first) or look(first)
+        if figure.by_series:
+            colour, dash = _IN_TURN[turn % len(_IN_TURN)]
+            style = {"color": colour, "linestyle": dash, "marker": ""}
+        label = ", ".join(figure.labels.get(name, name) for name in (first, *others))
+        lines.append(_Line(label, style, first in _MARKED, where(rows, series=first)))
+    return lines
+
+
+def _draw_line(axes: Axes, panel: Panel, line: _Line, rows: list[Quantity]) -> None:
+    style = dict(line.style)
+    if panel.marks == "line" and not line.keeps_markers:
         style["marker"] = ""
-    elif panel.marks != "both" and style["marker"]:
+    elif panel.marks not in ("line", "both") and style["marker"]:
         style["linestyle"] = ""
-    x, values = [row["x"] for row in rows], [row.value for row in rows]
-    axes.plot(x, values, label=name, **style)
+    axes.plot([row["x"] for row in rows], [row.value for row in rows], label=line.label, **style)
     if bounded := [row for row in rows if row.lower is not None]:
         at, lower, upper = zip(*((row["x"], row.lower, row.upper) for row in bounded), strict=True)
         axes.vlines(at, lower, upper, color=style["color"], linewidth=0.8)
 
 
-def _draw_panel(axes: Axes, panel: Panel, figure: Figure, rows: list[Quantity]) -> None:
-    for series in dict.fromkeys(str(row["series"]) for row in rows):
-        members = where(rows, series=series)
-        _draw_series(axes, panel, series, figure.labels.get(series, series), members)
+def _draw_panel(axes: Axes, key: str, panel: Panel, lines: list[_Line]) -> None:
+    shown = []
+    for line in lines:
+        if rows := where(line.rows, panel=key):
+            _draw_line(axes, panel, line, rows)
+            shown += rows
     guide: Any = {"color": "#666666", "linewidth": 0.7, "zorder": 1}
     if panel.reference is not None:
         axes.axhline(panel.reference, **guide)
-    if panel.marks == "agreement" and rows:
-        axes.axline((rows[0].x, rows[0].x), slope=1, **guide)
-    if not (rows and isinstance(rows[0]["x"], str)):
+    if panel.marks == "agreement" and shown:
+        axes.axline((shown[0].x, shown[0].x), slope=1, **guide)
+    if not (shown and isinstance(shown[0]["x"], str)):
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     if panel.log:
         axes.set_yscale("log")
@@ -81,35 +123,50 @@ def _draw_panel(axes: Axes, panel: Panel, figure: Figure, rows: list[Quantity]) 
     axes.set(xlabel=panel.x, ylabel=panel.y)
 
 
-def _draw(figure: Figure, rows: list[Quantity]) -> Canvas:
-    across = min(figure.per_row, len(figure.panels))
-    down = math.ceil(len(figure.panels) / across)
-    names = {figure.labels.get(name := str(row["series"]), name) for row in rows} or {""}
-    legend_columns = max(1, min(len(names), 95 // (max(map(len, names)) + 8)))
-    legend = _LEGEND_LINE * math.ceil(len(names) / legend_columns) + 0.12
-    width = _WIDTH / across - _LEFT - _RIGHT
-    height = min(0.95 * width, 3.0 if down == 1 else 2.1)
+def _longest_tick(axes: Axes) -> int:
+    return max(map(len, axes.yaxis.get_major_formatter().format_ticks(axes.get_yticks().tolist())))
+
+
+def _arrange(canvas: Canvas, lines: list[_Line], width: float, per_row: int) -> None:
+    """Place the panels, with room for their longest tick label, and the legend below them."""
+    across = min(per_row, len(canvas.axes))
+    down = math.ceil(len(canvas.axes) / across)
+    characters = int(13 * width)
+    labels = {line.label: textwrap.fill(line.label, characters - 8) for line in lines}
+    longest = max(map(len, labels.values()), default=0)
+    columns = max(1, min(len(labels), characters // (longest + 8)))
+    rows = math.ceil(sum(1 + text.count("\n") for text in labels.values()) / columns)
+    left = _AXIS_LABEL + _CHARACTER * max(map(_longest_tick, canvas.axes))
+    inner = width / across - left - _RIGHT
+    height = min(0.95 * inner, 3.0 if down == 1 else 2.1)
     pitch = _TOP + height + _BELOW
-    total = down * pitch + legend
-    canvas = Canvas(figsize=(_WIDTH, total))
-    handles: dict[object, Any] = {}
-    for position, (key, panel) in enumerate(figure.panels.items()):
+    total = down * pitch + _LEGEND_LINE * rows + 0.12
+    canvas.set_size_inches(width, total)
+    handles: dict[str, Any] = {}
+    for position, axes in enumerate(canvas.axes):
         row, column = divmod(position, across)
-        left, bottom = column / across + _LEFT / _WIDTH, total - (row + 1) * pitch + _BELOW
-        axes = canvas.add_axes((left, bottom / total, width / _WIDTH, height / total))
-        _draw_panel(axes, panel, figure, where(rows, panel=key))
-        handles |= {line.get_label(): line for line in axes.get_legend_handles_labels()[0]}
+        x, y = column / across + left / width, (total - (row + 1) * pitch + _BELOW) / total
+        axes.set_position((x, y, inner / width, height / total))
+        drawn, names = axes.get_legend_handles_labels()
+        handles |= {labels[name]: handle for name, handle in zip(names, drawn, strict=True)}
+    canvas.legends.clear()
     if handles:
-        canvas.legend(handles=list(handles.values()), loc="lower center", ncols=legend_columns)
-    return canvas
+        canvas.legend(handles.values(), handles.keys(), loc="lower center", ncols=columns)
 
 
-def save_figure(figure: Figure, rows: list[Quantity], paths: list[Path]) -> None:
-    """Write the figure in the format that each path's suffix names."""
+def save_figure(figure: Figure, rows: list[Quantity], paths: list[Path], narrow: Path) -> None:
+    """Write each path's format, and to ``narrow`` an SVG of one column, for a phone."""
+    if figure.by_series:
+        rows = [row.labelled(panel=row["series"], series=row["panel"]) for row in rows]
     with matplotlib.rc_context():
         # A user's matplotlibrc must not change a tracked artefact.
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
-        canvas = _draw(figure, rows)
+        canvas, lines = Canvas(), _lines(figure, rows)
+        for key, panel in figure.panels.items():
+            _draw_panel(canvas.add_axes((0, 0, 1, 1)), key, panel, lines)
+        _arrange(canvas, lines, _WIDE, figure.per_row)
         for path in paths:
             canvas.savefig(path, dpi=200, metadata=_UNDATED[path.suffix])
+        _arrange(canvas, lines, _NARROW, 1)
+        canvas.savefig(narrow, metadata=_UNDATED[".svg"])

@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import yaml
@@ -9,12 +10,15 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from shortseries.reporting.artefacts import Table
-from shortseries.reporting.comparison import CHANCE_OF_MISS, THRESHOLD, VERDICTS
+from shortseries.reporting.claims import CLAIM_VERDICTS, LENIENT, STRICT
+from shortseries.reporting.comparison import CHANCE_OF_MISS, out_of
 from shortseries.reporting.contents import Chapter, Provenance
+from shortseries.reporting.errata import KINDS
 from shortseries.reporting.layout import Layout, lay_out
-from shortseries.reporting.summaries import Summary, Tally, add_up
+from shortseries.reporting.reach import THRESHOLD
+from shortseries.reporting.summaries import Summary, Tally, add_up, where
 from shortseries.reporting.templating import render
-from shortseries.reporting.verdicts import CLAIM_VERDICTS, Compared, Verdicts
+from shortseries.reporting.verdicts import Compared, Verdicts
 
 _MEDIA = {".csv": "text/csv", ".svg": "image/svg+xml"}
 
@@ -30,7 +34,10 @@ class Section:
         self.template = f"studies/{self.name}.html" if self.is_paper else "own_study.html"
         self.verdicts = Verdicts.read(self._summary("verdicts"))
         self.numbers = Counter(row.verdict for row in self.verdicts.comparison)
+        self.rebuilt = Counter(row.reconstructed_verdict for row in self.verdicts.comparison)
         self.claims = Counter(row.verdict for row in self.verdicts.claims)
+        self.errata = Counter(row.kind for row in self.verdicts.errata)
+        self.false_alarms = where(self.verdicts.quantities, check="false alarm rate")
         self.counted = self.numbers["agrees"] + self.numbers["differs"]
         self.tallies = Summary.read([self._summary("verdicts")]).tallies
         everyone = add_up(Tally("", tally.statuses) for tally in self.tallies)
@@ -43,8 +50,17 @@ class Section:
         summary = Summary.read(map(self._summary, table.sources))
         return lay_out(table, table.select(summary.quantities))
 
-    def printed(self, name: str) -> dict[str, Compared]:
-        return {row.cell: row for row in self.verdicts.comparison if row.artefact == name}
+    def printed(self, name: str, table: Table) -> dict[str, Compared]:
+        """The comparison of each of a table's printed cells."""
+        rows = [
+            row for row in self.verdicts.comparison if row.artefact == (table.reconstructs or name)
+        ]
+        if table.reconstructs:
+            rows = [
+                replace(row, z=row.reconstructed_z or 0.0, verdict=row.reconstructed_verdict)
+                for row in rows
+            ]
+        return {row.cell: row for row in rows}
 
 
 def _embed(path: Path) -> str:
@@ -66,8 +82,10 @@ def render_report(chapters: list[Chapter], results: Path, provenance: Provenance
         config_text=yaml.safe_dump(
             provenance.config, sort_keys=False, default_flow_style=None, allow_unicode=True
         ),
+        out_of=out_of,
         threshold=THRESHOLD,
         chance=CHANCE_OF_MISS,
-        number_verdicts=VERDICTS,
+        standard_errors=(LENIENT, STRICT),
+        erratum_kinds=KINDS,
         claim_verdicts=CLAIM_VERDICTS,
     )

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from shortseries.estimators.status import Status
+from shortseries.reporting.reach import Reach
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Label = str | int | float
-_NUMBERS = ("value", "mcse", "lower", "upper", "replications", "trials")
+_NUMBERS = ("value", "mcse", "lower", "upper", "replications", "trials", "reach", "folds")
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Quantity:
 
     ``replications`` are those of its cell. A percentage also has the ``trials`` that it is of.
     A figure plots ``value`` against the label ``x``, with a bar from ``lower`` to ``upper``.
+    ``reach`` says where a run of the paper's size would put it. ``folds`` are its jackknife
+    values, which give an error to any comparison of quantities from the same draws.
     """
 
     labels: Mapping[str, Label]
@@ -30,6 +33,8 @@ class Quantity:
     upper: float | None = None
     replications: int | None = None
     trials: int | None = None
+    reach: Reach | None = None
+    folds: tuple[float, ...] | None = None
 
     def __getitem__(self, name: str) -> Label:
         return self.labels[name]
@@ -72,6 +77,11 @@ def frame(quantities: Iterable[Quantity]) -> "pd.DataFrame":
     import pandas as pd
 
     return pd.DataFrame([quantity.flat() for quantity in quantities])
+
+
+def self_check(misses: int, trials: int) -> Quantity:
+    """How often the test of printed values accused our own, in one cell."""
+    return Quantity({"check": "false alarms"}, misses, trials=trials)
 
 
 def label(value: object) -> str:

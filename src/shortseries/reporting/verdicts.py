@@ -1,13 +1,10 @@
 """A study's verdicts: on printed numbers, on claims, and on errata."""
 
 import json
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from shortseries.reporting.summaries import Quantity, Summary, Tally
-
-CLAIM_VERDICTS = ("holds", "holds in part", "fails")
 
 
 @dataclass(frozen=True)
@@ -23,19 +20,35 @@ class Compared:
     z: float
     verdict: str
     note: str
+    reconstructed: float | None = None
+    reconstructed_z: float | None = None
+    reconstructed_verdict: str = ""
 
     @property
     def keys(self) -> dict[str, str]:
         return dict(part.split("=") for part in self.cell.split())
 
+    def with_reconstruction(self, other: "Compared") -> "Compared":
+        return replace(
+            self,
+            reconstructed=other.reproduced,
+            reconstructed_z=other.z,
+            reconstructed_verdict=other.verdict,
+        )
+
 
 @dataclass(frozen=True)
 class Claim:
-    """A row of claims.csv."""
+    """A row of claims.csv. ``evidence`` and ``verdict`` are on our own numbers."""
 
     claim: str
     evidence: str
     verdict: str
+    section: str
+    printed_verdict: str
+    printed_evidence: str
+    reconstructed_verdict: str
+    reconstructed_evidence: str
 
 
 @dataclass(frozen=True)
@@ -46,6 +59,7 @@ class Erratum:
     printed: str
     correct: str
     evidence: str
+    kind: str
 
 
 @dataclass(frozen=True)
@@ -60,8 +74,12 @@ class Standing:
 
 @dataclass(frozen=True, kw_only=True)
 class Verdicts:
-    """``quantities`` feed the artefacts whose source is ``verdicts``."""
+    """``conclusion`` leads the report, so it uses no term that the study's section defines.
 
+    ``quantities`` feed the artefacts whose source is ``verdicts``.
+    """
+
+    conclusion: str
     findings: list[str]
     quantities: list[Quantity] = field(default_factory=list)
     comparison: list[Compared] = field(default_factory=list)
@@ -72,7 +90,8 @@ class Verdicts:
     def write(self, path: Path, tallies: list[Tally]) -> None:
         """The file is a ``Summary`` too."""
         parts = {name: [asdict(row) for row in getattr(self, name)] for name in _PARTS}
-        stored = Summary(self.quantities, tallies).stored() | parts | {"findings": self.findings}
+        stored = Summary(self.quantities, tallies).stored() | parts
+        stored |= {"conclusion": self.conclusion, "findings": self.findings}
         path.write_text(json.dumps(stored), encoding="utf-8")
 
     @staticmethod
@@ -80,35 +99,12 @@ class Verdicts:
         stored = json.loads(path.read_bytes())
         parts = {name: [kind(**row) for row in stored[name]] for name, kind in _PARTS.items()}
         quantities = [Quantity.from_flat(row) for row in stored["rows"]]
-        return Verdicts(findings=stored["findings"], quantities=quantities, **parts)
+        return Verdicts(
+            conclusion=stored["conclusion"],
+            findings=stored["findings"],
+            quantities=quantities,
+            **parts,
+        )
 
 
 _PARTS = {"comparison": Compared, "claims": Claim, "errata": Erratum, "standings": Standing}
-
-
-def claim(statement: str, evidence: str, parts: Iterable[bool], needed: float = 1.0) -> Claim:
-    """Grade a claim by the share of its checkable parts that are true.
-
-    It holds if the share reaches ``needed``, holds in part from half of that, and fails below.
-    """
-    outcomes = [bool(part) for part in parts]
-    share = sum(outcomes) / len(outcomes) if outcomes else 0.0
-    verdict = "holds" if share >= needed else "holds in part" if share >= needed / 2 else "fails"
-    return Claim(statement, evidence, verdict)
-
-
-def count(parts: Iterable[bool]) -> str:
-    outcomes = list(parts)
-    return f"{sum(outcomes)} of {len(outcomes)}"
-
-
-def misprint_errata(comparison: list[Compared]) -> list[Erratum]:
-    """An erratum for each value whose note reads "Likely <value>: <evidence>"."""
-    found = []
-    for row in comparison:
-        if row.verdict == "misprint" and row.note.startswith("Likely "):
-            likely, _, evidence = row.note.removeprefix("Likely ").partition(": ")
-            place = f"{row.artefact.replace('table', 'Table ').replace('_', '.')}, {row.cell}"
-            reason = evidence[0].upper() + evidence[1:].split(". ")[0].rstrip(".") + "."
-            found.append(Erratum(place, row.published, f"Likely {likely}", reason))
-    return found

@@ -11,7 +11,7 @@ from shortseries.reporting.csv_files import read_csv, write_csv
 
 _SHOWN = 25
 # Well inside the tolerances, and few enough that rounding noise leaves the files unchanged.
-_DECIMALS = dict.fromkeys(TOLERANCES, 7) | {"z": 3}
+_DECIMALS = dict.fromkeys(TOLERANCES, 7) | {"z": 3, "reconstructed_z": 3}
 
 
 def _no_longer_built(job: Job, only: list[str]) -> list[Path]:

@@ -12,9 +12,30 @@ from shortseries.reporting.verdicts import Verdicts
 
 FORMAT_VERSION = 1
 COLLECTED = {
-    "comparison": ("artefact", "cell", "published", "reproduced", "mcse", "z", "verdict", "note"),
-    "claims": ("claim", "evidence", "verdict"),
-    "errata": ("where", "printed", "correct", "evidence"),
+    "comparison": (
+        "artefact",
+        "cell",
+        "published",
+        "reproduced",
+        "mcse",
+        "z",
+        "verdict",
+        "note",
+        "reconstructed",
+        "reconstructed_z",
+        "reconstructed_verdict",
+    ),
+    "claims": (
+        "claim",
+        "evidence",
+        "verdict",
+        "section",
+        "printed_verdict",
+        "printed_evidence",
+        "reconstructed_verdict",
+        "reconstructed_evidence",
+    ),
+    "errata": ("where", "printed", "correct", "evidence", "kind"),
 }
 
 

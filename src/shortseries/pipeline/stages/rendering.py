@@ -13,15 +13,19 @@ def _write_numbers(job: Job, artefact: Table | Figure) -> list[Quantity]:
 
 
 def render_table(job: Job, *, table: Table) -> None:
+    from shortseries.reporting.latex_pages import COLUMN_GAP, fit_to_page
     from shortseries.reporting.layout import lay_out
     from shortseries.reporting.templating import render
 
-    layout = lay_out(table, _write_numbers(job, table))
-    for path in job.outputs[1:]:
-        path.write_text(render(f"table{path.suffix}", table=table, layout=layout), "utf-8")
+    layout, (_, tex, html) = lay_out(table, _write_numbers(job, table)), job.outputs
+    tex.write_text(
+        render("table.tex", table=table, pages=fit_to_page(layout), gap=COLUMN_GAP), "utf-8"
+    )
+    html.write_text(render("table.html", table=table, layout=layout), "utf-8")
 
 
 def render_figure(job: Job, *, figure: Figure) -> None:
     from shortseries.reporting.figures import save_figure
 
-    save_figure(figure, _write_numbers(job, figure), job.outputs[1:])
+    _, *images, narrow = job.outputs
+    save_figure(figure, _write_numbers(job, figure), images, narrow)

@@ -8,6 +8,26 @@ from shortseries.reporting.summaries import Quantity, where
 
 PROCESSES = {"ma1": "MA(1)", "ar1": "AR(1)", "scale": "VMA"}
 SYMBOLS = {"ma1": "θ", "ar1": "φ", "scale": "scale"}
+# What each of our methods is, for a reader who meets its name for the first time.
+METHODS_IN_WORDS = {
+    "mle": "maximum likelihood",
+    "reml": "the maximum of the marginal likelihood, which is that of the residuals",
+    "mml1": "Laskar and King's message length ML1",
+    "mml2": "Laskar and King's message length ML2",
+    "cmml1": "ML1 with Cox and Reid's adjustment",
+    "cmml2": "ML2 with Cox and Reid's adjustment",
+    "amml1": "ML1 with orthogonal parameters",
+    "amml2": "ML2 with orthogonal parameters",
+    "mele": "the mean of the likelihood",
+    "jeffreys": "the posterior mean under the Jeffreys prior",
+    "rmele": "our own: the mean of the marginal likelihood, which is that of the residuals",
+    "exact": "exact maximum likelihood",
+    "conditional": "maximum likelihood given each series' first value",
+    "eml": "exact maximum likelihood",
+    "ghr": "Flores de Frutos and Serrano's generalised least squares",
+    "dr": "double regression",
+    "hr": "Hannan and Rissanen's regression",
+}
 _LABELS = PROCESSES | {
     **{"process": "Errors", "design": "Design", "parameter": "True value", "estimator": "Method"},
     **{"bias": "Bias", "rmse": "RMSE", "closeness": "Closeness", "boundary": "On boundary"},
@@ -42,12 +62,20 @@ def catalogue(
             labels=_LABELS,
         )
     }
+    meanings = {
+        "bias": "Mean error of the estimate",
+        "rmse": "Root mean squared error",
+        "closeness": f"How often each estimate is nearer the truth than {reference}'s",
+        "boundary": "Share of estimates on the edge of the parameter space",
+        "coverage": "Share of 95% intervals that hold the true value",
+        "coefficient_coverage": "Share of 95% intervals that hold the true regression coefficient",
+    }
     for process, (statistic, (name, line)) in product(processes, _CURVES.items()):
         artefacts[f"{statistic}_{process}"] = Figure(
             title=f"{name}, {PROCESSES[process]}",
             caption=(
-                f"{name} against the true {SYMBOLS[process]}, from {size}. Bars span one "
-                "standard error each way. Methods that share a result overlap."
+                f"{meanings[statistic]}, against the true {SYMBOLS[process]}, from {size}. Bars "
+                "span one standard error each way. Methods with the same results share a line."
             ),
             sources=(process,),
             select=partial(_curves, statistic=statistic),
@@ -57,14 +85,6 @@ def catalogue(
             },
             per_row=min(3, len(sizes)),
         )
-    meanings = {
-        "bias": "Mean error of the estimate",
-        "rmse": "Root mean squared error",
-        "closeness": f"How often each estimate is nearer the truth than {reference}'s",
-        "boundary": "Share of estimates on the edge of the parameter space",
-        "coverage": "Share of 95% intervals that hold the true value",
-        "coefficient_coverage": "Share of 95% intervals that hold the true regression coefficient",
-    }
     for statistic, meaning in meanings.items():
         artefacts[statistic] = Table(
             title=_LABELS[statistic],
@@ -75,5 +95,6 @@ def catalogue(
             down=("process", "design", "n", "parameter"),
             across=("estimator",),
             labels=_LABELS,
+            aside=True,
         )
     return artefacts

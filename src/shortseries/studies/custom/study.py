@@ -13,7 +13,7 @@ from shortseries.montecarlo.blocks import scaled
 from shortseries.montecarlo.processes import Law
 from shortseries.studies.contract import Cell, Run, Study
 from shortseries.studies.custom import simulation, summary
-from shortseries.studies.custom.artefacts import catalogue
+from shortseries.studies.custom.artefacts import METHODS_IN_WORDS, catalogue
 from shortseries.studies.custom.design import Design, DesignSettings, Key, Settings
 from shortseries.studies.custom.user_estimator import OwnEstimator
 from shortseries.studies.custom.verdicts import judge
@@ -158,7 +158,8 @@ def own_study(name: str, settings: Settings, run: Run) -> Study:
     """Each process is its own group."""
     _check(settings)
     designs, estimators = _designs(settings, run.folders), _estimators(settings, run.folders)
-    costs = _stated_costs(settings, [label for label, own in estimators.items() if own])
+    own = [label for label, function in estimators.items() if function]
+    costs = _stated_costs(settings, own)
     resolved = _Resolved(settings, _innovations(settings), designs, estimators, costs)
     return Study(
         title=settings.get("title", name),
@@ -176,11 +177,13 @@ def own_study(name: str, settings: Settings, run: Run) -> Study:
             reference=next(iter(estimators)),
             replications=scaled(settings["replications"], run.precision),
         ),
-        judge=judge,
+        judge=partial(judge, own=own),
         facts={
             **settings,
             "innovations": resolved.law,
             "designs": designs,
-            "estimators": list(estimators),
+            "estimators": {
+                e: "your own function" if e in own else METHODS_IN_WORDS[e] for e in estimators
+            },
         },
     )

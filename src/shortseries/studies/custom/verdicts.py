@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from shortseries.reporting.summaries import Quantity, frame, label
 from shortseries.reporting.verdicts import Standing, Verdicts
-from shortseries.studies.custom.artefacts import PROCESSES, SYMBOLS
+from shortseries.studies.custom.artefacts import METHODS_IN_WORDS, PROCESSES, SYMBOLS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,10 +55,25 @@ def _standings(process: str, table: "pd.DataFrame") -> Iterator[Standing]:
         yield Standing(f"{PROCESSES[process]}, {SYMBOLS[process]}", name, *at)
 
 
-def judge(rows: list[Quantity]) -> Verdicts:
+def _conclusion(table: "pd.DataFrame", own: list[str]) -> str:
+    def named(estimator: str) -> str:
+        meaning = "a function of your own" if estimator in own else METHODS_IN_WORDS[estimator]
+        return f"{estimator} ({meaning})"
+
+    if not len(errors := _averages(table, "rmse").sort_values(kind="stable")):
+        return "No estimator gave any estimate."
+    text = f"On average, {named(errors.index[0])} has the smallest root mean squared error: "
+    text += f"{errors.iloc[0]:.3f}"
+    others = [name for name in table["estimator"].unique() if name in errors.index[1:]]
+    return text + (f", against {errors[others[0]]:.3f} for {named(others[0])}." if others else ".")
+
+
+def judge(rows: list[Quantity], *, own: list[str]) -> Verdicts:
+    """``own`` names the user's functions."""
     table = frame(rows)
     processes = list(table.groupby("process", sort=False))
     return Verdicts(
+        conclusion=_conclusion(table, own),
         quantities=list(_overall(table)),
         findings=[text for item in processes for text in _headline(*item)],
         standings=[row for item in processes for row in _standings(*item)],

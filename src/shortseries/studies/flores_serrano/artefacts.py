@@ -27,6 +27,10 @@ def _measure_decimals(row: Quantity) -> int:
     return 1 if row["measure"] in _PERCENTAGES else 3
 
 
+def _error_decimals(row: Quantity) -> int:
+    return 2 if row["source"] == "published" else 3
+
+
 def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
     replications = scaled(settings["replications"], precision)
     artefacts: dict[str, Artefact] = {
@@ -63,5 +67,23 @@ def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
         across=("estimator",),
         decimals=_measure_decimals,
         labels=_MEASURES | {"model": "Model", "measure": "Measure"},
+    )
+    artefacts["standard_errors"] = Table(
+        title="Exact ML's standard errors",
+        caption=(
+            "The values that the paper quotes, beside the mean of ours from the observed "
+            "information, and those from the expected information at the true parameters "
+            "(Whittle's formula). Columns are those of the coefficient matrix."
+        ),
+        sources=("verdicts",),
+        select=partial(where, source=("published", "observed", "expected")),
+        keys=("source", "table", "lag", "row", "column"),
+        down=("table", "lag", "row"),
+        across=("source", "column"),
+        decimals=_error_decimals,
+        labels={
+            **{"table": "Table", "table1": "1", "table2": "2", "lag": "Lag", "row": "Row"},
+            **{"published": "Quoted", "observed": "Observed", "expected": "Expected"},
+        },
     )
     return artefacts | {"agreement": agreement_figure(STATISTICS, per_row=3)}

@@ -1,107 +1,130 @@
-"""The conclusions of Sections 3 and 4, checked on the larger assessment."""
+"""The conclusions of Sections 3 and 4: on the printed tables, and on our larger assessment."""
 
 import math
 from collections.abc import Iterator
 
-from shortseries.reporting.comparison import THRESHOLD
-from shortseries.reporting.summaries import Quantity, frame, where
-from shortseries.reporting.verdicts import (
-    Claim,
-    Erratum,
-    claim,
-    count,
-)
-from shortseries.studies.flores_serrano.design import EQUATION_39, PAPER_ESTIMATORS
+from shortseries.reporting.claims import Evidence, Part, claim, count, most
+from shortseries.reporting.comparison import Printed
+from shortseries.reporting.summaries import Label, Quantity, frame, where
+from shortseries.reporting.verdicts import Claim
+from shortseries.studies.flores_serrano.design import PAPER_ESTIMATORS, SMALL, printed_coefficient
 
-_SIMILAR = 0.2
+_SIMILAR = 0.1
 _LOW_POWER = 80
+_PERCENT = "{:.0f}%"
 
 
 def quote(rows: list[Quantity], measure: str, estimator: str, form: str = "{:.2f}") -> str:
     """A measure in each of the models, such as "0.32 and 0.31"."""
-    found = where(rows, measure=measure, estimator=estimator)
-    return " and ".join(form.format(row.value) for row in found)
+    return " and ".join(
+        form.format(row.value) for row in where(rows, measure=measure, estimator=estimator)
+    )
 
 
-def _below(rows: list[Quantity], measure: str, lower: str, higher: str) -> list[bool]:
-    """In each model, whether one estimator's measure is clearly under another's."""
+def _each(rows: list[Quantity], measure: str, *estimators: str, form: str = "{:.2f}") -> str:
+    return "; ".join(f"{name} {quote(rows, measure, name, form)}" for name in estimators)
+
+
+def _below(rows: list[Quantity], measure: str, lower: str, higher: str) -> list[Part]:
+    """In each model, whether one estimator's measure is under another's."""
     first, second = (where(rows, measure=measure, estimator=name) for name in (lower, higher))
     return [
-        b.value - a.value > THRESHOLD * math.hypot(a.error, b.error)
+        Part(b.value - a.value, math.hypot(a.error, b.error))
         for a, b in zip(first, second, strict=True)
     ]
 
 
-def check_claims(rows: list[Quantity]) -> Iterator[Claim]:
-    def each(measure: str, *estimators: str, form: str = "{:.2f}") -> str:
-        return "; ".join(f"{name} {quote(rows, measure, name, form)}" for name in estimators)
+def printed_measures(printed: list[Printed]) -> Iterator[Quantity]:
+    """Those of the assessment's measures that the printed tables give."""
+    cells = []
+    for value in (value for value in printed if value.artefact != "text"):
+        keys = value.keys
+        truth = printed_coefficient(
+            value.artefact, *(int(keys[k]) for k in ("lag", "row", "column"))
+        )
+        share = "false_significance" if truth == 0 else "small_found" if abs(truth) <= SMALL else ""
+        measure = {"mean": "coefficient", "se": "mean_se", "significant": share}[keys["statistic"]]
+        cells.append(Quantity({**keys, "model": value.artefact, "measure": measure}, value.value))
+    yield from where(cells, measure="coefficient")
+    table = frame(where(cells, measure=("mean_se", "false_significance", "small_found")))
+    names = ["model", "estimator", "measure"]
+    for labels, average in table.groupby(names)["value"].mean().items():
+        place: dict[str, Label] = dict(zip(names, labels, strict=True))
+        yield Quantity(place, average)
 
-    percent = "{:.0f}%"
-    means = frame(where(rows, statistic="mean")).groupby(["group", "lag", "row", "column"])["value"]
-    close = list(means.max() - means.min() < _SIMILAR)
-    yield claim(
-        "The three methods give similar estimates on average.",
-        f"Their means are within {_SIMILAR} of each other for {count(close)} coefficients; we ask "
-        "for 95%.",
-        close,
-        0.95,
+
+def _similar(rows: list[Quantity]) -> Evidence:
+    table = frame(where(rows, measure="coefficient", estimator=PAPER_ESTIMATORS))
+    table["variance"] = table.get("mcse", 0.0) ** 2
+    cells = table.groupby(["model", "lag", "row", "column"])
+    widths, errors = cells["value"].max() - cells["value"].min(), cells["variance"].sum() ** 0.5
+    close = [Part(_SIMILAR - width, error) for width, error in zip(widths, errors, strict=True)]
+    return Evidence(
+        f"Their means are within {_SIMILAR} of each other for {count(close)} coefficients, and at "
+        f"most {widths.max():.2f} apart.",
+        [most(close)],
     )
-    yield claim(
-        "GHR reports smaller standard errors than DR.",
-        f"Mean reported standard errors: {each('mean_se', 'GHR', 'DR')}.",
-        _below(rows, "mean_se", "GHR", "DR"),
+
+
+def _smaller_errors(rows: list[Quantity]) -> Evidence:
+    return Evidence(
+        f"Mean reported standard errors: {_each(rows, 'mean_se', *PAPER_ESTIMATORS)}.",
+        _below(rows, "mean_se", "GHR", "DR") + _below(rows, "mean_se", "EML", "DR"),
     )
-    yield claim(
-        "GHR is more precise than DR.",
-        f"RMSE: {each('rmse', 'GHR', 'DR', 'HR', 'EML')}. Reported standard error over actual "
-        f"spread: {each('calibration', 'GHR', 'DR', 'HR', 'EML')}.",
+
+
+def _more_precise(rows: list[Quantity]) -> Evidence:
+    if not where(rows, measure="rmse"):
+        return Evidence(
+            "The tables give reported standard errors, and not the estimates' spread.", []
+        )
+    return Evidence(
+        f"RMSE: {_each(rows, 'rmse', 'GHR', 'DR')}. GHR's reported standard errors are "
+        f"{quote(rows, 'calibration', 'GHR')} of its actual s.d., and DR's "
+        f"{quote(rows, 'calibration', 'DR')}.",
         _below(rows, "rmse", "GHR", "DR"),
     )
-    found = {name: where(rows, measure="small_found", estimator=name) for name in PAPER_ESTIMATORS}
-    false = {name: where(rows, measure="false_significance", estimator=name) for name in found}
-    margins = {
-        name: [
-            hit.value - miss.value
-            for hit in found[name]
-            for miss in where(false[name], model=hit["model"])
-        ]
-        for name in found
-    }
-    yield claim(
-        "GHR is better than DR at telling which coefficients are not zero.",
-        f"Small coefficients found: {each('small_found', 'GHR', 'DR', form=percent)}. True zeros "
-        f"called significant: {each('false_significance', 'GHR', 'DR', form=percent)}. We compare "
-        "the first rate less the second.",
-        [ghr > dr for ghr, dr in zip(margins["GHR"], margins["DR"], strict=True)],
-    )
-    yield claim(
-        "GHR and exact ML overparametrise more often than DR.",
-        f"True zeros called significant: {each('false_significance', *found, form=percent)}.",
-        _below(rows, "false_significance", "DR", "GHR")
-        + _below(rows, "false_significance", "DR", "EML"),
-    )
-    yield claim(
-        "All the methods are poor at detecting small coefficients.",
-        f"Found: {each('small_found', *found, form=percent)}. We call under {_LOW_POWER}% poor.",
-        [row.value < _LOW_POWER for hits in found.values() for row in hits],
+
+
+def _finds_more(rows: list[Quantity]) -> Evidence:
+    return Evidence(
+        f"Small coefficients found: {_each(rows, 'small_found', 'GHR', 'DR', form=_PERCENT)}. The "
+        "price is in the next claim.",
+        _below(rows, "small_found", "DR", "GHR"),
     )
 
 
-def check_errata(rows: list[Quantity]) -> Iterator[Erratum]:
-    failures = where(rows, estimator=EQUATION_39)
-    if any(row.value for row in failures):
-        yield Erratum(
-            "Eq. 39",
-            "A second estimate of the innovation covariance, as an alternative to eq. 38",
-            "Only eq. 38 is sure to be positive definite",
-            "With eq. 39, GLS could not be computed in "
-            + " and ".join(f"{row.value:.0f}% of samples ({row['model']})" for row in failures)
-            + ".",
-        )
-    if all(row.value < 0.8 for row in where(rows, measure="calibration", estimator="GHR")):
-        yield Erratum(
-            "Eq. 36 and Section 3",
-            "GHR's smaller standard errors are a gain in precision.",
-            "They understate the estimator's spread.",
-            f"They are {quote(rows, 'calibration', 'GHR')} of the actual s.d. in the two models.",
-        )
+def _overparametrises(rows: list[Quantity]) -> Evidence:
+    measure = "false_significance"
+    return Evidence(
+        f"True zeros called significant: {_each(rows, measure, *PAPER_ESTIMATORS, form=_PERCENT)}.",
+        _below(rows, measure, "DR", "GHR") + _below(rows, measure, "DR", "EML"),
+    )
+
+
+def _low_power(rows: list[Quantity]) -> Evidence:
+    found = where(rows, measure="small_found", estimator=PAPER_ESTIMATORS)
+    return Evidence(
+        f"Found: {_each(rows, 'small_found', *PAPER_ESTIMATORS, form=_PERCENT)}. We call under "
+        f"{_LOW_POWER}% poor.",
+        [Part(_LOW_POWER - row.value, row.error) for row in found],
+    )
+
+
+PRECISION = "GHR estimates the coefficients more precisely than DR."
+_CLAIMS = [
+    ("The three methods tend to give similar estimates.", "3", _similar),
+    ("GHR and exact ML report smaller standard errors than DR.", "3", _smaller_errors),
+    (PRECISION, "3 and 4", _more_precise),
+    ("GHR finds small coefficients significant more often than DR.", "3 and 4", _finds_more),
+    ("GHR and exact ML keep superfluous coefficients more often than DR.", "3", _overparametrises),
+    ("All three are poor at detecting small coefficients.", "3", _low_power),
+]
+
+
+def check_claims(rows: list[Quantity], printed: list[Quantity]) -> list[Claim]:
+    ungraded = Evidence("This run has neither of the paper's designs.", [])
+    return [
+        claim(text, section, test(rows) if rows else ungraded, test(printed))
+        for text, section, test in _CLAIMS
+    ]

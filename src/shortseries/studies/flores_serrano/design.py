@@ -7,6 +7,9 @@ from shortseries.studies.matrices import Matrix
 PAPER_ESTIMATORS = ("GHR", "DR", "EML")
 ESTIMATORS = ("GHR", "DR", "HR", "EML")
 EQUATION_39 = "GHR with eq. 39"
+PAPER_REPLICATIONS = 50
+# The paper's low parameter values.
+SMALL = 0.3
 
 
 class Model(TypedDict):
@@ -35,6 +38,10 @@ _MODELS = {
         {(2, 1): -0.7, (3, 1): 0.4} | {(i, i): 1 for i in range(1, 4)},
     ),
 }
+
+
+def printed_coefficient(table: str, lag: int, row: int, column: int) -> float:
+    return _MODELS[table][0].get((lag, row, column), 0.0)
 
 
 def _non_zero(matrix: Matrix) -> dict[tuple[int, int], float]:

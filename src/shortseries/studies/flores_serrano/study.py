@@ -4,7 +4,7 @@ from functools import partial
 
 from shortseries.estimators.errors import InputError
 from shortseries.studies.contract import Cell, Run, Study
-from shortseries.studies.flores_serrano import simulation, summary
+from shortseries.studies.flores_serrano import information, simulation, summary
 from shortseries.studies.flores_serrano.artefacts import catalogue
 from shortseries.studies.flores_serrano.design import Model, Settings, is_printed_design
 from shortseries.studies.flores_serrano.verdicts import judge
@@ -41,6 +41,7 @@ def flores_serrano(settings: Settings, run: Run) -> Study:
     return Study(
         title="Flores de Frutos and Serrano",
         groups=groups,
+        exact=partial(information.compute, models=settings["models"], n=settings["length"]),
         artefacts=artefacts,
         judge=partial(judge, artefacts=artefacts, as_printed=as_printed),
         facts={**settings, "precision": run.precision},

@@ -1,36 +1,38 @@
-"""Tables 1-4, and our own look at why many of their cells differ."""
+"""Tables 1-4, their reconstruction, and why the two differ."""
 
+from dataclasses import replace
 from functools import partial
 
 from shortseries.reporting.artefacts import Artefact, Figure, Panel, Table, agreement_figure
 from shortseries.reporting.summaries import Quantity, label, where
-from shortseries.studies.laskar_king.design import EXAMPLE, MOMENTS, Settings, theta_groups
+from shortseries.studies.laskar_king.design import (
+    EXAMPLE,
+    MOMENTS,
+    STATISTICS,
+    Settings,
+    theta_groups,
+)
 
 KEYS = ("design", "n", "theta", "estimator", "statistic")
-_STATISTICS = {
-    "bias": "Bias",
-    "sd": "S.d.",
-    "skewness": "Skewness (β₁)",
-    "kurtosis": "Kurtosis",
-    "loss": "Loss",
-}
+_DIAGNOSIS = "A diagnosis, inferred from the printed tables: not the authors' stated method."
 
 
-def _moments(rows: list[Quantity]) -> list[Quantity]:
+def _moments(rows: list[Quantity], *, variant: str) -> list[Quantity]:
     """In the paper's order: a line for each moment, with the estimators across it."""
-    chosen = where(rows, variant="rule", statistic=MOMENTS)
+    chosen = where(rows, variant=variant, statistic=MOMENTS)
     cells = list(dict.fromkeys((row["design"], row["n"]) for row in chosen))
     return sorted(
         chosen, key=lambda r: (cells.index((r["design"], r["n"])), MOMENTS.index(r["statistic"]))
     )
 
 
-def _paper_tables(settings: Settings, stand_ins: list[str]) -> dict[str, Artefact]:
-    labels = _STATISTICS | {"design": "Design", "theta": "θ", "statistic": "Statistic"}
+def _tables(settings: Settings, stand_ins: list[str], variant: str) -> dict[str, Table]:
+    """Tables 1-4 under the project's rule, or their reconstruction."""
+    labels = STATISTICS | {"design": "Design", "theta": "θ", "statistic": "Statistic"}
     labels |= {design: f"{design}†" for design in stand_ins}
     note = " † Stand-in regressors, not the paper's own." if stand_ins else ""
     table = partial(Table, keys=KEYS, across=("estimator",), labels=labels)
-    tables: dict[str, Artefact] = {
+    tables = {
         f"table{number}": table(
             title=f"Table {number}",
             caption=(
@@ -38,7 +40,7 @@ def _paper_tables(settings: Settings, stand_ins: list[str]) -> dict[str, Artefac
                 f"{label(theta).replace('-', '−')}. Skewness is the squared coefficient.{note}"
             ),
             sources=(group,),
-            select=_moments,
+            select=partial(_moments, variant=variant),
             down=("design", "n", "statistic"),
         )
         for number, (group, theta) in enumerate(theta_groups(settings).items(), 1)
@@ -47,23 +49,37 @@ def _paper_tables(settings: Settings, stand_ins: list[str]) -> dict[str, Artefac
         title="Table 4",
         caption=f"The loss |bias| + s.d./3 + β₁/9 + |kurtosis − 3|/27. Smaller is better.{note}",
         sources=tuple(theta_groups(settings)),
-        select=partial(where, variant="rule", statistic="loss"),
+        select=partial(where, variant=variant, statistic="loss"),
         down=("theta", "design", "n"),
     )
     return tables
 
 
+def _reconstructed(settings: Settings, stand_ins: list[str]) -> dict[str, Artefact]:
+    return {
+        f"reconstructed_{name}": replace(
+            table,
+            title=f"{table.title}, reconstructed",
+            caption=f"{_DIAGNOSIS} {table.caption}",
+            reconstructs=name,
+        )
+        for name, table in _tables(settings, stand_ins, "reconstructed").items()
+    }
+
+
 def _sensitivity(settings: Settings) -> dict[str, Artefact]:
     bound, clip = settings["sensitivity"]["bound"], settings["sensitivity"]["clip"]
     variants = {
-        "rule": "The project's rule",
-        "bounded": f"Search within ±{bound:g} (after the fact)",
-        "clipped": f"Clipped at ±{clip:g} (after the fact)",
+        "rule": "As defined",
+        "search": "Newton search alone",
+        "reconstructed": "Search and larger AML term",
+        "bounded": f"Minimum within ±{bound:g}",
+        "clipped": f"Clipped at ±{clip:g}",
     }
     caption = (
-        "Percentage of the printed values in Tables 1-4 that agree, under three ways to minimise "
-        "the criteria. Each applies to a whole column. The two bounds were found after the fact: "
-        "they are diagnoses, not the authors' known method. Stand-ins and misprints are left out."
+        "Percentage of the printed values in Tables 1-4 that agree, under five ways to minimise "
+        "the criteria. All but the first were found after the fact. The last two are simpler "
+        "guesses that do not account for the tables. Stand-ins and misprints are left out."
     )
     select = partial(where, figure="sensitivity")
     return {
@@ -85,29 +101,56 @@ def _sensitivity(settings: Settings) -> dict[str, Artefact]:
             select=select,
             panels={"agreement": Panel("", "Estimator", "Values that agree (%)", 100, "points")},
             labels=variants,
+            aside=True,
         ),
     }
 
 
-def catalogue(settings: Settings, stand_ins: list[str]) -> dict[str, Artefact]:
+def _criteria() -> dict[str, Artefact]:
     height = "Criterion, less its value at θ = 0"
+    cell = f"{EXAMPLE['design']}, n = {EXAMPLE['n']}, θ = {EXAMPLE['theta']}"
     criterion = Figure(
         title="The criteria near the boundary",
         caption=(
-            f"Three criteria on one simulated sample ({EXAMPLE['design']}, n = {EXAMPLE['n']}, "
-            f"θ = {EXAMPLE['theta']}). The message lengths fall without limit as θ nears ±1, "
-            "by the same amount for each further digit, while the likelihood levels off."
+            f"Three criteria on one simulated sample ({cell}). The message lengths fall without "
+            "limit as θ nears ±1, by the same amount for each further digit, while the likelihood "
+            "levels off."
         ),
         sources=("example",),
-        select=partial(where, group="example"),
+        select=partial(where, panel=("across", "approach")),
         panels={
             "across": Panel("Across the interval", "θ", height, 0),
             "approach": Panel("On the approach to 1", "d, where θ = 1 − 10⁻ᵈ", height, 0),
         },
     )
+    mechanism = Figure(
+        title="How a search falls into the well",
+        caption=(
+            f"{_DIAGNOSIS} The first panel has ML2's criterion on the first sample ({cell}) whose "
+            "search steps over its interior minimum and stays on the bound. The second has the "
+            "estimates from all the samples, in bins of 0.05. The larger term keeps AML2 out of "
+            "the well."
+        ),
+        sources=("example",),
+        select=partial(where, panel=("path", "estimates")),
+        panels={
+            "path": Panel("One search", "θ", height, 0),
+            "estimates": Panel("All the samples", "Estimate of θ", "Estimates (%)", 0),
+        },
+        labels={
+            **{"criterion": "ML2's criterion", "path": "The search's steps"},
+            **{"minimum": "Interior minimum", "rule": "ML2 and AML2 as defined"},
+            **{"search": "ML2 by the search", "reconstructed": "AML2 reconstructed"},
+        },
+    )
+    return {"criterion": criterion, "mechanism": mechanism}
+
+
+def catalogue(settings: Settings, stand_ins: list[str]) -> dict[str, Artefact]:
     return {
-        **_paper_tables(settings, stand_ins),
-        "criterion": criterion,
+        **_tables(settings, stand_ins, "rule"),
+        "agreement": agreement_figure(STATISTICS, per_row=3),
+        **_criteria(),
         **_sensitivity(settings),
-        "agreement": agreement_figure(_STATISTICS, per_row=3),
+        **_reconstructed(settings, stand_ins),
     }

@@ -14,7 +14,17 @@ ESTIMATORS = {
     "MLE": "mle",
 }
 MOMENTS = ("bias", "sd", "skewness", "kurtosis")
-VARIANTS = ("rule", "bounded", "clipped")
+STATISTICS = {
+    "bias": "Bias",
+    "sd": "S.d.",
+    "skewness": "Skewness (β₁)",
+    "kurtosis": "Kurtosis",
+    "loss": "Loss",
+}
+ORTHOGONAL = ("AML1", "AML2")
+PAPER_REPLICATIONS = 2000
+# Ways to minimise the criteria. Tables 1-4 follow the rule, and the rest are diagnoses.
+VARIANTS = ("rule", "search", "reconstructed", "bounded", "clipped")
 
 
 class Source(TypedDict):
@@ -44,8 +54,10 @@ class Key(TypedDict):
     theta: float
 
 
-# One sample of this cell shows the criteria themselves.
+# Samples of this cell show the criteria themselves, and what the search does with them.
 EXAMPLE = Key(design="X3", n=30, theta=0.4)
+# Section 3's asymptotic normality is tried on a series far longer than the paper's.
+LONG = Key(design="X3", n=300, theta=0.4)
 
 
 def theta_groups(settings: Settings) -> dict[str, float]:

@@ -1,13 +1,17 @@
-"""MA(1) disturbances, and the seven estimators under the project's rule and a bounded search."""
+"""MA(1) disturbances, and the seven estimators under our rule and under other searches."""
+
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
 import shortseries as ss
 from shortseries.arrays import Array
-from shortseries.montecarlo.outcomes import Outcomes, outcome
+from shortseries.estimators.status import Status
+from shortseries.montecarlo.outcomes import STATUS, Outcomes, outcome
 from shortseries.montecarlo.processes import ma1
-from shortseries.studies.laskar_king.design import ESTIMATORS
+from shortseries.studies.laskar_king.design import ESTIMATORS, ORTHOGONAL
+from shortseries.studies.laskar_king.reconstruction import BOUND, WALL, Criteria, newton_search
 from shortseries.studies.laskar_king.regressors import Spirits, regressors
 from shortseries.studies.user_files import RegressorFile
 
@@ -17,16 +21,42 @@ def draw(rng: Generator, count: int, *, n: int, theta: float) -> Array:
     return ma1(rng, count, n, theta)
 
 
+def _searched(name: str, criteria: Criteria) -> Outcomes:
+    estimates, unfinished = newton_search(criteria)
+    codes = np.where(np.isclose(abs(estimates), BOUND), Status.BOUNDARY.code, Status.OK.code)
+    codes[unfinished] = Status.NOT_CONVERGED.code
+    return {name: estimates, name + STATUS: codes.astype(np.int8)}
+
+
 def estimate(
     y: Array, *, design: str, real: RegressorFile | Spirits | None, bound: float
 ) -> Outcomes:
     exog = regressors(design, y.shape[1], real)
+    criteria = Criteria.of(y, exog)
     results: Outcomes = {}
     for label, method in ESTIMATORS.items():
         for name, bounds in ((label, None), (f"{label} bounded", (-bound, bound))):
             fit = ss.fit_regression(y, exog, method=method, bounds=bounds)
             results |= outcome(name, fit.params["ma.L1"], fit)
+        own = replace(criteria, method=method)
+        results |= _searched(f"{label} search", own)
+        if label in ORTHOGONAL:
+            results |= _searched(f"{label} reconstructed", replace(own, wall=WALL))
     return results
+
+
+def estimate_and_keep(y: Array) -> Outcomes:
+    """ML2 both ways and the reconstructed AML2, with the samples, so that a path can be traced."""
+    criteria, fit = (
+        replace(Criteria.of(y, None), method="mml2"),
+        ss.fit_regression(y, method="mml2"),
+    )
+    return {
+        "y": y,
+        "rule": fit.params["ma.L1"].to_numpy(),
+        "search": newton_search(criteria)[0],
+        "reconstructed": newton_search(replace(criteria, wall=WALL))[0],
+    }
 
 
 def trace_criteria(y: Array) -> Outcomes:

@@ -1,5 +1,6 @@
 """The study: its cells (Section 4.1), and the settings that each step uses."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -7,7 +8,7 @@ from shortseries.estimators.errors import InputError
 from shortseries.studies.contract import Cell, Run, Study
 from shortseries.studies.laskar_king import regressors, simulation, summary
 from shortseries.studies.laskar_king.artefacts import catalogue
-from shortseries.studies.laskar_king.design import EXAMPLE, Key, Settings, theta_groups
+from shortseries.studies.laskar_king.design import EXAMPLE, LONG, Key, Settings, theta_groups
 from shortseries.studies.laskar_king.regressors import MACRO_QUARTERS, SPIRITS_YEARS, Spirits
 from shortseries.studies.laskar_king.verdicts import judge
 from shortseries.studies.user_files import RegressorFile, regressor_file
@@ -37,8 +38,8 @@ def _cell(key: Key, settings: Settings, real: RegressorFile | Spirits | None) ->
         key=key,
         replications=settings["replications"],
         numbers=key["n"],
-        outputs=14,
-        seconds=2e-4,
+        outputs=23,
+        seconds=1e-5 * key["n"],
         draw=partial(simulation.draw, n=key["n"], theta=key["theta"]),
         estimate=partial(simulation.estimate, design=key["design"], real=real, bound=bound),
         summarise=partial(summary.summarise, key=key, clip=clip),
@@ -67,13 +68,23 @@ def laskar_king(settings: Settings, run: Run) -> Study:
         estimate=simulation.trace_criteria,
         summarise=summary.curves,
     )
+    mechanism = replace(
+        example,
+        key={**EXAMPLE, "mechanism": True},
+        replications=settings["replications"],
+        fixed=False,
+        outputs=EXAMPLE["n"] + 3,
+        seconds=5e-5,
+        estimate=simulation.estimate_and_keep,
+        summarise=summary.mechanism,
+    )
+    long = replace(_cell(LONG, settings, None), replications=max(settings["replications"] // 2, 2))
     artefacts = catalogue(settings, stand_ins)
-    clip = settings["sensitivity"]["clip"]
     return Study(
         title="Laskar and King",
-        groups=groups | {"example": [example]},
+        groups=groups | {"example": [example, mechanism], "long": [long]},
         artefacts=artefacts,
-        judge=partial(judge, artefacts=artefacts, stand_ins=stand_ins, clip=clip),
+        judge=partial(judge, artefacts=artefacts, stand_ins=stand_ins),
         facts={**settings, "precision": run.precision, "stand_ins": stand_ins},
         downloads={"spirits": partial(regressors.download_spirits, **settings["spirits_source"])},
     )

@@ -1,9 +1,10 @@
 """Figures 1-10, the preprint's Figures 7-10, and the repeat with the mean estimated."""
 
+from collections.abc import Iterable
 from functools import partial
 
 from shortseries.montecarlo.blocks import scaled
-from shortseries.reporting.artefacts import Artefact, Figure, Panel, agreement_figure
+from shortseries.reporting.artefacts import Artefact, Figure, Panel
 from shortseries.reporting.summaries import Quantity, where
 from shortseries.studies.mcleod_quenneville.design import RIVALS, Settings
 
@@ -22,7 +23,9 @@ def _panel(measure: str, x: str, title: str = "", marks: str = "line", log: bool
     return Panel(title, x, *_MEASURES[measure], marks, log)
 
 
-def _exact(number: int, caption: str, panels: dict[str, Panel]) -> tuple[str, Artefact]:
+def _exact(
+    number: int, caption: str, panels: dict[str, Panel], sizes: Iterable[int] = ()
+) -> tuple[str, Artefact]:
     name = f"figure{number}"
     return name, Figure(
         title=f"Figure {number}",
@@ -30,20 +33,28 @@ def _exact(number: int, caption: str, panels: dict[str, Panel]) -> tuple[str, Ar
         sources=("exact",),
         select=partial(where, figure=name),
         panels=panels,
-        labels=_LABELS | ({"bayes": "Bayes, as printed"} if number <= 2 else {}),
+        labels=_LABELS | {f"n={n}": f"n = {n}" for n in sizes},
+        by_series=number <= 2,
+        per_row=3 if number <= 2 else 2,
     )
 
 
 def _exact_figures(sizes: list[int]) -> dict[str, Artefact]:
-    binomial = {m: {f"n={n}": _panel(m, "p", f"n = {n}") for n in sizes} for m in _MEASURES}
+    titles = {
+        "mele": "MELE",
+        "bayes": "Bayes, as printed",
+        "true-jeffreys": "Jeffreys posterior mean",
+    }
+    binomial = {m: {s: _panel(m, "p", title) for s, title in titles.items()} for m in _MEASURES}
     lifetimes = {m: {m: _panel(m, "Sample size n")} for m in _MEASURES}
-    both = "The paper's Bayes estimator is drawn beside the true Jeffreys posterior mean."
+    both = "The third panel is ours: the true posterior mean under the Jeffreys prior."
     return dict(
         [
             _exact(
                 1,
                 f"Exact efficiency of each estimator of a binomial p. {_ABOVE} {both}",
                 binomial["efficiency"],
+                sizes,
             ),
             _exact(
                 2,
@@ -52,6 +63,7 @@ def _exact_figures(sizes: list[int]) -> dict[str, Artefact]:
                     f"half. {_ABOVE}"
                 ),
                 binomial["closeness"],
+                sizes,
             ),
             _exact(
                 3,
@@ -112,6 +124,7 @@ def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
             select=partial(_by_measure, measure=measures, series=series, mean=mean),
             panels={measure: _panel(measure, "θ", marks="both") for measure in measures},
             labels=_LABELS,
+            aside=title.startswith("Preprint"),
         )
 
     ends = {"either": "At either end", "plus": "At θ = +1", "minus": "At θ = −1"}
@@ -119,14 +132,15 @@ def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
         title="Figure 10",
         caption=(
             f"How often the likelihood peaks on the boundary {design}. The MLE is the global "
-            "maximum. The curve is the exact probability of a local one, by Imhof's integral."
+            "maximum. The curve is the exact probability of a local one, by Imhof's integral. For "
+            "either end it adds the two, since both at once are very rare."
         ),
         sources=("exact", "ma1"),
         select=_pile_up,
         panels={
             end: Panel(title, "True θ", "Probability", 0, "points") for end, title in ends.items()
         },
-        per_row=1,
+        per_row=3,
         labels=_LABELS,
     )
     return _exact_figures(settings["binomial_sizes"]) | {
@@ -140,5 +154,15 @@ def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
         "mean_estimated": simulated(
             "With the mean estimated", tuple(_MEASURES), RIVALS, "estimated"
         ),
-        "agreement": agreement_figure({"text": "The probabilities quoted in Section 4.1"}),
+        "agreement": Figure(
+            title="The two quoted probabilities",
+            caption=(
+                "Section 4.1's two values for the probability that the MLE is 1, on our curves for "
+                f"a local maximum there and for the global one, {design}."
+            ),
+            sources=("verdicts",),
+            select=partial(where, figure="agreement"),
+            panels={"text": Panel("", "True θ", "Probability", 0, "points")},
+            labels=_LABELS | {"mle": "Global maximum, simulated", "published": "Quoted"},
+        ),
     }

@@ -1,6 +1,7 @@
 """Exact risk and closeness of the binomial estimators (Section 2)."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 import scipy
@@ -29,6 +30,25 @@ def closeness(method: str, n: int, numerator: int, denominator: int) -> float:
     own = np.abs((a * x + b) * denominator - numerator * scale) * n
     reference = np.abs(x * denominator - numerator * n) * scale
     return float((1 + np.sign(reference - own)) / 2 @ _probabilities(n, numerator / denominator))
+
+
+def appendix_gap(n: int, numerator: int, denominator: int) -> float:
+    """Eqs. 6.6-6.8 less a direct sum of eq. 6.5, for p = numerator/denominator ≤ ½."""
+    x, chances = np.arange(n + 1), _probabilities(n, numerator / denominator)
+    own = np.abs((x + 1) * denominator - numerator * (n + 2)) * n
+    direct = chances[own < np.abs(x * denominator - numerator * n) * (n + 2)].sum()
+    x1 = math.ceil((2 * Fraction(numerator, denominator) * n * (n + 2) - n) / (2 * (n + 1)))
+    stated = [chances[(x < x1) | (x > n // 2)].sum()]
+    if 2 * numerator == denominator:
+        stated.append(1 if n % 2 else 1 - chances[n // 2])
+    return float(max(abs(value - direct) for value in stated))
+
+
+def closeness_cycle() -> list[float]:
+    """Eq. 2.2 round a circle of three estimators of p = 0.4, each a table of X = 0, 1 and 2."""
+    errors = [np.roll([0.0, 0.1, 0.2], shift) for shift in range(3)]
+    pairs = zip(errors, errors[-1:] + errors[:-1], strict=True)
+    return [float((1 + np.sign(b - a)) / 2 @ _probabilities(2, 0.4)) for a, b in pairs]
 
 
 def efficient_from(method: str, n: int) -> float:

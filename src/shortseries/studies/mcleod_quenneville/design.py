@@ -5,6 +5,11 @@ from typing import TypedDict
 ESTIMATORS = {"mle": "mle", "mele": "mele", "bayes": "jeffreys"}
 RIVALS = ("mele", "bayes")
 MEANS = ("known", "estimated")
+# The value of each measure at which two estimators are level.
+EVEN = {"efficiency": 1.0, "closeness": 0.5}
+NEAR_AN_END = 0.95
+# Where Theorem 2's rate is tried.
+RATE_THETA, RATE_LENGTHS = 0.5, (100, 400)
 
 
 class Settings(TypedDict):

@@ -40,6 +40,12 @@ def _binomial(sizes: list[int]) -> Iterator[Quantity]:
     for series, tenths in product(RIVALS, (0, 1, 3, 5)):
         value = binomial.closeness(series, _LARGE_N, tenths, 10)
         yield Quantity({"fact": "limit", "series": series, "n": _LARGE_N, "x": tenths / 10}, value)
+    for series in RIVALS:
+        limit = binomial.efficiency(series, _LARGE_N, 0.3)
+        yield Quantity({"fact": "efficiency in the limit", "series": series, "n": _LARGE_N}, limit)
+    for n, step in product([*sizes, max(sizes) + 1], range(1, _STEPS // 2 + 1)):
+        yield Quantity({"fact": "appendix"}, binomial.appendix_gap(n, step, _STEPS))
+    yield from (Quantity({"fact": "cycle"}, value) for value in binomial.closeness_cycle())
 
 
 def _exponential(largest: int) -> Iterator[Quantity]:
@@ -65,6 +71,7 @@ def _moving_average(n: int) -> Iterator[Quantity]:
     plus = [local_maximum_probability(value, n, 1) for value in theta]
     yield from _curve("figure10", "plus", "exact-probability", theta, plus)
     yield from _curve("figure10", "minus", "exact-probability", theta, reversed(plus))
+    yield from _curve("figure10", "either", "exact-probability", theta, np.add(plus, plus[::-1]))
 
 
 def compute(

@@ -15,6 +15,16 @@ def draw(rng: Generator, count: int, *, n: int, theta: float) -> Array:
     return ma1(rng, count, n, -theta)
 
 
+def distance(z: Array) -> Outcomes:
+    """The MLE and the MELE, for Theorem 2."""
+    fits = {m: ss.fit_regression(z, trend="n", method=m) for m in ("mle", "mele")}
+    return {
+        k: v
+        for m, fit in fits.items()
+        for k, v in outcome(f"{m}, long", -fit.params["ma.L1"], fit).items()
+    }
+
+
 def estimate(z: Array) -> Outcomes:
     results: Outcomes = {f"local {end}": has_local_maximum(z, end) for end in (1, -1)}
     for mean, series in zip(MEANS, (z, z - z.mean(axis=1, keepdims=True)), strict=True):

@@ -5,7 +5,7 @@ from functools import partial
 from shortseries.studies.contract import Cell, Run, Study
 from shortseries.studies.mcleod_quenneville import exact, simulation, summary
 from shortseries.studies.mcleod_quenneville.artefacts import catalogue
-from shortseries.studies.mcleod_quenneville.design import Settings
+from shortseries.studies.mcleod_quenneville.design import RATE_LENGTHS, RATE_THETA, Settings
 from shortseries.studies.mcleod_quenneville.verdicts import judge
 
 
@@ -24,9 +24,22 @@ def mcleod_quenneville(settings: Settings, run: Run) -> Study:
         )
         for theta in ((2 * step - steps) / steps for step in range(steps + 1))
     ]
+    rate = [
+        Cell(
+            key={"n": length, "theta": RATE_THETA, "rate": True},
+            replications=max(settings["replications"] // 10, 2),
+            numbers=length,
+            outputs=2,
+            seconds=4e-7 * length,
+            draw=partial(simulation.draw, n=length, theta=RATE_THETA),
+            estimate=simulation.distance,
+            summarise=partial(summary.log_distance, n=length, theta=RATE_THETA),
+        )
+        for length in RATE_LENGTHS
+    ]
     return Study(
         title="McLeod and Quenneville",
-        groups={"ma1": cells},
+        groups={"ma1": cells + rate},
         exact=partial(
             exact.compute,
             binomial_sizes=settings["binomial_sizes"],

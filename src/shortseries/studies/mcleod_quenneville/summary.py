@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator
 from statistics import NormalDist
 
+import numpy as np
+
 from shortseries.arrays import Array
 from shortseries.montecarlo.measures import Measure, mean, pitman_closeness, relative_efficiency
 from shortseries.montecarlo.outcomes import Outcomes, completed
 from shortseries.reporting.summaries import Quantity
-from shortseries.studies.mcleod_quenneville.design import MEANS, RIVALS
+from shortseries.studies.mcleod_quenneville.design import ESTIMATORS, MEANS, NEAR_AN_END, RIVALS
 
 
 def _proportion(measure: str, found: Measure, count: int, z: float) -> Quantity:
@@ -20,15 +22,22 @@ def _proportion(measure: str, found: Measure, count: int, z: float) -> Quantity:
     return Quantity({"measure": measure}, value, mcse, lower, upper)
 
 
-def _against_mle(estimates: Array, mle: Array, theta: float, z: float) -> list[Quantity]:
-    both = completed(estimates, mle)
-    value, mcse = relative_efficiency(estimates[both], mle[both], theta)
+def _against(estimates: Array, reference: Array, theta: float, z: float) -> list[Quantity]:
+    both = completed(estimates, reference)
+    value, mcse = relative_efficiency(estimates[both], reference[both], theta)
     spread = math.exp(z * mcse / value) if value else 1.0
-    closeness = pitman_closeness(estimates[both], mle[both], theta)
+    closeness = pitman_closeness(estimates[both], reference[both], theta)
     return [
         Quantity({"measure": "efficiency"}, value, mcse, value / spread, value * spread),
         _proportion("closeness", closeness, int(both.sum()), z),
     ]
+
+
+def log_distance(results: Outcomes, *, n: int, theta: float) -> Iterator[Quantity]:
+    gaps = abs(results["mele, long"] - results["mle, long"])
+    yield Quantity(
+        {"measure": "log distance", "theta": theta, "x": n}, *mean(np.log(gaps[gaps > 0]))
+    )
 
 
 def summarise(results: Outcomes, *, theta: float, confidence: float) -> Iterator[Quantity]:
@@ -36,9 +45,12 @@ def summarise(results: Outcomes, *, theta: float, confidence: float) -> Iterator
     for centring in MEANS:
         mle = results[f"mle, mean {centring}"]
         for rival in RIVALS:
-            for row in _against_mle(results[f"{rival}, mean {centring}"], mle, theta, z):
+            for row in _against(results[f"{rival}, mean {centring}"], mle, theta, z):
                 yield row.labelled(mean=centring, series=rival, x=theta)
-    mle, mele = results["mle, mean known"], results["mele, mean known"]
+    mle, mele, bayes = (results[f"{name}, mean known"] for name in ESTIMATORS)
+    for row in _against(mele, bayes, theta, z):
+        yield row.labelled(series="mele against bayes", x=theta)
+    mele, bayes = mele[completed(mele)], bayes[completed(bayes)]
     mle = mle[completed(mle)]
     events = {
         ("plus", "mle"): mle == 1,
@@ -47,7 +59,10 @@ def summarise(results: Outcomes, *, theta: float, confidence: float) -> Iterator
         ("minus", "local"): results["local -1"],
         ("either", "mle"): abs(mle) == 1,
         ("either", "local"): results["local 1"] | results["local -1"],
-        ("either", "mele"): abs(mele[completed(mele)]) >= 1,
+        ("either", "mele"): abs(mele) >= 1,
+        ("either", "bayes"): abs(bayes) >= 1,
+        ("near", "mele"): abs(mele) > NEAR_AN_END,
+        ("near", "bayes"): abs(bayes) > NEAR_AN_END,
     }
     for (panel, series), happened in events.items():
         share = _proportion("pile-up", mean(happened), len(happened), z)

@@ -1,104 +1,127 @@
-"""The paper's conclusions and formulae, checked on the reproduced results."""
+"""The paper's conclusions, on its printed tables and on ours."""
 
-import math
-from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from shortseries.reporting.comparison import THRESHOLD
-from shortseries.reporting.summaries import Quantity, frame
-from shortseries.reporting.verdicts import (
-    Claim,
-    Compared,
-    Erratum,
-    claim,
-    count,
-)
+from shortseries.reporting.claims import QUARTER, Evidence, Part, claim, count, true_if, within
+from shortseries.reporting.summaries import Quantity, frame, where
+from shortseries.reporting.verdicts import Claim
 
-_NEARLY = 0.25
-_SIMILAR = 0.1
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-def check_claims(rows: list[Quantity], n: int) -> Iterator[Claim]:
-    cell = ["group", "m", "phi", "mu", "sigma2", "parameter"]
-    tables = frame(row for row in rows if str(row["group"]).startswith("table"))
-    values, errors = (
-        tables.pivot(index=cell, columns=["statistic", "estimator"], values=number)
-        for number in ("value", "mcse")
-    )
-    sizes = (values["bias"].abs() / values["variance"] ** 0.5).stack()
-    small = [size < _NEARLY for size in sizes]
-    yield claim(
-        "Both estimators are nearly unbiased.",
-        f"The bias is under {_NEARLY} s.d. in {count(small)} cases, and at most {max(sizes):.2f}.",
-        small,
-    )
-    gaps = (values["variance"] - values["theory"]).abs()
-    near = list((gaps <= THRESHOLD * errors["variance"]).stack())
-    yield claim(
-        "Simulated variances are close to the asymptotic ones.",
-        f"{count(near)} are within {THRESHOLD} standard errors of the paper's formulae; we ask "
-        "for 95%.",
-        near,
-        0.95,
-    )
-    mse = values["mse"].xs(tables["m"].max(), level="m")
-    ratios = mse["conditional"] / mse["exact"]
-    worst = ratios.groupby("parameter").max()
-    similar = list((ratios - 1).abs() < _SIMILAR)
-    yield claim(
-        "For large m the two estimators have very similar mean squared errors.",
-        f"At the largest m they are within {_SIMILAR:.0%} in {count(similar)} cases. The "
-        f"conditional one's is larger by a factor of up to {worst['phi']:.1f} for φ and "
-        f"{worst['mu']:.1f} for μ, because it discards one observation in {n}.",
-        similar,
-    )
-    efficiency = values["mse"].rdiv(values["theory", "exact"], axis=0).mean()
-    yield claim(
-        "Both estimators are very efficient.",
-        f"Against the information bound, exact ML averages {efficiency['exact']:.0%} and "
-        f"conditional ML {efficiency['conditional']:.0%}; we ask for {1 - _SIMILAR:.0%}.",
-        [value > 1 - _SIMILAR for value in efficiency],
-    )
-    null = {(row["estimator"], row["moment"]): row for row in rows if "moment" in row.labels}
-    mean, spread = null["cox-solomon", "mean"], null["cox-solomon", "m_variance"]
-    rival = null["conditional", "m_variance"].value
-    yield claim(
-        "With no serial correlation, the Cox-Solomon statistic varies less than φ̂ but is biased.",
-        f"Its mean is {mean.value:.4f}, and m times its variance is {spread.value:.3f} "
-        f"against {rival:.3f}.",
-        [spread.value < rival, abs(mean.value) > THRESHOLD * mean.error],
-    )
+class _Tables:
+    """One row for each cell and parameter, and a column for each statistic and estimator."""
 
-
-def check_errata(rows: list[Quantity], comparison: list[Compared]) -> Iterator[Erratum]:
-    means = {row["formula"]: row.value for row in rows if "formula" in row.labels}
-    forms = (
-        ("Eq. 2.9, first term", "(1 − φ²)μ²", "(1 − φ)²μ²", "eq. 2.9 first term"),
-        (
-            "Eq. 2.9, second form of P₁",
-            "sum(A₁²) − φ² sum(A₂²)",
-            "sum(A₁²) + φ² sum(A₂²)",
-            "eq. 2.9 sign",
-        ),
-    )
-    for place, printed, correct, name in forms:
-        if math.isclose(means["eq. 2.9 mended"], means["eq. 2.4"], rel_tol=1e-6):
-            yield Erratum(
-                place,
-                printed,
-                correct,
-                f"As printed, the estimates of σ² average {means[name]:.3f}. Mended, they average "
-                f"{means['eq. 2.9 mended']:.3f}, as do those of eq. 2.4.",
-            )
-    yield Erratum(
-        "Eq. 2.11, first line",
-        "A factor (1 − π²)^(−m/2), and no power of σ²",
-        "The equivalent form that the paper gives next",
-        "1 − π² is negative, so the line is not a density. This may be an error of the scan.",
-    )
-    if wrong := [r for r in comparison if (r.artefact, r.verdict) == ("covariances", "misprint")]:
-        yield Erratum(
-            "Section 3, the theoretical matrices",
-            ", ".join(row.published for row in wrong),
-            ", ".join(f"{row.reproduced:.4f}" for row in wrong),
-            "The paper's own formulae give these values at the stated parameters.",
+    def __init__(self, rows: list[Quantity]) -> None:
+        table = frame(rows)
+        cell = ["group", "m", "phi", "mu", "sigma2", "parameter"]
+        self.values, self.errors = (
+            table.pivot(index=cell, columns=["statistic", "estimator"], values=number)
+            for number in ("value", "mcse")
         )
+        self.largest = self.values.index.get_level_values("m") == table["m"].max()
+
+
+def _parts(values: "pd.Series", errors: "pd.Series") -> list[Part]:
+    return [within(value, error) for value, error in zip(values, errors, strict=True)]
+
+
+def _unbiased(tables: _Tables) -> Evidence:
+    spread = tables.values["theory"] ** 0.5
+    sizes, errors = (
+        (numbers["bias"] / spread).stack() for numbers in (tables.values, tables.errors)
+    )
+    parts = _parts(sizes, errors)
+    return Evidence(
+        f"The bias is under {QUARTER} s.d. in {count(parts)} cases, and at most "
+        f"{sizes.abs().max():.2f}.",
+        parts,
+    )
+
+
+def _efficient(tables: _Tables) -> Evidence:
+    """Each against its own formula. How they compare with each other is the next claim."""
+    ratios, errors = (
+        (numbers["mse"] / tables.values["theory"]).stack().groupby(["estimator", "parameter"])
+        for numbers in (tables.values, tables.errors)
+    )
+    means = ratios.mean()
+    pooled = errors.apply(lambda cells: (cells**2).sum() ** 0.5 / cells.count())
+    return Evidence(
+        f"For each estimator and parameter, the mean squared error averages {means.min():.2f} to "
+        f"{means.max():.2f} times that estimator's asymptotic variance.",
+        _parts(means - 1, pooled),
+    )
+
+
+def _similar(tables: _Tables) -> Evidence:
+    values, errors = tables.values[tables.largest], tables.errors[tables.largest]
+    spread = values["theory", "exact"] ** 0.5
+    gaps = (values["bias", "conditional"] - values["bias", "exact"]) / spread
+    biases = _parts(gaps, (errors["bias"] ** 2).sum(axis=1) ** 0.5 / spread)
+    ratios = values["mse", "conditional"] / values["mse", "exact"]
+    relative = ((errors["mse"] / values["mse"]) ** 2).sum(axis=1) ** 0.5
+    squares = _parts(ratios - 1, ratios * relative)
+    worst = ratios.groupby("parameter").max()
+    return Evidence(
+        f"At the largest m, the biases are within {QUARTER} s.d. of each other in {count(biases)} "
+        f"cases, and the mean squared errors within {QUARTER:.0%} in {count(squares)}. The "
+        f"conditional one's is up to {worst['phi']:.1f} times as large for φ, and "
+        f"{worst['mu']:.1f} times for μ.",
+        biases + squares,
+    )
+
+
+def worst_ratio(rows: list[Quantity]) -> float:
+    """The largest conditional mean squared error over the exact one's, at the largest m."""
+    tables = _Tables(rows)
+    squares = tables.values["mse"][tables.largest]
+    return float((squares["conditional"] / squares["exact"]).max())
+
+
+def _null(rows: list[Quantity], n: int) -> Evidence:
+    moments = {(row["estimator"], row["moment"]): row for row in rows}
+    mean, spread = moments["cox-solomon", "mean"], moments["cox-solomon", "m_variance"]
+    rival = moments["conditional", "m_variance"]
+    return Evidence(
+        f"Its mean is {mean.value:.4f}, and m times its variance is {spread.value:.3f}, against "
+        f"{rival.value:.3f} for φ̂.",
+        [
+            Part(rival.value - spread.value, rival.error + spread.error),
+            Part(abs(mean.value), mean.error) if mean.error else true_if(mean.value != 0),
+            within(rival.value * (n - 1) - 1, rival.error * (n - 1)),
+        ],
+    )
+
+
+def check_claims(
+    tables: list[Quantity], null: list[Quantity], printed: list[Quantity], lengths: tuple[int, int]
+) -> list[Claim]:
+    """``lengths`` are our n and the paper's. ``printed`` has its tables and its null moments."""
+    sources = _Tables(tables), _Tables([row for row in printed if "statistic" in row.labels])
+    stated = where(printed, group="cox_solomon")
+    return [
+        claim(
+            "Both estimators are unbiased, for practical purposes.",
+            "Abstract",
+            *map(_unbiased, sources),
+        ),
+        claim(
+            "Both are very efficient, with the variances that the asymptotic formulae give.",
+            "Abstract and 4",
+            *map(_efficient, sources),
+        ),
+        claim(
+            "For large m the two are very similar, in bias and in mean squared error.",
+            "3",
+            *map(_similar, sources),
+        ),
+        claim(
+            "With no serial correlation φ̂ has the variance 1/m(n − 1). The Cox-Solomon statistic "
+            "varies less, but is biased.",
+            "3",
+            _null(null, lengths[0]),
+            _null(stated, lengths[1]),
+        ),
+    ]

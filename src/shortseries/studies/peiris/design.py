@@ -4,6 +4,10 @@ from typing import TypedDict
 
 ESTIMATORS = ("conditional", "exact")
 PARAMETERS = ("phi", "mu", "sigma2")
+# The paper's n, and each table's m and k. It gives no k for the matrices, so Table 1's is assumed.
+PAPER_LENGTH = 5
+PAPER_SIZES = {"table1": (100, 300), "table2": (500, 500), "table3": (1000, 1000)}
+MATRIX_REPLICATIONS = PAPER_SIZES["table1"][1]
 
 
 class Size(TypedDict):

@@ -8,7 +8,7 @@ from shortseries.reporting.summaries import Quantity
 from shortseries.studies.contract import Cell, Run, Study
 from shortseries.studies.peiris import simulation, summary
 from shortseries.studies.peiris.artefacts import catalogue
-from shortseries.studies.peiris.design import Key, Settings, Size
+from shortseries.studies.peiris.design import PAPER_SIZES, Key, Settings, Size
 from shortseries.studies.peiris.verdicts import judge
 
 
@@ -34,10 +34,11 @@ def _cell(
 
 def peiris(settings: Settings, run: Run) -> Study:
     n, figure, example = settings["length"], settings["figure"], settings["covariances"]
-    groups = {
-        f"table{number}": [_cell(size, n, parameters) for parameters in settings["parameters"]]
-        for number, size in enumerate(settings["tables"], 1)
-    }
+    groups = {}
+    for number, size in enumerate(settings["tables"], 1):
+        _, k = PAPER_SIZES.get(name := f"table{number}", (None, None))
+        summarise = partial(summary.measures, printed_size=k)
+        groups[name] = [_cell(size, n, each, summarise) for each in settings["parameters"]]
     matrices = _cell(example, n, example["parameters"], summary.covariances)
     null = _cell(settings["cox_solomon"], n, [0.0, 0.0, 1.0], summary.null_distribution)
     groups["section3"] = [

@@ -8,9 +8,11 @@ import numpy as np
 from shortseries.arrays import Array
 from shortseries.montecarlo.measures import Measure, average, covariance, mean
 from shortseries.montecarlo.outcomes import Outcomes, completed
+from shortseries.montecarlo.prediction import false_alarms, predict_mean
 from shortseries.montecarlo.shape import shape
-from shortseries.reporting.summaries import Label, Quantity
-from shortseries.studies.peiris.design import ESTIMATORS, PARAMETERS, Key
+from shortseries.reporting.reach import Reach
+from shortseries.reporting.summaries import Label, Quantity, self_check
+from shortseries.studies.peiris.design import ESTIMATORS, MATRIX_REPLICATIONS, PARAMETERS, Key
 
 
 def asymptotic_covariance(estimator: str, key: Key) -> Array:
@@ -25,7 +27,17 @@ def asymptotic_covariance(estimator: str, key: Key) -> Array:
     return np.array([[c, 0, -d], [0, (a * c - d**2) / b, 0], [-d, 0, a]]) / (a * c - d**2)
 
 
-def measures(results: Outcomes, *, key: Key) -> Iterator[Quantity]:
+def _terms(errors: Array) -> dict[str, Array]:
+    """What each of the three distinct measures averages."""
+    return {"bias": errors, "variance": (errors - average(errors)) ** 2, "mse": errors**2}
+
+
+def _with_reach(errors: Array, size: int) -> list[tuple[float, Reach | None]]:
+    return [(terms.mean(), predict_mean(terms, size)) for terms in _terms(errors).values()]
+
+
+def measures(results: Outcomes, *, key: Key, printed_size: int | None = None) -> Iterator[Quantity]:
+    """``printed_size`` is the paper's k, for a cell that it has a table for."""
     truth = {"phi": key["phi"], "mu": key["mu"], "sigma2": key["sigma2"]}
     for estimator, (column, parameter) in product(ESTIMATORS, enumerate(PARAMETERS)):
         values = results[estimator][completed(results[estimator]), column]
@@ -37,19 +49,27 @@ def measures(results: Outcomes, *, key: Key) -> Iterator[Quantity]:
             "mse": mean(errors**2),
             "theory": Measure(asymptotic_covariance(estimator, key)[column, column], None),
         }
+        reach: dict[str, Reach | None] = {}
+        if printed_size:
+            terms = _terms(errors) | {"mean": values}
+            reach = {name: predict_mean(own, printed_size) for name, own in terms.items()}
+            yield self_check(*false_alarms(errors, printed_size, _with_reach))
         cell: dict[str, Label] = {**truth, "m": key["m"], "estimator": estimator}
-        for statistic, measure in found.items():
-            yield Quantity(cell | {"parameter": parameter, "statistic": statistic}, *measure)
+        for name, (value, mcse) in found.items():
+            labels = cell | {"parameter": parameter, "statistic": name}
+            yield Quantity(labels, value, mcse, reach=reach.get(name))
 
 
 def covariances(results: Outcomes, *, key: Key) -> Iterator[Quantity]:
     for estimator in ESTIMATORS:
         values = results[estimator][completed(results[estimator])]
-        theory = asymptotic_covariance(estimator, key)
+        theory, centred = asymptotic_covariance(estimator, key), values - average(values)
         for (i, row), (j, column) in product(enumerate(PARAMETERS), repeat=2):
             cell = {"estimator": estimator, "row": row, "column": column}
             yield Quantity(cell | {"source": "asymptotic"}, theory[i, j])
-            yield Quantity(cell | {"source": "simulated"}, *covariance(values[:, i], values[:, j]))
+            value, mcse = covariance(values[:, i], values[:, j])
+            reach = predict_mean(centred[:, i] * centred[:, j], MATRIX_REPLICATIONS)
+            yield Quantity(cell | {"source": "simulated"}, value, mcse, reach=reach)
     for name in (name for name in results if name.startswith("eq. 2.9")):
         yield Quantity({"formula": name}, average(results[name]))
     yield Quantity({"formula": "eq. 2.4"}, average(results["conditional"][:, 2]))
