@@ -59,9 +59,7 @@ def main(folders: list[Path]) -> None:
             [c["differs"] + c["misprint"] for c in counts],
             sum(c.total() for c in counts),
         )
-        print(
-            f"{name}, {column}: {sum(accused)} of {total:,} accused ({sum(accused) / total:.2%}); by pair {accused}"
-        )
+        print(f"{name}, {column}: {sum(accused)} of {total:,} accused; by pair {accused}")
     shares = [
         Counter(row.reconstructed_verdict for row in _verdicts(f, "laskar_king").comparison)
         for f in folders

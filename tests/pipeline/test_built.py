@@ -225,7 +225,8 @@ def test_the_report_works_in_a_browser(built, width):
         assert page.eval_on_selector_all("img", "all => all.every(i => i.alt && i.naturalWidth)")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate(
-            "[...document.querySelectorAll('header td')].every(c => c.getBoundingClientRect().right <= innerWidth)"
+            "[...document.querySelectorAll('header .whole')]"
+            ".every(c => c.getBoundingClientRect().right <= innerWidth)"
         )
         panels = page.locator("#laskar_king-agreement img").bounding_box()
         assert (panels["height"] > 3 * panels["width"]) == (width == 390)

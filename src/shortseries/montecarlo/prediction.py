@@ -7,7 +7,7 @@ extreme altogether, so half a replication (Jeffreys's prior) is added beyond eac
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import permutations
 from statistics import NormalDist
@@ -85,7 +85,7 @@ def predict_mean(values: Array, size: int) -> Reach | None:
     return reach_of(centre + scale * resampled_means(standard, unseen_beside(standard), size)[:, 0])
 
 
-def replicas(count: int, size: int) -> Iterator[list[Indices]]:
+def replicas(count: int, size: int) -> Iterator[Sequence[Indices]]:
     """Sets of disjoint runs from one: of the paper's size if it holds two, and else its halves."""
     if count >= 2 * size:
         yield list(np.arange(min(count // size, _MOST_CHUNKS) * size).reshape(-1, size))

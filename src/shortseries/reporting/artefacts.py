@@ -62,7 +62,8 @@ class Figure(Artefact):
     """Panels fill rows of ``per_row``. A series takes the look of its estimator.
 
     The selected quantities need the labels ``panel``, ``series`` and ``x``. If
-    ``by_series``, each series has a panel and the label ``panel`` picks the line.
+    ``by_series``, each series has a panel and the label ``panel`` picks the line. If it
+    ``merges``, series that are everywhere within half a standard error share one line.
     """
 
     kind = "figure"
@@ -71,6 +72,7 @@ class Figure(Artefact):
     panels: dict[str, Panel]
     per_row: int = 2
     by_series: bool = False
+    merges: bool = False
 
 
 def agreement_figure(panels: dict[str, str], per_row: int = 2) -> Figure:

@@ -51,6 +51,7 @@ _MARKED: dict[str, dict[str, Any]] = {
     "path": {"color": "#CC79A7", "marker": "o", "markersize": 6, "linestyle": ":", "zorder": 3},
     "minimum": {"color": "#000000", "marker": "*", "markersize": 10, "linestyle": "", "zorder": 3},
 }
+_ROUNDING = 1e-7
 # For the lines of a figure that has a panel for each series.
 _IN_TURN = [("#0072B2", "-"), ("#D55E00", "--"), ("#009E73", "-."), ("#000000", ":")]
 # Inches. Fixed margins draw three times as fast as a layout engine, and never vary.
@@ -68,20 +69,31 @@ class _Line:
     rows: list[Quantity]
 
 
+def _coincide(first: list[Quantity], second: list[Quantity]) -> bool:
+    return len(first) == len(second) and all(
+        abs(a.value - b.value) <= a.error / 2 + _ROUNDING
+        for a, b in zip(first, second, strict=True)
+    )
+
+
 def _lines(figure: Figure, rows: list[Quantity]) -> list[_Line]:
-    """Series that would lie exactly on one another become one line, which names them all."""
-    same: dict[object, list[str]] = {}
-    for series in dict.fromkeys(str(row["series"]) for row in rows):
-        points = tuple((r["panel"], r["x"], f"{r.value:.7f}") for r in where(rows, series=series))
-        same.setdefault(points, []).append(series)
+    same: dict[str, list[str]] = {}
+    points = {
+        name: where(rows, series=name) for name in dict.fromkeys(str(r["series"]) for r in rows)
+    }
+    for name, own in points.items():
+        twins = (other for other in same if figure.merges and _coincide(points[other], own))
+        same.setdefault(next(twins, name), []).append(name)
     lines = []
     for turn, (first, *others) in enumerate(same.values()):
         style = _MARKED.get(first) or _OTHER_LOOKS.get(first) or look(first)
         if figure.by_series:
             colour, dash = _IN_TURN[turn % len(_IN_TURN)]
             style = {"color": colour, "linestyle": dash, "marker": ""}
+        # A line that stands for several goes on top of one that stands alone.
+        style = {"zorder": 2 + len(others) / 100} | style
         label = ", ".join(figure.labels.get(name, name) for name in (first, *others))
-        lines.append(_Line(label, style, first in _MARKED, where(rows, series=first)))
+        lines.append(_Line(label, style, first in _MARKED, points[first]))
     return lines
 
 
@@ -138,7 +150,7 @@ def _arrange(canvas: Canvas, lines: list[_Line], width: float, per_row: int) -> 
     rows = math.ceil(sum(1 + text.count("\n") for text in labels.values()) / columns)
     left = _AXIS_LABEL + _CHARACTER * max(map(_longest_tick, canvas.axes))
     inner = width / across - left - _RIGHT
-    height = min(0.95 * inner, 3.0 if down == 1 else 2.1)
+    height = min(0.95 * inner, 2.3 if down == 1 else 1.5 if across == 1 and width == _WIDE else 2.0)
     pitch = _TOP + height + _BELOW
     total = down * pitch + _LEGEND_LINE * rows + 0.12
     canvas.set_size_inches(width, total)

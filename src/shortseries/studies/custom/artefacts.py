@@ -75,7 +75,8 @@ def catalogue(
             title=f"{name}, {PROCESSES[process]}",
             caption=(
                 f"{meanings[statistic]}, against the true {SYMBOLS[process]}, from {size}. Bars "
-                "span one standard error each way. Methods with the same results share a line."
+                "span one standard error each way. Methods that are everywhere within half of "
+                "that share a line."
             ),
             sources=(process,),
             select=partial(_curves, statistic=statistic),
@@ -84,6 +85,7 @@ def catalogue(
                 for design, n in product(designs, sizes)
             },
             per_row=min(3, len(sizes)),
+            merges=True,
         )
     for statistic, meaning in meanings.items():
         artefacts[statistic] = Table(

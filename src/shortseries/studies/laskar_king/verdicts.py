@@ -57,6 +57,10 @@ def _counted(comparison: list[Compared], estimator: str) -> list[Compared]:
     return [row for row in own if row.verdict in ("agrees", "differs")]
 
 
+def _typical_z(comparison: list[Compared]) -> float:
+    return fmean(row.z**2 for name in ORTHOGONAL for row in _counted(comparison, name)) ** 0.5
+
+
 def _accounts_for(comparison: list[Compared]) -> bool:
     agreeing, counted = tally(comparison)
     return agreeing > _NEARLY_ALL * counted
@@ -66,7 +70,7 @@ def _conclusion(compared: dict[str, list[Compared]], mle_loses: Claim) -> str:
     lead = "Estimators that minimise a message length "
     lead += "do" if mle_loses.verdict == HOLDS else "are not shown here to"
     lead += " beat maximum likelihood for a regression's moving-average errors"
-    defined, rebuilt = all_or_some(compared["rule"]), tally(compared["reconstructed"])[0]
+    defined, rebuilt = (all_or_some(compared[variant]) for variant in ("rule", "reconstructed"))
     if not tally(compared["rule"])[1]:
         return f"{lead}. This run has none of the paper's own designs to compare."
     if _accounts_for(compared["rule"]):
@@ -91,6 +95,13 @@ def _findings(compared: dict[str, list[Compared]], rows: list[Quantity]) -> list
         f"{share('search', *others)}. In the AML columns it gives {share('search', *ORTHOGONAL)}, "
         f"and with the larger term {share('reconstructed', *ORTHOGONAL)}.",
     ]
+    if all(_counted(compared["rule"], name) for name in ORTHOGONAL):
+        findings.append(
+            "Taken together, the AML values have a root mean square z of "
+            f"{_typical_z(compared['reconstructed']):.1f} under the reconstruction, against "
+            f"{_typical_z(compared['clipped']):.1f} under a plain clip of the estimates. A clip "
+            "also follows from no criterion, and does nothing for the other columns."
+        )
     ends = where(rows, statistic="at an end", estimator=("ML1", "ML2"))
     stuck = {v: max(row.value for row in where(ends, variant=v)) for v in ("rule", "search")}
     findings.append(
@@ -100,7 +111,7 @@ def _findings(compared: dict[str, list[Compared]], rows: list[Quantity]) -> list
     left = [row.keys for row in compared["reconstructed"] if row.verdict == "differs"]
     places = Counter(f"{keys['design']}, n = {keys['n']}, θ = {keys['theta']}" for keys in left)
     listed = "; ".join(f"{number} at {place}" for place, number in places.most_common())
-    findings.append(f"Values that the reconstruction leaves unexplained: {listed or 'none'}.")
+    findings.append(f"Values that still differ under the reconstruction: {listed or 'none'}.")
     if biases := among(_counted(compared["rule"], "MLE"), "statistic", "bias"):
         offset = fmean(row.published_value - row.reproduced for row in biases)
         findings.append(

@@ -35,7 +35,7 @@ def _exact(
         panels=panels,
         labels=_LABELS | {f"n={n}": f"n = {n}" for n in sizes},
         by_series=number <= 2,
-        per_row=3 if number <= 2 else 2,
+        per_row=1,
     )
 
 
@@ -140,7 +140,7 @@ def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
         panels={
             end: Panel(title, "True θ", "Probability", 0, "points") for end, title in ends.items()
         },
-        per_row=3,
+        per_row=1,
         labels=_LABELS,
     )
     return _exact_figures(settings["binomial_sizes"]) | {

@@ -75,7 +75,7 @@ def _binomial(rows: list[Quantity]) -> Iterator[Claim]:
     yield claim(
         "With a tie counted as a half, closeness is transitive. Only the preprint says so: the "
         "journal version drops it.",
-        "Preprint, 2",
+        "Preprint, Section 2",
         Evidence(
             "Three estimators of p = 0.4 from two trials each beat the next in a circle, with "
             f"closeness {', '.join(f'{value:.2f}' for value in cycle)}.",

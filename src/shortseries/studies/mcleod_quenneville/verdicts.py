@@ -27,9 +27,9 @@ def _conclusion(rows: list[Quantity], length: int) -> str:
     efficiency, closeness = (against_mle(rows, measure) for measure in ("efficiency", "closeness"))
     return (
         f"For a moving average of {length} observations, the mean of the likelihood has a smaller "
-        f"mean squared error than its maximum at {count(efficiency)} true values away from ±1. It "
-        "is clearly more often the nearer of the two at "
-        f"{sum(part.z > LENIENT for part in closeness)}."
+        f"mean squared error than its maximum at {count(efficiency)} true values away from ±1. "
+        "By the paper's other test, how often it is the nearer to the truth, it is clearly ahead "
+        f"at {sum(part.z > LENIENT for part in closeness)} of them."
     )
 
 

@@ -109,7 +109,7 @@ def check_claims(
         ),
         claim(
             "Both are very efficient, with the variances that the asymptotic formulae give.",
-            "Abstract and 4",
+            "Abstract and Section 4",
             *map(_efficient, sources),
         ),
         claim(
