@@ -11,11 +11,12 @@ from dataclasses import replace
 from functools import partial
 from itertools import permutations
 from pathlib import Path
+from statistics import mode
 
 from shortseries.pipeline.config import load_config
 from shortseries.pipeline.plan import Plan
 from shortseries.reporting.claims import TOO_CLOSE
-from shortseries.reporting.comparison import read_printed
+from shortseries.reporting.comparison import Printed, read_printed
 from shortseries.reporting.summaries import Summary
 from shortseries.reporting.verdicts import Verdicts
 from shortseries.studies.contract import Study
@@ -27,16 +28,25 @@ def _verdicts(folder: Path, study: str) -> Verdicts:
     return Verdicts.read(folder / "results" / study / "summaries" / "verdicts.json")
 
 
+def _panel(value: Printed) -> tuple[str, str | None]:
+    return value.artefact, value.keys.get("statistic")
+
+
 def _accusations(name: str, study: Study, ours: Path, theirs: Path, column: str) -> Counter[str]:
     """Their values are rounded as the paper's are. Stand-ins count, since both runs share them."""
     values = {
         (row.artefact, row.cell): getattr(row, column) for row in _verdicts(theirs, name).comparison
     }
+    stated = read_printed(name)
+    decimals = {
+        panel: mode(len(v.text.partition(".")[2]) for v in stated if _panel(v) == panel)
+        for panel in set(map(_panel, stated))
+    }
+    # A fraction is a theoretical value, which no simulation prints.
     printed = [
-        replace(value, text=f"{values[value.place]:.{len(value.text.partition('.')[2])}f}")
-        for value in read_printed(name)
-        if "/" not in value.text
-    ] + [value for value in read_printed(name) if "/" in value.text]
+        v if "/" in v.text else replace(v, text=f"{values[v.place]:.{decimals[_panel(v)]}f}")
+        for v in stated
+    ]
     sources = [*study.groups, *(["exact"] if study.exact else [])]
     summary = Summary.read(ours / "results" / name / "summaries" / f"{s}.json" for s in sources)
     options = {"printed": printed} | ({"stand_ins": []} if name == "laskar_king" else {})

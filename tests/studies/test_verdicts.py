@@ -13,7 +13,7 @@ from shortseries.montecarlo.prediction import false_alarms, predict_mean
 from shortseries.montecarlo.processes import ma1, vma
 from shortseries.montecarlo.shape import FOLDS, jackknife_shape, predict_shape, shape
 from shortseries.reporting.claims import Evidence, Part, most
-from shortseries.reporting.comparison import read_printed
+from shortseries.reporting.comparison import Printed, read_printed
 from shortseries.reporting.reach import THRESHOLD, score
 from shortseries.studies.flores_serrano.information import expected_errors
 from shortseries.studies.laskar_king import misprints
@@ -93,6 +93,15 @@ def test_a_likely_value_is_offered_only_where_the_evidence_picks_one():
     assert [e.erratum.correct for e in others if e.erratum.correct != "Not known"] == [
         "Likely 2.674"
     ]
+
+
+def test_a_variance_with_either_divisor_is_no_misprint():
+    cell = "phi=0.3 mu=10 sigma2=7 estimator=exact parameter=sigma2"
+    for mse, found in (("0.2101", 0), ("0.2094", 0), ("0.2110", 1)):
+        texts = enumerate(("7.0100", "0.2100", "0.0100", mse), 1)
+        assert (
+            len(find_misprints([Printed(f"table1_{i}", cell, text) for i, text in texts])) == found
+        )
 
 
 def test_newbolds_algorithm_gives_our_likelihood():

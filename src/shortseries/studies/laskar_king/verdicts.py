@@ -100,7 +100,7 @@ def _findings(compared: dict[str, list[Compared]], rows: list[Quantity]) -> list
             "Taken together, the AML values have a root mean square z of "
             f"{_typical_z(compared['reconstructed']):.1f} under the reconstruction, against "
             f"{_typical_z(compared['clipped']):.1f} under a plain clip of the estimates. A clip "
-            "also follows from no criterion, and does nothing for the other columns."
+            "also follows from no criterion."
         )
     ends = where(rows, statistic="at an end", estimator=("ML1", "ML2"))
     stuck = {v: max(row.value for row in where(ends, variant=v)) for v in ("rule", "search")}
@@ -112,11 +112,11 @@ def _findings(compared: dict[str, list[Compared]], rows: list[Quantity]) -> list
     places = Counter(f"{keys['design']}, n = {keys['n']}, θ = {keys['theta']}" for keys in left)
     listed = "; ".join(f"{number} at {place}" for place, number in places.most_common())
     findings.append(f"Values that still differ under the reconstruction: {listed or 'none'}.")
-    if biases := among(_counted(compared["rule"], "MLE"), "statistic", "bias"):
+    if biases := among(_counted(compared["reconstructed"], "MLE"), "statistic", "bias"):
         offset = fmean(row.published_value - row.reproduced for row in biases)
         findings.append(
-            f"The MLE's printed biases differ from ours by {offset:+.3f} on average. One set of "
-            "draws shared by all the paper's cells would give such a common offset."
+            f"The MLE's printed biases differ from the reconstruction's by {offset:+.3f} on "
+            "average. If the paper's cells share their draws, their errors lean one way together."
         )
     return findings
 

@@ -8,6 +8,7 @@ from shortseries.reporting.comparison import Printed
 from shortseries.reporting.errata import PROVEN, SCAN, UNKNOWN, Misprint, suspects, table_name
 from shortseries.reporting.summaries import Quantity
 from shortseries.reporting.verdicts import Compared, Erratum
+from shortseries.studies.peiris.design import PAPER_SIZES
 
 _UNIT = 1e-4
 # Two or three values, each rounded to the last digit.
@@ -44,9 +45,11 @@ def _contradictions(entry: dict[str, Printed]) -> Iterator[Misprint]:
     mean, variance, bias, mse = (entry[name].value for name in _WORDS)
     keys = entry["mean"].keys
     truth = float(keys[keys["parameter"]])
+    # The variance may have the divisor k or k - 1.
+    _, k = PAPER_SIZES[entry["mean"].artefact.partition("_")[0]]
     if abs(mean - truth - bias) > _SLACK:
         yield _misprint(entry, {"mean": truth + bias, "bias": mean - truth})
-    elif abs(mse - variance - bias**2) > _SLACK:
+    elif not -_SLACK - variance / k <= mse - variance - bias**2 <= _SLACK:
         yield _misprint(entry, {"variance": mse - bias**2, "mse": variance + bias**2})
 
 
