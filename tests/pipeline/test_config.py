@@ -1,17 +1,19 @@
 import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import shortseries as ss
-from shortseries.locations import ROOT
+from shortseries.locations import REFERENCE, ROOT
 from shortseries.pipeline.config import load_config
 from shortseries.pipeline.invocation import Invocation, pinned_versions
 from shortseries.pipeline.pieces import minutes_for
 from shortseries.pipeline.plan import Plan
+from shortseries.pipeline.reference import drifts
 from shortseries.provenance.calls import decode, encode
 
 
@@ -92,3 +94,13 @@ def test_every_cell_extends_its_draws_and_every_call_survives_the_plan_file():
     assert [job for job, task in plan.tasks.items() if encode(decode(task.call)) != task.call] == []
     with pytest.raises(TypeError, match="module-level function"):
         encode(lambda: None)
+
+
+@pytest.mark.parametrize(("shift", "count"), [(1e-12, 0), (1e-3, 2)])
+def test_a_computed_x_matches_the_reference_within_a_processors_noise(tmp_path, shift, count):
+    name = "laskar_king/mechanism.csv"
+    table = pd.read_csv(REFERENCE / name, dtype=str)
+    row = table["series"] == "minimum"
+    table.loc[row, "x"] = str(float(table.loc[row, "x"].item()) + shift)
+    table.to_csv(tmp_path / "moved.csv", index=False)
+    assert len(list(drifts(name, tmp_path / "moved.csv", None))) == count

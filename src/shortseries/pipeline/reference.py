@@ -26,6 +26,7 @@ _TEXTS = (
     ),
 )
 _NUMBER = re.compile(r"(\d+\.?\d*(?:e[-+]\d+)?)")
+_LONG_DECIMAL = re.compile(r"-?\d+\.\d{7,}(e-\d+)?")
 _LOCK = REFERENCE / "config.json"
 _WITHOUT_EFFECT = ("title", "seconds_per_fit")
 # The config as JSON. Its shape is that of workflow/schemas/config.schema.yaml.
@@ -90,10 +91,17 @@ class Lock:
         _LOCK.write_text(json.dumps(locked | {"locked_with": made_with}, indent=1) + "\n")
 
 
+def _label(text: str) -> str:
+    """A computed label, such as a point's x, loses the digits that differ between processors."""
+    return str(round(float(text), 6) + 0.0) if _LONG_DECIMAL.fullmatch(text) else text
+
+
 def _by_cell(rows: Rows) -> dict[str, dict[str, str]]:
     cells: dict[str, dict[str, str]] = {}
     for row in rows:
-        name = " ".join(f"{k}={v}" for k, v in row.items() if k not in (*TOLERANCES, *_TEXTS))
+        name = " ".join(
+            f"{k}={_label(v)}" for k, v in row.items() if k not in (*TOLERANCES, *_TEXTS)
+        )
         # Points of a scatter plot can share their series and x.
         while name in cells:
             name += "+"
