@@ -30,7 +30,7 @@ def lagged(y):
         calls.write(".")
     if Path("sabotage").exists():
         Path("sabotage").unlink()
-        __import__("os").system("echo >> mine.py")
+        Path(__file__).write_text(Path(__file__).read_text() + "# edited")
     shift = float(Path(__file__).with_name("shift.txt").read_text())
     return WEIGHT * (y[1:] @ y[:-1]) / (y @ y) + shift + np.random.normal(0, 0.01)
 """

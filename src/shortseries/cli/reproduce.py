@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from shortseries.estimators.errors import InputError
-from shortseries.locations import ROOT
+from shortseries.locations import PACKAGE, ROOT
 from shortseries.pipeline.targets import no_such_target
 
 _RULES = {"check": "Compare with the reference", "update_reference": "Lock a new reference"}
@@ -35,7 +35,8 @@ def _defer_to_checkout() -> None:
     """In a checkout of the project, its own code and config count, whichever copy is installed."""
     here = Path.cwd().resolve()
     source = here / "src"
-    if here != ROOT and (source / "shortseries" / "pipeline" / "launch.py").is_file():
+    package = (source / "shortseries").resolve()
+    if package != PACKAGE and (package / "pipeline" / "launch.py").is_file():
         click.echo(f"Using the checkout in {here}.", err=True)
         path = os.pathsep.join(filter(None, [str(source), os.environ.get("PYTHONPATH")]))
         command = [sys.executable, "-m", "shortseries", *sys.argv[1:]]

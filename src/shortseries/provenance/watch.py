@@ -51,8 +51,9 @@ class Watch:
 
     @property
     def files(self) -> dict[str, str]:
-        """A file that the process also writes is its own scratch, and no input."""
-        return {path: found for path, found in self._read.items() if path not in self._written}
+        """Data that the process also writes is its own scratch, and no input."""
+        scratch = {path for path in self._written if not path.endswith(".py")}
+        return {path: found for path, found in self._read.items() if path not in scratch}
 
     def note(self, path: str) -> None:
         if path not in self._read and self._follows(path) and (found := file_hash(path)):
