@@ -89,7 +89,8 @@ def test_a_likely_value_is_offered_only_where_the_evidence_picks_one():
     assert len(correct) == 6
     assert (correct["40030"], correct["-0.0092"]) == ("Likely 4.0030", "Not known")
     copy, *others = misprints.find_misprints(read_printed("laskar_king"), {})
-    assert (len(copy.places), copy.erratum.kind) == (5, "proven error")
+    assert (len(copy.places), copy.erratum.kind) == (10, "proven error")
+    assert "cannot tell which" in copy.erratum.evidence
     assert [e.erratum.correct for e in others if e.erratum.correct != "Not known"] == [
         "Likely 2.674"
     ]
@@ -130,7 +131,7 @@ def test_the_locked_verdicts_are_fair_to_laskar_and_king():
     """`snakemake check` holds the code to these files."""
     comparison = pd.read_csv(REFERENCE / "comparison.csv").query("study == 'laskar_king'")
     counts = comparison["reconstructed_verdict"].value_counts()
-    assert counts["agrees"] >= 0.93 * (counts["agrees"] + counts["differs"])
+    assert counts["agrees"] >= 0.93 * (counts["agrees"] + counts.get("differs", 0))
     assert comparison["verdict"].value_counts()["agrees"] < counts["agrees"] - 100
     claims = pd.read_csv(REFERENCE / "claims.csv")
     assert claims["section"].notna().all() and not claims["claim"].str.contains('["“]').any()
@@ -138,3 +139,6 @@ def test_the_locked_verdicts_are_fair_to_laskar_and_king():
     assert list(on_aml["printed_verdict"]) == ["holds"] * 2 and "fails" not in set(
         on_aml["verdict"]
     )
+    errata = pd.read_csv(REFERENCE / "errata.csv", dtype=str).set_index("printed")
+    assert errata["evidence"].str.contains("is the copy").sum() == 1
+    assert list(errata.loc[["0.174", "0.149"], "correct"]) == ["Likely 0.147", "Not known"]

@@ -124,12 +124,16 @@ def _repeats(entries: list[Entry], ours: Ours) -> Iterator[Misprint]:
     for pair in (pair for group in same.values() for pair in combinations(group, 2)):
         original, copy = sorted(pair, key=distance)
         design = original["bias"].keys["design"]
-        evidence = f"All four moments, and the loss in Table 4, repeat those for {design}."
-        if distance(original) < math.inf:
-            evidence += f" Our own run fits {design}, so this entry is the copy."
+        evidence = f"All four moments, and the loss in Table 4, are the same as for {design}. "
+        doubtful = list(copy.values())
+        if distance(original) < math.inf and all(_is_plausible(original[m], ours) for m in MOMENTS):
+            evidence += f"Our own run fits {design}, so this entry is the copy."
+        else:
+            evidence += "This run cannot tell which of the two is the copy."
+            doubtful += original.values()
         moments = ", ".join(copy[name].text for name in MOMENTS)
         erratum = Erratum(_where(copy["bias"], "moments"), moments, UNKNOWN, evidence, PROVEN)
-        yield Misprint(erratum, [value.place for value in copy.values()])
+        yield Misprint(erratum, [value.place for value in doubtful])
 
 
 def find_misprints(printed: list[Printed], ours: Ours) -> list[Misprint]:
