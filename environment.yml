@@ -22,6 +22,7 @@ dependencies:
       - connection_pool==0.0.3
       - contourpy==1.3.3
       - cycler==0.12.1
+      - defusedxml==0.7.1
       - docutils==0.22.4
       - dpath==2.2.0
       - et_xmlfile==2.0.0
@@ -51,6 +52,7 @@ dependencies:
       - narwhals==2.31.0
       - nbformat==5.11.1
       - numpy==2.4.6
+      - odfpy==1.4.1
       - openpyxl==3.1.5
       - packaging==25.0
       - pandas==3.1.2
@@ -62,13 +64,16 @@ dependencies:
       - pluggy==1.7.0
       - psutil==7.2.2
       - PuLP==3.3.2
+      - pyarrow==26.0.1
       - pydantic==2.14.4
       - pydantic_core==2.50.5
       - Pygments==2.21.0
       - pyparsing==3.3.3
       - pyproject_hooks==1.3.3
+      - pyreadstat==1.3.8
       - pytest==9.2.0
       - pytest-xdist==3.9.0
+      - python-calamine==0.10.0
       - python-dateutil==4.0.0
       - pytokens==0.4.1
       - PyYAML==6.0.5
@@ -100,9 +105,10 @@ dependencies:
       - traitlets==5.16.1
       - types-jsonschema==4.26.0.20261006
       - types-PyYAML==6.0.12.20261206
-      - typing-inspection==0.4.5
       - typing_extensions==4.16.0
+      - typing-inspection==0.4.5
       - tzdata==2026.6
       - urllib3==2.8.1
       - wrapt==2.5.2
+      - xlwt==1.3.0
       - yte==1.9.4

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,8 @@ from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.criteria import fewest_observations
 from shortseries.estimators.inputs import choose, whole_number
+from shortseries.estimators.labelled.kinds import Regressors, Time, Values
+from shortseries.estimators.labelled.series import series_data
 from shortseries.estimators.methods import METHODS
 from shortseries.estimators.regression import RegressionFit
 from shortseries.estimators.regression.problem import TRENDS, Problem
@@ -22,6 +23,7 @@ from shortseries.montecarlo.measures import Measure
 
 _LONGEST, _PLAUSIBLE_ALPHA = 2000, 0.01
 _USUAL_REPLICATIONS, _USUAL_VALUES = 4000, 240_000
+_MOST_REPLICATIONS, _MOST_VALUES = 200_000, 20_000_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,8 +74,9 @@ class Advice:
         ]
 
     def __repr__(self) -> str:
+        read = [f"Data: {self.fit._read()}"] if self.fit else []
         return "\n".join(
-            [*self._sentences(), "", self.ranking.to_string(float_format="{:.4f}".format)]
+            [*read, *self._sentences(), "", self.ranking.to_string(float_format="{:.4f}".format)]
         )
 
 
@@ -103,8 +106,8 @@ def _checked_interval(
 
 
 def advise(
-    y: Any = None,
-    exog: Any = None,
+    y: Values | str | None = None,
+    exog: Regressors = None,
     *,
     n: int | None = None,
     errors: str = "ma1",
@@ -113,24 +116,40 @@ def advise(
     replications: int | None = None,
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
+    data: pd.DataFrame | None = None,
+    time: Time = None,
 ) -> Advice:
     """Rank the regression methods by simulating at your own length, regressors and gaps.
 
-    Give ``y`` for advice on data, or ``n`` to plan a study over -0.9 ≤ θ ≤ 0.9. ``errors`` is
-    ``"ma1"`` or ``"ar1"``. ``progress`` is called with the steps done and their total.
+    Give ``y`` as to ``fit_regression`` for advice on data, or ``n`` to plan a study over
+    -0.9 ≤ θ ≤ 0.9. ``errors`` is ``"ma1"`` or ``"ar1"``. ``progress`` is called with the steps
+    done and their total.
     """
     choose("errors", errors, ("ma1", "ar1"))
-    check_alpha(alpha)
     if (y is None) == (n is None):
         raise InputError("give either data, or n to plan a study")
-    length = whole_number("n", n, 4) if y is None else len(y) if hasattr(y, "__len__") else 0
+    values = np.zeros(whole_number("n", n, 4, _LONGEST)) if y is None else y
+    series = series_data(values, exog, data=data, time=time, constant=trend != "n")
+    problem = Problem.of(series, errors, trend)
+    return advise_on(problem, y is not None, alpha, replications, seed, progress)
+
+
+def advise_on(
+    problem: Problem,
+    has_data: bool,
+    alpha: float,
+    replications: int | None,
+    seed: int,
+    progress: Callable[[int, int], None] | None,
+) -> Advice:
+    check_alpha(alpha)
+    errors, trend, length = str(problem.structure), problem.trend, len(problem.x)
+    if problem.batch is not None:
+        raise InputError("advice is for one series, not a batch")
     if length > _LONGEST:
         raise InputError(
             f"advice is limited to {_LONGEST} observations; with {length} the methods agree"
         )
-    problem = Problem.of(np.zeros(length) if y is None else y, exog, errors, trend, None)
-    if problem.batch is not None:
-        raise InputError("advice is for one series, not a batch")
     missing = np.isnan(problem.y[0]) | np.isnan(problem.x).any(axis=1)
     observed, k = int((~missing).sum()), len(problem.names)
     methods = tuple(m for m in METHODS["regression"] if fewest_observations(m, k, 1) <= observed)
@@ -138,11 +157,12 @@ def advise(
         raise InputError(f"advice needs at least {k + 2} observations, but has {observed}")
     if replications is None:
         replications = max(400, min(_USUAL_REPLICATIONS, _USUAL_VALUES // length))
+    most = min(_MOST_REPLICATIONS, _MOST_VALUES // length)
     own = problem.x[:, len(TRENDS[trend]) :].tobytes()
-    counts = whole_number("replications", replications, 40), whole_number("seed", seed, 0)
+    counts = whole_number("replications", replications, 40, most), whole_number("seed", seed, 0)
     setting = Setting(errors, trend, own, missing.tobytes(), methods, *counts)
 
-    reml = None if y is None else RegressionFit(problem, "reml")
+    reml = RegressionFit(problem, "reml") if has_data else None
     thetas = _plausible(reml, _lattice(length, errors), alpha) if reml else np.arange(-9, 10) / 10
     trials = []
     for done, theta in enumerate(thetas, 1):

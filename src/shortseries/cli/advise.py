@@ -2,14 +2,16 @@
 
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
 
 from shortseries import advisor
+from shortseries.advisor.advice import advise_on
 from shortseries.cli import options
 from shortseries.cli.output import Output, show
 from shortseries.estimators.errors import InputError
+from shortseries.estimators.regression.problem import Problem
 
 
 def _show_progress(done: int, total: int) -> None:
@@ -37,33 +39,34 @@ def advise(
     file: Path | None,
     y: str | None,
     x: tuple[str, ...],
-    time: str | None,
     diff: int,
     trend: str,
     n: int | None,
     errors: str,
     replications: int | None,
     seed: int,
-    **shared: Any,
+    **shared: Unpack[options.Shared],
 ) -> None:
     """Rank the estimators by simulating the design of FILE, and fit the best."""
-    series = exog = None
     notes: list[str] = []
+    if bool(file) == (n is not None):
+        raise InputError("give either data, or n to plan a study")
     if file:
         table = options.open_table(file, shared)
-        (series, exog), notes = options.regression_data(table, y, x, time, diff), table.notes
-    elif y or x or time or diff or shared["plot"]:
+        data = options.regression_data(table, y, x, trend, options.time_choice(shared))
+        problem, notes = Problem.of(data, errors, trend, diff=diff), table.notes
+        advice = advise_on(problem, True, 0.05, replications, seed, _show_progress)
+    elif y or x or shared["time"] or diff or shared["plot"]:
         raise InputError("--y, --x, --time, --diff and --plot need a file")
-    advice = advisor.advise(
-        series,
-        exog,
-        n=n,
-        errors=errors,
-        trend=trend,
-        replications=replications,
-        seed=seed,
-        progress=_show_progress,
-    )
+    else:
+        advice = advisor.advise(
+            n=n,
+            errors=errors,
+            trend=trend,
+            replications=replications,
+            seed=seed,
+            progress=_show_progress,
+        )
     details = {
         name: getattr(advice, name)
         for name in ("method", "tied", "parameter", "estimate", "interval", "replications", "seed")

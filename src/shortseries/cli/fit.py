@@ -2,21 +2,26 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
-import pandas as pd
 
 from shortseries.cli import options
 from shortseries.cli.output import add_forecasts, fit_each, show
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.methods import METHODS
-from shortseries.estimators.regression import ARMA, ErrorComponents, Heteroscedastic, fit_regression
+from shortseries.estimators.regression import (
+    ARMA,
+    Covariance,
+    ErrorComponents,
+    Heteroscedastic,
+    RegressionFit,
+)
+from shortseries.estimators.regression.problem import Problem, needs_order
 from shortseries.reading import Table
-from shortseries.reading.times import read_times
 
 
-def _covariance(text: str, table: Table, time: str | None, diff: int) -> Any:
+def _covariance(text: str, table: Table) -> Covariance:
     compact = text.lower().replace(" ", "")
     if found := re.fullmatch(r"arma\(?(\d+),(\d+)\)?", compact):
         return ARMA(int(found[1]), int(found[2]))
@@ -27,15 +32,9 @@ def _covariance(text: str, table: Table, time: str | None, diff: int) -> Any:
         raise InputError(
             f"unknown --errors {text!r}; use ma1, ar1, arma(p,q), het:COL or groups:COL"
         )
-    values = (
-        table.frame([column]) if kind == "het" else pd.DataFrame({"group": table.labels(column)})
-    )
-    if time:
-        # A time that has no row has no value of y either, so what stands in its place is not used.
-        places, index = read_times(table, time)
-        values = values.set_axis(places).sort_index().reindex(range(len(index)), method="ffill")
-    values = values.iloc[diff:]
-    return Heteroscedastic(values) if kind == "het" else ErrorComponents(values["group"])
+    if kind == "het":
+        return Heteroscedastic(table.frame([column]))
+    return ErrorComponents(table.identifiers(column))
 
 
 @click.command(
@@ -54,18 +53,20 @@ def fit(
     file: Path,
     y: str | None,
     x: tuple[str, ...],
-    time: str | None,
     diff: int,
     trend: str,
     errors: str,
     methods: tuple[str, ...],
     forecast: int | None,
-    **shared: Any,
+    **shared: Unpack[options.Shared],
 ) -> None:
-    """Fit a regression with dependent errors to FILE: CSV, TSV, xlsx, or - for standard input."""
+    """Fit a regression with dependent errors to FILE, or to standard input if it is -."""
     table = options.open_table(file, shared)
-    series, exog = options.regression_data(table, y, x, time, diff)
-    covariance = _covariance(errors, table, time, diff)
+    covariance = _covariance(errors, table)
+    time = options.time_choice(shared, needed=bool(diff) or needs_order(covariance, trend))
+    data = options.regression_data(table, y, x, trend, time)
+    with options.naming(table):
+        problem = Problem.of(data, covariance, trend, diff=diff)
     if forecast and x:
         raise InputError("--forecast needs future regressors; use the library's forecast(h, exog)")
     usual = (
@@ -73,11 +74,11 @@ def fit(
     )
     output = fit_each(
         table.name,
-        lambda method: fit_regression(series, exog, errors=covariance, trend=trend, method=method),
+        lambda method: RegressionFit(problem, method),
         methods,
         usual,
         METHODS["regression"],
         table.notes,
     )
-    add_forecasts(output, forecast)
+    add_forecasts(output, forecast, None if shared["time"] else ("index", data.timeline.length))
     show(output, shared)

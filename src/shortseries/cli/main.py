@@ -41,6 +41,9 @@ class _Commands(click.Group):
         except (InputError, OSError) as error:
             click.echo(f"Error: {error}", err=True)
             sys.exit(2)
+        except MemoryError:
+            click.echo("Error: there is not enough memory; use fewer rows or regressors", err=True)
+            sys.exit(2)
 
 
 @click.group(

@@ -1,20 +1,40 @@
 """Options that several commands share, and the data that they select."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import click
-import pandas as pd
 
 from shortseries.estimators.errors import InputError
+from shortseries.estimators.inputs import listed
+from shortseries.estimators.labelled.series import SeriesData, series_data
 from shortseries.reading import Options, Table, read_table
-from shortseries.reading.times import in_time_order
+from shortseries.reading.selection import Selection, TimeChoice, select, where
 
 FILE = click.Path(dir_okay=False, allow_dash=True, path_type=Path)
 _OUTPUT = click.Path(dir_okay=False, path_type=Path)
 Command = Callable[..., Any]
+
+
+class Shared(TypedDict):
+    """The values of ``shared_options``."""
+
+    time: tuple[str, ...]
+    file_order: bool
+    where: tuple[str, ...]
+    as_json: bool
+    plot: Path | None
+    report: Path | None
+    decimal: str | None
+    delimiter: str | None
+    encoding: str | None
+    sheet: str | None
+    dates: str | None
+    header: int | None
+    missing: tuple[str, ...]
 
 
 def _all_of(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -26,19 +46,21 @@ def _all_of(*decorators: Callable[[Command], Command]) -> Callable[[Command], Co
     return decorate
 
 
-time_option = click.option(
-    "--time", metavar="COL", help="Orders the rows, and shows duplicates and gaps."
-)
 diff_option = click.option(
     "--diff",
     type=click.IntRange(0, 9),
     default=0,
     help="Difference the data, regressors too, this many times.",
 )
+regressor_option = click.option(
+    "--x",
+    metavar="COL",
+    multiple=True,
+    help="One or more regressors. Text, or C(COL), gives dummies.",
+)
 regression_options = _all_of(
-    click.option("--y", metavar="COL", help="The series. Needed if the file has several."),
-    click.option("--x", metavar="COL", multiple=True, help="A regressor. Give one or more."),
-    time_option,
+    click.option("--y", metavar="COL", help="The series: a column, or a row of a wide table."),
+    regressor_option,
     diff_option,
     click.option(
         "--trend",
@@ -49,6 +71,14 @@ regression_options = _all_of(
     ),
 )
 shared_options = _all_of(
+    click.option(
+        "--time",
+        metavar="COL",
+        multiple=True,
+        help="The time: one column, or several such as Year Month.",
+    ),
+    click.option("--file-order", is_flag=True, help="Take the rows as they stand, with no gaps."),
+    click.option("--where", metavar="COL=VALUE", multiple=True, help="Keep only these rows."),
     click.option("--json", "as_json", is_flag=True, help="Print JSON."),
     click.option("--plot", type=_OUTPUT, help="Save the likelihood plot as .png, .svg or .pdf."),
     click.option("--report", type=_OUTPUT, help="Save a self-contained HTML page."),
@@ -57,6 +87,10 @@ shared_options = _all_of(
     click.option("--encoding", help="Such as cp1250, if the file is not Unicode."),
     click.option("--sheet", help="The sheet of a workbook."),
     click.option("--dates", type=click.Choice(["dmy", "mdy"]), help="How to read 01/02/2024."),
+    click.option(
+        "--header", type=click.IntRange(0), metavar="ROW", help="The row of names; 0 for none."
+    ),
+    click.option("--missing", metavar="CODE", multiple=True, help="A code for a missing value."),
 )
 forecast_option = click.option(
     "--forecast",
@@ -81,45 +115,51 @@ class ListCommand(click.Command):
         spread: list[str] = []
         for word in args:
             continues = len(spread) > 1 and spread[-2] in repeatable and not word.startswith("-")
-            spread += [spread[-2], word] if continues and not Path(word).is_file() else [word]
+            is_file = Path(word).exists() and not Path(word).is_dir()
+            spread += [spread[-2], word] if continues and not is_file else [word]
         return super().parse_args(ctx, spread)
 
 
-def open_table(file: Path, shared: dict[str, Any], wide: bool = False) -> Table:
+def open_table(file: Path, shared: Shared, wide: bool = False) -> Table:
     for output in filter(None, (shared["plot"], shared["report"])):
         if output.exists() and file.exists() and output.samefile(file):
             raise InputError(f"{output} is the input file; choose another name for the output")
-    return read_table(
-        file, Options(**{field.name: shared[field.name] for field in fields(Options)}), wide
-    )
+    if shared["time"] and shared["file_order"]:
+        raise InputError("give --time or --file-order, not both")
+    given: dict[str, Any] = dict(shared)
+    options = Options(**{field.name: given[field.name] for field in fields(Options)})
+    return where(read_table(file, options, wide), shared["where"])
 
 
-def data_columns(table: Table, *others: str | None) -> list[str]:
-    """The numeric columns that have no other role. Row names under no heading are not data."""
-    taken = [table.find(name) for name in others if name] + table.unnamed * table.has_header
-    return [c for c in table.columns if c not in taken and table.is_numeric(c)]
+def time_choice(shared: Shared, needed: bool = True) -> TimeChoice:
+    return TimeChoice(shared["time"], shared["file_order"], needed)
 
 
-def series_frame(table: Table, columns: Sequence[str], time: str | None, diff: int) -> pd.DataFrame:
-    """The columns in time order and differenced. Missing values stay where they are."""
-    frame = in_time_order(table, table.frame(columns), time)
-    for name, count in frame.isna().sum().items():
-        if count:
-            table.notes.append(f"{name} has {count} missing value(s).")
-    for _ in range(diff):
-        frame = frame.diff().iloc[1:]
-    return frame
+@contextmanager
+def naming(table: Table) -> Iterator[None]:
+    """Puts the file's name before an error of the library's."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
+
+
+def note_missing(table: Table, selection: Selection) -> None:
+    for frame in (selection.series, selection.regressors):
+        for name, count in frame.isna().sum().items():
+            if count:
+                table.note(f"{name} has {count} missing value(s).")
 
 
 def regression_data(
-    table: Table, y: str | None, x: Sequence[str], time: str | None, diff: int
-) -> tuple[pd.Series, pd.DataFrame | None]:
-    if y is None:
-        if len(candidates := data_columns(table, time, *x)) != 1:
-            raise InputError(
-                f"{table.name}: choose the series with --y; the columns are: "
-                f"{', '.join(table.columns)}"
-            )
-        y = candidates[0]
-    frame = series_frame(table, [y, *x], time, diff)
-    return frame.iloc[:, 0], frame.iloc[:, 1:] if x else None
+    table: Table, y: str | None, x: Sequence[str], trend: str, time: TimeChoice
+) -> SeriesData:
+    series, regressors, timeline = selection = select(table, [y] if y else [], x, time, most=1)
+    if series.shape[1] != 1:
+        raise InputError(
+            f"{table.name}: choose the series with --y; the columns are: {listed(table.columns)}"
+        )
+    note_missing(table, selection)
+    with naming(table):
+        exog = regressors if x else None
+        return series_data(series.iloc[:, 0], exog, time=timeline, constant=trend != "n")

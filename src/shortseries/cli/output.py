@@ -6,7 +6,7 @@ import math
 import warnings
 from base64 import b64encode
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ import click
 import numpy as np
 import pandas as pd
 
+from shortseries.cli.options import Shared
 from shortseries.estimators.errors import BoundaryWarning, ConvergenceWarning, InputError
 from shortseries.estimators.status import Status
 
@@ -31,6 +32,7 @@ class Output:
     lead: list[str] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     extra: dict[str, Any] = field(default_factory=dict)
+    read: str = ""
 
 
 def fit_each(
@@ -63,12 +65,29 @@ def fit_each(
     return Output(title, fits, notes)
 
 
-def add_forecasts(output: Output, h: int | None) -> None:
+def forecast_records(
+    table: pd.DataFrame, h: int, counted: tuple[str, int] | None, series_key: bool
+) -> list[dict[str, object]]:
+    """Scripts can rely on the keys, whether or not the file's labels were recognised.
+
+    Without ``--time``, ``counted`` is the key that numbers the forecasts, and where it starts.
+    """
+    rows = table.reset_index(allow_duplicates=True)
+    if series_key:
+        rows["level_0"] = table.index.get_level_values(0)
+    if counted:
+        rows[counted[0]] = counted[1] + 1 + np.arange(len(rows)) % h
+    return rows.loc[:, ~rows.columns.duplicated(keep="last")].to_dict("records")
+
+
+def add_forecasts(
+    output: Output, h: int | None, counted: tuple[str, int] | None, series_key: bool = False
+) -> None:
     if h:
         tables = {m: fit.forecast(h) for m, fit in output.fits.items() if fit.status.has_estimate}
         output.tables |= {f"Forecast by {m}": table for m, table in tables.items()}
         output.extra["forecasts"] = {
-            m: table.reset_index().to_dict("records") for m, table in tables.items()
+            m: forecast_records(table, h, counted, series_key) for m, table in tables.items()
         }
 
 
@@ -150,8 +169,13 @@ def _page(output: Output, tables: dict[str, pd.DataFrame]) -> str:
     return render("fit.html", output=output, tables=markup, image=image)
 
 
-def show(output: Output, shared: dict[str, Any]) -> None:
+def show(output: Output, shared: Shared) -> None:
     """Write the files first, so that a failure leaves one message and no half result."""
+    if output.fits:
+        read = next(iter(output.fits.values()))._read()
+        output.read, output.notes = f"Data: {read}", [*read.notes, *output.notes]
+        facts = {"column": read.column, "nobs": read.observations} | asdict(read.span)
+        output.extra["data"] = facts
     heading = "Estimates (standard errors) [95% intervals]"
     tables = ({heading: _side_by_side(output.fits)} if output.fits else {}) | output.tables
     plot: Path | None = shared["plot"]
@@ -164,7 +188,7 @@ def show(output: Output, shared: dict[str, Any]) -> None:
     if shared["as_json"]:
         click.echo(_as_json(output))
         return
-    blocks = [output.title, *filter(None, ["\n".join(output.lead)])]
+    blocks = list(filter(None, [output.read, output.title, "\n".join(output.lead)]))
     blocks += [
         f"{name}\n{table.to_string(float_format=_SIX_DIGITS)}" for name, table in tables.items()
     ]

@@ -1,77 +1,34 @@
 """``shortseries panel``."""
 
-import re
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
 import numpy as np
-import pandas as pd
 
 from shortseries.cli import options
 from shortseries.cli.output import add_forecasts, fit_each, show
 from shortseries.estimators.errors import InputError
+from shortseries.estimators.inputs import listed
+from shortseries.estimators.labelled.panels import Panels
 from shortseries.estimators.methods import METHODS
-from shortseries.estimators.panel import fit_ar1_panel
-from shortseries.reading import Table
-from shortseries.reading.times import read_times
-
-_ID_NAME = re.compile(r"(.*[ _.])?(id|subject|series|unit|patient|child|firm|no)", re.I)
+from shortseries.estimators.panel import PanelFit
+from shortseries.reading.panels import long_panel, wide_panel
 
 
-def _refuse_lookalikes(table: Table, column: str, ids: list[str], places: Any) -> None:
-    """Labels such as "Ann" and "ann." that never share a time could be one series, or two."""
-    times: dict[str, set[int]] = {}
-    for label, place in zip(ids, places, strict=True):
-        times.setdefault(label, set()).add(place)
-    first: dict[str, str] = {}
-    for label, own in times.items():
-        other = first.setdefault(" ".join(label.casefold().rstrip(".,;").split()), label)
-        if other != label and own.isdisjoint(times[other]):
-            cause = (
-                f"{label!r} and {other!r} could be one series; spell them alike, or clearly apart"
-            )
-            raise table.error(ids.index(label), column, cause)
-
-
-def _long(
-    table: Table, y: str, x: tuple[str, ...], identifier: str, time: str | None
-) -> list[tuple[str, pd.DataFrame]]:
-    """Each column as a wide table, one row a series."""
-    ids, frame = table.labels(identifier), table.frame([y, *x])
-    if time:
-        places, index = read_times(table, time, ids)
-        _refuse_lookalikes(table, identifier, ids, places)
-    else:
-        places = pd.Series(ids).groupby(ids).cumcount().to_numpy()
-        index = pd.RangeIndex(1, places.max() + 2)
-        table.notes.append("Without --time, each series' rows are taken in the file's order.")
-    frame.index = pd.MultiIndex.from_arrays([ids, places])
-    return [
-        (name, frame[name].unstack().reindex(columns=range(len(index))).set_axis(index, axis=1))
-        for name in frame
-    ]
-
-
-def _wide(table: Table, identifier: str | None) -> pd.DataFrame:
-    columns = options.data_columns(table, identifier)
-    if not columns:
-        raise InputError(f"{table.name} has no column of numbers")
-    frame = table.frame(columns)
-    counts_rows = len(frame) > 3 and (np.diff(frame.iloc[:, 0]) == 1).all()
-    if identifier is None and (counts_rows or _ID_NAME.fullmatch(columns[0])):
-        frame = frame.iloc[:, 1:]
-    ids = (
-        table.labels(identifier or table.columns[0])
-        if identifier or table.columns[0] not in frame
-        else []
-    )
-    if len(set(ids)) < len(ids):
-        position = int(pd.Series(ids).duplicated().to_numpy().argmax())
-        cause = f"{ids[position]} is a duplicate; for a long file give --y, --id and --time"
-        raise table.error(position, identifier or table.columns[0], cause)
-    table.notes.append(f"Each row was read as a series, at the times {', '.join(frame.columns)}.")
-    return frame.set_axis(ids) if ids else frame
+def _notes_on_gaps(panels: Panels) -> list[str]:
+    counts = np.bincount(panels.series[~np.isnan(panels.values[0])], minlength=len(panels.ids))
+    size, notes = len(panels.ids) * panels.timeline.length, []
+    if absent := size - counts.sum():
+        notes.append(
+            f"{absent} of the {size} values are missing: gaps, or series of unequal length."
+        )
+    if len(lone := panels.ids[counts == 1]):
+        notes.append(
+            f"{len(lone)} series, such as {str(lone[0])!r}, have one observation. Check their "
+            "labels."
+        )
+    return notes
 
 
 @click.command(
@@ -83,10 +40,7 @@ def _wide(table: Table, identifier: str | None) -> pd.DataFrame:
     "--y", metavar="COL", help="The values of a long file. Without it, each row is a series."
 )
 @click.option("--id", "identifier", metavar="COL", help="Says which series a row belongs to.")
-@options.time_option
-@click.option(
-    "--x", metavar="COL", multiple=True, help="A regressor for the mean. Give one or more."
-)
+@options.regressor_option
 @options.method_option(METHODS["panel"])
 @options.forecast_option
 @options.shared_options
@@ -94,41 +48,27 @@ def panel(
     file: Path,
     y: str | None,
     identifier: str | None,
-    time: str | None,
     x: tuple[str, ...],
     methods: tuple[str, ...],
     forecast: int | None,
-    **shared: Any,
+    **shared: Unpack[options.Shared],
 ) -> None:
     """Fit an AR(1) to many short series in FILE, which may be long or wide."""
     table = options.open_table(file, shared, wide=y is None)
+    time, every = options.time_choice(shared), METHODS["panel"]
     if y and identifier:
-        (_, values), *regressors = _long(table, y, x, identifier, time)
-    elif y or time or x:
+        panels = long_panel(table, y, x, identifier, time)
+    elif y or x or len(time.columns) == 1:
         raise InputError(
-            f"a long file needs both --y and --id; the columns are: {', '.join(table.columns)}"
+            f"a long file needs both --y and --id; the columns are: {listed(table.columns)}"
         )
     else:
-        values, regressors = _wide(table, identifier), []
-    if absent := int(values.isna().to_numpy().sum()):
-        table.notes.append(
-            f"{absent} of the {values.size} values are missing: gaps, or series of unequal length."
-        )
-    if len(lone := values.index[values.count(axis=1) == 1]):
-        table.notes.append(
-            f"{len(lone)} series, such as {lone[0]!r}, have one observation. Check their labels."
-        )
-    every = METHODS["panel"]
-    output = fit_each(
-        table.name,
-        lambda m: fit_ar1_panel(values, method=m, exog=dict(regressors)),
-        methods,
-        every,
-        every,
-        table.notes,
-    )
+        panels = wide_panel(table, identifier, time)
+    notes = table.notes + _notes_on_gaps(panels)
+    output = fit_each(table.name, lambda m: PanelFit(panels, m), methods, every, every, notes)
     tests = next(iter(output.fits.values())).serial_correlation_test()
     output.tables["Tests of no serial correlation"] = tests
     output.extra["tests"] = tests.to_dict("index")
-    add_forecasts(output, forecast)
+    counted = ("level_1", panels.timeline.length) if y else ("step", 0)
+    add_forecasts(output, forecast, None if y and time.columns else counted, series_key=True)
     show(output, shared)

@@ -1,51 +1,35 @@
 """``shortseries vma``."""
 
-import re
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
-import numpy as np
 
 from shortseries.cli import options
 from shortseries.cli.output import add_forecasts, fit_each, show
 from shortseries.estimators.errors import InputError
+from shortseries.estimators.inputs import listed
+from shortseries.estimators.labelled.vectors import VectorData, vector_data
 from shortseries.estimators.methods import METHODS
-from shortseries.estimators.vma import fit_vma
+from shortseries.estimators.vma.fitting import fit_vectors
 from shortseries.reading import Table
+from shortseries.reading.selection import TimeChoice, select
 
-_TIME_NAME = re.compile(r"t|time|year|date|day|month|quarter|period", re.I)
-_AMOUNT = re.compile(r"-?[$€£¥] ?-?[\d.,]+|-?[\d.,]+ ?[$€£¥%]")
+# More than a model of the first order can hold.
+_MOST_SERIES = 25
 
 
-def _series_columns(table: Table, time: str | None) -> list[str]:
-    """Every numeric column, less any that only counts time."""
-
-    def counts_time(column: str) -> bool:
-        steps = np.diff(table.numbers(column))
-        return bool(
-            _TIME_NAME.fullmatch(column)
-            or (len(steps) > 2 and steps[0] and (steps == steps[0]).all())
-        )
-
-    for column in table.columns:
-        if (first := str(table.cells(column)[0])) and _AMOUNT.fullmatch(first):
-            raise table.error(
-                0, column, f"{first!r} has a unit; remove it, or choose series with --y"
-            )
-    columns = [column for column in options.data_columns(table, time) if not counts_time(column)]
-    if not columns:
+def _data(table: Table, y: tuple[str, ...], time: TimeChoice) -> VectorData:
+    series, _, timeline = selection = select(table, y, [], time, _MOST_SERIES)
+    if not series.shape[1]:
         raise InputError(
-            f"{table.name}: choose the series with --y; the columns are: {', '.join(table.columns)}"
+            f"{table.name}: choose the series with --y; the columns are: {listed(table.columns)}"
         )
-    if unused := [
-        c for c in table.columns if c not in columns and not (time and c == table.find(time))
-    ]:
-        table.notes.append(
-            f"Not used as series: {', '.join(unused)}. --y chooses them, and --time "
-            "orders the rows."
-        )
-    return columns
+    used = {*series.columns, timeline.given.name}
+    if not y and (unused := [c for c in table.distinct_columns if c not in used]):
+        table.note(f"Not used as series: {listed(unused)}. --y chooses them.")
+    options.note_missing(table, selection)
+    return vector_data(series, timeline)
 
 
 @click.command(
@@ -59,7 +43,6 @@ def _series_columns(table: Table, time: str | None) -> list[str]:
 @click.option(
     "--order", type=click.IntRange(1), default=1, show_default=True, help="The number of lags, q."
 )
-@options.time_option
 @options.diff_option
 @click.option(
     "--trend",
@@ -76,23 +59,19 @@ def vma(
     file: Path,
     y: tuple[str, ...],
     order: int,
-    time: str | None,
     diff: int,
     trend: str,
     var_order: int | None,
     methods: tuple[str, ...],
     forecast: int | None,
-    **shared: Any,
+    **shared: Unpack[options.Shared],
 ) -> None:
     """Fit a vector moving average to the columns of FILE."""
     table = options.open_table(file, shared)
-    z, every = (
-        options.series_frame(table, y or _series_columns(table, time), time, diff),
-        METHODS["vma"],
-    )
+    data, every = _data(table, y, options.time_choice(shared)).differenced(diff), METHODS["vma"]
     output = fit_each(
         table.name,
-        lambda m: fit_vma(z, order, trend=trend, method=m, var_order=var_order),
+        lambda m: fit_vectors(data, order, trend, m, var_order),
         methods,
         every,
         every,
@@ -102,5 +81,6 @@ def vma(
         m for m, fit in output.fits.items() if fit.status.has_estimate and not fit.invertible
     ]:
         output.notes.append(f"{', '.join(outside)}: the estimate is not invertible.")
-    add_forecasts(output, forecast)
+    counted = None if shared["time"] else ("level_1", data.timeline.length)
+    add_forecasts(output, forecast, counted, series_key=True)
     show(output, shared)

@@ -1,6 +1,8 @@
-"""The one place that turns users' lists, arrays and pandas objects into arrays and labels."""
+"""Checks of options, and users' lists and arrays as floats."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -18,10 +20,26 @@ def choose(name: str, value: Any, options: Sequence[str]) -> None:
         raise InputError(f"unknown {name} {value!r}; use {', '.join(options)}")
 
 
-def whole_number(name: str, value: Any, least: int = 1) -> int:
+def whole_number(name: str, value: Any, least: int = 1, most: int | None = None) -> int:
     if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    if most is not None and value > most:
+        raise InputError(f"{name} is limited to {most:,}, not {value:,}")
     return int(value)
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    texts = [str(name)[:40] for name in names]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def no_column(name: object, columns: Iterable[object]) -> str:
+    """Says that a column is absent, with the near names and the first few."""
+    texts = {str(column).casefold(): str(column) for column in columns}
+    near = [texts[match] for match in get_close_matches(str(name).casefold(), texts, 3, 0.7)]
+    guess = f" (did you mean {' or '.join(near)}?)" if near else ""
+    return f"no column is called {name!r}{guess}; the columns are: {listed(texts.values())}"
 
 
 def as_floats(name: str, data: Any) -> Array:
@@ -29,15 +47,19 @@ def as_floats(name: str, data: Any) -> Array:
     try:
         if isinstance(data, pd.Series | pd.DataFrame):
             kinds = [data.dtype] if data.ndim == 1 else data.dtypes
-            if any(kind.kind in "mMc" for kind in kinds):
+            kinds = [k.categories.dtype if k.name == "category" else k for k in kinds]
+            if any(kind.kind in "mMc" or isinstance(kind, pd.PeriodDtype) for kind in kinds):
                 raise TypeError("it holds dates or complex numbers")
             return data.to_numpy(dtype=float, na_value=np.nan)
         if isinstance(data, np.ma.MaskedArray):
             return np.ma.filled(data.astype(float), np.nan)
-        if np.iscomplexobj(data):
-            raise TypeError("it holds complex numbers")
-        return np.asarray(data, dtype=float)
-    except (TypeError, ValueError) as error:
+        values = np.asarray(data)
+        if values.dtype.kind in "mMc":
+            raise TypeError("it holds dates or complex numbers")
+        if values.dtype.kind == "O":
+            values = np.where(pd.isna(values), np.nan, values)
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
         cause = "its rows have unequal lengths" if "inhomogeneous" in str(error) else error
         raise InputError(f"{name} must hold only real numbers, but {cause}") from None
 
@@ -62,19 +84,5 @@ def column_names(data: Any, count: int, prefix: str) -> list[str]:
 
 
 def refuse_repeated(names: list[str]) -> None:
-    if repeated := [name for name in names if names.count(name) > 1]:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"two parameters would be called {repeated[0]!r}; rename the column")
-
-
-def future_index(index: pd.Index, h: int) -> pd.Index:
-    """The next h labels where the index is regular, and otherwise the steps ahead."""
-    if isinstance(index, pd.PeriodIndex):
-        return pd.period_range(index[-1] + 1, periods=h, name=index.name)
-    if isinstance(index, pd.DatetimeIndex) and len(index) > 2:
-        if frequency := index.freq or pd.infer_freq(index):
-            return pd.date_range(index[-1], periods=h + 1, freq=frequency, name=index.name)[1:]
-    elif pd.api.types.is_numeric_dtype(index) and len(index) > 1:
-        steps = np.diff(index.to_numpy())
-        if steps[0] and np.allclose(steps, steps[0]):
-            return pd.Index(index[-1] + steps[0] * np.arange(1, h + 1), name=index.name)
-    return pd.RangeIndex(1, h + 1, name="step")

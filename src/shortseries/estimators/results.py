@@ -3,6 +3,7 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
@@ -14,10 +15,12 @@ from numpy.typing import NDArray
 from shortseries.arrays import Array
 from shortseries.estimators.errors import BoundaryWarning, ConvergenceWarning, InputError
 from shortseries.estimators.status import Status
+from shortseries.estimators.times.timeline import Span
 
 if TYPE_CHECKING:
     from shortseries.estimators.display.summary import Summary
 
+LONGEST_FORECAST, MOST_FORECASTS = 100_000, 10_000_000
 _STATUS_TYPE = pd.CategoricalDtype([status.value for status in Status])
 
 
@@ -31,6 +34,22 @@ def normal_quantile(alpha: float) -> float:
     """The half-width of a two-sided normal interval, in standard errors."""
     check_alpha(alpha)
     return -NormalDist().inv_cdf(alpha / 2)
+
+
+@dataclass(frozen=True)
+class Read:
+    """What a fit was made on, and ``notes`` on all that was assumed in reading it."""
+
+    column: str | None
+    observations: int
+    span: Span
+    notes: list[str]
+    series: int | None = None
+
+    def __str__(self) -> str:
+        name = f"{self.column}: " if self.column else ""
+        within = f" of {self.series:,} series" if self.series else ""
+        return f"{name}{self.observations:,} observations{within}, {self.span}"
 
 
 class Fit(ABC):
@@ -58,6 +77,10 @@ class Fit(ABC):
         """Log-likelihoods, (series,)."""
 
     @abstractmethod
+    def _read(self) -> Read:
+        """The data. For a batch, a time is observed if any of its series has a value then."""
+
+    @abstractmethod
     def _describe(self) -> tuple[str, dict[str, str], list[str]]:
         """The summary's title, its labelled facts, and its cautions."""
 
@@ -83,7 +106,8 @@ class Fit(ABC):
     @cached_property
     def bse(self) -> Any:
         """Standard errors, shaped like ``params``."""
-        return self._by_parameter(self._standard_errors())
+        with np.errstate(all="ignore"):
+            return self._by_parameter(self._standard_errors())
 
     @cached_property
     def llf(self) -> Any:
@@ -105,7 +129,8 @@ class Fit(ABC):
         ``conf_int()["lower"]`` is shaped like ``params``.
         """
         check_alpha(alpha)
-        lower, upper = self._intervals(alpha)
+        with np.errstate(all="ignore"):
+            lower, upper = self._intervals(alpha)
         if self._batch is None:
             return pd.DataFrame({"lower": lower[0], "upper": upper[0]}, index=self._names)
         count = len(self._names)
@@ -120,7 +145,8 @@ class Fit(ABC):
         """A table of the fit that prints as text and shows as HTML in a notebook."""
         from shortseries.estimators.display.summary import Summary
 
-        title, facts, notes = self._describe()
+        (title, facts, notes), read = self._describe(), self._read()
+        facts, notes = {"Data": str(read), **facts}, [*read.notes, *notes]
         if self._batch is not None:
             counts = self.status.value_counts()
             statuses = ", ".join(f"{count} {name}" for name, count in counts.items() if count)

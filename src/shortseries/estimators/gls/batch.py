@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shortseries.arrays import Array
-from shortseries.estimators.errors import InputError
+from shortseries.estimators.errors import DegenerateError, InputError
 from shortseries.estimators.gls.design import Design
 from shortseries.estimators.gls.solution import Solution
 from shortseries.estimators.inputs import ROUNDING
@@ -14,7 +14,7 @@ from shortseries.estimators.status import Status
 
 Mask = NDArray[np.bool_]
 Piece = tuple[NDArray[np.intp], Solution]
-_SUSPECT = 1e-9
+_SUSPECT, _SMALLEST, _LARGEST = 1e-9, 1e-140, 1e150
 
 
 def _patterns(y: Array, sizes: Array) -> Iterator[tuple[NDArray[np.intp], Mask]]:
@@ -43,6 +43,17 @@ def _is_perfect_fit(design: Design, y: Array, sizes: Array) -> Mask:
     return perfect
 
 
+def _checked_codes(solution: Solution, single: bool) -> NDArray[np.int8]:
+    """No estimate that has overflowed or lost all its digits is called ``ok``."""
+    sound = np.isfinite(solution.sigma2) & (solution.sigma2 > np.finfo(float).tiny)
+    if sound.all():
+        return solution.codes
+    if single:
+        raise DegenerateError("the model fits the data perfectly, so no noise is left to model")
+    return np.where(sound, solution.codes, Status.DEGENERATE.code).astype(np.int8)
+
+
+@np.errstate(all="ignore")
 def solve_batch(
     y: Array,
     x: Array,
@@ -57,10 +68,11 @@ def solve_batch(
     """
     codes = np.full(len(y), Status.INVALID_DATA.code, dtype=np.int8)
     pieces = []
-    with np.errstate(over="ignore", invalid="ignore"):
-        sizes = np.vecdot(y, y)
-    if single and np.isinf(sizes[0]):
+    sizes = np.vecdot(y, y)
+    if single and np.nanmax(np.abs(y), initial=0) > _LARGEST:
         raise InputError("the values are too large to square; rescale them")
+    if single and 0 < np.nanmax(np.abs(y), initial=0) < _SMALLEST:
+        raise InputError("the values are too small to square; rescale them")
     known = ~np.isnan(x).any(axis=1)
     for rows, observed in _patterns(y, sizes):
         complete, seen = observed.all(), observed & known
@@ -80,16 +92,17 @@ def solve_batch(
                 rows, values = rows[~perfect], values[~perfect]
             if len(rows):
                 pieces.append((rows, solve(values, design, seen)))
-                codes[rows] = pieces[-1][1].codes
+                codes[rows] = _checked_codes(pieces[-1][1], single)
+        except DegenerateError:
+            if single:
+                raise
+            codes[rows] = Status.DEGENERATE.code
         except InputError:
             if single or complete:
                 raise
     return pieces, codes
 
 
-def spacing_of(seen: Mask, length: int) -> Array:
-    """Steps since the previous observation; infinite at the start of each series of ``length``."""
-    positions = np.flatnonzero(seen)
-    spacing = np.diff(positions, prepend=0).astype(float)
-    spacing[np.diff(positions // length, prepend=-1) > 0] = np.inf
-    return spacing
+def spacing_of(seen: Mask) -> Array:
+    """Steps since the previous observation; infinite for the first."""
+    return np.diff(np.flatnonzero(seen), prepend=-np.inf)

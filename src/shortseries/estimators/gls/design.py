@@ -5,7 +5,7 @@ import numpy as np
 from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 
-_COLLINEAR = 1e-10
+_COLLINEAR, _LARGEST, _MOST_PRODUCTS = 1e-10, 1e140, 200_000_000
 
 
 class Design:
@@ -13,6 +13,16 @@ class Design:
 
     def __init__(self, x: Array, names: list[str]) -> None:
         self.n, self.k = x.shape
+        if self.k**2 * self.n > _MOST_PRODUCTS:
+            most = int(np.sqrt(_MOST_PRODUCTS / self.n))
+            raise InputError(
+                f"{self.n:,} observations are limited to {most} regressors, not {self.k}"
+            )
+        for name, size in zip(names, np.abs(x).max(axis=0), strict=True):
+            if size > _LARGEST or 0 < size < 1 / _LARGEST:
+                raise InputError(
+                    f"the regressor {name} is too large or small to square; rescale it"
+                )
         self._has_constant = self.k > 0 and bool(np.all(x[:, 0] == 1))
         # Centring first keeps a regressor such as a time stamp apart from the constant.
         shift = np.eye(self.k)
@@ -28,7 +38,8 @@ class Design:
             used = np.abs(weights) * sizes[:column] > 1e-6 * sizes[column]
             others = [names[i] for i in np.flatnonzero(used)] or names[: self._has_constant]
             cause = f"is collinear with {', '.join(others)}" if others else "is all zero"
-            raise InputError(f"the regressor {names[column]} {cause}; remove one of them")
+            cure = ', or the constant with trend="n"' if "const" in others else ""
+            raise InputError(f"the regressor {names[column]} {cause}; remove one of them{cure}")
         self.inverse = np.linalg.inv(shift) @ np.linalg.inv(triangle)
         self.log_determinant = 2 * np.log(np.abs(np.diag(triangle))).sum()
 

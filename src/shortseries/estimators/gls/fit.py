@@ -14,6 +14,7 @@ from shortseries.estimators.gls.batch import Piece
 from shortseries.estimators.gls.solution import Solution
 from shortseries.estimators.inputs import as_floats
 from shortseries.estimators.results import Fit, normal_quantile
+from shortseries.estimators.status import Status
 
 
 class GLSFit(Fit):
@@ -31,10 +32,12 @@ class GLSFit(Fit):
         self._coefficients, self._error_names = coefficients, error_names
         super().__init__(method, [*coefficients, *error_names, "sigma2"], codes, batch)
 
+    @np.errstate(all="ignore")
     def _gather(self, part: Callable[[Solution], Any], *shape: int) -> Array:
         gathered = np.full((len(self._codes), *shape), np.nan)
         for rows, solution in self._pieces:
             gathered[rows if len(rows) < len(gathered) else slice(None)] = part(solution)
+        gathered[self._codes == Status.DEGENERATE.code] = np.nan
         return gathered
 
     def _estimates(self) -> Array:

@@ -118,6 +118,11 @@ class Autoregression:
         )
         if len(self._distances) == 1:
             raise InputError("no series has two observations, so an AR(1) cannot be estimated")
+        if not (self._distances[:-1] % 2).any():
+            raise InputError(
+                "the observations are all an even number of steps apart, so the sign of an "
+                "AR(1) cannot be estimated; leave out the empty times"
+            )
         # Adjacent pairs keep their places and the rest follow, sorted by distance. That spares
         # the usual case a shuffle of every value.
         self._adjacent = (spacing[1:] == 1).astype(float)

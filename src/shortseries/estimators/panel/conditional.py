@@ -4,19 +4,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shortseries.arrays import Array
-from shortseries.estimators.errors import InputError
+from shortseries.estimators.errors import DegenerateError, InputError
 from shortseries.estimators.gls.design import Design
 from shortseries.estimators.gls.solution import Solution, log_likelihood
 from shortseries.estimators.status import Status
 
 _ITERATIONS, _BLOCK_VALUES = 2000, 200_000
+# An information matrix with a unit diagonal is singular if an eigenvalue is under this.
+_SINGULAR = 1e-11
+_UNIDENTIFIED = (
+    "the conditional method is not identified here: it discards each series' first value, and the "
+    "rest cannot tell φ and the means apart, as with a dummy for each wave. Use the exact method"
+)
 
 
-def _inverse(matrices: Array) -> Array:
-    """Scaled to a unit diagonal first, since the entries carry the data's units."""
+def _inverse(matrices: Array) -> tuple[Array, NDArray[np.bool_]]:
+    """The inverses, and which of them exist. Scaled first, as the entries carry units."""
     scale = np.sqrt(np.maximum(np.diagonal(matrices, axis1=1, axis2=2), np.finfo(float).tiny))
     outer = scale[:, :, None] * scale[:, None]
-    return np.linalg.pinv(matrices / outer, hermitian=True) / outer
+    scaled = np.nan_to_num(matrices / outer)
+    regular = np.linalg.eigvalsh(scaled)[:, 0] > _SINGULAR
+    return np.linalg.pinv(scaled, hermitian=True) / outer, regular
 
 
 class ConditionalSolution(Solution):
@@ -30,13 +38,19 @@ class ConditionalSolution(Solution):
                 f"the conditional method needs {design.k + 2} pairs of adjacent observations, but "
                 f"has {self.n}; the exact method also uses observations across gaps"
             )
+        # At an arbitrary φ, so that only a fault of the design itself shows.
+        filtered = design.basis[later] - np.exp(-1) * design.basis[later - 1]
+        if np.linalg.svd(filtered, compute_uv=False)[-1] < 1e-8:
+            raise DegenerateError(_UNIDENTIFIED)
         step = max(1, _BLOCK_VALUES // design.n)
         blocks = [self._products(design, y[i : i + step], later) for i in range(0, len(y), step)]
         coefficients, self._moments = map(np.concatenate, zip(*blocks, strict=True))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            phi, shift, settled = self._alternate(design.k)
-            self.sigma2 = self._profile(phi)[1] / self.n
-            covariance = _inverse(self._information(phi, shift)) * self.sigma2[:, None, None]
+        phi, shift, settled = self._alternate(design.k)
+        self.sigma2 = self._profile(phi)[1] / self.n
+        inverse, identified = _inverse(self._information(phi, shift))
+        if not identified.any():
+            raise DegenerateError(_UNIDENTIFIED)
+        covariance = inverse * self.sigma2[:, None, None]
         self.theta, self.beta = phi[:, None], coefficients + shift @ design.inverse.T
         self.beta_variance = np.einsum(
             "ij,rjk,ik->ri", design.inverse, covariance[:, :-1, :-1], design.inverse
@@ -44,6 +58,7 @@ class ConditionalSolution(Solution):
         self._phi_se = np.sqrt(covariance[:, -1, -1:])
         outside = np.where(np.abs(phi) >= 1, Status.BOUNDARY.code, Status.OK.code)
         self.codes = np.where(settled, outside, Status.NOT_CONVERGED.code).astype(np.int8)
+        self.codes[~identified] = Status.DEGENERATE.code
 
     @staticmethod
     def _products(design: Design, y: Array, later: NDArray[np.intp]) -> tuple[Array, Array]:
@@ -61,6 +76,7 @@ class ConditionalSolution(Solution):
     def _profile(self, phi: Array) -> tuple[Array, Array]:
         lags = np.column_stack([np.ones_like(phi), -phi])
         gram = np.einsum("ra,raibj,rb->rij", lags, self._moments, lags)
+        # Singular only at a special φ, such as 1. An estimate there fails the test of ``_inverse``.
         shift = np.vecdot(np.linalg.pinv(gram[:, :-1, :-1], hermitian=True), gram[:, None, :-1, -1])
         return shift, gram[:, -1, -1] - np.vecdot(shift, gram[:, :-1, -1])
 
@@ -97,8 +113,7 @@ class ConditionalSolution(Solution):
         return np.minimum(low, self.theta), np.maximum(high, self.theta)
 
     def llf(self) -> Array:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return log_likelihood(self.n / 2 * np.log(self.n * self.sigma2), self.n)
+        return log_likelihood(self.n / 2 * np.log(self.n * self.sigma2), self.n)
 
     def criterion(self, theta: Array, method: str) -> Array:
         squares = [self._profile(np.full(len(self.theta), phi))[1] for phi in theta[:, 0]]

@@ -4,8 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
-from shortseries.estimators.panel.data import Panels
+from shortseries.estimators.labelled.kinds import Time, Values
+from shortseries.estimators.labelled.panels import Panels, panel_data
 
 
 class SerialTest(NamedTuple):
@@ -22,26 +24,31 @@ def serial_test(statistic: Any, z: Any) -> SerialTest:
     return SerialTest(statistic, z, 2 * ndtr(-np.abs(z)))
 
 
-def cox_solomon_test(x: Any) -> SerialTest:
-    """Eq. 3.1 for a panel (m, n) or a batch (R, m, n), with gaps and unequal lengths.
-
-    The statistic is a ratio of quadratic forms in normal variables, so its null moments are
+def cox_solomon(panels: Panels, values: Array) -> SerialTest:
+    """The statistic is a ratio of quadratic forms in normal variables, so its null moments are
     exact. At n = 5 they tend to the paper's -1/5 and 27/(200m).
     """
-    panels = Panels.of(x)
-    seen = np.isfinite(panels.values)
-    counts = np.maximum(seen.sum(axis=2), 1)
-    values = np.where(seen, panels.values, 0)
-    deviations = (values - (values.sum(axis=2) / counts)[..., None]) * seen
-    pairs = seen[..., 1:] & seen[..., :-1]
-    links, chains = pairs.sum(axis=2), (pairs[..., 1:] & pairs[..., :-1]).sum(axis=2)
+    first = np.diff(panels.series, prepend=-1) > 0
+    starts, own = np.flatnonzero(first), first.cumsum() - 1
+
+    def by_series(terms: np.ndarray) -> Array:
+        if np.ptp(np.bincount(own)) == 0:
+            return terms.reshape(len(terms), len(starts), -1).sum(axis=2, dtype=float)
+        return np.add.reduceat(terms, starts, axis=1, dtype=float)
+
+    seen = np.isfinite(values)
+    counts, values = np.maximum(by_series(seen), 1), np.where(seen, values, 0)
+    deviations = (values - (by_series(values) / counts)[:, own]) * seen
+    adjacent = ~first & (np.diff(panels.places, prepend=0) == 1)
+    pairs = adjacent & seen & np.roll(seen, 1, axis=1)
+    links, chains = by_series(pairs), by_series(pairs & np.roll(pairs, 1, axis=1))
     # Traces of MA and (MA)², where M centres a series and A halves its adjacent products.
     trace = -(links / counts).sum(axis=1)
     square = (links / 2 - (links + chains) / counts + (links / counts) ** 2).sum(axis=1)
     freedom = (counts - 1).sum(axis=1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        products = (deviations[..., 1:] * deviations[..., :-1]).sum(axis=(1, 2))
-        statistic = products / (deviations**2).sum(axis=(1, 2))
+    with np.errstate(all="ignore"):
+        products = (deviations * np.roll(deviations, 1, axis=1))[:, adjacent]
+        statistic = np.ascontiguousarray(products).sum(axis=1) / (deviations**2).sum(axis=1)
         variance = 2 * (freedom * square - trace**2) / (freedom**2 * (freedom + 2))
         z = (statistic - trace / freedom) / np.sqrt(np.where(variance > 1e-14, variance, np.nan))
     if panels.batch is not None:
@@ -51,3 +58,11 @@ def cox_solomon_test(x: Any) -> SerialTest:
             "the Cox-Solomon test needs series that vary, with at least 3 observations"
         )
     return serial_test(float(statistic[0]), float(z[0]))
+
+
+def cox_solomon_test(
+    x: Values, *, y: str | None = None, id: str | None = None, time: Time = None
+) -> SerialTest:
+    """Eq. 3.1 for a panel or a batch, given as to ``fit_ar1_panel``. It allows gaps."""
+    panels = panel_data(x, None, y, id, time)
+    return cox_solomon(panels, panels.values)

@@ -1,14 +1,17 @@
 """Models of Ω(θ)."""
 
 from collections.abc import Sequence
-from typing import Any, Protocol, runtime_checkable
+from copy import copy
+from typing import Any, Protocol, Self, runtime_checkable
 
 import numpy as np
 import pandas as pd
 
-from shortseries.arrays import Array
+from shortseries.arrays import Array, Indices
 from shortseries.estimators.errors import InputError
-from shortseries.estimators.inputs import as_floats, column_names, whole_number
+from shortseries.estimators.inputs import as_floats, column_names, index_of, whole_number
+
+MOST_ARMA_TERMS = 30
 
 
 @runtime_checkable
@@ -39,6 +42,8 @@ class ARMA:
         self.p, self.q = whole_number("p", p, 0), whole_number("q", q, 0)
         if p + q == 0:
             raise InputError("ARMA(0, 0) has no error parameter; p or q must be at least 1")
+        if p + q > MOST_ARMA_TERMS:
+            raise InputError(f"ARMA errors are limited to {MOST_ARMA_TERMS} terms, not {p + q:,}")
         self.names = [f"{kind}.L{i + 1}" for kind, n in (("ar", p), ("ma", q)) for i in range(n)]
         # Of the partial autocorrelations, in which the admissible region is a box.
         self.bounds = [(-0.9999, 0.9999)] * p + [(-1.0, 1.0)] * q
@@ -90,12 +95,18 @@ class Heteroscedastic:
         columns = column_names(z, values.shape[1], "z")
         if (spans := np.ptp(values, axis=0)).min() == 0:
             raise InputError(f"z's column {columns[spans.argmin()]} is constant; σ² covers that")
-        self._z = values - values.mean(axis=0)
+        self._z, self._labels = values - values.mean(axis=0), index_of(z, len(values))
         self.names = [f"het.{name}" for name in columns]
         self.bounds = [(-self._REACH / span, self._REACH / span) for span in spans]
 
     def __repr__(self) -> str:
         return "heteroscedastic"
+
+    def _at(self, rows: Indices) -> Self:
+        """With a row for each time. A time at -1 is absent, so its row is never used."""
+        moved = copy(self)
+        moved._z = self._z[rows] - self._z[rows[rows >= 0]].mean(axis=0)
+        return moved
 
     def matrix(self, theta: Array, n: int) -> Array:
         return np.diag(np.exp(_first_rows("z", self._z, n) @ theta))
@@ -111,6 +122,7 @@ class ErrorComponents:
         if np.ndim(groups) != 1:
             raise InputError("groups must be one label for each observation")
         self._groups, labels = pd.factorize(pd.Series(groups))
+        self._labels = index_of(groups, len(self._groups))
         if (self._groups < 0).any():
             raise InputError(f"groups has no label at position {self._groups.argmin()}")
         if not 1 < len(labels) < len(self._groups):
@@ -118,6 +130,11 @@ class ErrorComponents:
 
     def __repr__(self) -> str:
         return "one-way error components"
+
+    def _at(self, rows: Indices) -> Self:
+        moved = copy(self)
+        moved._groups = self._groups[rows]
+        return moved
 
     def matrix(self, theta: Array, n: int) -> Array:
         groups = _first_rows("groups", self._groups, n)

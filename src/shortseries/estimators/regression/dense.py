@@ -63,12 +63,32 @@ class DenseModel:
         shift = np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1])
         return Whitened(shift, triangle[-1, -1] ** 2, root, triangle[:-1, :-1])
 
+    def _slopes(self, theta: Array) -> list[Array]:
+        steps = np.diag(1e-5 * (self._high - self._low))
+        return [(self._matrix(theta + s) - self._matrix(theta - s)) / (2 * s.sum()) for s in steps]
+
+    def refuse_unidentified(self, restricted: bool) -> None:
+        """Each parameter must change Ω in a way that σ², the others and the regressors cannot.
+
+        That is tried at an arbitrary point, since a model can lose a parameter at a special one.
+        """
+        theta = self.theta_at(0.5 + 0.2 * np.sin(1.0 + np.arange(self.size)))
+        basis, directions = self.design.basis, []
+        for change in (self._matrix(theta), *self._slopes(theta)):
+            size = np.linalg.norm(change)
+            for _ in range(2 * restricted):
+                change = (change - basis @ (basis.T @ change)).T
+            directions.append(change.ravel() / max(size, np.finfo(float).tiny))
+        new = np.abs(np.diag(np.linalg.qr(np.column_stack(directions), "r")))[1:]
+        for lost in np.flatnonzero(new < 1e-9)[:1]:
+            raise InputError(
+                f"{self.covariance.names[lost]} is not identified: on these observations it does "
+                "nothing that the regressors or the other parameters cannot do"
+            )
+
     def information(self, theta: Array, root: Array) -> float:
         """J = ½ log|D| (eq. 13), with Ω's derivatives by central differences."""
-        slopes = []
-        for step in np.diag(1e-5 * (self._high - self._low)):
-            change = (self._matrix(theta + step) - self._matrix(theta - step)) / (2 * step.sum())
-            slopes.append(cho_solve((root, True), change, check_finite=False))
+        slopes = [cho_solve((root, True), s, check_finite=False) for s in self._slopes(theta)]
         traces = np.array([np.trace(slope) for slope in slopes])
         products = np.array([[np.sum(a * b.T) for a in slopes] for b in slopes])
         sign, size = np.linalg.slogdet((products - np.outer(traces, traces) / self.design.n) / 2)

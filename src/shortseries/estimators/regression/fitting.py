@@ -1,33 +1,43 @@
 """``fit_regression``."""
 
-from typing import Any
+import pandas as pd
 
+from shortseries.estimators.labelled.kinds import Regressors, Time, Values
+from shortseries.estimators.labelled.series import series_data
 from shortseries.estimators.regression.covariances import Covariance
-from shortseries.estimators.regression.problem import Problem
+from shortseries.estimators.regression.problem import Problem, needs_order
 from shortseries.estimators.regression.result import BOUNDARY_REMEDY, RegressionFit
 
 
 def fit_regression(
-    y: Any,
-    exog: Any = None,
+    y: Values | str,
+    exog: Regressors = None,
     *,
     errors: str | Covariance = "ma1",
     trend: str = "c",
     method: str = "mle",
     bounds: tuple[float, float] | None = None,
+    data: pd.DataFrame | None = None,
+    time: Time = None,
 ) -> RegressionFit:
     """Fit y = Xβ + u with u ~ N(0, σ²Ω(θ)) (Laskar and King, eq. 1).
 
     Args:
         y: One series (n,), or a batch (R, n) with one row a series. NaN is a missing value.
-        exog: Regressors (n, k), shared by a batch.
+            With ``data``, a column's name or a formula such as ``"sales ~ price + C(quarter)"``.
+        exog: Regressors (n, k), shared by a batch, or with ``data`` their names.
         errors: ``"ma1"``, ``"ar1"``, or a covariance such as ``ARMA(p, q)``.
         trend: ``"n"`` for none, ``"c"`` for a constant, ``"ct"`` to add the times 1 … n.
         method: ``mle`` or ``reml`` (global maxima); ``mml1``, ``mml2``, ``cmml1``, ``cmml2``,
             ``amml1`` or ``amml2`` (the lowest interior minimum of a message length); ``mele``,
             ``jeffreys`` or ``rmele`` (means of a likelihood).
         bounds: For one error parameter, take the global minimum or the mean on this interval.
+        data: The frame whose columns ``y``, ``exog`` and ``time`` name.
+        time: A column's name, several such as ``["year", "month"]``, or the times themselves. By
+            default it is found in the index or ``data``. ``False`` takes the rows as they stand.
     """
-    fit = RegressionFit(Problem.of(y, exog, errors, trend, bounds), method)
+    timed = needs_order(errors, trend)
+    series = series_data(y, exog, data=data, time=time, constant=trend != "n", timed=timed)
+    fit = RegressionFit(Problem.of(series, errors, trend, bounds), method)
     fit._warn_of_status(BOUNDARY_REMEDY)
     return fit

@@ -3,7 +3,10 @@
 import numpy as np
 
 from shortseries.arrays import Array
+from shortseries.estimators.errors import InputError
 from shortseries.estimators.regression.problem import Problem
+
+_DENSE_STEPS = 10_000
 
 
 def _moving_average(u: Array, theta: float, h: int) -> tuple[Array, Array]:
@@ -23,6 +26,8 @@ def predict(problem: Problem, u: Array, theta: Array, h: int) -> tuple[Array, Ar
     if problem.structure == "ar1":
         decay = theta[0] ** (np.arange(n, n + h) - seen[-1])
         return decay * u[seen[-1]], (1 - decay**2) / (1 - theta[0] ** 2)
+    if h > _DENSE_STEPS:
+        raise InputError(f"with these errors a forecast is limited to {_DENSE_STEPS:,} steps")
     omega = np.asarray(problem.covariance.matrix(theta, n + h))
     gain = np.linalg.solve(omega[np.ix_(seen, seen)], omega[seen, n:])
     return u[seen] @ gain, np.diag(omega)[n:] - (gain * omega[seen, n:]).sum(axis=0)

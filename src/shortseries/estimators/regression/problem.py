@@ -6,25 +6,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shortseries.arrays import Array
+from shortseries.arrays import Array, Indices
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.batch import Mask, Piece, solve_batch, spacing_of
-from shortseries.estimators.gls.criteria import MEAN_METHODS, criterion_of, fewest_observations
+from shortseries.estimators.gls.criteria import (
+    MEAN_METHODS,
+    criterion_of,
+    fewest_observations,
+    likelihood_of,
+)
 from shortseries.estimators.gls.design import Design
 from shortseries.estimators.gls.profile import Profile
 from shortseries.estimators.gls.scalar import ScalarSolution
 from shortseries.estimators.gls.solution import Solution
 from shortseries.estimators.gls.structures import STRUCTURES
-from shortseries.estimators.inputs import (
-    as_floats,
-    choose,
-    column_names,
-    index_of,
-    refuse_infinite,
-    refuse_repeated,
-)
+from shortseries.estimators.inputs import as_floats, choose, refuse_repeated
+from shortseries.estimators.labelled.kinds import Regressors
+from shortseries.estimators.labelled.series import SeriesData
 from shortseries.estimators.methods import METHODS
-from shortseries.estimators.regression.covariances import ARMA, Covariance
+from shortseries.estimators.regression.covariances import (
+    ARMA,
+    Covariance,
+    ErrorComponents,
+    Heteroscedastic,
+)
 
 TRENDS = {"n": [], "c": ["const"], "ct": ["const", "trend"]}
 _NAMED = {"ma1": (0, 1), "ar1": (1, 0)}
@@ -32,17 +37,8 @@ _NAMED = {"ma1": (0, 1), "ar1": (1, 0)}
 _DENSE_LIMIT, _COSTLY_DENSE_LIMIT = 1000, 400
 
 
-def design_matrix(trend: str, exog: Any, start: int, n: int) -> tuple[Array, list[str]]:
-    """The trend at times start+1 … start+n, then the regressors."""
-    columns = np.vander(np.arange(start + 1.0, start + n + 1), len(TRENDS[trend]), increasing=True)
-    if exog is None:
-        return columns, TRENDS[trend]
-    values = as_floats("exog", exog)
-    if values.ndim not in (1, 2) or len(values) != n:
-        raise InputError(f"exog needs {n} rows, one for each time, but has shape {values.shape}")
-    values = values.reshape(n, -1)
-    refuse_infinite("exog", values)
-    return np.hstack([columns, values]), TRENDS[trend] + column_names(exog, values.shape[1], "x")
+def _trend(trend: str, times: Indices) -> Array:
+    return np.vander(times.astype(float), len(TRENDS[trend]), increasing=True)
 
 
 def _covariance(errors: Any) -> Covariance:
@@ -70,54 +66,56 @@ def _bounds(bounds: Any, covariance: Covariance) -> tuple[float, float] | None:
     return float(given[0]), float(given[1])
 
 
+def needs_order(errors: object, trend: str) -> bool:
+    return trend == "ct" or not isinstance(errors, Heteroscedastic | ErrorComponents)
+
+
 @dataclass(frozen=True)
 class Problem:
-    """``y`` has one row a series, and ``batch`` is None if the user gave only one."""
+    """``y`` has one row a series. It and ``x`` are the data's, differenced ``diff`` times."""
 
+    data: SeriesData
     y: Array
     x: Array
     names: list[str]
     trend: str
     covariance: Covariance
     bounds: tuple[float, float] | None
-    index: pd.Index
-    batch: pd.Index | None
+    diff: int
 
     @classmethod
-    def of(cls, y: Any, exog: Any, errors: Any, trend: str, bounds: Any) -> "Problem":
+    def of(
+        cls,
+        data: SeriesData,
+        errors: str | Covariance,
+        trend: str,
+        bounds: tuple[float, float] | None = None,
+        diff: int = 0,
+    ) -> "Problem":
         choose("trend", trend, list(TRENDS))
-        if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
-            y = y.iloc[:, 0]
-        values, covariance = as_floats("y", y), _covariance(errors)
-        if values.ndim not in (1, 2) or not values.size:
-            raise InputError(
-                f"y must be a series (n,) or a batch (R, n), but has shape {values.shape}"
-            )
-        n, batch = values.shape[-1], None
-        if values.ndim == 2:
-            batch = index_of(y, len(values))
-            index = y.columns if isinstance(y, pd.DataFrame) else pd.RangeIndex(n)
-        else:
-            index, values = index_of(y, n), values.copy()
-            refuse_infinite("y", values, index)
-        x, names = design_matrix(trend, exog, 0, n)
-        if (
-            isinstance(y, pd.Series)
-            and isinstance(exog, pd.Series | pd.DataFrame)
-            and not exog.index.equals(index)
-        ):
-            raise InputError("y and exog have different indexes; align them first")
+        if not data.regressors.constant and trend == "ct":
+            raise InputError('the formula removes the constant, which trend="ct" needs')
+        trend, covariance = trend if data.regressors.constant else "n", _covariance(errors)
+        if isinstance(covariance, Heteroscedastic | ErrorComponents):
+            name = "z" if isinstance(covariance, Heteroscedastic) else "groups"
+            covariance = covariance._at(data.rows_of(name, covariance._labels)[diff:])
+        y, x = np.diff(data.y, diff, axis=1), np.diff(data.regressors.x, diff, axis=0)
+        names = TRENDS[trend] + data.regressors.encoding.names
         refuse_repeated([*names, *covariance.names, "sigma2"])
-        return cls(
-            values.reshape(-1, n),
-            x,
-            names,
-            trend,
-            covariance,
-            _bounds(bounds, covariance),
-            index,
-            batch,
-        )
+        x = np.hstack([_trend(trend, 1 + np.arange(len(x))), x])
+        return cls(data, y, x, names, trend, covariance, _bounds(bounds, covariance), diff)
+
+    @property
+    def batch(self) -> pd.Index | None:
+        return self.data.batch
+
+    @property
+    def index(self) -> pd.Index:
+        return self.data.timeline.index[self.diff :]
+
+    def future_x(self, h: int, exog: Regressors) -> Array:
+        trend = _trend(self.trend, len(self.x) + 1 + np.arange(h))
+        return np.hstack([trend, self.data.future_x(h, exog)])
 
     @property
     def structure(self) -> str | None:
@@ -145,12 +143,13 @@ class Problem:
 
         def solve(y: Array, design: Design, seen: Mask) -> Solution:
             if self.structure:
-                structure = STRUCTURES[self.structure](spacing_of(seen, len(seen)))
+                structure = STRUCTURES[self.structure](spacing_of(seen))
                 return ScalarSolution(Profile(structure, design), y, method, self.bounds)
             from shortseries.estimators.regression.dense import DenseModel
             from shortseries.estimators.regression.general import GeneralSolution
 
             model = DenseModel(self.covariance, design, seen, self.bounds)
+            model.refuse_unidentified(restricted=likelihood_of(method) == "reml")
             return GeneralSolution(model, y, method, self.bounds is not None)
 
         fewest = fewest_observations(method, len(self.names), len(self.covariance.names))

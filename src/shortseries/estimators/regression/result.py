@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array
-from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.criteria import likelihood_of
 from shortseries.estimators.gls.fit import GLSFit
-from shortseries.estimators.inputs import future_index, whole_number
+from shortseries.estimators.inputs import whole_number
+from shortseries.estimators.labelled.kinds import Regressors
 from shortseries.estimators.regression.covariances import ARMA, ErrorComponents, Heteroscedastic
 from shortseries.estimators.regression.prediction import predict
-from shortseries.estimators.regression.problem import TRENDS, Problem, design_matrix
-from shortseries.estimators.results import forecast_table
+from shortseries.estimators.regression.problem import Problem
+from shortseries.estimators.results import LONGEST_FORECAST, Read, forecast_table
 from shortseries.estimators.status import Status
 
 BOUNDARY_REMEDY = (
@@ -45,21 +45,14 @@ class RegressionFit(GLSFit):
         """What the method minimises, at each θ. A mean's is its negative log-likelihood."""
         return self._criterion(theta, self.method)
 
-    def forecast(self, h: int = 1, exog: Any = None, *, alpha: float = 0.05) -> pd.DataFrame:
+    def forecast(self, h: int = 1, exog: Regressors = None, *, alpha: float = 0.05) -> pd.DataFrame:
         """The next h values with intervals. ``exog`` holds the future regressors."""
         self._single("forecast")
-        problem, h = self._problem, whole_number("h", h)
-        needed = problem.names[len(TRENDS[problem.trend]) :]
-        if isinstance(exog, pd.DataFrame) and set(needed) <= set(map(str, exog.columns)):
-            exog = exog.rename(columns=str)[needed]
-        x, _ = design_matrix(problem.trend, exog, len(problem.index), h)
-        if x.shape[1] != len(problem.names) or np.isnan(x).any():
-            raise InputError(
-                f"exog must give the next {h} values of: {', '.join(needed) or 'nothing'}"
-            )
+        problem, h = self._problem, whole_number("h", h, most=LONGEST_FORECAST)
+        x = problem.future_x(h, exog)
         beta, theta, sigma2 = np.split(self.params.to_numpy(), [len(problem.names), -1])
         mean, variance = predict(problem, self.resid.to_numpy(), theta, h)
-        index = future_index(problem.index, h)
+        index = problem.data.timeline.future(h)
         return forecast_table(x @ beta + mean, np.sqrt(sigma2 * variance), alpha, index)
 
     def plot(self, methods: Sequence[str] | None = None, ax: Any = None) -> Any:
@@ -90,6 +83,11 @@ class RegressionFit(GLSFit):
             half = 4 * self.bse[names].fillna(0.1)
             ranges = list(zip(self.params[names] - half, self.params[names] + half, strict=True))
         return plot_slices(curves, self.params[names], ranges, estimates, ax)
+
+    def _read(self) -> Read:
+        data = self._problem.data
+        observed = np.flatnonzero(~np.isnan(data.y).all(axis=0))
+        return Read(data.name, len(observed), data.timeline.span(observed), data.notes)
 
     def _describe(self) -> tuple[str, dict[str, str], list[str]]:
         covariance = self._problem.covariance

@@ -1,26 +1,18 @@
 """``fit_vma``."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array
-from shortseries.estimators.errors import InputError
-from shortseries.estimators.inputs import (
-    as_floats,
-    choose,
-    column_names,
-    index_of,
-    refuse_infinite,
-    refuse_repeated,
-    whole_number,
-)
+from shortseries.estimators.errors import DegenerateError, InputError
+from shortseries.estimators.inputs import choose, refuse_infinite, whole_number
+from shortseries.estimators.labelled.kinds import Time, Values
+from shortseries.estimators.labelled.vectors import VectorData, vector_data
 from shortseries.estimators.methods import METHODS
 from shortseries.estimators.status import Status
 from shortseries.estimators.vma.linear import default_var_order
 from shortseries.estimators.vma.result import REMEDY, VMAFit
-from shortseries.estimators.vma.sample import DegenerateError, Sample
+from shortseries.estimators.vma.sample import Sample
 
 _MOST_COEFFICIENTS, _MOST_MISSING, _MOST_WORK = 600, 500, 50_000_000
 
@@ -62,14 +54,50 @@ def _refuse_gaps(z: Array, names: list[str], index: pd.Index, order: int, method
         )
 
 
+@np.errstate(all="ignore")
+def fit_vectors(
+    data: VectorData,
+    order: int,
+    trend: str,
+    method: str,
+    var_order: int | None,
+    ghr_sigma: str = "residuals",
+) -> VMAFit:
+    choose("method", method, METHODS["vma"])
+    choose("trend", trend, ("n", "c"))
+    choose("ghr_sigma", ghr_sigma, ("residuals", "noise"))
+    order, (_, n, k) = whole_number("order", order), data.values.shape
+    lags = (
+        default_var_order(n, k, order)
+        if var_order is None
+        else whole_number("var_order", var_order)
+    )
+    _refuse_sizes(n, k, order, method, lags)
+
+    def fit_one(z: Array) -> Sample | Status:
+        try:
+            refuse_infinite("z", z, data.index)
+            _refuse_gaps(z, data.names, data.index, order, method)
+            return Sample(z, data.names, order, trend == "c", method, lags, ghr_sigma)
+        except InputError as error:
+            if data.single:
+                raise
+            return Status.DEGENERATE if isinstance(error, DegenerateError) else Status.INVALID_DATA
+        except np.linalg.LinAlgError:
+            return Status.FAILED
+
+    return VMAFit(method, [fit_one(z) for z in data.values], data, order, trend, lags)
+
+
 def fit_vma(
-    z: Any,
+    z: Values,
     order: int = 1,
     *,
     trend: str = "c",
     method: str = "eml",
     var_order: int | None = None,
     ghr_sigma: str = "residuals",
+    time: Time = None,
 ) -> VMAFit:
     """Fit z_t = μ + a_t + Θ₁a_{t-1} + … (Flores de Frutos and Serrano, eq. 1, with a plus sign).
 
@@ -80,40 +108,8 @@ def fit_vma(
         method: ``eml`` (exact ML, which alone can use missing values), ``ghr``, ``dr`` or ``hr``.
         var_order: Lags of the long VAR. The default is about √N, less in a short sample.
         ghr_sigma: GHR's Σ: from the VAR's ``"residuals"`` (eq. 38) or the ``"noise"`` (eq. 39).
+        time: As for ``fit_regression``. A column of times is never taken for a series.
     """
-    choose("method", method, METHODS["vma"])
-    choose("trend", trend, ("n", "c"))
-    choose("ghr_sigma", ghr_sigma, ("residuals", "noise"))
-    values, order = as_floats("z", z), whole_number("order", order)
-    if values.ndim not in (1, 2, 3) or not values.size:
-        raise InputError(
-            f"z must be a sample (N, k) or a batch (R, N, k), but has shape {values.shape}"
-        )
-    single = values.ndim < 3
-    values = values.reshape(1, len(values), -1) if single else values
-    _, n, k = values.shape
-    names, index = column_names(z, k, "y"), index_of(z, n)
-    refuse_repeated(names)
-    lags = (
-        default_var_order(n, k, order)
-        if var_order is None
-        else whole_number("var_order", var_order)
-    )
-    _refuse_sizes(n, k, order, method, lags)
-
-    def fit_one(data: Array) -> Sample | Status:
-        try:
-            refuse_infinite("z", data, index)
-            _refuse_gaps(data, names, index, order, method)
-            return Sample(data, names, order, trend == "c", method, lags, ghr_sigma)
-        except InputError as error:
-            if single:
-                raise
-            return Status.DEGENERATE if isinstance(error, DegenerateError) else Status.INVALID_DATA
-        except np.linalg.LinAlgError:
-            return Status.FAILED
-
-    samples = [fit_one(data) for data in values]
-    fit = VMAFit(method, samples, values, names, index, order, trend, lags, single)
+    fit = fit_vectors(vector_data(z, time), order, trend, method, var_order, ghr_sigma)
     fit._warn_of_status(REMEDY)
     return fit

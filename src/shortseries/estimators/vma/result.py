@@ -10,9 +10,10 @@ import pandas as pd
 
 from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
-from shortseries.estimators.inputs import choose, future_index, whole_number
+from shortseries.estimators.inputs import choose, listed, whole_number
+from shortseries.estimators.labelled.vectors import VectorData
 from shortseries.estimators.methods import METHODS
-from shortseries.estimators.results import Fit, forecast_table
+from shortseries.estimators.results import LONGEST_FORECAST, Fit, Read, forecast_table
 from shortseries.estimators.status import Status
 from shortseries.estimators.vma.sample import Sample
 
@@ -34,16 +35,13 @@ class VMAFit(Fit):
         self,
         method: str,
         samples: list[Sample | Status],
-        values: Array,
-        series: list[str],
-        index: pd.Index,
+        data: VectorData,
         order: int,
         trend: str,
         var_order: int,
-        single: bool,
     ) -> None:
-        k = len(series)
-        self._samples, self._values, self._series, self._index = samples, values, series, index
+        series, k = data.names, len(data.names)
+        self._samples, self._data, self._series, self._index = samples, data, series, data.index
         self._shape, self._means, self._lower = (
             (order, k, k),
             k * (trend == "c"),
@@ -58,8 +56,9 @@ class VMAFit(Fit):
         codes = np.array(
             [(s if isinstance(s, Status) else s.status).code for s in samples], np.int8
         )
-        super().__init__(method, names, codes, None if single else pd.RangeIndex(len(samples)))
+        super().__init__(method, names, codes, None if data.single else pd.RangeIndex(len(samples)))
 
+    @np.errstate(all="ignore")
     def _stack(self, part: Callable[[Sample], Any], *shape: int) -> Array:
         return np.array(
             [np.full(shape, np.nan) if isinstance(s, Status) else part(s) for s in self._samples]
@@ -132,8 +131,10 @@ class VMAFit(Fit):
 
     def forecast(self, h: int = 1, *, alpha: float = 0.05) -> pd.DataFrame:
         """The next h values of each series, indexed by series and time."""
-        mean, se = self._only_sample("forecast").forecast(whole_number("h", h))
-        index = pd.MultiIndex.from_product([self._series, future_index(self._index, h)])
+        mean, se = self._only_sample("forecast").forecast(
+            whole_number("h", h, most=LONGEST_FORECAST)
+        )
+        index = pd.MultiIndex.from_product([self._series, self._data.timeline.future(h)])
         return forecast_table(mean.T.ravel(), se.T.ravel(), alpha, index)
 
     def plot(self, methods: Sequence[str] | None = None, ax: Any = None) -> Any:
@@ -143,7 +144,7 @@ class VMAFit(Fit):
         """
         from shortseries.estimators.display.likelihood import plot_slices
 
-        sample, z, estimates = self._only_sample("plot"), self._values[0], {}
+        sample, z, estimates = self._only_sample("plot"), self._data.values[0], {}
         for method in methods or (("eml",) if np.isnan(z).any() else METHODS["vma"]):
             choose("method", method, METHODS["vma"])
             other = Sample(
@@ -164,6 +165,11 @@ class VMAFit(Fit):
         return plot_slices(
             {"Exact likelihood": ("eml", criterion)}, centre.iloc[shown], ranges, estimates, ax
         )
+
+    def _read(self) -> Read:
+        data = self._data
+        observed = data.diff + np.flatnonzero(~np.isnan(data.values).all(axis=(0, 2)))
+        return Read(listed(data.names), len(observed), data.timeline.span(observed), data.notes)
 
     def _describe(self) -> tuple[str, dict[str, str], list[str]]:
         facts = {"Method": self.method, "Observations": str(self.nobs)}

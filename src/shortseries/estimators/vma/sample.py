@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from shortseries.arrays import Array
-from shortseries.estimators.errors import InputError
+from shortseries.estimators.errors import DegenerateError, InputError
 from shortseries.estimators.inputs import ROUNDING
 from shortseries.estimators.status import Status
 from shortseries.estimators.vma.exact import maximise, observed_covariance
@@ -14,15 +14,13 @@ from shortseries.estimators.vma.linear import fit_linear
 from shortseries.estimators.vma.polynomials import UNIT_CIRCLE, largest_root, reflect, with_identity
 
 
-class DegenerateError(InputError):
-    """A series is constant, or a combination of the others."""
-
-
 def _standardising(centred: Array, z: Array, names: list[str]) -> Array:
     """A matrix B with z = B·(standardised z). With gaps it is diagonal, so that they stay put."""
     for name, column in zip(names, z.T, strict=True):
         if np.nanmax(column) - np.nanmin(column) <= ROUNDING * np.nanmax(np.abs(column)):
             raise DegenerateError(f"the series {name} is constant, so it has no noise to model")
+        if not 1e-140 < np.nanmax(np.abs(column)) < 1e150:
+            raise InputError(f"the series {name} is too large or small to square; rescale it")
     scales = np.sqrt(np.nanmean(centred**2, axis=0))
     whole = (centred / scales)[~np.isnan(centred).any(axis=1)]
     if len(whole) > len(names):

@@ -1,0 +1,72 @@
+"""A time that is spread over several columns, such as Year and Month."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from shortseries.estimators.errors import InputError
+from shortseries.estimators.times.codes import are_years
+from shortseries.estimators.times.dates import CLOCK
+from shortseries.estimators.times.spellings import spelling_of, typed
+from shortseries.estimators.times.timeline import time_texts
+from shortseries.estimators.times.words import MONTHS, Unit, folded, unit_named
+
+_LETTERS: dict[Unit | None, str] = {"half": "H", "quarter": "Q", "month": "M", "week": "W"}
+_COARSEST_FIRST = ("year", "date", "half", "quarter", "month", "week", "count", "day", "hour")
+
+
+def texts_of(column: pd.Series) -> pd.Series:
+    codes, distinct = pd.factorize(column)
+    texts = np.array([*time_texts(typed(pd.Index(distinct))), None], dtype=object)
+    return pd.Series(texts[codes], dtype=object)
+
+
+def unit_of(column: pd.Series) -> Unit | None:
+    """What a column holds: by the look of its first values if they show it, else by its name."""
+    texts = texts_of(column.dropna().iloc[:20])
+    found = [spelling_of(text) for text in texts]
+    kinds, named = {spelling.kind for spelling in found}, unit_named(column.name)
+    if kinds == {"date"}:
+        return "date"
+    if kinds == {"clock"}:
+        return "hour"
+    if kinds == {"month name"}:
+        return "month"
+    if kinds == {"count"} and (unit := {"q#": "quarter", "m#": "month"}.get(found[0].affix)):
+        return "quarter" if unit == "quarter" else "month"
+    if kinds == {"number"} and not named and are_years(np.array([s.part for s in found])):
+        return "year"
+    return named
+
+
+def _numbered(text: str) -> str:
+    """March, M03 and Q3 all become 3."""
+    if month := MONTHS.get(folded(text).rstrip(".")):
+        return str(month)
+    return found[1] if (found := re.fullmatch(r"\D*?0?(\d\d?)\D*", text)) else text
+
+
+def joined(columns: pd.DataFrame) -> pd.Index:
+    """One label a row. A year or date that heads its rows only once holds for them all."""
+    if columns.shape[1] == 1:
+        return pd.Index(columns.iloc[:, 0], dtype=columns.dtypes.iloc[0])
+    name = " ".join(map(str, columns.columns))
+    parts = {unit_of(column) or "count": texts_of(column) for _, column in columns.items()}
+    units = [unit for unit in _COARSEST_FIRST if unit in parts]
+    if len(units) < columns.shape[1] or units[0] not in ("year", "date"):
+        raise InputError(
+            f"the columns {', '.join(map(str, columns.columns))} do not make one time; give a "
+            "year with its quarter, week or month and day, or a date with its hour"
+        )
+    labels = parts[units[0]].ffill()
+    for unit in units[1:]:
+        if unit == "hour":
+            clock = parts[unit].map(
+                lambda t: t if CLOCK.match(t) else f"{t}:00", na_action="ignore"
+            )
+            labels = labels + " " + clock
+        else:
+            letter = "" if "day" in units else _LETTERS.get(unit, "")
+            labels = labels + f"-{letter}" + parts[unit].map(_numbered, na_action="ignore")
+    return pd.Index(labels, name=name, dtype=object)

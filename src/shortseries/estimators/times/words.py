@@ -1,0 +1,65 @@
+"""Words that name a time or a month, in the languages that users' files come in."""
+
+import re
+import unicodedata
+from typing import Literal
+
+Unit = Literal["year", "half", "quarter", "month", "week", "day", "hour", "date", "count"]
+
+_UNITS: dict[Unit, str] = {
+    "count": "t time period wave visit occasion zeit periode temps tiempo tempo tijd "
+    "tid periodo период",
+    "year": "year yr yyyy fy jahr annee ano anno jaar ar rok vuosi год 年 年份",
+    "half": "half semester semestre halbjahr",
+    "quarter": "quarter qtr yyyyq yearquarter yearqtr quartal trimestre kwartaal kvartal",
+    "month": "month mon mm ym yyyymm yearmon yearmonth monat mois mes mese maand manad месяц 月",
+    "week": "week wk kw yyyyww yearweek epiweek woche semaine semana settimana",
+    "day": "day dd tag jour dia giorno dag 日",
+    "hour": "hour hr stunde heure hora",
+    "date": "date mdate qdate dt datetime timestamp yyyymmdd datum fecha dato дата 日期 日付",
+}
+# As often a measurement as a time, so they count only where a time is expected.
+_LOOSE = {"age", "years", "months", "weeks", "days", "hours", "times", "dates", "session", "step"}
+_QUALIFIERS = {
+    *("fiscal", "financial", "calendar", "iso", "epi", "no", "nr", "num", "number", "id", "code"),
+    *("index", "end", "ending", "start", "beginning", "obs", "observation", "ref", "reference"),
+    *("survey", "study", "point", "stamp", "s", "sec", "ms", "min", "utc", "local"),
+}
+_MONTHS = (
+    "january januar janvier janv enero ene gennaio gen janeiro januari janner янв",
+    "february februar fevrier fevr fev febrero febbraio fevereiro februari фев",
+    "march marz maerz mrz mars marzo marco maart mrt мар",
+    "april avril avr abril abr aprile апр",
+    "may mai mayo maggio mag maio mei maj маи",
+    "june juni juin junio giugno giu junho июн",
+    "july juli juillet juil julio luglio lug julho июл",
+    "august aout agosto ago augustus augusti авг",
+    "september sept septembre septiembre settembre set setembro сен",
+    "october oktober okt octobre octubre ottobre ott outubro out окт",
+    "november novembre noviembre novembro ноя",
+    "december dezember dez decembre diciembre dic dicembre dezembro des дек",
+)
+MONTHS = {
+    name: number for number, names in enumerate(_MONTHS, 1) for name in (names[:3], *names.split())
+}
+
+
+def folded(text: str) -> str:
+    """Without case, accents or runs of spaces."""
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text.replace("–", "-").replace("−", "-"))
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(text.casefold().split())
+
+
+def unit_named(name: object, loosely: bool = False) -> Unit | None:
+    """The finest unit of time that a name such as ``fiscal_year`` or ``YearMonth`` gives."""
+    if not isinstance(name, str):
+        return None
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    words = set(re.findall(r"[^\W_]+", folded(spaced))) - _QUALIFIERS
+    if loosely and words and words <= _LOOSE:
+        return "count"
+    units = [unit for unit, names in _UNITS.items() if words & set(names.split())]
+    known = {word for unit in units for word in _UNITS[unit].split()}
+    return units[-1] if units and words <= known else None

@@ -1,0 +1,207 @@
+import numpy as np
+import pandas as pd
+import pytest
+from reading.files import MONTHS, N, X, Y, estimates, like, output, refusal, series_fit
+
+import shortseries as ss
+
+STARTS, ENDS = MONTHS.start_time, MONTHS.end_time.normalize()
+QUARTERS = pd.period_range("1995Q3", periods=N, freq="Q")
+DAYS = pd.date_range("2023-12-15", periods=N)
+WEEKS = pd.date_range("2020-09-07", periods=N, freq="7D")
+YEARS = np.arange(1975, 1975 + N)
+HOURS = pd.date_range("2023-11-04 12:00", periods=N, freq="h", tz="America/New_York")
+STEPS = np.arange(N)
+GERMAN = ["Jan", "Feb", "Mär", "Apr", "Mai", "Jun", "Jul", "Aug", "Sep", "Okt", "Nov", "Dez"]
+
+
+def quarters(form):
+    return [form.format(y=p.year, q=p.quarter, yy=f"{p.year % 100:02}") for p in QUARTERS]
+
+
+SPELLINGS = {
+    **{
+        form: (STARTS.strftime(form), "monthly")
+        for form in (
+            *("%Y-%m", "%Y-%m-%d", "%b-%y", "%y-%b", "%B %Y", "%Y %b", "%Y%m", "%Y%m%d", "%YM%m"),
+            *("%Y-M%m", "%m/%Y", "%Y.%m", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%d%b%Y", "%m/%y"),
+            *("%Y年%m月", "%B %d, %Y", "%Y/%m/%d 00:00:00", "%y-%m-%d", "X%Y.%m.%d"),
+        )
+    },
+    **{
+        form: (quarters(form), "quarterly")
+        for form in (
+            *("{y}Q{q}", "Q{q} {y}", "{q} Q {y}", "{y}-{q}", "{y}.{q}", "{y}{q}", "{y}:{q}"),
+            *("{q}Q{yy}", "Q{q}-{yy}", "{y}-T{q}", "FY{yy} Q{q}", "{y}0{q}"),
+        )
+    },
+    "2021.1 to 2021.12": ([f"{p.year}.{p.month}" for p in MONTHS], "monthly"),
+    "German": ([f"{GERMAN[p.month - 1]} {p.year}" for p in MONTHS], "monthly"),
+    "spans": (
+        [f"{a:%d/%m/%Y} to {b:%d/%m/%Y}" for a, b in zip(STARTS, ENDS, strict=True)],
+        "monthly",
+    ),
+    "without a year": (pd.date_range("2021-03-10", periods=N).strftime("%d-%b"), "in steps of 1"),
+    "month ends": (ENDS, "monthly"),
+    "last business day": (pd.date_range("2021-01-01", periods=N, freq="BME"), "monthly"),
+    "third Friday": (pd.date_range("2021-01-01", periods=N, freq="WOM-3FRI"), "monthly"),
+    "mid-month": ((STARTS + (ENDS - STARTS) / 2).normalize(), "monthly"),
+    "about the 1st": (STARTS + pd.to_timedelta(STEPS * 7 % 5 - 2, "D"), "monthly"),
+    "serials": ((STARTS - pd.Timestamp("1899-12-30")).days, "monthly"),
+    "Unix": (STARTS.as_unit("s").asi8, "monthly"),
+    "decimal years": ((2021 + STEPS / 12).round(3), "monthly"),
+    "halves": ([f"{2000 + i // 2}H{1 + i % 2}" for i in STEPS], "half-yearly"),
+    "years": (YEARS, "yearly"),
+    "provisional": ([f"{year}{'*' * int(year > 2008)}" for year in YEARS], "yearly"),
+    "1985/86": ([f"{year}/{(year + 1) % 100:02}" for year in YEARS], "yearly"),
+    "1985-86": ([f"{year}-{(year + 1) % 100:02}" for year in YEARS], "yearly"),
+    "85/86": ([f"{year % 100:02}/{(year + 1) % 100:02}" for year in YEARS], "yearly"),
+    "FY85": ([f"FY{year % 100:02}" for year in YEARS], "yearly"),
+    "12/31/60": ([f"12/31/{year}" for year in 60 + STEPS], "yearly"),
+    "yyyymmdd": (DAYS.strftime("%Y%m%d"), "daily"),
+    "yyyyddd": (DAYS.strftime("%Y%j"), "daily"),
+    "weekday first": (DAYS.strftime("%a %d %b %Y"), "daily"),
+    "business days": (pd.bdate_range("2024-02-01", periods=N), "every business day"),
+    "days in a zone": (pd.date_range("2024-02-20", periods=N, tz="Europe/Paris")[::1], "daily"),
+    "UTC midnights": (pd.date_range("2024-03-10", periods=N, tz="CET").tz_convert("UTC"), "daily"),
+    "hours in a zone": (HOURS, "hourly"),
+    "am and pm": (
+        pd.date_range("2024-01-13", periods=N, freq="h").strftime("%m/%d/%Y %I:%M %p"),
+        "hourly",
+    ),
+    "tenths": (pd.date_range("2024", periods=N, freq="100ms"), "every 0.1 seconds"),
+    "clock": (
+        pd.date_range("2024-01-01 09:00", periods=N, freq="5min").strftime("%H:%M"),
+        "every 5 minutes",
+    ),
+    "ISO weeks": (WEEKS.strftime("%G-W%V"), "weekly"),
+    "yyyyww": (WEEKS.strftime("%G%V"), "weekly"),
+    "a holiday": (WEEKS + pd.to_timedelta(3 * (STEPS == 16), "D"), "weekly"),
+    "four weeks": (pd.date_range("2021-01-04", periods=N, freq="28D"), "every 4 weeks"),
+    "waves": ([f"wave {i}" for i in STEPS], "in steps of 1"),
+    "fractions": ((STEPS / 10).round(1), "in steps of 0.1"),
+}
+
+
+def table(labels):
+    return pd.DataFrame({"t": [str(label) for label in labels], "y": Y, "x": X})
+
+
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_reordering_rows_or_respelling_their_times_never_changes_a_fit(name):
+    labels, frequency = SPELLINGS[name]
+    rng = np.random.default_rng(list(SPELLINGS).index(name))
+    for absent in (0, 2, 6):
+        gone = rng.choice(np.arange(1, N - 1), absent, replace=False)
+        right = series_fit(np.where(np.isin(STEPS, gone), np.nan, Y), X)
+        rows = table(labels).drop(gone).sample(frac=1, random_state=absent)
+        for time in ("", "--time t"):
+            text, options = rows.to_csv(index=False), f"--y y --x x --trend ct {time}"
+            assert estimates("fit", text, options) == right
+        assert output("fit", text, options)["data"]["frequency"] == frequency
+        fit = ss.fit_regression("y ~ x", data=rows, trend="ct")
+        assert [fit.nobs, *fit.params] == right
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Year": MONTHS.year, "Month": MONTHS.month},
+        {"Month": STARTS.strftime("%B"), "Year": MONTHS.year},
+        {"a": MONTHS.year, "b": STARTS.strftime("%B")},
+        {"Year": MONTHS.year, "Period": STARTS.strftime("M%m")},
+        {"yr": QUARTERS.year, "qtr": quarters("Q{q}")},
+        {"Year": DAYS.year, "Month": DAYS.month, "Day": DAYS.day},
+        {"year": WEEKS.isocalendar().year.to_numpy(), "week": WEEKS.strftime("%V")},
+        {"Date": HOURS.tz_convert(None).date, "Time": HOURS.tz_convert(None).time},
+    ],
+    ids=" ".join,
+)
+def test_a_time_in_several_columns(columns):
+    text = pd.DataFrame(columns | {"y": Y}).drop(5)[::-1].to_csv(index=False)
+    for options in ("", f"--time {' '.join(columns)}"):
+        assert estimates("fit", text, f"--trend ct {options}") == series_fit(
+            np.where(STEPS == 5, np.nan, Y)
+        )
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Year": [str(p.year) * (p.month == 1) for p in MONTHS], "Month": STARTS.strftime("%b")},
+        {"week": (STEPS + 39) % 52 + 1},
+        {"at": pd.date_range("2024-01-01 20:00", periods=N, freq="30min").strftime("%H:%M")},
+        {"month": MONTHS.month},
+        {"month": STARTS.strftime("%b")},
+        {"year": QUARTERS.year},
+        {"year": 2000 + STEPS // 4, "season": ["Winter", "Spring", "Summer", "Autumn"] * 9},
+        {"time": np.random.default_rng(0).gamma(2, size=N).round(3)},
+        {"weight": np.random.default_rng(0).integers(1950, 2000, N)},
+        {"": np.random.default_rng(0).permutation(N)},
+        {"Date": pd.bdate_range("2024-02-12", periods=N + 2).drop(["2024-02-19", "2024-03-29"])},
+    ],
+    ids=" ".join,
+)
+def test_rows_that_are_in_order_stay_so(columns):
+    text = pd.DataFrame(columns | {"y": Y}).to_csv(index=False)
+    assert estimates("fit", text, "--y y --trend ct") == series_fit()
+
+
+def changed(labels, position, label):
+    return [label if i == position else str(old) for i, old in enumerate(labels)]
+
+
+@pytest.mark.parametrize(
+    ("labels", "message"),
+    [
+        (changed(YEARS, 20, "19995"), "row 22, column t: 19995 is far from the rest"),
+        (changed(YEARS, 20, "2015"), "row 22, column t: 2015 stands where another time is absent"),
+        (changed(YEARS, 20, "1994"), "row 22, column t: 1994 is a duplicate of row 21"),
+        (changed(YEARS, 20, "1994.5"), "row 22, column t: 1994.5 is out of step"),
+        (changed(10 * STEPS, 7, "74"), "row 9, column t: 74 is out of step"),
+        (changed(YEARS, 20, ""), "row 22, column t: the time is missing"),
+        (changed(STARTS.date, 5, "2021-06-17"), "row 7, column t: 2021-06-17 is out of step"),
+        (changed(DAYS.date, 5, "2023-02-30"), "row 7, column t: 2023-02-30 is not in the calendar"),
+        (changed(MONTHS, 12, "2021"), "row 14, column t: 2021 is another kind of time"),
+        (changed(MONTHS, 3, "2021Q1"), "row 5, column t: 2021Q1 is another kind of time"),
+        (changed(STARTS.strftime("%b %Y"), 2, "Mach 2021"), "row 4, column t: Mach 2021 is not"),
+        ([f"kuu {p.month} vuonna {p.year}" for p in MONTHS[::-1]], "is not a"),
+        ([p.year if p.month == 1 else p.strftime("%b") for p in MONTHS], "another kind of time"),
+        (STEPS**2, "gaps"),
+        (pd.Timestamp("2020") + pd.to_timedelta(STEPS**2, "D"), "out of step"),
+        (np.repeat(YEARS[: N // 2], 2)[::-1], "duplicate"),
+    ],
+)
+@pytest.mark.parametrize("time", ["", "--time t"])
+def test_a_time_that_cannot_be_right_is_named_with_its_row(labels, message, time):
+    text = table(labels).to_csv(index=False)
+    assert message in refusal("fit", text, f"--y y {time}")
+    assert estimates("fit", text, "--y y --trend ct --file-order") == series_fit()
+
+
+def test_a_long_panel_is_not_fitted_as_one_series():
+    long = table(np.repeat(YEARS[:9], 4)).assign(firm=list("abcd") * 9)
+    text = long.to_csv(index=False)
+    assert "recurs for each firm" in refusal("fit", text, "--y y")
+    assert estimates("fit", text, "--y y --where firm=b --trend ct") == series_fit(Y[1::4])
+    grouped = ss.fit_regression(Y, errors=ss.ErrorComponents(long["firm"].to_numpy()))
+    assert estimates("fit", text, "--y y --errors groups:firm") == like(grouped)
+
+
+def test_vma_never_models_a_time():
+    frame = pd.DataFrame({"y": Y, "code": STARTS.strftime("%Y%m"), "month": MONTHS.month, "x": X})
+    right = like(ss.fit_vma(np.c_[Y, X], method="hr"))
+    assert estimates("vma", frame[::-1].to_csv(index=False)) == right
+
+
+def test_each_result_opens_with_what_was_read_and_forecasts_keep_their_keys():
+    found = output("fit", table(STARTS.strftime("%b-%y")).to_csv(index=False), "--y y --forecast 1")
+    assert found["data"] == {
+        "column": "y",
+        "nobs": N,
+        "first": "2021-01",
+        "last": "2023-12",
+        "frequency": "monthly",
+    }
+    (forecast,) = found["forecasts"]["mle"]
+    assert (forecast["t"], forecast["index"]) == ("2024-01", N + 1)
