@@ -37,6 +37,12 @@ def _rate(fit: Callable[[Array], Any], data: Array, batch: bool) -> tuple[float,
     return len(data) / seconds, np.hstack([one.llf for one, *_ in done])
 
 
+def _averaged(y: Array) -> ss.RegressionFit:
+    fit = ss.fit_regression(y, errors="ar1", trend="ct", interruption=12, method="rmele")
+    fit.conf_int()
+    return fit
+
+
 def _paper_vma(count: int) -> Array:
     config = yaml.safe_load((ROOT / "config" / "config.yaml").read_bytes())
     model = config["flores_serrano"]["models"]["table1"]
@@ -54,6 +60,14 @@ def speed(size: float) -> Rows:
         ("MA(1) with trend, R arima", trend, long, partial(r_peer, "trend"), True, 300),
         ("The same by REML, nlme", reml, long, partial(r_peer, "reml"), True, 1000),
         ("AR(1) panel, nlme", ss.fit_ar1_panel, panels, partial(r_peer, "panel"), True, 2000),
+        (
+            "Averaged intervals, nlme",
+            _averaged,
+            ma1(many // 5, 24),
+            partial(r_peer, "its"),
+            True,
+            10,
+        ),
         ("VMA(1), VARMAX", vector, samples, statsmodels_peer, True, 30),
         ("One MA(1) fit, ARIMA", _zero_mean, ma1(few, 50), statsmodels_peer, False, 5),
     ]
@@ -64,6 +78,7 @@ def speed(size: float) -> Rows:
             continue
         best = np.fmax(ours[:few], found[1])
         short = [f"{np.mean(~(v >= best - SHORTFALL)):.1%}" for v in (ours[:few], found[1])]
+        short = short if fit is not _averaged else ["", ""]
         ratio = f"{rate / found[0]:,.1f}×"
         yield label, f"{rate:,.0f}", f"{found[0]:,.2f}", ratio, f"{target}×", *short
 

@@ -37,7 +37,7 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def r_peer(model: str, data: Array) -> PeerResult:
-    probe = ["Rscript", "-e", "library(nlme)" if model in ("reml", "panel") else "0"]
+    probe = ["Rscript", "-e", "library(nlme)" if model in ("reml", "panel", "its") else "0"]
     if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
         return None
     with TemporaryDirectory() as folder:

@@ -78,3 +78,24 @@ studies:
       X5: {trend: ct}
     estimators: [mle, reml, mml1, mml2, cmml1, cmml2, amml1, amml2, mele, jeffreys, rmele]
     replications: 500
+  intervals:
+    title: Intervals for coefficients and forecasts
+    model: regression
+    sizes: [12, 24, 48]
+    grid:
+      ar1: [-0.9, -0.5, 0, 0.5, 0.9]
+      ma1: [-0.9, -0.5, 0, 0.5, 0.9]
+    designs:
+      mean: {trend: c}
+      trend: {trend: ct}
+      interrupted: {trend: ct, interruption: 0.5}
+      t_errors: {trend: ct, interruption: 0.5, sizes: [24], innovations: {distribution: t, df: 4}}
+      wrong_model: {trend: ct, interruption: 0.5, sizes: [24], errors: {ar1: ma1, ma1: ar1}}
+    estimators:
+      - {name: ols, method: rmele, errors: iid} # the usual t intervals
+      - mle
+      - reml
+      - {name: satterthwaite, method: reml, inference: satterthwaite}
+      - {name: averaged, method: rmele, inference: averaged}
+    intervals: {forecast: 3, effect: 3}
+    replications: 500

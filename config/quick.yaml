@@ -21,3 +21,8 @@ studies:
     sizes: [20]
     grid: {ma1: [-1, 0, 0.6], ar1: [0, 0.6]}
     replications: 30
+  intervals:
+    sizes: [12]
+    grid: {ar1: [0, 0.9], ma1: null}
+    designs: {mean: null, trend: null}
+    replications: 30

@@ -104,3 +104,32 @@ def test_a_computed_x_matches_the_reference_within_a_processors_noise(tmp_path, 
     table.loc[row, "x"] = str(float(table.loc[row, "x"].item()) + shift)
     table.to_csv(tmp_path / "moved.csv", index=False)
     assert len(list(drifts(name, tmp_path / "moved.csv", None))) == count
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"estimators": [{"method": "mle", "errors": "ar1"}]}, "this needs intervals"),
+        ({"estimators": [{"method": "mle", "inference": "exact"}]}, "estimators.0.inference"),
+        ({"designs": {"X5": {"interruption": 19}}}, "under 2 times on one side when n = 20"),
+        ({"intervals": {}}, "designs.none: has no coefficient and no forecast"),
+    ],
+)
+def test_a_studys_intervals_are_checked(change, message):
+    with pytest.raises(ss.InputError, match=message):
+        Plan(load_config({"studies": {"head_to_head": change}}))
+
+
+def test_a_study_of_intervals_measures_least_squares_as_theory_says():
+    study = Plan(load_config()).studies["intervals"]
+    (cell,) = [
+        c
+        for c in study.groups["ar1"]
+        if [c.key[k] for k in ("design", "n", "parameter")] == ["interrupted", 48, 0]
+    ]
+    found = cell.summarise(cell.estimate(cell.draw(np.random.default_rng(0), 2000)))
+    # Student's t on 44 degrees of freedom, at 3 standard errors.
+    theory = {"coverage": 0.95, "width": 2.0154 / 1.96 * 0.9924, "power": 0.835}
+    rows = [row for row in found if row["estimator"] == "ols"]
+    assert len(rows) == 4 * 3 + 3 * 2
+    assert all(abs(row.value - theory[row["statistic"]]) < 4 * row.mcse for row in rows)

@@ -17,6 +17,9 @@ $defs:
   columns: &columns {<<: *set, items: {type: string}}
   file: &file {<<: *closed, required: [file], properties: {file: {type: string}, columns: *columns}}
   panels: &panels {<<: *closed, required: [series, replications], properties: {series: *series, replications: *replications}}
+  sizes: &sizes {<<: *set, items: {type: integer, minimum: 3}}
+  law: &law {<<: *closed, required: [distribution], properties: {distribution: {enum: [normal, t, skewed]}, df: *positive}}
+  inference: &inference {enum: [plugin, averaged, satterthwaite]}
   vma: &vma {<<: *closed, required: [theta, sigma], properties: {theta: *matrices, sigma: *matrix}}
 
 <<: *closed
@@ -85,7 +88,7 @@ properties:
       properties:
         title: {type: string}
         model: {enum: [regression, panel, vma]}
-        sizes: {<<: *set, items: {type: integer, minimum: 3}}
+        sizes: *sizes
         grid:
           <<: *closed
           minProperties: 1
@@ -99,14 +102,26 @@ properties:
           propertyNames: *name
           additionalProperties:
             <<: *closed
-            properties: {trend: {enum: ["n", c, ct]}, file: {type: string}, columns: *columns}
+            properties:
+              trend: {enum: ["n", c, ct]}
+              file: {type: string}
+              columns: *columns
+              interruption: *positive
+              errors: {type: [string, object], additionalProperties: {type: string}, propertyNames: {enum: [ma1, ar1]}}
+              innovations: *law
+              sizes: *sizes
         length: {type: integer, minimum: 2}
         ma: *matrices
         sigma: *matrix
-        innovations:
-          <<: *closed
-          required: [distribution]
-          properties: {distribution: {enum: [normal, t, skewed]}, df: *positive}
-        estimators: {<<: *set, items: {type: string}}
+        innovations: *law
+        inference: *inference
+        intervals: {<<: *closed, properties: {forecast: {type: integer, minimum: 0, maximum: 100}, effect: *positive}}
+        estimators:
+          <<: *set
+          items:
+            type: [string, object]
+            additionalProperties: false
+            required: [method]
+            properties: {method: {type: string}, name: {<<: *name, type: string}, inference: *inference, errors: {type: string}}
         seconds_per_fit: {type: [number, object], exclusiveMinimum: 0, additionalProperties: *positive}
         replications: *replications

@@ -1,19 +1,21 @@
 """``advise`` and its result."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from shortseries.advisor.power import Plan, checked_plan, power_table
 from shortseries.advisor.trials import Setting, run_trial
-from shortseries.advisor.weighing import calibrate, rank
+from shortseries.advisor.weighing import MATERIAL_GAIN, USUAL, calibrate, coefficient_coverage, rank
 from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.criteria import fewest_observations
 from shortseries.estimators.inputs import choose, whole_number
 from shortseries.estimators.labelled.kinds import Regressors, Time, Values
+from shortseries.estimators.labelled.moments import Moment
 from shortseries.estimators.labelled.series import series_data
 from shortseries.estimators.methods import METHODS
 from shortseries.estimators.regression import RegressionFit
@@ -41,43 +43,77 @@ class Advice:
     fit: RegressionFit | None
     estimate: float | None
     interval: tuple[float, float] | None
+    coefficient_coverage: pd.DataFrame = field(default_factory=pd.DataFrame)
+    power: pd.DataFrame | None = None
+    wanted_power: float | None = None
 
     @property
     def tied(self) -> list[str]:
         """The methods that the simulation cannot tell from the recommended one."""
         return [name for name in self.ranking.index[self.ranking["tied"]] if name != self.method]
 
+    def _choice(self) -> str:
+        errors = self.ranking["rmse"]
+        best, tie = errors.index[0], f" The simulation cannot tell it from {', '.join(self.tied)}."
+        if self.method != USUAL:
+            reason = f"Its RMSE is {1 - errors[self.method] / errors[USUAL]:.0%} below {USUAL}'s."
+        elif best == USUAL:
+            reason = "It has the lowest RMSE."
+        else:
+            gain = 1 - errors[best] / errors[USUAL]
+            caveat = (
+                "too little to matter"
+                if gain <= MATERIAL_GAIN
+                else "only as its bias happens to help"
+            )
+            reason = f"The RMSE of {best} is {gain:.1%} lower, {caveat}."
+        return f"Recommended method: {self.method}. {reason}{tie * bool(self.tied)}"
+
     def _sentences(self) -> list[str]:
         values, lowest = self.plausible.index, self.plausible["coverage"].min()
-        lead = (
-            f"The simulation cannot tell it from {', '.join(self.tied)}."
-            if self.tied
-            else "Its lead is beyond Monte Carlo error."
-        )
-        sentences = [f"Recommended method: {self.method}. {lead}"]
+        sentences, level = [self._choice()], f"{100 * (1 - self.alpha):g}%"
         if self.interval:
             sentences.append(
-                f"{self.parameter} = {self.estimate:.4f}, with "
-                f"{100 * (1 - self.alpha):g}% interval "
+                f"{self.parameter} = {self.estimate:.4f}, with {level} interval "
                 f"[{self.interval[0]:.4f}, {self.interval[1]:.4f}]."
+            )
+        sentences.append(
+            f"The interval for {self.parameter} inverts the marginal likelihood-ratio test, with "
+            "simulated critical values. "
+            f"In simulation it covered {self.coverage.value:.1%} (s.e. {self.coverage.mcse:.1%}), "
+            f"and {lowest:.1%} at the worst value."
+        )
+        if len(shares := self.coefficient_coverage):
+            sentences.append(
+                f"The coefficients' averaged {level} intervals covered at least "
+                f"{shares['coverage'].min():.1%}, and {shares['worst'].min():.1%} at the worst "
+                "value."
+            )
+        if self.power is not None:
+            sentences.append(
+                f"n_needed is the length for a power of {self.wanted_power:.0%}, with the same "
+                "share of it "
+                f"before the interruption. It is missing if {_LONGEST:,} are too few."
             )
         return [
             *sentences,
-            "The interval inverts the marginal likelihood-ratio test, with simulated critical "
-            "values. "
-            f"In simulation it covered {self.coverage.value:.1%} (s.e. {self.coverage.mcse:.1%}), "
-            f"and {lowest:.1%} at the worst value.",
-            f"Simulated with normal errors at {len(values)} values of "
-            f"{self.parameter} from {values[0]:g} to "
-            f"{values[-1]:g}: {self.replications:,} replications each, seed {self.seed}, "
-            f"{self.ranking['failed'].sum()} failed fits.",
+            f"Simulated with normal errors at {len(values)} values of {self.parameter} from "
+            f"{values[0]:g} to {values[-1]:g}: {self.replications:,} replications each, seed "
+            f"{self.seed}, {self.ranking['failed'].sum()} failed fits.",
         ]
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        tables = {
+            "Power of the averaged test": self.power,
+            "Coverage of the coefficients' averaged intervals": self.coefficient_coverage,
+            "Methods by simulated RMSE": self.ranking,
+        }
+        return {name: t.round(4) for name, t in tables.items() if t is not None and len(t)}
 
     def __repr__(self) -> str:
         read = [f"Data: {self.fit._read()}"] if self.fit else []
-        return "\n".join(
-            [*read, *self._sentences(), "", self.ranking.to_string(float_format="{:.4f}".format)]
-        )
+        tables = [f"\n{name}\n{table.to_string()}" for name, table in self._tables().items()]
+        return "\n".join([*read, *self._sentences(), *tables])
 
 
 def _lattice(n: int, errors: str) -> Array:
@@ -118,20 +154,47 @@ def advise(
     progress: Callable[[int, int], None] | None = None,
     data: pd.DataFrame | None = None,
     time: Time = None,
+    interruption: Moment | None = None,
+    level_change: float | None = None,
+    slope_change: float | None = None,
+    sd: float = 1.0,
+    theta: float | Sequence[float] | None = None,
+    power: float = 0.8,
 ) -> Advice:
     """Rank the regression methods by simulating at your own length, regressors and gaps.
 
     Give ``y`` as to ``fit_regression`` for advice on data, or ``n`` to plan a study over
     -0.9 ≤ θ ≤ 0.9. ``errors`` is ``"ma1"`` or ``"ar1"``. ``progress`` is called with the steps
     done and their total.
+
+    A plan with a ``level_change`` or ``slope_change`` also gets the chance of finding it, and the
+    n at which that is ``power``. The errors have the standard deviation ``sd`` and the parameter
+    ``theta``. ``interruption`` then counts the times before it, by default half of them.
     """
     choose("errors", errors, ("ma1", "ar1"))
     if (y is None) == (n is None):
         raise InputError("give either data, or n to plan a study")
-    values = np.zeros(whole_number("n", n, 4, _LONGEST)) if y is None else y
-    series = series_data(values, exog, data=data, time=time, constant=trend != "n")
-    problem = Problem.of(series, errors, trend)
-    return advise_on(problem, y is not None, alpha, replications, seed, progress)
+    length = 0 if y is not None else whole_number("n", n, 4, _LONGEST)
+    stated = {"level_change": level_change, "slope_change": slope_change}
+    if changes := {name: size for name, size in stated.items() if size is not None}:
+        if y is not None or exog is not None:
+            raise InputError("power is for a plan: give n, without data or regressors")
+        trend = "ct" if "slope_change" in changes else trend
+        interruption = length // 2 if interruption is None else interruption
+    series = series_data(
+        np.zeros(length) if y is None else y, exog, data=data, time=time, constant=trend != "n"
+    )
+    problem = Problem.of(series, errors, trend, interruption=interruption)
+    thetas = checked_plan(changes, sd, theta, power)
+    advice = advise_on(problem, y is not None, alpha, replications, seed, progress)
+    if not (changes and problem.interruption):
+        return advice
+    plan = Plan(
+        errors, trend, length, problem.interruption.place, sd, alpha, advice.replications, seed
+    )
+    return replace(
+        advice, power=power_table(plan, changes, thetas, power, _LONGEST), wanted_power=power
+    )
 
 
 def advise_on(
@@ -166,15 +229,15 @@ def advise_on(
     thetas = _plausible(reml, _lattice(length, errors), alpha) if reml else np.arange(-9, 10) / 10
     trials = []
     for done, theta in enumerate(thetas, 1):
-        trials.append(run_trial(setting, float(theta)))
+        trials.append(run_trial(setting, float(theta), alpha))
         if progress:
             progress(done, len(thetas))
-    ranking, level = rank(trials, methods), calibrate(trials, alpha)
+    (method, ranking), level = rank(trials, methods), calibrate(trials, alpha)
 
-    method, parameter = ranking.index[0], problem.covariance.names[0]
+    parameter = problem.covariance.names[0]
     fit = estimate = interval = None
     if reml is not None:
-        fit = RegressionFit(problem, method)
+        fit = RegressionFit(problem, method, "averaged")
         estimate = float(fit.params[parameter])
         interval = _checked_interval(reml, thetas, level.critical, estimate)
     plausible = pd.DataFrame(
@@ -193,4 +256,5 @@ def advise_on(
         fit,
         estimate,
         interval,
+        coefficient_coverage(trials, methods, problem.names),
     )

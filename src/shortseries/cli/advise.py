@@ -21,17 +21,37 @@ def _show_progress(done: int, total: int) -> None:
         click.echo("Simulating ." if done == 1 else ".", err=True, nl=done == total)
 
 
+def _details(advice: advisor.Advice) -> dict[str, object]:
+    values = ("method", "tied", "parameter", "estimate", "interval", "replications", "seed")
+    tables = ("ranking", "plausible", "coefficient_coverage", "power")
+    return {
+        **{name: getattr(advice, name) for name in values},
+        "coverage": advice.coverage._asdict(),
+        **{
+            name: table.reset_index().to_dict("records")
+            for name in tables
+            if (table := getattr(advice, name)) is not None
+        },
+    }
+
+
 @click.command(
     cls=options.ListCommand,
     epilog=(
         "\b\nExamples:\n  shortseries advise sales.csv --y sales --x price\n  "
-        "shortseries advise --n 30 --trend ct"
+        "shortseries advise --n 30 --level-change 1.5"
     ),
 )
 @click.argument("file", type=options.FILE, required=False)
 @options.regression_options
 @click.option("--n", type=int, help="Plan a study of this length, without a file.")
-@click.option("--errors", type=click.Choice(["ma1", "ar1"]), default="ma1", show_default=True)
+@click.option("--errors", type=click.Choice(["ma1", "ar1"]), help="The default is ma1.")
+@options.interruption_option
+@click.option("--level-change", type=float, help="Plan to find a change of level of this size.")
+@click.option("--slope-change", type=float, help="Plan to find this change of slope, per step.")
+@click.option("--sd", default=1.0, show_default=True, help="The errors' standard deviation.")
+@click.option("--theta", type=float, multiple=True, help="The errors' parameter, for the power.")
+@click.option("--power", default=0.8, show_default=True, help="The power that n must give.")
 @click.option("--replications", type=int, help="For each plausible value. The default suits n.")
 @click.option("--seed", type=int, default=0, show_default=True)
 @options.shared_options
@@ -40,22 +60,31 @@ def advise(
     y: str | None,
     x: tuple[str, ...],
     diff: int,
-    trend: str,
+    trend: str | None,
     n: int | None,
-    errors: str,
+    errors: str | None,
+    interruption: str | None,
+    level_change: float | None,
+    slope_change: float | None,
+    sd: float,
+    theta: tuple[float, ...],
+    power: float,
     replications: int | None,
     seed: int,
     **shared: Unpack[options.Shared],
 ) -> None:
-    """Rank the estimators by simulating the design of FILE, and fit the best."""
+    """Rank the estimators by simulating the design of FILE, and fit the one to use."""
     notes: list[str] = []
-    if bool(file) == (n is not None):
+    planned = level_change is not None or slope_change is not None
+    trend, errors = options.usual_model(trend, errors, "" if planned else interruption, diff)
+    if bool(file) == (n is not None) or (file and planned):
         raise InputError("give either data, or n to plan a study")
     if file:
         table = options.open_table(file, shared)
         data = options.regression_data(table, y, x, trend, options.time_choice(shared))
-        problem, notes = Problem.of(data, errors, trend, diff=diff), table.notes
+        problem = Problem.of(data, errors, trend, diff=diff, interruption=interruption)
         advice = advise_on(problem, True, 0.05, replications, seed, _show_progress)
+        notes = table.notes
     elif y or x or shared["time"] or diff or shared["plot"]:
         raise InputError("--y, --x, --time, --diff and --plot need a file")
     else:
@@ -66,18 +95,16 @@ def advise(
             replications=replications,
             seed=seed,
             progress=_show_progress,
+            interruption=interruption,
+            level_change=level_change,
+            slope_change=slope_change,
+            sd=sd,
+            theta=theta or None,
+            power=power,
         )
-    details = {
-        name: getattr(advice, name)
-        for name in ("method", "tied", "parameter", "estimate", "interval", "replications", "seed")
-    }
-    details |= {
-        "coverage": advice.coverage._asdict(),
-        "ranking": advice.ranking.reset_index().to_dict("records"),
-        "plausible": advice.plausible.reset_index().to_dict("records"),
-    }
     fits = {advice.method: advice.fit} if advice.fit else {}
-    if fits:
-        notes.append("The table's interval is at the nominal level. The checked one is at the top.")
-    tables = {"Methods by simulated RMSE": advice.ranking.round(4)}
-    show(Output("Advice", fits, notes, advice._sentences(), tables, {"advice": details}), shared)
+    output = Output(
+        "Advice", fits, notes, advice._sentences(), advice._tables(), {"advice": _details(advice)}
+    )
+    output.without_interval = advice.parameter
+    show(output, shared)

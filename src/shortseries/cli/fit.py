@@ -1,52 +1,89 @@
 """``shortseries fit``."""
 
-import re
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Unpack
 
 import click
 
-from shortseries.cli import options
-from shortseries.cli.output import add_forecasts, fit_each, show
+from shortseries.cli import interrupted, options
+from shortseries.cli.output import Output, add_forecasts, fit_each, show
+from shortseries.cli.tables import pvalue
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.methods import METHODS
 from shortseries.estimators.regression import (
-    ARMA,
     Covariance,
     ErrorComponents,
     Heteroscedastic,
     RegressionFit,
 )
+from shortseries.estimators.regression.errors import SPELLINGS, spelt
 from shortseries.estimators.regression.problem import Problem, needs_order
+from shortseries.estimators.regression.solving import MOST_AVERAGED
 from shortseries.reading import Table
+
+_ERRORS = f"{SPELLINGS}, het:COL or groups:COL"
+_MOST_CHECKED = 100_000
 
 
 def _covariance(text: str, table: Table) -> Covariance:
-    compact = text.lower().replace(" ", "")
-    if found := re.fullmatch(r"arma\(?(\d+),(\d+)\)?", compact):
-        return ARMA(int(found[1]), int(found[2]))
-    if found := re.fullmatch(r"(ar|ma)\(?(\d+)\)?", compact):
-        return ARMA(int(found[2]), 0) if found[1] == "ar" else ARMA(0, int(found[2]))
     kind, _, column = text.partition(":")
-    if kind not in ("het", "groups") or not column:
-        raise InputError(
-            f"unknown --errors {text!r}; use ma1, ar1, arma(p,q), het:COL or groups:COL"
-        )
-    if kind == "het":
+    if kind == "het" and column:
         return Heteroscedastic(table.frame([column]))
-    return ErrorComponents(table.identifiers(column))
+    if kind == "groups" and column:
+        return ErrorComponents(table.identifiers(column))
+    if (found := spelt(text)) is None:
+        raise InputError(f"unknown --errors {text!r}; use {_ERRORS}")
+    return found
+
+
+def _usual_methods(problem: Problem) -> tuple[str, ...]:
+    size = len(problem.covariance.names)
+    if size == 1 and not problem.interruption:
+        return "rmele", "mle", "reml", "mml2", "mele"
+    return ("rmele", "mle", "reml") if size <= MOST_AVERAGED else ("mle", "reml")
+
+
+def _check(output: Output, lead: RegressionFit) -> None:
+    with suppress(InputError):
+        output.extra["ljung_box"] = found = lead._ljung_box()
+        verdict = (
+            "so the model of the errors is in doubt"
+            if found["pvalue"] < 0.05
+            else "which finds no correlation left"
+        )
+        output.notes.append(
+            f"The Ljung-Box test of {lead.method}'s innovations, to lag {found['lags']}, gives "
+            f"{pvalue(found['pvalue'])}, {verdict}."
+        )
+        output.drawings["Checks of the innovations"] = lead.plot_diagnostics
+
+
+def _present(output: Output, problem: Problem, times: tuple[str, ...]) -> None:
+    lead = next(iter(output.fits.values()))
+    drawings = [("The data and the fit", lead.plot_fit)]
+    if problem.covariance.names:
+        likelihood = ("The likelihood", partial(lead.plot, list(output.fits)))
+        drawings.insert(bool(problem.interruption), likelihood)
+    output.drawings = dict(drawings)
+    if problem.interruption:
+        interrupted.describe(output, lead, problem.interruption, times)
+    if lead.nobs <= _MOST_CHECKED:
+        _check(output, lead)
 
 
 @click.command(
     cls=options.ListCommand,
-    epilog="\b\nExample:\n  shortseries fit nile.csv --y volume --time year --diff 1 --trend n",
+    epilog="\b\nExample:\n  shortseries fit nile.csv --y volume --time year --interruption 1899",
 )
 @click.argument("file", type=options.FILE)
 @options.regression_options
-@click.option(
-    "--errors", default="ma1", show_default=True, help="ma1, ar1, arma(p,q), het:COL or groups:COL."
-)
+@click.option("--errors", help=f"{_ERRORS}. The default is ma1.")
 @options.method_option(METHODS["regression"])
+@options.inference_option
+@options.interruption_option
+@click.option("--at", metavar="WHEN", multiple=True, help="Give the effect then, not at the end.")
 @options.forecast_option
 @options.shared_options
 def fit(
@@ -54,31 +91,30 @@ def fit(
     y: str | None,
     x: tuple[str, ...],
     diff: int,
-    trend: str,
-    errors: str,
+    trend: str | None,
+    errors: str | None,
     methods: tuple[str, ...],
+    inference: str | None,
+    interruption: str | None,
+    at: tuple[str, ...],
     forecast: int | None,
     **shared: Unpack[options.Shared],
 ) -> None:
     """Fit a regression with dependent errors to FILE, or to standard input if it is -."""
-    table = options.open_table(file, shared)
-    covariance = _covariance(errors, table)
-    time = options.time_choice(shared, needed=bool(diff) or needs_order(covariance, trend))
-    data = options.regression_data(table, y, x, trend, time)
-    with options.naming(table):
-        problem = Problem.of(data, covariance, trend, diff=diff)
+    if at and interruption is None:
+        raise InputError("--at needs --interruption")
     if forecast and x:
         raise InputError("--forecast needs future regressors; use the library's forecast(h, exog)")
-    usual = (
-        ("mle", "reml", "mml2", "mele", "rmele") if len(covariance.names) == 1 else ("mle", "reml")
-    )
-    output = fit_each(
-        table.name,
-        lambda method: RegressionFit(problem, method),
-        methods,
-        usual,
-        METHODS["regression"],
-        table.notes,
-    )
+    trend, errors = options.usual_model(trend, errors, interruption, diff)
+    table = options.open_table(file, shared)
+    covariance = _covariance(errors, table)
+    timed = bool(diff or interruption) or needs_order(covariance, trend)
+    data = options.regression_data(table, y, x, trend, options.time_choice(shared, timed))
+    with options.naming(table):
+        problem = Problem.of(data, covariance, trend, diff=diff, interruption=interruption)
+    every = ("rmele", *METHODS["regression"])
+    fit_by = partial(RegressionFit, problem, inference=inference)
+    output = fit_each(table.name, fit_by, methods, _usual_methods(problem), every, table.notes)
+    _present(output, problem, at)
     add_forecasts(output, forecast, None if shared["time"] else ("index", data.timeline.length))
     show(output, shared)

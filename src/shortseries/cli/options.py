@@ -11,6 +11,7 @@ import click
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.inputs import listed
 from shortseries.estimators.labelled.series import SeriesData, series_data
+from shortseries.estimators.methods import INFERENCES
 from shortseries.reading import Options, Table, read_table
 from shortseries.reading.selection import Selection, TimeChoice, select, where
 
@@ -65,9 +66,7 @@ regression_options = _all_of(
     click.option(
         "--trend",
         type=click.Choice(["n", "c", "ct"]),
-        default="c",
-        show_default=True,
-        help="None, a constant, or a constant and a trend.",
+        help="None, a constant (the default), or a constant and a trend.",
     ),
 )
 shared_options = _all_of(
@@ -80,7 +79,7 @@ shared_options = _all_of(
     click.option("--file-order", is_flag=True, help="Take the rows as they stand, with no gaps."),
     click.option("--where", metavar="COL=VALUE", multiple=True, help="Keep only these rows."),
     click.option("--json", "as_json", is_flag=True, help="Print JSON."),
-    click.option("--plot", type=_OUTPUT, help="Save the likelihood plot as .png, .svg or .pdf."),
+    click.option("--plot", type=_OUTPUT, help="Save a plot as .png, .svg or .pdf."),
     click.option("--report", type=_OUTPUT, help="Save a self-contained HTML page."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if unclear."),
     click.option("--delimiter", help="One character, tab or space, if unclear."),
@@ -91,6 +90,16 @@ shared_options = _all_of(
         "--header", type=click.IntRange(0), metavar="ROW", help="The row of names; 0 for none."
     ),
     click.option("--missing", metavar="CODE", multiple=True, help="A code for a missing value."),
+)
+inference_option = click.option(
+    "--inference",
+    type=click.Choice(INFERENCES),
+    help="For intervals and p-values. By default averaged for rmele, and plugin for the rest.",
+)
+interruption_option = click.option(
+    "--interruption",
+    metavar="WHEN",
+    help="The first time after a change. Then the defaults are --trend ct and --errors ar1.",
 )
 forecast_option = click.option(
     "--forecast",
@@ -129,6 +138,15 @@ def open_table(file: Path, shared: Shared, wide: bool = False) -> Table:
     given: dict[str, Any] = dict(shared)
     options = Options(**{field.name: given[field.name] for field in fields(Options)})
     return where(read_table(file, options, wide), shared["where"])
+
+
+def usual_model(
+    trend: str | None, errors: str | None, interruption: str | None, diff: int
+) -> tuple[str, str]:
+    """An interrupted series has a slope that can change, and errors that can persist."""
+    if interruption is None:
+        return trend or "c", errors or "ma1"
+    return trend or ("c" if diff else "ct"), errors or ("ma1" if diff else "ar1")
 
 
 def time_choice(shared: Shared, needed: bool = True) -> TimeChoice:

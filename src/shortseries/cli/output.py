@@ -7,6 +7,7 @@ import warnings
 from base64 import b64encode
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,9 @@ import click
 import numpy as np
 import pandas as pd
 
+from shortseries import __version__
 from shortseries.cli.options import Shared
+from shortseries.cli.tables import side_by_side
 from shortseries.estimators.errors import BoundaryWarning, ConvergenceWarning, InputError
 from shortseries.estimators.status import Status
 
@@ -24,7 +27,10 @@ _SIX_DIGITS = "{:.6g}".format
 
 @dataclass
 class Output:
-    """What a command has to show. ``tables`` are headed by their keys."""
+    """What a command has to show. Tables and drawings are headed by their keys.
+
+    The ``leading`` tables come before the fits. Only the page has the ``explanation``.
+    """
 
     title: str
     fits: dict[str, Any]
@@ -33,6 +39,10 @@ class Output:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     extra: dict[str, Any] = field(default_factory=dict)
     read: str = ""
+    leading: dict[str, pd.DataFrame] = field(default_factory=dict)
+    drawings: dict[str, Callable[[], Any]] = field(default_factory=dict)
+    without_interval: str | None = None
+    explanation: list[str] = field(default_factory=list)
 
 
 def fit_each(
@@ -47,6 +57,7 @@ def fit_each(
     named = bool(asked) and "all" not in asked
     fits: dict[str, Any] = {}
     said: dict[str, list[str]] = {}
+    faults: dict[str, InputError] = {}
     for method in dict.fromkeys(asked if named else every if asked else usual):
         try:
             with warnings.catch_warnings():
@@ -54,13 +65,16 @@ def fit_each(
                 warnings.simplefilter("ignore", ConvergenceWarning)
                 fits[method] = fit(method)
         except InputError as error:
-            if named or not fits:
+            if named:
                 raise InputError(f"{source}: {error}") from None
-            notes.append(f"{method} was left out: {error}.")
+            faults[method] = error
             continue
         title, _, cautions = fits[method]._describe()
-        for caution in cautions:
+        for caution in cautions + fits[method]._cautions(0.05):
             said[caution] = [*said.get(caution, []), method]
+    if not fits:
+        raise InputError(f"{source}: {faults.get('mle') or next(iter(faults.values()))}")
+    notes += [f"{method} was left out: {fault}." for method, fault in faults.items()]
     notes += [f"{', '.join(methods)}: {caution}" for caution, methods in said.items()]
     return Output(title, fits, notes)
 
@@ -85,31 +99,10 @@ def add_forecasts(
 ) -> None:
     if h:
         tables = {m: fit.forecast(h) for m, fit in output.fits.items() if fit.status.has_estimate}
-        output.tables |= {f"Forecast by {m}": table for m, table in tables.items()}
+        output.tables |= {f"Forecast by {m}": tables[m] for m in list(tables)[:1]}
         output.extra["forecasts"] = {
             m: forecast_records(table, h, counted, series_key) for m, table in tables.items()
         }
-
-
-def _text(value: float, form: str = "{:.6g}") -> str:
-    return form.format(value) if math.isfinite(value) else "-"
-
-
-def _side_by_side(fits: dict[str, Any]) -> pd.DataFrame:
-    columns, labels = {}, []
-    for method, fit in fits.items():
-        limits, rows = fit.conf_int(), []
-        error_names = getattr(fit, "_error_names", [])
-        for name, value in fit.params.items():
-            rows += [(name, _text(value)), ("", _text(fit.bse[name], "({:.3g})"))]
-            if name in error_names:
-                rows.append(
-                    ("", "[" + ", ".join(_text(v, "{:.2f}") for v in limits.loc[name]) + "]")
-                )
-        rows += [("log-likelihood", _text(fit.llf, "{:.4f}")), ("AIC", _text(fit.aic, "{:.2f}"))]
-        rows += [("observations", str(fit.nobs)), ("status", str(fit.status))]
-        labels, columns[method] = [label for label, _ in rows], [cell for _, cell in rows]
-    return pd.DataFrame(columns, index=labels)
 
 
 def _plain(value: Any) -> Any:
@@ -135,6 +128,9 @@ def _as_json(output: Output) -> str:
             "aic": fit.aic,
             "bic": fit.bic,
             "nobs": fit.nobs,
+            "pvalues": fit.pvalues.to_dict(),
+            "aicc": fit.aicc,
+            "inference": getattr(fit, "inference", "plugin"),
         }
         | ({"invertible": fit.invertible} if hasattr(fit, "invertible") else {})
         for method, fit in output.fits.items()
@@ -144,29 +140,42 @@ def _as_json(output: Output) -> str:
     )
 
 
-def _image(output: Output, suffix: str) -> bytes:
+def _draw_likelihood(fits: dict[str, Any]) -> Any:
+    return next(iter(fits.values())).plot(list(fits))
+
+
+def _drawings(output: Output) -> dict[str, Callable[[], Any]]:
+    """The first is what ``--plot`` saves."""
+    usable = {method: fit for method, fit in output.fits.items() if fit.status.has_estimate}
+    return (
+        output.drawings
+        if output.drawings or not usable
+        else {"The likelihood": partial(_draw_likelihood, usable)}
+    )
+
+
+def _image(draw: Callable[[], Any], suffix: str) -> bytes:
     import matplotlib
 
     matplotlib.use("agg")
-    usable = {method: fit for method, fit in output.fits.items() if fit.status.has_estimate}
-    if not usable:
-        raise InputError("there is no fit to plot")
-    figure = np.ravel(next(iter(usable.values())).plot(list(usable)))[0].figure
     with warnings.catch_warnings(action="ignore"):
+        figure = np.ravel(draw())[0].figure
         figure.savefig(buffer := io.BytesIO(), format=suffix[1:], dpi=150)
+    matplotlib.pyplot.close(figure)
     return buffer.getvalue()
 
 
 def _page(output: Output, tables: dict[str, pd.DataFrame]) -> str:
     from shortseries.reporting.templating import render
 
-    drawable = any(fit.status.has_estimate for fit in output.fits.values())
-    image = b64encode(_image(output, ".svg")).decode() if drawable else ""
+    images = {
+        name: b64encode(_image(draw, ".svg")).decode() for name, draw in _drawings(output).items()
+    }
     markup = {
-        name: t.to_html(border=0, classes="grid", float_format=_SIX_DIGITS)
+        name: t.to_html(border=0, classes="grid", float_format=_SIX_DIGITS, na_rep="-")
         for name, t in tables.items()
     }
-    return render("fit.html", output=output, tables=markup, image=image)
+    return render("fit.html", output=output, tables=markup, images=images, version=__version__)
 
 
 def show(output: Output, shared: Shared) -> None:
@@ -177,20 +186,29 @@ def show(output: Output, shared: Shared) -> None:
         facts = {"column": read.column, "nobs": read.observations} | asdict(read.span)
         output.extra["data"] = facts
     heading = "Estimates (standard errors) [95% intervals]"
-    tables = ({heading: _side_by_side(output.fits)} if output.fits else {}) | output.tables
+    compared = {heading: side_by_side(output.fits, output.without_interval)} if output.fits else {}
+    tables = output.leading | compared | output.tables
     plot: Path | None = shared["plot"]
     if plot:
         if plot.suffix.lower() not in _IMAGES:
             raise InputError(f"--plot {plot}: the name must end in {', '.join(_IMAGES)}")
-        plot.write_bytes(_image(output, plot.suffix.lower()))
+        if not (drawings := list(_drawings(output).values())):
+            raise InputError("there is no fit to plot")
+        plot.write_bytes(_image(drawings[0], plot.suffix.lower()))
     if shared["report"]:
         shared["report"].write_text(_page(output, tables), encoding="utf-8")
     if shared["as_json"]:
         click.echo(_as_json(output))
         return
-    blocks = list(filter(None, [output.read, output.title, "\n".join(output.lead)]))
+    blocks = list(
+        filter(
+            None,
+            [output.read, output.title, "\n".join(click.wrap_text(s, 88) for s in output.lead)],
+        )
+    )
     blocks += [
-        f"{name}\n{table.to_string(float_format=_SIX_DIGITS)}" for name, table in tables.items()
+        f"{name}\n{table.to_string(float_format=_SIX_DIGITS, na_rep='-')}"
+        for name, table in tables.items()
     ]
     blocks += [click.wrap_text(f"Note: {note}", 88) for note in output.notes]
     click.echo("\n\n".join(blocks))

@@ -42,6 +42,7 @@ def _notes_on_gaps(panels: Panels) -> list[str]:
 @click.option("--id", "identifier", metavar="COL", help="Says which series a row belongs to.")
 @options.regressor_option
 @options.method_option(METHODS["panel"])
+@options.inference_option
 @options.forecast_option
 @options.shared_options
 def panel(
@@ -50,6 +51,7 @@ def panel(
     identifier: str | None,
     x: tuple[str, ...],
     methods: tuple[str, ...],
+    inference: str | None,
     forecast: int | None,
     **shared: Unpack[options.Shared],
 ) -> None:
@@ -65,7 +67,14 @@ def panel(
     else:
         panels = wide_panel(table, identifier, time)
     notes = table.notes + _notes_on_gaps(panels)
-    output = fit_each(table.name, lambda m: PanelFit(panels, m), methods, every, every, notes)
+    output = fit_each(
+        table.name,
+        lambda m: PanelFit(panels, m, inference or "plugin"),
+        methods,
+        every,
+        every,
+        notes,
+    )
     tests = next(iter(output.fits.values())).serial_correlation_test()
     output.tables["Tests of no serial correlation"] = tests
     output.extra["tests"] = tests.to_dict("index")

@@ -36,6 +36,18 @@ def normal_quantile(alpha: float) -> float:
     return -NormalDist().inv_cdf(alpha / 2)
 
 
+def two_sided(z: Array) -> Array:
+    from scipy.special import ndtr
+
+    return 2 * ndtr(-np.abs(z))
+
+
+def corrected(aic: Any, parameters: int, count: Any) -> Any:
+    """Hurvich and Tsai's AICc. It is NaN where there are too few observations."""
+    spare = count - parameters - 1
+    return aic + 2 * parameters * (parameters + 1) / np.where(spare > 0, spare, np.nan)[()]
+
+
 @dataclass(frozen=True)
 class Read:
     """What a fit was made on, and ``notes`` on all that was assumed in reading it."""
@@ -90,6 +102,14 @@ class Fit(ABC):
         half_width = normal_quantile(alpha) * np.atleast_2d(self.bse.to_numpy())
         return estimates - half_width, estimates + half_width
 
+    def _pvalues(self) -> Array:
+        """Of Wald tests, unless overridden."""
+        return two_sided(self._estimates() / self._standard_errors())
+
+    def _cautions(self, alpha: float) -> list[str]:
+        """On one fit's intervals."""
+        return []
+
     def _by_parameter(self, values: Array) -> Any:
         if self._batch is None:
             return pd.Series(values[0], index=self._names)
@@ -108,6 +128,12 @@ class Fit(ABC):
         """Standard errors, shaped like ``params``."""
         with np.errstate(all="ignore"):
             return self._by_parameter(self._standard_errors())
+
+    @cached_property
+    def pvalues(self) -> Any:
+        """For the test that each parameter is 0, shaped like ``params``."""
+        with np.errstate(all="ignore"):
+            return self._by_parameter(self._pvalues())
 
     @cached_property
     def llf(self) -> Any:
@@ -153,9 +179,10 @@ class Fit(ABC):
             table = self.params.agg(["mean", "std", "min", "median", "max"]).T
             return Summary(title, {**facts, "Series": statuses}, table, notes)
         limits = self.conf_int(alpha).add_suffix(f" {100 * (1 - alpha):g}%")
-        table = pd.concat([self.params.rename("estimate"), self.bse.rename("s.e."), limits], axis=1)
+        estimates = pd.DataFrame({"estimate": self.params, "s.e.": self.bse})
+        table = pd.concat([estimates, limits, self.pvalues.rename("p")], axis=1)
         facts = {**facts, "Log-likelihood": f"{self.llf:.4f}", "Status": str(self.status)}
-        return Summary(title, facts, table, notes)
+        return Summary(title, facts, table, notes + self._cautions(alpha))
 
     def __repr__(self) -> str:
         if self._batch is not None:

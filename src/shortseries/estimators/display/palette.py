@@ -19,6 +19,8 @@ _LOOKS = {
     "mele": ("#0072B2", "-", "s"),
     "jeffreys": ("#D55E00", "--", "^"),
     "rmele": ("#009E73", "-", "D"),
+    "ols": ("#777777", ":", "x"),
+    "satterthwaite": ("#0072B2", "-.", "s"),
     "conditional": ("#E69F00", "--", "s"),
     "ghr": ("#D55E00", "--", "^"),
     "dr": ("#0072B2", "-.", "s"),
@@ -26,6 +28,7 @@ _LOOKS = {
 }
 # The papers' names for the same estimators.
 _ALIASES = {
+    "averaged": "rmele",
     "exact": "mle",
     "eml": "mle",
     "bayes": "jeffreys",

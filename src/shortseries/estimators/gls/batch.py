@@ -1,6 +1,7 @@
 """Sort a batch into series that share their gaps, and set aside those that cannot be fitted."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +14,15 @@ from shortseries.estimators.inputs import ROUNDING
 from shortseries.estimators.status import Status
 
 Mask = NDArray[np.bool_]
-Piece = tuple[NDArray[np.intp], Solution]
 _SUSPECT, _SMALLEST, _LARGEST = 1e-9, 1e-140, 1e150
+
+
+class Piece(NamedTuple):
+    """Some ``rows`` of a batch, which were fitted at the times ``seen``."""
+
+    rows: NDArray[np.intp]
+    seen: Mask
+    solution: Solution
 
 
 def _patterns(y: Array, sizes: Array) -> Iterator[tuple[NDArray[np.intp], Mask]]:
@@ -91,8 +99,8 @@ def solve_batch(
                 codes[rows[perfect]] = Status.DEGENERATE.code
                 rows, values = rows[~perfect], values[~perfect]
             if len(rows):
-                pieces.append((rows, solve(values, design, seen)))
-                codes[rows] = _checked_codes(pieces[-1][1], single)
+                pieces.append(Piece(rows, seen, solve(values, design, seen)))
+                codes[rows] = _checked_codes(pieces[-1].solution, single)
         except DegenerateError:
             if single:
                 raise

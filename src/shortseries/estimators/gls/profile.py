@@ -8,6 +8,7 @@ import numpy as np
 from shortseries.arrays import Array
 from shortseries.estimators.gls.criteria import Criterion
 from shortseries.estimators.gls.design import Design
+from shortseries.estimators.gls.solution import Given
 from shortseries.estimators.gls.structures import Structure
 
 _WEIGHTS_AT_ONCE = 2_000_000
@@ -90,6 +91,26 @@ class Profile:
         scale = self.structure.log_scale(theta)
         n, k = self.design.n, self.design.k
         return criterion(-scale, n * scale, -k * scale, self.structure.log_slope(theta))
+
+    def _given(self, sums: Sums, theta: Array) -> Given:
+        (count, nodes), n, k = theta.shape, self.design.n, self.design.k
+        weights, omega, _ = self.structure.terms(self.structure.coordinate(theta.ravel()), False)
+        gram = self._gram(weights).reshape(count, nodes, k, k)
+        inverse, log_scale = np.linalg.inv(gram), self.structure.log_scale(theta)
+        columns = np.concatenate([sums.xy, sums.yy[None]]).transpose(1, 2, 0)
+        products = weights.reshape(count, nodes, -1) @ columns
+        shift = np.einsum("rqij,rqj->rqi", inverse, products[..., :k])
+        squares = (products[..., k] - np.vecdot(shift, products[..., :k])) / np.exp(log_scale)
+        back = self.design.inverse
+        factor = back @ inverse @ back.T * np.exp(log_scale)[..., None, None]
+        logs = omega.reshape(theta.shape) + np.linalg.slogdet(gram)[1] + (n - k) * log_scale
+        return Given(shift @ back.T, factor, squares, logs)
+
+    def given(self, sums: Sums, theta: Array) -> Given:
+        """At values of θ, (series, nodes). Its β is the GLS less the OLS estimate."""
+        pieces = min(theta.shape[1], -(-theta.size * self.structure.size // _WEIGHTS_AT_ONCE))
+        found = [self._given(sums, part) for part in np.array_split(theta, pieces, axis=1)]
+        return Given(*(np.concatenate(parts, axis=1) for parts in zip(*found, strict=True)))
 
     def solve(self, sums: Sums, theta: Array) -> tuple[Array, Array, Array]:
         """At each series' own θ: GLS less OLS coefficients, S, and the diagonal of (X′Ω⁻¹X)⁻¹."""

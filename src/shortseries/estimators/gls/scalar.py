@@ -15,7 +15,7 @@ from shortseries.estimators.gls.criteria import (
 )
 from shortseries.estimators.gls.profile import Profile, Sums
 from shortseries.estimators.gls.search import Grid, interpolate, level_set, minimise
-from shortseries.estimators.gls.solution import Solution, log_likelihood
+from shortseries.estimators.gls.solution import Generalised, Given, Nodes, log_likelihood
 from shortseries.estimators.status import Status
 
 # Blocks of this many values stay in the processor's cache.
@@ -28,7 +28,7 @@ _NEGLIGIBLE = 30.0
 _gauss_legendre = cache(leggauss)
 
 
-class ScalarSolution(Solution):
+class ScalarSolution(Generalised):
     """Fits on construction. Sums are formed again when asked for more, so memory stays flat."""
 
     def __init__(
@@ -49,6 +49,7 @@ class ScalarSolution(Solution):
             np.concatenate, zip(*found, strict=True)
         )
         self.theta, self.sigma2 = theta[:, None], squares / self.divisor
+        self.points = (self.theta + 1) / 2
         self.beta_variance = variance * self.sigma2[:, None]
         self.codes = np.where(edge, Status.BOUNDARY.code, Status.OK.code).astype(np.int8)
 
@@ -97,24 +98,28 @@ class ScalarSolution(Solution):
         table = self._profile.table(sums, grid.nodes, self._own)
         return minimise(table, grid, remainder, interior=self._bounds is None)[0]
 
-    def _mean(self, sums: Sums) -> tuple[Array, Array]:
-        """McLeod and Quenneville's mean, and the s.d., by Gauss-Legendre quadrature in arcsin θ.
+    def _quadrature(self, table: Array | None) -> tuple[Array, Array]:
+        """Gauss-Legendre nodes and weights in arcsin θ. A long series' ``table`` places its own.
 
         In that angle the peak is about 1/√n wide everywhere, and the Jeffreys prior is flat.
         """
-        if self.n <= _SHORT:
+        if table is None:
             x, weights = _gauss_legendre(max(48, int(9 * np.sqrt(self.n))))
             low, high = np.arcsin(self._bounds or (-1.0, 1.0))
-            theta = np.sin(low + (high - low) * (x + 1) / 2)
-            heights = self._profile.table(sums, self._structure.coordinate(theta), self._own)
         else:
             x, weights = _gauss_legendre(128)
+            ends = level_set(table, self._grid, _NEGLIGIBLE)
+            low, high = (np.arcsin(self._parameter(v))[:, None] for v in ends)
+        return np.sin(low + (high - low) * (x + 1) / 2), weights
+
+    def _mean(self, sums: Sums) -> tuple[Array, Array]:
+        """McLeod and Quenneville's mean, and the s.d."""
+        if self.n <= _SHORT:
+            theta, weights = self._quadrature(None)
+            heights = self._profile.table(sums, self._structure.coordinate(theta), self._own)
+        else:
             table = self._profile.table(sums, self._grid.nodes, self._own)
-            low, high = (
-                np.arcsin(self._parameter(v))[:, None]
-                for v in level_set(table, self._grid, _NEGLIGIBLE)
-            )
-            theta = np.sin(low + (high - low) * (x + 1) / 2)
+            theta, weights = self._quadrature(table)
             heights = interpolate(table, self._grid, self._structure.coordinate(theta))
         if self._method != "jeffreys":
             weights = weights * np.sqrt(1 - theta**2)
@@ -128,6 +133,9 @@ class ScalarSolution(Solution):
         criterion = criterion_of(method, self.n, self._profile.design.k)
         for rows, _, sums in self._blocks():
             yield rows, self._profile.table(sums, self._grid.nodes, criterion)
+
+    def theta_covariance(self) -> Array:
+        return self.theta_se()[..., None] ** 2
 
     def theta_se(self) -> Array:
         """From the curvature of the criterion; for a mean, the s.d. of the likelihood."""
@@ -150,6 +158,47 @@ class ScalarSolution(Solution):
         ends = np.hstack([level_set(table, self._grid, quantile**2 / 2) for _, table in tables])
         low, high = self._parameter(ends)[..., None]
         return np.minimum(low, self.theta), np.maximum(high, self.theta)
+
+    def theta_scores(self) -> Array:
+        zero, rises = self._structure.coordinate(np.zeros((1, 1))), []
+        if not self._ends[0] <= zero.item() <= self._ends[1]:
+            return np.full(self.theta.shape, np.nan)
+        for _, table in self._tables(likelihood_of(self._method)):
+            at_zero = interpolate(table, self._grid, zero.repeat(len(table), axis=0))
+            rises.append(at_zero - minimise(table, self._grid)[1][:, None])
+        return np.sqrt(2 * np.maximum(np.concatenate(rises), 0))
+
+    def theta_at(self, points: Array) -> Array:
+        return 2 * points - 1
+
+    def _sums(self, rows: slice) -> tuple[Array, Sums]:
+        coefficients, residuals = self._profile.design.least_squares(self._y[rows])
+        return coefficients, self._profile.sums(residuals)
+
+    def given(self, rows: slice, theta: Array) -> Given:
+        coefficients, sums = self._sums(rows)
+        given = self._profile.given(sums, theta[..., 0])
+        return given._replace(beta=coefficients[:, None] + given.beta)
+
+    def nodes(self, most: int) -> Iterator[Nodes]:
+        marginal = criterion_of("reml", self.n, self._profile.design.k)
+        most = (
+            most if self.n <= _SHORT else max(1, min(most, _BLOCK_VALUES // self._structure.size))
+        )
+        for start in range(0, len(self._y), most):
+            rows, table = slice(start, start + most), None
+            if self.n > _SHORT:
+                table = self._profile.table(self._sums(rows)[1], self._grid.nodes, marginal)
+            theta, weights = self._quadrature(table)
+            theta = np.atleast_2d(theta)
+            log_weights = np.log(weights * np.sqrt(1 - theta**2)) + self._structure.log_prior(theta)
+            yield Nodes(rows, theta[..., None], log_weights)
+
+    def matrices(self, point: Array) -> tuple[Array, Array]:
+        return self._structure.matrix(self.theta_at(point).item()), self._profile.design.basis
+
+    def innovations(self, residuals: Array) -> Array:
+        return self._structure.innovations(self.theta[:, 0], residuals)
 
     def llf(self) -> Array:
         restricted = self._method == "reml"

@@ -14,6 +14,7 @@ import numpy as np
 
 from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
+from shortseries.estimators.inference import priors
 
 _DENSE_TRANSFORM = 256
 
@@ -51,7 +52,7 @@ class MovingAverage:
     step = 0.125
 
     def __init__(self, spacing: Array) -> None:
-        starts = np.flatnonzero(spacing != 1)
+        self._spacing, starts = spacing, np.flatnonzero(spacing != 1)
         lengths = np.diff(starts, append=len(spacing))
         if lengths.max() < 2:
             raise InputError("no two observations are adjacent, so an MA(1) cannot be estimated")
@@ -102,6 +103,22 @@ class MovingAverage:
             j = 0.5 * np.log(self.size**2 * (weights * self._cosines).var(axis=1))
         return Terms(weights, -np.log(weights).sum(axis=1), j)
 
+    def log_prior(self, theta: Array) -> Array:
+        return priors.moving_average(theta)
+
+    def matrix(self, theta: float) -> Array:
+        beside = np.diag(theta * (self._spacing[1:] == 1), 1)
+        return (1 + theta**2) * np.eye(self.size) + beside + beside.T
+
+    def innovations(self, theta: Array, u: Array) -> Array:
+        """The innovations algorithm. A gap leaves nothing known of the next value."""
+        scaled, ahead, explained = np.empty_like(u), 0 * theta, 0 * theta
+        for t, adjacent in enumerate((self._spacing == 1).tolist()):
+            error, variance = u[:, t] - adjacent * ahead, 1 + theta**2 - adjacent * explained
+            scaled[:, t] = error / np.sqrt(variance)
+            ahead, explained = theta * error / variance, theta**2 / variance
+        return scaled
+
 
 class Autoregression:
     """A value d steps after the last has mean φᵈ times it, and variance (1-φ²ᵈ)/(1-φ²).
@@ -113,6 +130,7 @@ class Autoregression:
     step = 0.0625
 
     def __init__(self, spacing: Array) -> None:
+        self._spacing = spacing
         self._distances, classes, self._counts = np.unique(
             spacing, return_inverse=True, return_counts=True
         )
@@ -190,6 +208,24 @@ class Autoregression:
             t2 = (growth**2 + 2 * slope**2 * marginal / variance) @ self._counts
             j = 0.5 * np.log(np.maximum(self._counts.sum() * t2 - t1**2, 1e-300))
         return Terms(self.weights(v), np.log(variance) @ self._counts, j)
+
+    def log_prior(self, theta: Array) -> Array:
+        return priors.autoregressive(theta, len(self._spacing))
+
+    def matrix(self, theta: float) -> Array:
+        first = np.isinf(self._spacing)
+        times, series = np.where(first, 0, self._spacing).cumsum(), first.cumsum()
+        lags = np.abs(np.subtract.outer(times, times)).astype(int)
+        return (
+            (theta ** np.arange(lags.max() + 1))[lags]
+            * np.equal.outer(series, series)
+            / (1 - theta**2)
+        )
+
+    def innovations(self, theta: Array, u: Array) -> Array:
+        power, _, variance = self._transitions(self.coordinate(theta))
+        own = np.searchsorted(self._distances, self._spacing)
+        return (u - power[:, own] * np.roll(u, 1, axis=1)) / np.sqrt(variance[:, own])
 
 
 Structure = MovingAverage | Autoregression

@@ -52,9 +52,8 @@ class ConditionalSolution(Solution):
             raise DegenerateError(_UNIDENTIFIED)
         covariance = inverse * self.sigma2[:, None, None]
         self.theta, self.beta = phi[:, None], coefficients + shift @ design.inverse.T
-        self.beta_variance = np.einsum(
-            "ij,rjk,ik->ri", design.inverse, covariance[:, :-1, :-1], design.inverse
-        )
+        self._beta_covariance = design.inverse @ covariance[:, :-1, :-1] @ design.inverse.T
+        self.beta_variance = np.diagonal(self._beta_covariance, axis1=1, axis2=2)
         self._phi_se = np.sqrt(covariance[:, -1, -1:])
         outside = np.where(np.abs(phi) >= 1, Status.BOUNDARY.code, Status.OK.code)
         self.codes = np.where(settled, outside, Status.NOT_CONVERGED.code).astype(np.int8)
@@ -103,8 +102,14 @@ class ConditionalSolution(Solution):
         slopes[:, k, 1] = np.column_stack([-shift, np.ones(count)])
         return np.einsum("rpai,raibj,rqbj->rpq", slopes, self._moments, slopes)
 
-    def theta_se(self) -> Array:
-        return self._phi_se
+    def beta_covariance(self) -> Array:
+        return self._beta_covariance
+
+    def theta_covariance(self) -> Array:
+        return self._phi_se[..., None] ** 2
+
+    def theta_scores(self) -> Array:
+        return np.sqrt(self.n * np.log1p((self.theta / self._phi_se) ** 2 / self.n))
 
     def theta_limits(self, quantile: float) -> tuple[Array, Array]:
         """The likelihood-ratio interval; exact for a constant mean, where S is quadratic."""

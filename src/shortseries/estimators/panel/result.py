@@ -17,35 +17,41 @@ from shortseries.estimators.gls.profile import Profile
 from shortseries.estimators.gls.scalar import ScalarSolution
 from shortseries.estimators.gls.solution import Solution
 from shortseries.estimators.gls.structures import Autoregression
+from shortseries.estimators.inference.targets import Linear, Target
 from shortseries.estimators.inputs import choose, refuse_repeated, whole_number
 from shortseries.estimators.labelled.kinds import Regressors, Time, Values
 from shortseries.estimators.labelled.panels import Panels, panel_data
 from shortseries.estimators.methods import METHODS
 from shortseries.estimators.panel.conditional import ConditionalSolution
 from shortseries.estimators.panel.serial import cox_solomon, serial_test
-from shortseries.estimators.results import LONGEST_FORECAST, MOST_FORECASTS, Read, forecast_table
+from shortseries.estimators.results import LONGEST_FORECAST, MOST_FORECASTS, Read
 from shortseries.estimators.status import Status
 
+_MOST_AVERAGED_FORECASTS = 200_000
 _REMEDY = "The series may not be stationary. The exact method keeps φ inside (-1, 1)."
 
 
 class PanelFit(GLSFit):
     """Parameters are ``mu``, any regressors, ``phi`` and the innovation variance ``sigma2``."""
 
-    def __init__(self, panels: Panels, method: str) -> None:
+    def __init__(self, panels: Panels, method: str, inference: str = "plugin") -> None:
         choose("method", method, METHODS["panel"])
-        self._panels = panels
+        if method == "conditional" and inference != "plugin":
+            raise InputError(f"{inference} inference needs the method exact or reml")
+        self._panels, self._likelihood = panels, "reml" if method == "reml" else "mle"
         refuse_repeated([*panels.names, "phi", "sigma2"])
 
         def solve(y: Array, design: Design, seen: Mask) -> Solution:
             spacing = panels.spacing(seen)
             if method == "conditional":
                 return ConditionalSolution(design, y, spacing)
-            return ScalarSolution(Profile(Autoregression(spacing), design), y, "mle", None)
+            return ScalarSolution(
+                Profile(Autoregression(spacing), design), y, self._likelihood, None
+            )
 
         fewest, single = len(panels.names) + 2, panels.batch is None
         solved = solve_batch(panels.values, panels.x, panels.names, fewest, solve, single)
-        super().__init__(method, panels.names, ["phi"], solved, panels.batch)
+        super().__init__(method, panels.names, ["phi"], solved, panels.batch, inference)
 
     def _residuals(self) -> Array:
         return self._panels.values - self._estimates()[:, :-2] @ self._panels.x.T
@@ -55,34 +61,62 @@ class PanelFit(GLSFit):
         """The data less its fitted mean: wide, long, or for a batch an array (R, m, n)."""
         return self._panels.as_given(self._residuals())
 
+    @cached_property
+    def fittedvalues(self) -> Any:
+        """The fitted mean, laid out like ``resid``."""
+        return self._panels.as_given(self._estimates()[:, :-2] @ self._panels.x.T)
+
+    @cached_property
+    def innovations(self) -> Any:
+        """Errors of prediction from each series' previous value, scaled to the variance σ²."""
+        panels, u = self._panels, self._residuals()
+        if self.method != "conditional":
+            return panels.as_given(self._innovations(u))
+        errors = u - self._estimates()[:, -2:-1] * np.roll(u, 1, axis=1)
+        adjacent = panels.spacing(np.ones(u.shape[1], dtype=bool)) == 1
+        return panels.as_given(np.where(adjacent, errors, np.nan))
+
     def serial_correlation_test(self) -> pd.DataFrame:
         """The likelihood-ratio test of φ = 0, with the Cox-Solomon test of the residuals."""
         self._single("serial_correlation_test")
         phi = self.params["phi"]
-        null, best = self._criterion([0, phi], "mle")
+        null, best = self._criterion([0, phi], self._likelihood)
         ratio = max(2 * (null - best), 0)
         tests = {"likelihood ratio": serial_test(ratio, np.sign(phi) * np.sqrt(ratio))}
         with suppress(InputError):
             tests["Cox-Solomon"] = cox_solomon(self._panels, self._residuals())
         return pd.DataFrame(list(tests.values()), index=list(tests))
 
-    @np.errstate(all="ignore")
+    def _future(self, future_x: Array, h: int) -> Target:
+        """Each series' latest value decays towards its mean."""
+        panels, seen = self._panels, self._pieces[0].seen
+        # Observations are in order of time, so each series keeps its latest.
+        latest = np.full(len(panels.ids), -1)
+        latest[panels.series[seen]] = np.flatnonzero(seen)
+        latest = np.repeat(latest, h)
+        known = latest >= 0
+        steps = panels.timeline.length - np.where(known, panels.places[latest], -1)
+        steps += np.arange(len(steps)) % h
+        y, x = np.nan_to_num(panels.values[0, latest]), np.nan_to_num(panels.x[latest])
+
+        def target(rows: slice, phi: Array) -> Linear:
+            decay = phi**steps * known
+            # A series with no observation has the stationary variance, if there is one.
+            left = np.where(known | (np.abs(phi) >= 1), phi ** (2.0 * steps), 0)
+            noise = np.where(np.abs(phi) == 1, steps, (1 - left) / (1 - phi**2))
+            return Linear(decay * y, future_x - decay[..., None] * x, noise)
+
+        return target
+
     def forecast(self, h: int = 1, exog: Regressors = None, *, alpha: float = 0.05) -> pd.DataFrame:
         """Each series at the h times after the panel's last, indexed by series and time."""
         self._single("forecast")
-        panels, phi = self._panels, self.params["phi"]
-        m, residuals = len(panels.ids), self._residuals()[0]
-        h = whole_number("h", h, most=min(LONGEST_FORECAST, MOST_FORECASTS // m))
-        # Observations are in order of time, so each series keeps its latest.
-        seen, last, latest = ~np.isnan(residuals), np.full(m, -1), np.zeros(m)
-        last[panels.series[seen]] = panels.places[seen]
-        latest[panels.series[seen]] = residuals[seen]
-        steps = (panels.timeline.length - last[:, None] + np.arange(h)).ravel()
-        variance = steps if abs(phi) == 1 else (1 - phi ** (2.0 * steps)) / (1 - phi**2)
-        means = panels.future_x(h, exog) @ self.params[panels.names].to_numpy()
+        panels = self._panels
+        most = MOST_FORECASTS if self.inference != "averaged" else _MOST_AVERAGED_FORECASTS
+        h = whole_number("h", h, most=min(LONGEST_FORECAST, most // len(panels.ids)))
+        target = self._future(panels.future_x(h, exog), h)
         index = pd.MultiIndex.from_product([panels.ids, panels.timeline.future(h)])
-        mean = means + np.repeat(latest, h) * phi**steps
-        return forecast_table(mean, np.sqrt(self.params["sigma2"] * variance), alpha, index)
+        return self._forecast_table(lambda piece: target, index, alpha)
 
     def plot(self, methods: Sequence[str] | None = None, ax: Any = None) -> Any:
         """Each method's profile likelihood of φ, with its estimate marked. Returns the axes."""
@@ -91,9 +125,9 @@ class PanelFit(GLSFit):
         self._single("plot")
         fits = {name: PanelFit(self._panels, name) for name in methods or METHODS["panel"]}
         curves = {
-            f"{name.capitalize()} likelihood": (
+            f"{'Marginal' if name == 'reml' else name.capitalize()} likelihood": (
                 name,
-                lambda phi, fit=fit: fit._criterion(phi, "mle"),
+                lambda phi, fit=fit: fit._criterion(phi, fit._likelihood),
             )
             for name, fit in fits.items()
         }
@@ -127,20 +161,22 @@ def fit_ar1_panel(
     y: str | None = None,
     id: str | None = None,
     time: Time = None,
+    inference: str = "plugin",
 ) -> PanelFit:
     """Fit X_it - μ = φ(X_i,t-1 - μ) + e_it to independent series (eq. 1.3).
 
     Args:
         x: A panel (m, n) with one row a series, a list of series of unequal length, a batch
             (R, m, n), or a long frame with one row an observation. NaN is a missing value.
-        method: ``exact`` (eq. 2.11), or ``conditional`` (eq. 2.1) on each observation that has
-            none just before it.
+        method: ``exact`` (eq. 2.11), ``reml``, or ``conditional`` (eq. 2.1) on each observation
+            that has none just before it.
         exog: Regressors for the mean: an array (m, n, k), or a mapping from names to values
             shaped (m, n), (n,) or (m, 1). For a long frame, the names of columns.
         y: A long frame's column of values, or a formula such as ``"distance ~ age + sex"``.
         id: A long frame's column that says which series a row is of.
         time: A long frame's column of times. For a wide panel, a time for each column.
+        inference: As for ``fit_regression``.
     """
-    fit = PanelFit(panel_data(x, exog, y, id, time), method)
+    fit = PanelFit(panel_data(x, exog, y, id, time), method, inference)
     fit._warn_of_status(_REMEDY)
     return fit

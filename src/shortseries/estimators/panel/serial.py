@@ -8,6 +8,7 @@ from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.labelled.kinds import Time, Values
 from shortseries.estimators.labelled.panels import Panels, panel_data
+from shortseries.estimators.results import two_sided
 
 
 class SerialTest(NamedTuple):
@@ -19,9 +20,7 @@ class SerialTest(NamedTuple):
 
 
 def serial_test(statistic: Any, z: Any) -> SerialTest:
-    from scipy.special import ndtr
-
-    return SerialTest(statistic, z, 2 * ndtr(-np.abs(z)))
+    return SerialTest(statistic, z, two_sided(z))
 
 
 def cox_solomon(panels: Panels, values: Array) -> SerialTest:

@@ -1,7 +1,7 @@
 """Regression with errors of covariance σ²Ω(θ)."""
 
+from shortseries.estimators.regression.arma import ARMA
 from shortseries.estimators.regression.covariances import (
-    ARMA,
     Covariance,
     ErrorComponents,
     Heteroscedastic,

@@ -9,9 +9,9 @@ import pandas as pd
 
 from shortseries.arrays import Array, Indices
 from shortseries.estimators.errors import InputError
-from shortseries.estimators.inputs import as_floats, column_names, index_of, whole_number
-
-MOST_ARMA_TERMS = 30
+from shortseries.estimators.inputs import as_floats, column_names, index_of
+from shortseries.estimators.regression.arma import ARMA, ARMASpace
+from shortseries.estimators.regression.space import ShareSpace, Space
 
 
 @runtime_checkable
@@ -28,54 +28,7 @@ class Covariance(Protocol):
         """Ω(θ) for the first n observations. Forecasts ask for more than were observed."""
 
 
-def _from_partial_correlations(partials: Array) -> Array:
-    coefficients = np.empty(0)
-    for partial in partials:
-        coefficients = np.append(coefficients - partial * coefficients[::-1], partial)
-    return coefficients
-
-
-class ARMA:
-    """Stationary, invertible ARMA(p, q) errors. MA terms have a plus sign."""
-
-    def __init__(self, p: int, q: int) -> None:
-        self.p, self.q = whole_number("p", p, 0), whole_number("q", q, 0)
-        if p + q == 0:
-            raise InputError("ARMA(0, 0) has no error parameter; p or q must be at least 1")
-        if p + q > MOST_ARMA_TERMS:
-            raise InputError(f"ARMA errors are limited to {MOST_ARMA_TERMS} terms, not {p + q:,}")
-        self.names = [f"{kind}.L{i + 1}" for kind, n in (("ar", p), ("ma", q)) for i in range(n)]
-        # Of the partial autocorrelations, in which the admissible region is a box.
-        self.bounds = [(-0.9999, 0.9999)] * p + [(-1.0, 1.0)] * q
-
-    def __repr__(self) -> str:
-        if self.p and self.q:
-            return f"ARMA({self.p}, {self.q})"
-        return f"AR({self.p})" if self.p else f"MA({self.q})"
-
-    def _from_box(self, point: Array) -> Array:
-        ar, ma = point[: self.p], point[self.p :]
-        return np.append(_from_partial_correlations(ar), -_from_partial_correlations(-ma))
-
-    def matrix(self, theta: Array, n: int) -> Array:
-        """From the autocovariance equations (Brockwell and Davis, Section 3.3)."""
-        p, q, ar, ma = self.p, self.q, theta[: self.p], np.append(1.0, theta[self.p :])
-        psi = ma.copy()
-        for j in range(1, q + 1):
-            psi[j] += ar[:j] @ psi[:j][::-1][:p]
-        size = max(p, q) + 1
-        system, forcing = np.eye(size), np.zeros(size)
-        forcing[: q + 1] = [ma[h:] @ psi[: q + 1 - h] for h in range(q + 1)]
-        for h, lag in np.ndindex(size, p):
-            system[h, abs(h - lag - 1)] -= ar[lag]
-        gamma = np.zeros(max(n, size))
-        gamma[:size] = np.linalg.solve(system, forcing)
-        for h in range(size, n if p else 0):
-            gamma[h] = ar @ gamma[h - p : h][::-1]
-        return gamma[np.abs(np.subtract.outer(np.arange(n), np.arange(n)))]
-
-
-def _first_rows(name: str, values: Any, n: int) -> Any:
+def first_rows(name: str, values: Any, n: int) -> Any:
     if len(values) < n:
         raise InputError(f"{name} has {len(values)} rows, but {n} are needed, forecasts included")
     return values[:n]
@@ -109,7 +62,7 @@ class Heteroscedastic:
         return moved
 
     def matrix(self, theta: Array, n: int) -> Array:
-        return np.diag(np.exp(_first_rows("z", self._z, n) @ theta))
+        return np.diag(np.exp(first_rows("z", self._z, n) @ theta))
 
 
 class ErrorComponents:
@@ -137,5 +90,14 @@ class ErrorComponents:
         return moved
 
     def matrix(self, theta: Array, n: int) -> Array:
-        groups = _first_rows("groups", self._groups, n)
+        groups = first_rows("groups", self._groups, n)
         return np.eye(n) + theta[0] / (1 - theta[0]) * np.equal.outer(groups, groups)
+
+
+def parameter_space(covariance: Covariance, bounds: tuple[float, float] | None) -> Space:
+    low, high = np.array([bounds] if bounds else covariance.bounds, dtype=float).reshape(-1, 2).T
+    if isinstance(covariance, ARMA):
+        return ARMASpace(low, high, covariance.p)
+    if isinstance(covariance, ErrorComponents):
+        return ShareSpace(low, high)
+    return Space(low, high)

@@ -3,8 +3,10 @@
 import pandas as pd
 
 from shortseries.estimators.labelled.kinds import Regressors, Time, Values
+from shortseries.estimators.labelled.moments import Moment
 from shortseries.estimators.labelled.series import series_data
 from shortseries.estimators.regression.covariances import Covariance
+from shortseries.estimators.regression.errors import covariance_of
 from shortseries.estimators.regression.problem import Problem, needs_order
 from shortseries.estimators.regression.result import BOUNDARY_REMEDY, RegressionFit
 
@@ -19,6 +21,8 @@ def fit_regression(
     bounds: tuple[float, float] | None = None,
     data: pd.DataFrame | None = None,
     time: Time = None,
+    inference: str | None = None,
+    interruption: Moment | None = None,
 ) -> RegressionFit:
     """Fit y = Xβ + u with u ~ N(0, σ²Ω(θ)) (Laskar and King, eq. 1).
 
@@ -26,7 +30,8 @@ def fit_regression(
         y: One series (n,), or a batch (R, n) with one row a series. NaN is a missing value.
             With ``data``, a column's name or a formula such as ``"sales ~ price + C(quarter)"``.
         exog: Regressors (n, k), shared by a batch, or with ``data`` their names.
-        errors: ``"ma1"``, ``"ar1"``, or a covariance such as ``ARMA(p, q)``.
+        errors: ``"ma1"``, ``"ar1"``, ``"iid"``, ``"arma(1,1)"``, or a covariance such as
+            ``ARMA(p, q)``.
         trend: ``"n"`` for none, ``"c"`` for a constant, ``"ct"`` to add the times 1 … n.
         method: ``mle`` or ``reml`` (global maxima); ``mml1``, ``mml2``, ``cmml1``, ``cmml2``,
             ``amml1`` or ``amml2`` (the lowest interior minimum of a message length); ``mele``,
@@ -35,9 +40,16 @@ def fit_regression(
         data: The frame whose columns ``y``, ``exog`` and ``time`` name.
         time: A column's name, several such as ``["year", "month"]``, or the times themselves. By
             default it is found in the index or ``data``. ``False`` takes the rows as they stand.
+        inference: For intervals, p-values and forecasts: ``"averaged"`` over θ, which is the
+            default for ``rmele``; ``"satterthwaite"``; or ``"plugin"``, the default for the rest.
+        interruption: The first time after a change. Adds ``level_change``, and with a trend
+            ``slope_change``.
     """
-    timed = needs_order(errors, trend)
+    covariance = covariance_of(errors)
+    timed = needs_order(covariance, trend) or interruption is not None
     series = series_data(y, exog, data=data, time=time, constant=trend != "n", timed=timed)
-    fit = RegressionFit(Problem.of(series, errors, trend, bounds), method)
+    fit = RegressionFit(
+        Problem.of(series, covariance, trend, bounds, 0, interruption), method, inference
+    )
     fit._warn_of_status(BOUNDARY_REMEDY)
     return fit

@@ -1,13 +1,13 @@
-"""Every method for any Ω(θ), one series at a time."""
+"""Every method, for any model of the errors."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
-from scipy.optimize import brentq, minimize
+from numpy.typing import NDArray
 
-from shortseries.arrays import Array
+from shortseries.arrays import Array, Indices
 from shortseries.estimators.gls.criteria import (
     MEAN_METHODS,
     Criterion,
@@ -15,176 +15,188 @@ from shortseries.estimators.gls.criteria import (
     likelihood_of,
     variance_divisor,
 )
-from shortseries.estimators.gls.solution import Solution, log_likelihood
-from shortseries.estimators.regression.dense import DenseModel
+from shortseries.estimators.gls.design import Design
+from shortseries.estimators.gls.solution import Generalised, Given, Nodes, log_likelihood
+from shortseries.estimators.regression.descent import Objective, minimum
+from shortseries.estimators.regression.integration import integrate
+from shortseries.estimators.regression.models.base import ErrorModel
 from shortseries.estimators.status import Status
 
-Objective = Callable[[Array], float]
-_STARTS, _SCAN, _EDGE, _HUGE, _NEGLIGIBLE = 4, 32, 1e-4, 1e8, 20.0
+_CURVATURE_STEP, _NO_MASS = 2e-4, 1e-13
 
 
-def _scan_points(size: int) -> Array:
-    """The centre, and a lattice spread evenly over the box."""
-    steps = np.arange(_SCAN * size)[:, None] * 2 ** (np.arange(1, size + 1) / (size + 1))
-    return 0.01 + 0.98 * ((0.5 + steps) % 1)
-
-
-def _hessian(objective: Objective, point: Array) -> Array:
-    steps = np.diag(np.minimum(2e-4, np.minimum(point, 1 - point) / 4))
-    hessian = np.empty((len(point), len(point)))
-    for i, j in zip(*np.triu_indices(len(point)), strict=True):
-        corners = (
-            a * b * objective(point + a * steps[i] + b * steps[j])
-            for a, b in product((1, -1), repeat=2)
-        )
-        hessian[i, j] = hessian[j, i] = sum(corners) / (4 * steps[i, i] * steps[j, j])
-    return hessian
-
-
-def _descend(objective: Objective, start: Array) -> tuple[float, Array, Status]:
-    """A local search. Small units keep its first step from leaping over a nearby minimum."""
-    unit = 0.02
-    found = minimize(
-        lambda x: np.clip(objective(unit * x), -_HUGE, _HUGE),
-        start / unit,
-        method="L-BFGS-B",
-        jac="3-point",
-        bounds=[(0, 1 / unit)] * len(start),
-        options={"ftol": 1e-13, "gtol": 1e-7, "maxiter": 100, "finite_diff_rel_step": 1e-5},
-    )
-    point = (unit * found.x).clip(0, 1)
-    if (edge := np.minimum(point, 1 - point) < _EDGE).any():
-        return found.fun, np.where(edge, np.rint(point), point), Status.BOUNDARY
-    settled = np.abs(found.jac).max() < 1e-3 and abs(found.fun) < _HUGE
-    return found.fun, point, Status.OK if settled else Status.NOT_CONVERGED
-
-
-class GeneralSolution(Solution):
-    def __init__(self, model: DenseModel, y: Array, method: str, bounded: bool) -> None:
-        self._model, self._method, self._bounded = model, method, bounded
-        design = model.design
+class GeneralSolution(Generalised):
+    def __init__(
+        self, model: ErrorModel, design: Design, y: Array, method: str, bounded: bool
+    ) -> None:
+        self._model, self._design, self._method, self._bounded = model, design, method, bounded
+        self._space = model.space
         self.n, self.divisor = design.n, variance_divisor(method, design.n, design.k)
-        coefficients, self._residuals = design.least_squares(y)
-        self._points, statuses, self._spreads, theta = zip(
-            *map(self._fit, self._residuals), strict=True
-        )
-        self.theta = np.array(theta)
-        self.codes = np.array([status.code for status in statuses], dtype=np.int8)
-        fits = [model.whiten(*pair) for pair in zip(self.theta, self._residuals, strict=True)]
-        self.beta = coefficients + np.array([design.inverse @ fit.shift for fit in fits])
-        self.sigma2 = np.array([fit.squares for fit in fits]) / self.divisor
-        roots = np.array([design.inverse @ np.linalg.inv(fit.triangle) for fit in fits])
-        self.beta_variance = (roots**2).sum(axis=2) * self.sigma2[:, None]
+        self._coefficients, residuals = design.least_squares(y)
+        # Unit residuals make the search the same at every scale of the data.
+        self._scale = np.sqrt(np.mean(residuals**2, axis=1, keepdims=True))
+        self._residuals = residuals / self._scale
+        self._averages = method in MEAN_METHODS and self._space.size > 0
+        if self._averages:
+            means = [self._mean(row) for row in range(len(y))]
+            self.points, self.theta, self._spread = map(np.array, zip(*means, strict=True))
+            self.codes = np.full(len(y), Status.OK.code, dtype=np.int8)
+        else:
+            self.points, self.codes = self._minima(method)
+            self.theta = self._space.theta_at(self.points)
+        given = self.given(slice(None), self.theta[:, None])
+        self.beta, self.sigma2 = given.beta[:, 0], given.squares[:, 0] / self.divisor
+        factors = np.diagonal(given.factor[:, 0], axis1=1, axis2=2)
+        self.beta_variance = factors * self.sigma2[:, None]
 
     def _weights(self, method: str) -> Criterion:
-        return criterion_of(method, self.n, self._model.design.k)
+        return criterion_of(method, self.n, self._design.k)
 
-    def _objective(self, residuals: Array, criterion: Criterion) -> Objective:
-        # Unit residuals make the search the same at every scale of the data.
-        scaled = residuals / np.sqrt(np.mean(residuals**2))
-        return lambda point: self._model.value(self._model.theta_at(point), scaled, criterion)
+    def _values(self, points: Array, rows: slice | Indices, criterion: Criterion) -> Array:
+        theta = self._space.theta_at(points)
+        return self._model.values(theta, self._design, self._residuals[rows], criterion)
 
-    def _minimum(self, residuals: Array, method: str) -> tuple[Array, Status]:
-        criterion = self._weights(method)
-        objective = self._objective(residuals, criterion)
-        # A message length falls without limit where the information vanishes, so its search
-        # starts from the marginal likelihood's good points and prefers a true local minimum.
-        guide = self._objective(residuals, criterion._replace(j=0))
-        starts = sorted(_scan_points(self._model.size), key=guide)[:_STARTS]
-        if criterion.j:
-            starts[0] = _descend(guide, starts[0])[1].clip(0.02, 0.98)
-        found = [_descend(objective, start) for start in starts]
-        if criterion.j and not self._bounded:
-            found = [end for end in found if end[2] == Status.OK] or found
-        lowest = min(end[0] for end in found)
-        _, point, status = min(
-            found, key=lambda end: (end[0] > lowest + 1e-7, end[2] == Status.NOT_CONVERGED)
+    def _objective(self, row: int, criterion: Criterion) -> Objective:
+        return lambda points: self._values(points[None], slice(row, row + 1), criterion)[0]
+
+    def _minima(self, method: str) -> tuple[Array, NDArray[np.int8]]:
+        criterion, size, count = self._weights(method), self._space.size, len(self._residuals)
+        points, codes = np.empty((count, size)), np.full(count, Status.OK.code, dtype=np.int8)
+        for row in range(count if size else 0):
+            guide = self._objective(row, criterion._replace(j=0)) if criterion.j else None
+            interior = bool(criterion.j) and not self._bounded
+            points[row], status = minimum(self._objective(row, criterion), size, guide, interior)
+            codes[row] = status.code
+        return points, codes
+
+    def _mean(self, row: int) -> tuple[Array, Array, Array]:
+        """The mean point, and the mean and covariance of θ, whose prior is flat or Jeffreys'."""
+        space, jeffreys = self._space, self._method == "jeffreys"
+        likelihood = self._objective(row, self._weights(self._method)._replace(j=-jeffreys))
+
+        def objective(points: Array) -> Array:
+            return likelihood(points) - np.linalg.slogdet(space.jacobians(points))[1]
+
+        integral = integrate(objective, space.size)
+        mass, theta = integral.mass, space.theta_at(integral.points)
+        deviations = theta - mass @ theta
+        return mass @ integral.points, mass @ theta, deviations.T * mass @ deviations
+
+    def theta_at(self, points: Array) -> Array:
+        return self._space.theta_at(points)
+
+    def given(self, rows: slice, theta: Array) -> Given:
+        residuals, scale, design = self._residuals[rows], self._scale[rows], self._design
+        theta = np.broadcast_to(theta, (len(residuals), *theta.shape[1:]))
+        triangle, omega = self._model.triangles(theta, design.basis, residuals)
+        diagonal = np.abs(np.diagonal(triangle, axis1=2, axis2=3))
+        valid = np.asarray((diagonal > 0).all(axis=2))[..., None, None]
+        inverse = np.linalg.inv(np.where(valid, triangle[..., :-1, :-1], np.eye(design.k)))
+        root = design.inverse @ np.where(valid, inverse, np.nan)
+        shift = np.vecdot(root, triangle[..., None, :-1, -1]) * scale[..., None]
+        logs = omega + 2 * np.log(diagonal[..., :-1]).sum(axis=2)
+        beta = self._coefficients[rows, None] + shift
+        return Given(beta, root @ root.swapaxes(2, 3), (diagonal[..., -1] * scale) ** 2, logs)
+
+    def _negative_log_posterior(self, row: int, points: Array) -> Array:
+        likelihood = self._objective(row, self._weights("reml"))
+        return likelihood(points) - self._space.log_prior(points, self.n)
+
+    def nodes(self, most: int) -> Iterator[Nodes]:
+        space = self._space
+        if not space.size:
+            yield Nodes(slice(None), np.empty((1, 1, 0)), np.zeros((1, 1)))
+            return
+        for row in range(len(self._residuals)):
+            integral = integrate(partial(self._negative_log_posterior, row), space.size)
+            held = integral.mass > _NO_MASS
+            points = integral.points[held]
+            log_weights = integral.log_weights[held] + space.log_prior(points, self.n)
+            yield Nodes(slice(row, row + 1), space.theta_at(points)[None], log_weights[None])
+
+    def matrices(self, point: Array) -> tuple[Array, Array]:
+        return self._model.written_out(self._space.theta_at(point), self._design.basis)
+
+    def innovations(self, residuals: Array) -> Array:
+        return self._model.innovations(self.theta, residuals)
+
+    def _hessians(self, rows: Indices) -> Array:
+        points, size = self.points[rows], self._space.size
+        steps = np.minimum(_CURVATURE_STEP, np.minimum(points, 1 - points) / 4)
+        first, second = np.triu_indices(size)
+        signs = np.array(list(product((1, -1), repeat=2)))
+        moves = np.vstack([a * np.eye(size)[first] + b * np.eye(size)[second] for a, b in signs])
+        corners = self._values(
+            points[:, None] + moves * steps[:, None], rows, self._weights(self._method)
         )
-        return point, status
-
-    def _mean(self, residuals: Array) -> tuple[Array, Array]:
-        """Mean and s.d. by quadrature, on a box that shrinks to where the likelihood lies."""
-        model, jeffreys = self._model, self._method == "jeffreys"
-        objective = self._objective(residuals, self._weights(self._method)._replace(j=-jeffreys))
-        x, weights = leggauss(96 if model.size == 1 else 36)
-        nodes = np.array(list(product((x + 1) / 2, repeat=model.size)))
-        low, high = np.zeros(model.size), np.ones(model.size)
-        for _ in range(6):
-            points = low + (high - low) * nodes
-            heights = np.array([objective(point) for point in points])
-            held, margin = points[heights < heights.min() + _NEGLIGIBLE], 2 * (high - low) / len(x)
-            inner = (
-                np.maximum(held.min(axis=0) - margin, low),
-                np.minimum(held.max(axis=0) + margin, high),
-            )
-            if np.all(inner[1] - inner[0] > 0.6 * (high - low)):
-                break
-            low, high = inner
-        mass = np.prod(list(product(weights, repeat=model.size)), axis=1) * np.exp(
-            heights.min() - heights
+        bends = signs.prod(axis=1) @ corners.reshape(len(rows), len(signs), -1)
+        hessians = np.empty((len(rows), size, size))
+        hessians[:, first, second] = hessians[:, second, first] = bends / (
+            4 * steps[:, first] * steps[:, second]
         )
-        mass *= [abs(np.linalg.det(model.jacobian(point))) for point in points]
-        thetas = np.array([model.theta_at(point) for point in points])
-        mean = np.average(thetas, axis=0, weights=mass)
-        return mean, np.sqrt(np.average((thetas - mean) ** 2, axis=0, weights=mass))
+        return hessians
 
-    def _fit(self, residuals: Array) -> tuple[Array | None, Status, Array | None, Array]:
-        if self._method in MEAN_METHODS:
-            mean, spread = self._mean(residuals)
-            return None, Status.OK, spread, mean
-        point, status = self._minimum(residuals, self._method)
-        return point, status, None, self._model.theta_at(point)
-
-    def theta_se(self) -> Array:
-        if self._method in MEAN_METHODS:
-            return np.array(self._spreads)
-        errors = np.full(self.theta.shape, np.nan)
-        for row in np.flatnonzero(self.codes == Status.OK.code):
-            objective = self._objective(self._residuals[row], self._weights(self._method))
-            hessian, jacobian = (
-                _hessian(objective, self._points[row]),
-                self._model.jacobian(self._points[row]),
+    @cached_property
+    def _covariance(self) -> Array:
+        """From the criterion's curvature; for a mean, that of the likelihood."""
+        if self._averages:
+            return self._spread
+        covariance = np.full((*self.theta.shape, self._space.size), np.nan)
+        if self._space.size and len(rows := np.flatnonzero(self.codes == Status.OK.code)):
+            hessians = np.nan_to_num(self._hessians(rows), posinf=0, neginf=0)
+            curved = np.linalg.eigvalsh(hessians)[:, 0] > 0
+            jacobians = self._space.jacobians(self.points[rows[curved]])
+            covariance[rows[curved]] = jacobians @ np.linalg.solve(
+                hessians[curved], jacobians.swapaxes(1, 2)
             )
-            if np.isfinite(hessian).all() and np.linalg.eigvalsh(hessian)[0] > 0:
-                errors[row] = np.sqrt(np.diag(jacobian @ np.linalg.solve(hessian, jacobian.T)))
-        return errors
+        return covariance
 
-    def _likelihood_limits(self, residuals: Array, rise: float) -> list[float]:
+    def theta_covariance(self) -> Array:
+        return self._covariance
+
+    @cached_property
+    def _peaks(self) -> Array:
+        """The maximum of the likelihood that gives this method's intervals."""
         likelihood = likelihood_of(self._method)
-        objective, (best, _) = (
-            self._objective(residuals, self._weights(likelihood)),
-            self._minimum(residuals, likelihood),
-        )
-        level = objective(best) + rise
+        return self.points if likelihood == self._method else self._minima(likelihood)[0]
 
-        def excess(x: float) -> float:
-            return min(objective(np.array([x])) - level, _HUGE)
-
-        grid = np.union1d(np.linspace(0, 1, _SCAN + 1), best)
-        under = np.flatnonzero([excess(x) <= 0 for x in grid])
-        first, last = under[0], under[-1]
-        low = brentq(excess, grid[first - 1], grid[first]) if first else 0.0
-        high = brentq(excess, grid[last], grid[last + 1]) if last + 1 < len(grid) else 1.0
-        return [self._model.theta_at(np.array([x]))[0] for x in (low, high)]
+    def _likelihood(self, row: int) -> Objective:
+        return self._objective(row, self._weights(likelihood_of(self._method)))
 
     def theta_limits(self, quantile: float) -> tuple[Array, Array]:
-        if self._model.size > 1:
+        from shortseries.estimators.regression.limits import scalar_limits
+
+        if self._space.size != 1:
             half = quantile * self.theta_se()
             return self.theta - half, self.theta + half
-        limits = np.array([self._likelihood_limits(r, quantile**2 / 2) for r in self._residuals])
-        return np.minimum(limits[:, :1], self.theta), np.maximum(limits[:, 1:], self.theta)
+        limits = np.array(
+            [
+                scalar_limits(self._likelihood(row), self._space, peak, quantile**2 / 2)
+                for row, peak in enumerate(self._peaks)
+            ]
+        )
+        return np.minimum(limits[:, 0], self.theta), np.maximum(limits[:, 1], self.theta)
+
+    def theta_scores(self) -> Array:
+        space = self._space
+        if space.size != 1:
+            return self.theta / self.theta_se()
+        zero = -space.low / (space.high - space.low)
+        if not 0 <= zero.item() <= 1:
+            return np.full(self.theta.shape, np.nan)
+        points = np.stack([np.broadcast_to(zero, self._peaks.shape), self._peaks], axis=1)
+        heights = self._values(points, slice(None), self._weights(likelihood_of(self._method)))
+        return np.sqrt(2 * np.maximum(heights[:, :1] - heights[:, 1:], 0))
+
+    def _at(self, theta: Array, criterion: Criterion) -> Array:
+        unit = self._model.values(theta, self._design, self._residuals, criterion)
+        return unit + 2 * criterion.log_s * np.log(self._scale)
 
     def llf(self) -> Array:
         restricted = self._method == "reml"
-        criterion = self._weights("reml" if restricted else "mle")
-        values = [
-            self._model.value(t, r, criterion)
-            for t, r in zip(self.theta, self._residuals, strict=True)
-        ]
-        return log_likelihood(np.array(values), self.divisor if restricted else self.n)
+        values = self._at(self.theta[:, None], self._weights("reml" if restricted else "mle"))
+        return log_likelihood(values[:, 0], self.divisor if restricted else self.n)
 
     def criterion(self, theta: Array, method: str) -> Array:
-        weights = self._weights(method)
-        return np.array(
-            [[self._model.value(t, r, weights) for t in theta] for r in self._residuals]
-        )
+        shared = np.broadcast_to(theta, (len(self.theta), *theta.shape))
+        return self._at(shared, self._weights(method))

@@ -1,33 +1,72 @@
-"""The mean and variance of future disturbances, given the observed ones, for σ² = 1."""
+"""Future values as targets of inference: x′β, plus the best prediction of the error."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from shortseries.arrays import Array
-from shortseries.estimators.errors import InputError
-from shortseries.estimators.regression.problem import Problem
+from shortseries.estimators.gls.batch import Mask
+from shortseries.estimators.inference.targets import Linear, Target
+from shortseries.estimators.regression.models.base import ErrorModel
 
-_DENSE_STEPS = 10_000
-
-
-def _moving_average(u: Array, theta: float, h: int) -> tuple[Array, Array]:
-    """The innovations algorithm. A gap leaves nothing known of the next value."""
-    mean, variance = np.zeros(h), np.full(h, 1 + theta**2)
-    ahead, spread = 0.0, 1 + theta**2
-    for value in u[max(np.flatnonzero(np.isnan(u)), default=-1) + 1 :].tolist():
-        ahead, spread = theta * (value - ahead) / spread, 1 + theta**2 - theta**2 / spread
-    mean[0], variance[0] = ahead, spread
-    return mean, variance
+# At θ (series, nodes, p), for columns (series, observations, columns) and h steps: the means
+# (series, nodes, steps, columns), and for σ² = 1 the variances (series, nodes, steps).
+Predictor = Callable[[Array, Array, int], tuple[Array, Array]]
+# With |θ| < 1 a value's weight falls by |θ| a step, and at ±1 it falls linearly.
+_FORGOTTEN = 1e-17
 
 
-def predict(problem: Problem, u: Array, theta: Array, h: int) -> tuple[Array, Array]:
-    n, seen = len(u), np.flatnonzero(~np.isnan(u))
-    if problem.structure == "ma1":
-        return _moving_average(u, float(theta[0]), h)
-    if problem.structure == "ar1":
-        decay = theta[0] ** (np.arange(n, n + h) - seen[-1])
-        return decay * u[seen[-1]], (1 - decay**2) / (1 - theta[0] ** 2)
-    if h > _DENSE_STEPS:
-        raise InputError(f"with these errors a forecast is limited to {_DENSE_STEPS:,} steps")
-    omega = np.asarray(problem.covariance.matrix(theta, n + h))
-    gain = np.linalg.solve(omega[np.ix_(seen, seen)], omega[seen, n:])
-    return u[seen] @ gain, np.diag(omega)[n:] - (gain * omega[seen, n:]).sum(axis=0)
+def moving_average(seen: Mask) -> Predictor:
+    """Only the last unbroken run says anything, and only of the next value."""
+    run = len(seen) - 1 - max(np.flatnonzero(~seen), default=-1)
+
+    def predict(theta: Array, columns: Array, h: int) -> tuple[Array, Array]:
+        largest = np.abs(theta).max()
+        length = min(run, int(np.log(_FORGOTTEN) / np.log(largest)) + 1) if 0 < largest < 1 else run
+        powers = (-theta) ** np.arange(length + 2)
+        # The determinants of Ω for 0, 1, 2, … values.
+        sizes = (powers**2).cumsum(axis=2)
+        gain = -powers[..., length:0:-1] * sizes[..., :length] / sizes[..., length, None]
+        first = gain @ columns[:, columns.shape[1] - length :]
+        means = np.zeros((*first.shape[:2], h, first.shape[2]))
+        variances = np.repeat(1 + theta**2, h, axis=2)
+        means[:, :, 0], variances[..., 0] = first, sizes[..., -1] / sizes[..., -2]
+        return means, variances
+
+    return predict
+
+
+def autoregression(seen: Mask) -> Predictor:
+    since_last = len(seen) - np.flatnonzero(seen)[-1]
+
+    def predict(theta: Array, columns: Array, h: int) -> tuple[Array, Array]:
+        decay = theta ** (since_last + np.arange(h))
+        return decay[..., None] * columns[:, None, -1:], (1 - decay**2) / (1 - theta**2)
+
+    return predict
+
+
+def by_model(model: ErrorModel) -> Predictor:
+    def predict(theta: Array, columns: Array, h: int) -> tuple[Array, Array]:
+        theta = theta if theta.size else theta[:1]
+        if len(theta) == 1 < len(columns):
+            means, variances = model.predict(theta[0], np.hstack(list(columns)), h)
+            by_series = means.reshape(*means.shape[:2], len(columns), -1)
+            return np.moveaxis(by_series, 2, 0), variances[None]
+        columns = np.broadcast_to(columns, (len(theta), *columns.shape[1:]))
+        found = [model.predict(*pair, h) for pair in zip(theta, columns, strict=True)]
+        return np.array([f.means for f in found]), np.array([f.variances for f in found])
+
+    return predict
+
+
+def future_values(predict: Predictor, y: Array, x: Array, future_x: Array) -> Target:
+    """``y`` (series, observations) and ``x`` hold only the times that were seen."""
+
+    def target(rows: slice, theta: Array) -> Linear:
+        h = len(future_x)
+        of_y, variances = predict(theta, y[rows, :, None], h)
+        of_x = predict(theta, x[None], h)[0] if x.shape[1] else np.zeros((1, 1, h, 0))
+        return Linear(of_y[..., 0], future_x - of_x, variances)
+
+    return target

@@ -1,59 +1,132 @@
 """The result of ``fit_regression``."""
 
 from collections.abc import Sequence
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array
+from shortseries.estimators.errors import InputError
+from shortseries.estimators.gls.batch import Piece
 from shortseries.estimators.gls.criteria import likelihood_of
 from shortseries.estimators.gls.fit import GLSFit
+from shortseries.estimators.inference.targets import Target
 from shortseries.estimators.inputs import whole_number
 from shortseries.estimators.labelled.kinds import Regressors
-from shortseries.estimators.regression.covariances import ARMA, ErrorComponents, Heteroscedastic
-from shortseries.estimators.regression.prediction import predict
+from shortseries.estimators.labelled.moments import Moment, place_of
+from shortseries.estimators.regression.arma import ARMA
+from shortseries.estimators.regression.covariances import ErrorComponents, Heteroscedastic
 from shortseries.estimators.regression.problem import Problem
-from shortseries.estimators.results import LONGEST_FORECAST, Read, forecast_table
+from shortseries.estimators.regression.solving import MOST_AVERAGED, error_model, is_dense, solve
+from shortseries.estimators.results import LONGEST_FORECAST, MOST_FORECASTS, Read, check_alpha
 from shortseries.estimators.status import Status
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 BOUNDARY_REMEDY = (
     "This is common in short series, and an MA(1) estimate of -1 can mean over-differencing. "
     "The method rmele avoids the boundary."
 )
+_QUICK_IF_DENSE = 60
 
 
 class RegressionFit(GLSFit):
     """Parameters are the coefficients, then θ, then the innovation variance ``sigma2``."""
 
-    def __init__(self, problem: Problem, method: str) -> None:
+    def __init__(self, problem: Problem, method: str, inference: str | None = None) -> None:
         self._problem = problem
-        error_names = list(problem.covariance.names)
-        super().__init__(method, problem.names, error_names, problem.solve(method), problem.batch)
+        if inference is None:
+            inference = "averaged" if method == "rmele" else "plugin"
+        solved, error_names = solve(problem, method, inference), list(problem.covariance.names)
+        super().__init__(method, problem.names, error_names, solved, problem.batch, inference)
+
+    def _by_time(self, values: Array, name: str) -> Any:
+        if self._batch is None:
+            return pd.Series(values[0], index=self._problem.index, name=name)
+        return pd.DataFrame(values, index=self._batch, columns=self._problem.index)
+
+    def _means(self) -> Array:
+        return self._estimates()[:, : len(self._coefficients)] @ self._problem.x.T
+
+    @cached_property
+    def fittedvalues(self) -> Any:
+        """Xβ, with the data's labels."""
+        return self._by_time(self._means(), "fitted")
 
     @cached_property
     def resid(self) -> Any:
-        """y - Xβ, with the data's labels."""
-        problem = self._problem
-        values = problem.y - self._estimates()[:, : len(problem.names)] @ problem.x.T
-        if self._batch is None:
-            return pd.Series(values[0], index=problem.index, name="resid")
-        return pd.DataFrame(values, index=self._batch, columns=problem.index)
+        """y - Xβ. These are as correlated as the errors; ``innovations`` should not be."""
+        return self._by_time(self._problem.y - self._means(), "resid")
+
+    @cached_property
+    def innovations(self) -> Any:
+        """Errors of one-step prediction, scaled to the variance σ², as R's ``arima`` has them."""
+        return self._by_time(self._innovations(self._problem.y - self._means()), "innovation")
+
+    def diagnostics(self, lags: int | None = None, *, model_df: int | None = None) -> pd.DataFrame:
+        """Tests that the innovations are uncorrelated (Ljung-Box) and normal (Shapiro-Wilk).
+
+        The first loses ``model_df`` degrees of freedom: by default, one for each ARMA term.
+        """
+        from shortseries.estimators.regression.diagnostics import shapiro_wilk
+
+        self._single("diagnostics")
+        tests = [self._ljung_box(lags, model_df), shapiro_wilk(self.innovations.to_numpy())]
+        return pd.DataFrame(tests, ["Ljung-Box", "Shapiro-Wilk"])
+
+    def _ljung_box(self, lags: int | None = None, model_df: int | None = None) -> dict[str, float]:
+        from shortseries.estimators.regression.diagnostics import ljung_box, usual_lags
+
+        covariance = self._problem.covariance
+        if model_df is None:
+            model_df = len(covariance.names) if isinstance(covariance, ARMA) else 0
+        lags = usual_lags(self.innovations.count(), model_df, 0) if lags is None else lags
+        return ljung_box(self.innovations.to_numpy(), lags, model_df)
 
     def criterion(self, theta: Any) -> Array:
         """What the method minimises, at each θ. A mean's is its negative log-likelihood."""
         return self._criterion(theta, self.method)
 
+    def effect(self, at: Moment | None = None, *, alpha: float = 0.05) -> Any:
+        """The interruption's effect at a time, by default the last, as ``contrast`` gives it."""
+        if (change := self._problem.interruption) is None:
+            raise InputError("an effect needs a fit with an interruption")
+        place = self._effect_place(at)
+        weights = dict(zip(change.names, change.columns(np.array([place]))[0], strict=True))
+        if place < change.place:
+            raise InputError(f"{at} is before the interruption at {change.label}")
+        return self.contrast(weights, alpha=alpha)
+
+    def _effect_place(self, at: Moment | None) -> int:
+        data = self._problem.data
+        if at is None:
+            return int(np.flatnonzero(~np.isnan(data.y).all(axis=0))[-1])
+        return place_of("the effect's time", at, data.timeline)
+
+    def _future(self, piece: Piece, future_x: Array) -> Target:
+        from shortseries.estimators.regression import prediction
+
+        problem, seen = self._problem, piece.seen
+        if problem.structure == "ma1":
+            predict = prediction.moving_average(seen)
+        elif problem.structure == "ar1":
+            predict = prediction.autoregression(seen)
+        else:
+            predict = prediction.by_model(error_model(problem, seen))
+        y = problem.y[np.ix_(piece.rows, seen)]
+        return prediction.future_values(predict, y, problem.x[seen], future_x)
+
     def forecast(self, h: int = 1, exog: Regressors = None, *, alpha: float = 0.05) -> pd.DataFrame:
-        """The next h values with intervals. ``exog`` holds the future regressors."""
-        self._single("forecast")
-        problem, h = self._problem, whole_number("h", h, most=LONGEST_FORECAST)
-        x = problem.future_x(h, exog)
-        beta, theta, sigma2 = np.split(self.params.to_numpy(), [len(problem.names), -1])
-        mean, variance = predict(problem, self.resid.to_numpy(), theta, h)
-        index = problem.data.timeline.future(h)
-        return forecast_table(x @ beta + mean, np.sqrt(sigma2 * variance), alpha, index)
+        """The next h values with intervals. ``exog`` holds the future regressors.
+
+        A batch's rows are indexed by series and time.
+        """
+        h = whole_number("h", h, most=min(LONGEST_FORECAST, MOST_FORECASTS // len(self._codes)))
+        targets = partial(self._future, future_x=self._problem.future_x(h, exog))
+        return self._forecast_table(targets, self._problem.data.timeline.future(h), alpha)
 
     def plot(self, methods: Sequence[str] | None = None, ax: Any = None) -> Any:
         """The likelihoods with each method's estimate marked. Returns the axes.
@@ -64,6 +137,8 @@ class RegressionFit(GLSFit):
 
         self._single("plot")
         problem, names = self._problem, self._error_names
+        if not names:
+            raise InputError("independent errors have no parameter to plot; use plot_fit")
         usual = ("mle", "reml", "mml2", "mele", "rmele") if problem.structure else ("mle", "reml")
         chosen = dict.fromkeys(methods or (*usual, self.method))
         estimates = {
@@ -84,21 +159,45 @@ class RegressionFit(GLSFit):
             ranges = list(zip(self.params[names] - half, self.params[names] + half, strict=True))
         return plot_slices(curves, self.params[names], ranges, estimates, ax)
 
+    def plot_fit(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
+        """The data, and Xβ with its band. After an interruption, also the course without it."""
+        from shortseries.estimators.display.fitted import plot_fit
+
+        self._single("plot_fit")
+        check_alpha(alpha)
+        beta = self._estimates()[0, : len(self._coefficients)]
+        return plot_fit(
+            self._problem, beta, lambda x: self._contrast_limits(x, alpha)[0], alpha, ax
+        )
+
+    def plot_diagnostics(self, ax: "Sequence[Axes] | None" = None) -> "list[Axes]":
+        """The innovations over time, their autocorrelations, and their normal quantile plot."""
+        from shortseries.estimators.display.fitted import plot_diagnostics
+
+        self._single("plot_diagnostics")
+        check = self._ljung_box()
+        scaled = self.innovations.to_numpy() / np.sqrt(self.params["sigma2"])
+        return plot_diagnostics(self._problem, scaled, int(check["lags"]), check["pvalue"], ax)
+
+    @property
+    def _averages_quickly(self) -> bool:
+        slow = is_dense(self._problem) and self.nobs > _QUICK_IF_DENSE
+        return (
+            0 < len(self._error_names) <= MOST_AVERAGED and super()._averages_quickly and not slow
+        )
+
     def _read(self) -> Read:
         data = self._problem.data
         observed = np.flatnonzero(~np.isnan(data.y).all(axis=0))
         return Read(data.name, len(observed), data.timeline.span(observed), data.notes)
 
     def _describe(self) -> tuple[str, dict[str, str], list[str]]:
-        covariance = self._problem.covariance
+        covariance, change = self._problem.covariance, self._problem.interruption
         ours = isinstance(covariance, ARMA | Heteroscedastic | ErrorComponents)
+        title = f"Regression with {covariance if ours else type(covariance).__name__} errors"
         notes = []
         if self._batch is None and self.status != Status.OK:
             notes.append(
                 f"{self.status.message} {BOUNDARY_REMEDY * (self.status == Status.BOUNDARY)}"
             )
-        return (
-            f"Regression with {covariance if ours else type(covariance).__name__} errors",
-            self._facts(),
-            notes,
-        )
+        return title + (f", interrupted at {change.label}" if change else ""), self._facts(), notes

@@ -13,7 +13,7 @@ from shortseries.estimators.errors import InputError
 from shortseries.estimators.inputs import choose, listed, whole_number
 from shortseries.estimators.labelled.vectors import VectorData
 from shortseries.estimators.methods import METHODS
-from shortseries.estimators.results import LONGEST_FORECAST, Fit, Read, forecast_table
+from shortseries.estimators.results import LONGEST_FORECAST, Fit, Read, corrected, forecast_table
 from shortseries.estimators.status import Status
 from shortseries.estimators.vma.sample import Sample
 
@@ -85,6 +85,11 @@ class VMAFit(Fit):
             lambda s: self._flat(s.mean_se(), s.ma_se, s.sigma_se()), len(self._names)
         )
 
+    def _pvalues(self) -> Array:
+        pvalues, (rows, columns) = super()._pvalues(), self._lower
+        pvalues[:, -len(rows) :][:, rows == columns] = np.nan
+        return pvalues
+
     def _log_likelihoods(self) -> Array:
         return self._stack(Sample.llf)
 
@@ -117,6 +122,11 @@ class VMAFit(Fit):
     def aic(self) -> Any:
         """Akaike's criterion. It is NaN for a method that does not maximise the likelihood."""
         return -2 * self.llf + (2 * len(self._names) if self.method == "eml" else np.nan)
+
+    @property
+    def aicc(self) -> Any:
+        """Akaike's criterion, corrected for a small sample."""
+        return corrected(self.aic, len(self._names), self.nobs * len(self._series))
 
     @property
     def bic(self) -> Any:

@@ -28,7 +28,7 @@ METHODS_IN_WORDS = {
     "dr": "double regression",
     "hr": "Hannan and Rissanen's regression",
 }
-_LABELS = PROCESSES | {
+LABELS = PROCESSES | {
     **{"process": "Errors", "design": "Design", "parameter": "True value", "estimator": "Method"},
     **{"bias": "Bias", "rmse": "RMSE", "closeness": "Closeness", "boundary": "On boundary"},
     **{"coverage": "Coverage", "coefficient_coverage": "Coverage of β"},
@@ -46,9 +46,9 @@ def _curves(rows: list[Quantity], *, statistic: str) -> list[Quantity]:
 
 
 def catalogue(
-    *, processes: list[str], designs: list[str], sizes: list[int], reference: str, replications: int
+    *, processes: list[str], sizes: dict[str, list[int]], reference: str, replications: int
 ) -> dict[str, Artefact]:
-    """Closeness is measured against the estimator ``reference``."""
+    """``sizes`` has each design's lengths. Closeness is measured against ``reference``."""
     size = f"{replications:,} replications a cell"
     artefacts: dict[str, Artefact] = {
         "overall": Table(
@@ -59,7 +59,7 @@ def catalogue(
             keys=("process", "estimator", "statistic"),
             down=("process", "estimator"),
             across=("statistic",),
-            labels=_LABELS,
+            labels=LABELS,
         )
     }
     meanings = {
@@ -82,21 +82,22 @@ def catalogue(
             select=partial(_curves, statistic=statistic),
             panels={
                 f"{design} n={n}": Panel(f"{design}, n = {n}", SYMBOLS[process], name, line, "both")
-                for design, n in product(designs, sizes)
+                for design, lengths in sizes.items()
+                for n in lengths
             },
-            per_row=min(3, len(sizes)),
+            per_row=min(3, max(map(len, sizes.values()))),
             merges=True,
         )
     for statistic, meaning in meanings.items():
         artefacts[statistic] = Table(
-            title=_LABELS[statistic],
+            title=LABELS[statistic],
             caption=f"{meaning}, from {size}. A dash means that there is no such number.",
             sources=tuple(processes),
             select=partial(where, statistic=statistic),
             keys=("process", "design", "n", "parameter", "estimator"),
             down=("process", "design", "n", "parameter"),
             across=("estimator",),
-            labels=_LABELS,
+            labels=LABELS,
             aside=True,
         )
     return artefacts

@@ -9,14 +9,15 @@ import shortseries as ss
 from shortseries.arrays import Array
 from shortseries.montecarlo.outcomes import Outcomes, outcome
 from shortseries.montecarlo.processes import ar1, ma1, vma
-from shortseries.studies.custom.design import Design, Key
+from shortseries.studies.custom.design import Design, Key, Method
 
 if TYPE_CHECKING:
+    from shortseries.estimators.regression import RegressionFit
     from shortseries.estimators.results import Fit
 
 
 def draw(rng: Generator, count: int, *, key: Key) -> Array:
-    n, value, law = key["n"], key["parameter"], key["innovations"]
+    n, value, law = key["n"] + key.get("forecast", 0), key["parameter"], key["innovations"]
     if key["model"] == "vma":
         return vma(rng, count, n, value * np.array(key["ma"]), key["sigma"], law)
     if key["model"] == "panel":
@@ -48,18 +49,30 @@ def _score(label: str, fit: "Fit", truth: Array, mean_terms: int) -> Outcomes:
     }
 
 
-def estimate(data: Array, *, key: Key, design: Design, methods: list[str]) -> Outcomes:
-    exog = design.file.read(design.trend, key["n"]) if design.file else None
+def fit_regressions(data: Array, key: Key, design: Design, method: Method) -> "RegressionFit":
+    return ss.fit_regression(
+        data,
+        design.from_file(key["n"]),
+        errors=method.errors or design.errors or key["process"],
+        trend=design.trend,
+        method=method.method,
+        inference=method.inference,
+        interruption=design.before(key["n"]),
+    )
+
+
+def estimate(data: Array, *, key: Key, design: Design, methods: list[Method]) -> Outcomes:
     results: Outcomes = {}
+    truth = true_values(key)
     fit: Fit
     for method in methods:
         if key["model"] == "vma":
-            fit, mean_terms = ss.fit_vma(data, len(key["ma"]), trend="n", method=method), 0
+            fit, mean_terms = ss.fit_vma(data, len(key["ma"]), trend="n", method=method.method), 0
         elif key["model"] == "panel":
-            fit, mean_terms = ss.fit_ar1_panel(data, method=method), 1
+            inference = method.inference or "plugin"
+            fit, mean_terms = ss.fit_ar1_panel(data, method=method.method, inference=inference), 1
         else:
-            errors, trend = key["process"], design.trend
-            fit = ss.fit_regression(data, exog, errors=errors, trend=trend, method=method)
-            mean_terms = fit.params.shape[1] - 2
-        results |= _score(method, fit, true_values(key), mean_terms)
+            fit = fit_regressions(data, key, design, method)
+            mean_terms = fit.params.shape[1] - len(truth) - 1
+        results |= _score(method.name, fit, truth, mean_terms)
     return results

@@ -1,30 +1,45 @@
 """A config's own study: one cell for each process, design, size and true value."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 
 from shortseries.estimators.errors import InputError
-from shortseries.estimators.methods import METHODS
 from shortseries.montecarlo.blocks import scaled
 from shortseries.montecarlo.processes import Law
 from shortseries.studies.contract import Cell, Run, Study
 from shortseries.studies.custom import simulation, summary
-from shortseries.studies.custom.artefacts import METHODS_IN_WORDS, catalogue
-from shortseries.studies.custom.design import Design, DesignSettings, Key, Settings
+from shortseries.studies.custom.artefacts import catalogue
+from shortseries.studies.custom.design import Design, DesignSettings, Key, Method, Settings
+from shortseries.studies.custom.estimators import (
+    Estimators,
+    check_errors,
+    estimators_of,
+    in_words,
+    is_averaged,
+)
+from shortseries.studies.custom.intervals import artefacts as interval_artefacts
+from shortseries.studies.custom.intervals import simulation as interval_simulation
+from shortseries.studies.custom.intervals import summary as interval_summary
+from shortseries.studies.custom.intervals import verdicts as interval_verdicts
 from shortseries.studies.custom.user_estimator import OwnEstimator
 from shortseries.studies.custom.verdicts import judge
 from shortseries.studies.custom.worker import Function
 from shortseries.studies.matrices import check_vma
-from shortseries.studies.user_files import FileSettings, locate, regressor_file
+from shortseries.studies.user_files import FileSettings, regressor_file
 
 _GRIDS = {"regression": ("ma1", "ar1"), "panel": ("ar1",), "vma": ("scale",)}
-_OWN_KEYS = {"designs": "regression", "length": "panel", "ma": "vma", "sigma": "vma"}
+_OWN_KEYS = {
+    "designs": "regression",
+    "intervals": "regression",
+    "length": "panel",
+    "ma": "vma",
+    "sigma": "vma",
+}
 _DEFAULT_DF = {"t": 5.0, "skewed": 4.0}
-_PANEL_LENGTH = 5
+_PANEL_LENGTH, _USUAL_EFFECT = 5, 3.0
+_TRENDS = {"n": "no constant", "c": "a constant", "ct": "a constant and a trend"}
 # The seconds that one of our fits takes on so many values. More values cost in proportion.
 _COSTS = {"regression": (3e-5, 60), "panel": (3e-5, 500), "vma": (0.02, 500)}
 
@@ -42,37 +57,6 @@ def _check(settings: Settings) -> None:
         check_vma("", "ma", settings["ma"], settings["sigma"])
 
 
-def _function(module: str, name: str, folders: list[Path]) -> Function:
-    file = module if module.endswith(".py") else module.replace(".", "/") + ".py"
-    try:
-        path = locate(file, folders)
-    except InputError as error:
-        try:
-            spec = find_spec(module)
-        except (ImportError, ValueError):
-            spec = None
-        if not (spec and spec.origin and Path(spec.origin).is_file()):
-            raise InputError(f"estimators: {error}") from None
-        return Function(name, module, True, Path(spec.origin).resolve())
-    return Function(name, path.name, False, path)
-
-
-def _estimators(settings: Settings, folders: list[Path]) -> dict[str, Function | None]:
-    """Each label, with a user's function or None for one of our methods."""
-    found: dict[str, Function | None] = {}
-    methods = METHODS[settings["model"]]
-    for entry in settings["estimators"]:
-        module, _, name = entry.rpartition(":")
-        if not re.fullmatch(r"[A-Za-z]\w*", name, re.A) or not (module or name in methods):
-            raise InputError(
-                f"estimators: {entry!r} is neither module:function nor one of {', '.join(methods)}"
-            )
-        if name in found:
-            raise InputError(f"estimators: two are called {name}; rename your function")
-        found[name] = _function(module, name, folders) if module else None
-    return found
-
-
 def _stated_costs(settings: Settings, functions: list[str]) -> dict[str, float]:
     stated = settings.get("seconds_per_fit", {})
     if not isinstance(stated, dict):
@@ -82,31 +66,60 @@ def _stated_costs(settings: Settings, functions: list[str]) -> dict[str, float]:
     return stated
 
 
-def _innovations(settings: Settings) -> Law:
-    law = settings.get("innovations", Law(distribution="normal"))
+def _innovations(law: Law, key: str) -> Law:
     if (name := law["distribution"]) == "normal":
         return Law(distribution=name)
     df = law.get("df", _DEFAULT_DF[name])
     if name == "t" and df <= 2:
-        raise InputError("innovations.df: a t distribution needs df above 2 to have a variance")
+        raise InputError(f"{key}.df: a t distribution needs df above 2 to have a variance")
     return Law(distribution=name, df=df)
 
 
-def _designs(settings: Settings, folders: list[Path]) -> dict[str, Design]:
+@dataclass(frozen=True)
+class _Scenario:
+    """A design at its lengths. ``fitted`` has the model for each process that gets a wrong one."""
+
+    design: Design
+    sizes: list[int]
+    law: Law
+    fitted: dict[str, str]
+
+
+def _scenario(
+    key: str, given: DesignSettings, settings: Settings, law: Law, folders: list[Path]
+) -> _Scenario:
+    trend, sizes, file = given.get("trend", "c"), given.get("sizes", settings["sizes"]), None
+    ahead = settings.get("intervals", {}).get("forecast", 0)
+    if "file" in given:
+        source = FileSettings(file=given["file"])
+        if "columns" in given:
+            source["columns"] = given["columns"]
+        file = regressor_file(key, source, trend, sorted({*sizes, max(sizes) + ahead}), folders)
+    elif "columns" in given:
+        raise InputError(f"{key}.columns: needs a file")
+    design = Design(trend, file, given.get("interruption"))
+    for n in sizes:
+        if (before := design.before(n)) is not None and min(before, n - before) < 2:
+            raise InputError(f"{key}.interruption: leaves under 2 times on one side when n = {n}")
+    if "intervals" in settings and trend == "n" and not (file or ahead or design.interruption):
+        raise InputError(f"{key}: has no coefficient and no forecast, and so no interval")
+    errors = given.get("errors", {})
+    fitted = dict.fromkeys(settings["grid"], errors) if isinstance(errors, str) else errors
+    for model in fitted.values():
+        check_errors(f"{key}.errors", model, settings)
+    return _Scenario(
+        design, sizes, _innovations(given.get("innovations", law), f"{key}.innovations"), fitted
+    )
+
+
+def _scenarios(settings: Settings, law: Law, folders: list[Path]) -> dict[str, _Scenario]:
     if settings["model"] != "regression":
-        return {settings["model"]: Design()}
-    designs = {}
-    for name, given in settings.get("designs", {"constant": DesignSettings()}).items():
-        trend, file = given.get("trend", "c"), None
-        if "file" in given:
-            source = FileSettings(file=given["file"])
-            if "columns" in given:
-                source["columns"] = given["columns"]
-            file = regressor_file(f"designs.{name}", source, trend, settings["sizes"], folders)
-        elif "columns" in given:
-            raise InputError(f"designs.{name}.columns: needs a file")
-        designs[name] = Design(trend, file)
-    return designs
+        return {settings["model"]: _Scenario(Design(), settings["sizes"], law, {})}
+    designs = settings.get("designs", {"constant": DesignSettings()})
+    return {
+        name: _scenario(f"designs.{name}", given, settings, law, folders)
+        for name, given in designs.items()
+    }
 
 
 @dataclass(frozen=True)
@@ -114,76 +127,126 @@ class _Resolved:
     """The settings, with their defaults filled in and their files found."""
 
     settings: Settings
-    law: Law
-    designs: dict[str, Design]
-    estimators: dict[str, Function | None]
+    scenarios: dict[str, _Scenario]
+    estimators: Estimators
     costs: dict[str, float]
 
-    def cell(self, process: str, design: str, n: int, value: float) -> Cell:
-        settings, model = self.settings, self.settings["model"]
+    @property
+    def effect(self) -> float:
+        return self.settings.get("intervals", {}).get("effect", _USUAL_EFFECT)
+
+    def _key(self, process: str, design: str, n: int, value: float) -> Key:
+        settings, model, law = self.settings, self.settings["model"], self.scenarios[design].law
         key = Key(
-            model=model, innovations=self.law, process=process, design=design, n=n, parameter=value
+            model=model, innovations=law, process=process, design=design, n=n, parameter=value
         )
-        width = parameters = 1
         if model == "panel":
-            key["length"] = width = settings.get("length", _PANEL_LENGTH)
+            key["length"] = settings.get("length", _PANEL_LENGTH)
         elif model == "vma":
             key["ma"], key["sigma"] = settings["ma"], settings["sigma"]
-            width = len(settings["sigma"])
-            parameters = len(settings["ma"]) * width**2
-        methods = [name for name, function in self.estimators.items() if not function]
-        estimate = partial(
-            simulation.estimate, key=key, design=self.designs[design], methods=methods
-        )
-        seconds, usual_numbers = _COSTS[model]
+        elif ahead := settings.get("intervals", {}).get("forecast"):
+            key["forecast"] = ahead
+        return key
+
+    def cell(self, process: str, name: str, n: int, value: float) -> Cell:
+        key, scenario = self._key(process, name, n, value), self.scenarios[name]
+        design = replace(scenario.design, errors=scenario.fitted.get(process))
+        width, labels = key.get("length") or len(key.get("sigma", [0])), list(self.estimators)
+        methods = [method for method in self.estimators.values() if isinstance(method, Method)]
+        if of_intervals := "intervals" in self.settings:
+            estimate, outputs = interval_simulation.estimate, 2 * (key.get("forecast", 0) + 6)
+            summarise = partial(interval_summary.summarise, design=design, effect=self.effect)
+        else:
+            estimate, outputs = simulation.estimate, len(simulation.true_values(key)) + 2
+            summarise = partial(summary.summarise)
+        seconds, usual_numbers = _COSTS[key["model"]]
         return Cell(
             key=key,
-            replications=settings["replications"],
-            numbers=n * width,
-            outputs=len(self.estimators) * (parameters + 2),
+            replications=self.settings["replications"],
+            numbers=(n + key.get("forecast", 0)) * width,
+            outputs=len(labels) * outputs,
             seconds=len(methods) * seconds * max(1, n * width / usual_numbers),
-            largest_block=50 if model == "vma" else 500,
+            largest_block=50 if key["model"] == "vma" else 500,
             draw=partial(simulation.draw, key=key),
-            estimate=estimate if methods else None,
+            estimate=partial(estimate, key=key, design=design, methods=methods)
+            if methods
+            else None,
             users=tuple(
-                OwnEstimator(function, key, self.designs[design], self.costs.get(name))
-                for name, function in self.estimators.items()
-                if function
+                OwnEstimator(function, key, design, self.costs.get(label), of_intervals)
+                for label, function in self.estimators.items()
+                if isinstance(function, Function)
             ),
-            summarise=partial(summary.summarise, key=key, estimators=list(self.estimators)),
+            summarise=partial(summarise, key=key, estimators=labels),
         )
+
+
+def _described(scenarios: dict[str, _Scenario], usual: Law) -> dict[str, str]:
+    words = {}
+    for name, scenario in scenarios.items():
+        design, law = scenario.design, scenario.law
+        parts = [_TRENDS[design.trend], "regressors from a file" * bool(design.file)]
+        if before := design.interruption:
+            parts.append(
+                f"an interruption after {before:.0%} of the times"
+                if before < 1
+                else f"an interruption after {before:g} times"
+            )
+        if law != usual:
+            parts.append(
+                f"{law['distribution']} innovations"
+                + (f" on {law['df']:g} degrees of freedom" if "df" in law else "")
+            )
+        parts += [f"{model} fitted to {process}" for process, model in scenario.fitted.items()]
+        words[name] = ", ".join(filter(None, parts))
+    return words
 
 
 def own_study(name: str, settings: Settings, run: Run) -> Study:
     """Each process is its own group."""
     _check(settings)
-    designs, estimators = _designs(settings, run.folders), _estimators(settings, run.folders)
-    own = [label for label, function in estimators.items() if function]
-    costs = _stated_costs(settings, own)
-    resolved = _Resolved(settings, _innovations(settings), designs, estimators, costs)
+    law = _innovations(settings.get("innovations", Law(distribution="normal")), "innovations")
+    scenarios, estimators = (
+        _scenarios(settings, law, run.folders),
+        estimators_of(settings, run.folders),
+    )
+    own = [label for label, function in estimators.items() if isinstance(function, Function)]
+    resolved = _Resolved(settings, scenarios, estimators, _stated_costs(settings, own))
+    processes, sizes = list(settings["grid"]), {label: s.sizes for label, s in scenarios.items()}
+    replications = scaled(settings["replications"], run.precision)
+    meanings = {label: in_words(estimator) for label, estimator in estimators.items()}
+    if "intervals" in settings:
+        artefacts = interval_artefacts.catalogue(
+            processes=processes, sizes=sizes, effect=resolved.effect, replications=replications
+        )
+        averaged = [label for label, estimator in estimators.items() if is_averaged(estimator)]
+        strained = [label for label, s in scenarios.items() if s.fitted or s.law != law]
+        judging = partial(
+            interval_verdicts.judge, meanings=meanings, averaged=averaged, strained=strained
+        )
+    else:
+        artefacts = catalogue(
+            processes=processes,
+            sizes=sizes,
+            reference=next(iter(estimators)),
+            replications=replications,
+        )
+        judging = partial(judge, meanings=meanings)
     return Study(
         title=settings.get("title", name),
         groups={
             process: [
-                resolved.cell(process, *point)
-                for point in product(designs, settings["sizes"], sorted(values))
+                resolved.cell(process, label, n, value)
+                for label in scenarios
+                for n, value in product(sizes[label], sorted(values))
             ]
             for process, values in settings["grid"].items()
         },
-        artefacts=catalogue(
-            processes=list(settings["grid"]),
-            designs=list(designs),
-            sizes=settings["sizes"],
-            reference=next(iter(estimators)),
-            replications=scaled(settings["replications"], run.precision),
-        ),
-        judge=partial(judge, own=own),
+        artefacts=artefacts,
+        judge=judging,
         facts={
             **settings,
-            "innovations": resolved.law,
-            "designs": designs,
-            "estimators": {
-                e: "your own function" if e in own else METHODS_IN_WORDS[e] for e in estimators
-            },
+            "innovations": law,
+            "designs": _described(scenarios, law),
+            "estimators": meanings,
         },
     )

@@ -12,17 +12,17 @@ from shortseries.montecarlo.outcomes import REMARK, STATUS, Outcomes
 from shortseries.studies.custom.design import Design, Key
 from shortseries.studies.custom.simulation import covered, true_values
 from shortseries.studies.custom.worker import Function, Question, worker_for
-from shortseries.studies.user_files import trend_columns
 
 
 @dataclass(frozen=True)
 class OwnEstimator:
-    """Meets ``contract.UserEstimator`` for one cell."""
+    """Meets ``contract.UserEstimator`` for one cell. A study ``of_intervals`` keeps its limits."""
 
     function: Function
     key: Key
     design: Design
     seconds: float | None = field(compare=False)
+    of_intervals: bool = False
 
     @property
     def name(self) -> str:
@@ -39,14 +39,13 @@ class OwnEstimator:
             return {"order": len(self.key["ma"])}, 0
         if self.key["model"] == "panel":
             return {}, 1
-        exog = trend_columns(self.design.trend, self.key["n"])
-        if self.design.file:
-            exog = np.hstack([exog, self.design.file.read(self.design.trend, self.key["n"])])
-        return {"exog": exog, "errors": self.key["process"]}, exog.shape[1]
+        exog = self.design.matrix(self.key["n"], self.key["n"])
+        return {"exog": exog, "errors": self.design.errors or self.key["process"]}, exog.shape[1]
 
     def fit(self, sample: Array, entropy: int) -> Outcomes:
         truth, (extras, coefficients) = true_values(self.key), self._offer
-        question = Question(sample, extras, entropy, len(truth), coefficients)
+        fitted = sample[: self.key["n"]]
+        question = Question(fitted, extras, entropy, len(truth), coefficients)
         answer = worker_for(self.function).ask(question)
         estimate, name = answer.fields["estimate"], self.name
         status = Status.OK if np.isfinite(estimate).all() else Status.FAILED
@@ -55,6 +54,13 @@ class OwnEstimator:
             name + STATUS: np.array([status.code], dtype=np.int8),
             name + REMARK: np.array([answer.remark]),
         }
+        if self.of_intervals:
+            unknown = np.full(len(sample) - len(fitted), np.nan)
+            limits = [
+                np.append(answer.fields[f"coefficient_{end}"], unknown)
+                for end in ("lower", "upper")
+            ]
+            return results | {name: np.array([limits])}
         for prefix, true in (("", truth), ("coefficient_", np.zeros(coefficients))):
             lower, upper = (answer.fields[prefix + end][None] for end in ("lower", "upper"))
             offered = ~np.isnan(lower).all(axis=1)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from shortseries.reporting.summaries import Quantity, frame, label
 from shortseries.reporting.verdicts import Standing, Verdicts
-from shortseries.studies.custom.artefacts import METHODS_IN_WORDS, PROCESSES, SYMBOLS
+from shortseries.studies.custom.artefacts import PROCESSES, SYMBOLS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,10 +55,9 @@ def _standings(process: str, table: "pd.DataFrame") -> Iterator[Standing]:
         yield Standing(f"{PROCESSES[process]}, {SYMBOLS[process]}", name, *at)
 
 
-def _conclusion(table: "pd.DataFrame", own: list[str]) -> str:
+def _conclusion(table: "pd.DataFrame", meanings: dict[str, str]) -> str:
     def named(estimator: str) -> str:
-        meaning = "a function of your own" if estimator in own else METHODS_IN_WORDS[estimator]
-        return f"{estimator} ({meaning})"
+        return f"{estimator} ({meanings[estimator]})"
 
     if not len(errors := _averages(table, "rmse").sort_values(kind="stable")):
         return "No estimator gave any estimate."
@@ -68,12 +67,12 @@ def _conclusion(table: "pd.DataFrame", own: list[str]) -> str:
     return text + (f", against {errors[others[0]]:.3f} for {named(others[0])}." if others else ".")
 
 
-def judge(rows: list[Quantity], *, own: list[str]) -> Verdicts:
-    """``own`` names the user's functions."""
+def judge(rows: list[Quantity], *, meanings: dict[str, str]) -> Verdicts:
+    """``meanings`` says what each estimator is."""
     table = frame(rows)
     processes = list(table.groupby("process", sort=False))
     return Verdicts(
-        conclusion=_conclusion(table, own),
+        conclusion=_conclusion(table, meanings),
         quantities=list(_overall(table)),
         findings=[text for item in processes for text in _headline(*item)],
         standings=[row for item in processes for row in _standings(*item)],

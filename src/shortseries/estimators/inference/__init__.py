@@ -1,0 +1,1 @@
+"""Intervals and p-values for coefficients, contrasts and forecasts."""

@@ -1,0 +1,77 @@
+"""One time that a user names, as a place among the data's."""
+
+from contextlib import suppress
+from datetime import date
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from shortseries.estimators.errors import InputError
+from shortseries.estimators.times.codes import are_years, dates_of
+from shortseries.estimators.times.faults import TimeError
+from shortseries.estimators.times.spellings import readings, typed
+from shortseries.estimators.times.timeline import Timeline, time_texts
+from shortseries.estimators.times.words import Unit, folded
+
+Moment: TypeAlias = str | float | date | pd.Period | np.datetime64
+Start: TypeAlias = float | pd.Timestamp | pd.Timedelta | pd.Period
+# They settle whether 202003 is March or the third quarter.
+_UNITS: dict[str, Unit] = {
+    "half-yearly": "half",
+    "quarterly": "quarter",
+    "monthly": "month",
+    "weekly": "week",
+}
+_FARTHEST = 10_000
+
+
+def _as_start(reading: pd.Index, like: pd.Index) -> Start | None:
+    """The start of a time, as a value that compares with the labels ``like``."""
+    if isinstance(reading, pd.PeriodIndex):
+        reading = reading.to_timestamp()
+    numeric = reading.dtype.kind in "iuf"
+    if like.dtype.kind in "iuf":
+        if isinstance(reading, pd.DatetimeIndex) and are_years(np.floor(like[:1].to_numpy())):
+            year = reading[0].year + (reading[0].month - 1) / 12
+            return year - 0.01 if like.dtype.kind == "f" else int(year)
+        return reading[0] - 0.01 * (like[1] - like[0]) if numeric else None
+    if isinstance(like, pd.TimedeltaIndex):
+        return reading[0] if isinstance(reading, pd.TimedeltaIndex) else None
+    if numeric and are_years(reading.to_numpy()):
+        reading = dates_of(reading.to_numpy(dtype=int), np.ones(1, dtype=int))
+    if not isinstance(reading, pd.DatetimeIndex):
+        return None
+    if isinstance(like, pd.PeriodIndex):
+        return reading.tz_localize(None).to_period(like.freq)[0]
+    return (reading.tz_convert if reading.tz else reading.tz_localize)(like.tz)[0]
+
+
+def _places_read(when: Moment, timeline: Timeline) -> set[int]:
+    """The first place at or after the time, under each order of day and month that fits."""
+    labels = timeline.labels(np.arange(timeline.length + min(_FARTHEST, 3 * timeline.length)))
+    unit = _UNITS.get(timeline.grid.frequency) if timeline.grid else None
+    places: set[int] = set()
+    for order, found in readings(pd.Index([when]), unit).items():
+        starts = (start for reading in found if (start := _as_start(reading, labels)) is not None)
+        within = [start for start in starts if start <= labels[-1]]
+        if within and (order != "ymd" or not places):
+            places.add(int(labels.searchsorted(within[0])))
+    return {place for place in places if 0 < place < timeline.length} or places
+
+
+def place_of(name: str, when: Moment, timeline: Timeline) -> int:
+    """By the data's own label if it has that one. A time between two counts as the later."""
+    if np.ndim(when) or isinstance(when, bool):  # type: ignore[arg-type]
+        raise InputError(f"{name} must be one time, not {when!r}")
+    wanted = folded(time_texts(typed(pd.Index([when])))[0])
+    spelt = [row for row, text in enumerate(time_texts(timeline.given)) if folded(text) == wanted]
+    places = {int(timeline.places[row]) for row in spelt}
+    if not places and timeline.grid and timeline.length > 1:
+        with suppress(TimeError):
+            places = _places_read(when, timeline)
+    if len(places) != 1:
+        span = " to ".join(time_texts(timeline.labels(np.array([0, timeline.length - 1]))))
+        cause = "could be more than one of" if places else "is not among"
+        raise InputError(f"{name} {str(when)!r} {cause} the times, which run from {span}")
+    return places.pop()

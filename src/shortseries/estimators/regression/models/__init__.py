@@ -1,0 +1,1 @@
+"""Ways to whiten observations under Ω(θ), each fitted to one kind of covariance."""

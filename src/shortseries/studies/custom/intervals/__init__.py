@@ -1,0 +1,1 @@
+"""A config's study of the intervals for coefficients and forecasts, and not of θ."""

@@ -1,0 +1,359 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from click.testing import CliRunner
+from scipy import stats
+
+import shortseries as ss
+from shortseries.cli.main import main
+from shortseries.cli.tables import interval
+from shortseries.montecarlo.processes import ar1, ma1
+
+R = pd.read_csv(Path(__file__).parent / "r" / "inference.csv").groupby("case")["value"].agg(list)
+NILE = ss.load_nile()
+N, H = 20, 3
+Y = ar1(np.random.default_rng(4), (N,), 0.5) + 0.1 * np.arange(N)
+Y[[6, 13]] = np.nan
+SEEN, TIME = np.flatnonzero(~np.isnan(Y)), np.arange(N + H)
+X = np.column_stack([np.ones(N + H), TIME + 1, TIME >= 10, np.maximum(TIME - 10, 0)])
+LAGS, GROUPS, Z = np.abs(TIME[:, None] - TIME), TIME % 5, np.sin(TIME)
+CONTRAST = np.array([0, 0, 1, 6])
+ITS = {"trend": "ct", "interruption": 10}
+
+
+def ar_prior(phi):
+    return (1 - phi**2) ** -2.25 * np.exp(-0.85 / np.sqrt(len(SEEN)) / (1 - phi**2))
+
+
+def arma11(phi, theta):
+    first = (1 + phi * theta) * (phi + theta) * phi ** np.maximum(LAGS - 1, 0)
+    return np.where(LAGS == 0, 1 + 2 * phi * theta + theta**2, first) / (1 - phi**2)
+
+
+def midpoints(low, high, count):
+    """Closer together at the ends, each with the length that it stands for."""
+    edges = low + (high - low) * np.sin(np.linspace(0, np.pi / 2, count + 1)) ** 2
+    return list(zip((edges[1:] + edges[:-1]) / 2, np.diff(edges), strict=True))
+
+
+REACH = 20 / np.ptp(Z)
+# The errors, their number of parameters, and each node's covariance and prior weight.
+MODELS = {
+    "ar1": ("ar1", 1, [(arma11(a, 0), w * ar_prior(a)) for a, w in midpoints(-1, 1, 600)]),
+    "ma1": ("ma1", 1, [(arma11(0, b), w * np.sqrt(1 + b)) for b, w in midpoints(-1, 1, 600)]),
+    "arma11": (
+        "arma(1,1)",
+        2,
+        [
+            (arma11(a, b), v * w * ar_prior(a) * np.sqrt(1 + b))
+            for a, v in midpoints(-1, 1, 70)
+            for b, w in midpoints(-1, 1, 70)
+        ],
+    ),
+    "groups": (
+        ss.ErrorComponents(GROUPS),
+        1,
+        [
+            (np.eye(N + H) + s / (1 - s) * (GROUPS[:, None] == GROUPS), w / np.sqrt(1 - s))
+            for s, w in midpoints(0, 0.9999, 600)
+        ],
+    ),
+    "het": (
+        ss.Heteroscedastic(Z),
+        1,
+        [(np.diag(np.exp(g * Z)), w) for g, w in midpoints(-REACH, REACH, 600)],
+    ),
+}
+
+
+def gls(omega):
+    """Estimates and variance factors of the coefficients, the contrast and the forecasts."""
+    x, y, precision = X[SEEN], Y[SEEN], np.linalg.inv(omega[np.ix_(SEEN, SEEN)])
+    factor = np.linalg.inv(x.T @ precision @ x)
+    beta, gain = factor @ x.T @ precision @ y, omega[N:, SEEN] @ precision
+    u, rows = y - x @ beta, np.vstack([np.eye(4), CONTRAST, X[N:] - gain @ x])
+    noise = np.r_[np.zeros(5), np.diag(omega[N:, N:] - gain @ omega[SEEN, N:])]
+    logs = -np.linalg.slogdet(precision)[1] - np.linalg.slogdet(factor)[1]
+    return (
+        rows @ beta + np.r_[np.zeros(5), gain @ y],
+        noise + np.diag(rows @ factor @ rows.T),
+        u @ precision @ u,
+        logs,
+    )
+
+
+def limits_of(fit):
+    contrast = fit.contrast({"level_change": 1, "slope_change": 6})
+    return np.vstack(
+        [fit.conf_int()[:4], contrast[["lower", "upper"]], fit.forecast(H)[["lower", "upper"]]]
+    )
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_mixture_against_dense_matrices(name):
+    errors, size, nodes = MODELS[name]
+    location, factor, squares, logs = map(
+        np.array, zip(*(gls(omega) for omega, _ in nodes), strict=True)
+    )
+    m = len(SEEN) - 4
+    weights = np.array([w for _, w in nodes]) * squares ** (-m / 2) * np.exp(-logs / 2)
+    components = stats.t(m - size, location, np.sqrt(squares[:, None] / (m - size) * factor))
+    fit = ss.fit_regression(Y, errors=errors, method="rmele", **ITS)
+
+    def below(x):
+        return weights @ components.cdf(x) / weights.sum()
+
+    lower, upper = limits_of(fit).T
+    np.testing.assert_allclose([below(lower), 1 - below(upper)], 0.025, atol=1e-4)
+    np.testing.assert_allclose(
+        fit.pvalues[:4], 2 * np.minimum(below(0), 1 - below(0))[:4], atol=5e-4
+    )
+    far = fit.conf_int(1e-5)["lower"].iloc[2]
+    assert below(far)[2] == pytest.approx(5e-6, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("errors", "omega"), [("ar1", lambda t: arma11(t, 0)), ("ma1", lambda t: arma11(0, t))]
+)
+def test_satterthwaite_against_dense_matrices(errors, omega):
+    fit = ss.fit_regression(Y, errors=errors, method="reml", inference="satterthwaite", **ITS)
+    theta, sigma2 = fit.params[-2:]
+    assert abs(theta) < 0.99
+    seen, x, step = np.ix_(SEEN, SEEN), X[SEEN], 1e-5
+    precision = np.linalg.inv(sigma2 * omega(theta)[seen])
+    projection = precision - precision @ x @ np.linalg.solve(x.T @ precision @ x, x.T @ precision)
+    slopes = [
+        sigma2 * (omega(theta + step) - omega(theta - step))[seen] / (2 * step),
+        omega(theta)[seen],
+    ]
+    information = [[np.trace(projection @ a @ projection @ b) / 2 for a in slopes] for b in slopes]
+    location, factor, *_ = gls(omega(theta))
+    gradient = np.array(
+        [sigma2 * (gls(omega(theta + step))[1] - gls(omega(theta - step))[1]) / (2 * step), factor]
+    )
+    freedom = (
+        2 * (sigma2 * factor) ** 2 / (gradient * np.linalg.solve(information, gradient)).sum(0)
+    )
+    half = stats.t.ppf(0.975, np.maximum(freedom, 2)) * np.sqrt(sigma2 * factor)
+    np.testing.assert_allclose(limits_of(fit), np.c_[location - half, location + half], atol=1e-3)
+
+
+@pytest.mark.parametrize("inference", ["plugin", "averaged", "satterthwaite"])
+@pytest.mark.parametrize("errors", ["ar1", "ma1", "iid", "arma(1,1)"])
+def test_inference_is_coherent_and_the_same_in_a_batch(errors, inference):
+    options = {"errors": errors, "method": "reml", **ITS}
+    fit = ss.fit_regression(Y, inference=inference, **options)
+    pd.testing.assert_series_equal(fit.bse, ss.fit_regression(Y, **options).bse)
+    np.testing.assert_allclose(np.diag(fit.cov_params()), fit.bse**2)
+    for name, p in fit.pvalues[:-1].items():
+        if 1e-6 < p < 0.999:
+            assert np.abs(fit.conf_int(p).loc[name]).min() < 2e-3, name
+    rows = np.array([3 * Y + X[:N] @ [1, 2, 3, 4], np.nan_to_num(Y), Y, np.ones(N)])
+    batch = ss.fit_regression(rows, inference=inference, **options)
+    np.testing.assert_allclose(batch.forecast(H).loc[2], fit.forecast(H), atol=1e-5)
+    np.testing.assert_allclose(batch.pvalues.loc[2], fit.pvalues, atol=1e-5)
+    np.testing.assert_allclose(batch.innovations.loc[2], fit.innovations, atol=1e-5)
+    np.testing.assert_allclose(batch.contrast(CONTRAST).loc[2], fit.effect(16), atol=1e-5)
+    moved = 3 * fit.conf_int()["upper"][:4] + [1, 2, 3, 4]
+    np.testing.assert_allclose(batch.conf_int()["upper"].iloc[0, :4], moved, atol=1e-3)
+    assert batch.forecast(H).loc[3].isna().all(axis=None)
+
+
+@pytest.mark.parametrize("n", [399, 3000])
+@pytest.mark.parametrize("errors", ["ar1", "ma1"])
+def test_averaging_nears_the_plug_in_as_the_series_grows(errors, n):
+    y = ma1(np.random.default_rng(0), 2, n, 0.5)
+    averaged, plugin = (ss.fit_regression(y, errors=errors, method=m) for m in ("rmele", "reml"))
+    widths = [np.diff(fit.forecast(2)[["lower", "upper"]]) for fit in (averaged, plugin)]
+    np.testing.assert_allclose(*widths, rtol=6 / n)
+    np.testing.assert_allclose(
+        averaged.conf_int()["lower"]["const"], plugin.conf_int()["lower"]["const"], atol=2 / n
+    )
+
+
+def test_a_short_persistent_series_is_covered_and_the_plug_in_is_cautioned():
+    y = ar1(np.random.default_rng(1), (3000, 15), 0.9)
+    options = {"errors": "ar1", "trend": "ct", "interruption": 6}
+    fit = ss.fit_regression(y[:, :12], method="rmele", **options)
+    ahead = fit.forecast(3)
+    assert (fit.pvalues.iloc[:, :4] > 0.05).mean().min() > 0.9
+    assert (
+        (ahead["lower"] < y[:, 12:].ravel()) & (y[:, 12:].ravel() < ahead["upper"])
+    ).mean() > 0.9
+    assert "Caution" in str(ss.fit_regression(y[0, :12], **options).summary())
+    assert "Caution" not in str(ss.fit_regression(NILE, errors="ar1").summary())
+
+
+@pytest.mark.parametrize("errors", ["ar1", "ma1", "arma(1,1)"])
+def test_innovations_and_ljung_box_against_r(errors):
+    fit, case = ss.fit_regression(NILE, errors=errors), errors.replace(",", ";")
+    np.testing.assert_allclose(fit.innovations[:20], R[f"{case} innovations"], atol=0.05)
+    found = fit.diagnostics().loc["Ljung-Box", ["statistic", "pvalue"]]
+    np.testing.assert_allclose(found, R[f"{case} ljung-box"], rtol=2e-3)
+    holed = ss.fit_regression(NILE.drop(NILE.index[[7, 14, 15, 59]]), errors=errors)
+    np.testing.assert_allclose(holed.innovations[:20].dropna(), R[f"{case} with gaps"], atol=0.05)
+    pd.testing.assert_series_equal(fit.fittedvalues + fit.resid, NILE, check_names=False)
+    k = len(fit.params)
+    assert fit.aicc == pytest.approx(-2 * fit.llf + 2 * k * 100 / (99 - k))
+
+
+def test_an_interruption_and_a_panels_reml_against_nlme():
+    fit = ss.fit_regression(NILE, errors="ar1", trend="ct", interruption=1899, method="reml")
+    np.testing.assert_allclose(fit.pvalues[:4], R["gls p"], rtol=1e-3)
+    np.testing.assert_allclose(
+        fit.cov_params().iloc[:4, :4].to_numpy().ravel(), R["gls covariance"], rtol=1e-4
+    )
+    panel = ss.fit_ar1_panel(NILE.to_numpy().reshape(20, 5), method="reml")
+    np.testing.assert_allclose(
+        [*panel.params[:2], panel.bse["mu"], panel.llf], R["panel reml"], rtol=1e-5
+    )
+
+
+@pytest.mark.parametrize("inference", ["averaged", "satterthwaite"])
+def test_a_panel_of_one_series_is_a_regression(inference):
+    panel = ss.fit_ar1_panel([Y], method="reml", inference=inference)
+    fit = ss.fit_regression(Y, errors="ar1", method="reml", inference=inference)
+    np.testing.assert_allclose(panel.conf_int(), fit.conf_int())
+    np.testing.assert_allclose(panel.forecast(2), fit.forecast(2))
+    np.testing.assert_allclose(panel.innovations.iloc[0], fit.innovations)
+
+
+def test_independent_errors_are_least_squares():
+    ols = sm.OLS(Y[SEEN], X[SEEN]).fit()
+    fit = ss.fit_regression(Y, errors="iid", method="rmele", **ITS)
+    expected = [
+        ols.conf_int(),
+        ols.t_test(CONTRAST).conf_int(),
+        ols.get_prediction(X[N:]).conf_int(obs=True),
+    ]
+    np.testing.assert_allclose(limits_of(fit), np.vstack(expected), atol=1e-5)
+    np.testing.assert_allclose(
+        ss.fit_regression(Y, errors="iid", method="reml", **ITS).pvalues[:4], ols.pvalues
+    )
+    assert ss.fit_regression(Y, errors="iid", **ITS).llf == pytest.approx(ols.llf)
+
+
+MONTHS = pd.period_range("2019-05", periods=N, freq="M")
+
+
+@pytest.mark.parametrize(
+    ("index", "when"),
+    [
+        *(
+            (MONTHS, when)
+            for when in ("2020-03", "Mar 2020", 202003, "2020-03-15", MONTHS[10], "15/03/2020")
+        ),
+        (MONTHS.end_time.normalize(), "2020-03"),
+        (MONTHS.start_time, pd.Timestamp("2020-03-01")),
+        (MONTHS.strftime("%b-%y"), "Mar-20"),
+        (pd.period_range("2017Q3", periods=N, freq="Q"), 2020),
+        (pd.RangeIndex(1990, 2010, name="year"), "2000"),
+        (pd.RangeIndex(1990, 2010, name="year"), "2000-01-01"),
+        (pd.date_range("2020-02-20", periods=N, tz="CET"), "2020-03"),
+        (pd.Index(list("abcdefghijklmnopqrst")), "k"),
+    ],
+)
+def test_an_interruption_in_any_spelling(index, when):
+    fit = ss.fit_regression(pd.Series(Y, index), trend="ct", interruption=when)
+    np.testing.assert_allclose(fit.params, ss.fit_regression(Y, X[:N, 2:], trend="ct").params)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ss.fit_regression(NILE, interruption=1850), "before it"),
+        (lambda: ss.fit_regression(NILE, trend="ct", interruption=1970), "at least 2"),
+        (lambda: ss.fit_regression(NILE, interruption="soon"), "1871 to 1970"),
+        (lambda: ss.fit_regression(NILE, interruption=[1899, 1920]), "one time"),
+        (lambda: ss.fit_regression(NILE, interruption=1899).effect(1880), "before the"),
+        (lambda: ss.fit_regression(NILE).effect(), "needs a fit with"),
+        (lambda: ss.fit_regression(NILE).contrast({"ma.L1": 1}), "not one of the coefficients"),
+        (lambda: ss.fit_regression(NILE, inference="bayes"), "unknown inference"),
+        (lambda: ss.fit_ar1_panel([Y], method="conditional", inference="averaged"), "exact or"),
+        (lambda: ss.advise(NILE, level_change=1), "for a plan"),
+        (lambda: ss.advise(n=20, level_change=1, theta=1), "between -1 and 1"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(ss.InputError, match=message):
+        call()
+
+
+def test_an_interrupted_series_in_one_command(tmp_path):
+    page, plot = tmp_path / "nile.html", tmp_path / "nile.png"
+    words = [
+        "fit",
+        "-",
+        "--y",
+        "volume",
+        "--time",
+        "year",
+        "--interruption",
+        "1899",
+        "--at",
+        "1905",
+        "--forecast",
+        "2",
+    ]
+    text = (
+        CliRunner().invoke(main, [*words, "--report", page, "--plot", plot], NILE.to_csv()).stdout
+    )
+    found = json.loads(CliRunner().invoke(main, [*words, "--json"], NILE.to_csv()).stdout)
+    fit = ss.fit_regression(NILE, errors="ar1", trend="ct", interruption=1899, method="rmele")
+    expected = fit.contrast({"level_change": 1, "slope_change": 6}).to_dict()
+    assert found["interruption"]["effects"] == [pytest.approx({"time": "1905", **expected})]
+    assert list(found["forecasts"]) == ["rmele", "mle", "reml"] and text.count("Forecast by") == 1
+    assert "The effect at 1905" in page.read_text() and page.read_text().count("<img") == 3
+    assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_plots_show_the_counterfactual_and_its_band():
+    fit = ss.fit_regression(Y, errors="ar1", method="rmele", **ITS)
+    axes = fit.plot_fit()
+    (without,) = [line for line in axes.lines if line.get_label().startswith("Without")]
+    np.testing.assert_allclose(without.get_ydata(), X[10:N, :2] @ fit.params[:2])
+    upper = fit.contrast({"const": 1, "trend": N})["upper"]
+    assert np.isclose(axes.collections[-1].get_paths()[0].vertices[:, 1], upper).any()
+    assert len(fit.plot_diagnostics()) == 3
+
+
+@pytest.mark.parametrize(
+    ("limits", "text"),
+    [
+        ((0.9971, 0.99996), "[0.99710, 0.99996]"),
+        ((0.2, 1), "[0.20, 1.00]"),
+        ((1000.01, 1000.04), "[1000.010, 1000.040]"),
+    ],
+)
+def test_an_interval_has_the_digits_that_it_needs(limits, text):
+    assert interval(*limits) == text
+
+
+def test_advice_stays_with_rmele_unless_the_gain_matters():
+    advice = ss.advise(NILE, errors="ar1", replications=1000)
+    assert advice.ranking.index[0] != advice.method == "rmele"
+    assert advice.coefficient_coverage.loc["const", "worst"] > 0.93
+    overdifferenced = np.diff(np.random.default_rng(3).normal(size=201))
+    assert ss.advise(overdifferenced, replications=400).method in (
+        "mle",
+        "reml",
+        "jeffreys",
+        "mml1",
+        "mml2",
+        "amml1",
+        "amml2",
+    )
+
+
+def test_a_plans_power_and_length():
+    plan = ss.advise(n=60, errors="ar1", level_change=1.0, sd=2, theta=0.3, replications=1000)
+    row = plan.power.loc["level_change", 0.3]
+    rng = np.random.default_rng(9)
+    for n, power in ((60, row["power"]), (int(row["n_needed"]), 0.8)):
+        y = 2 * np.sqrt(1 - 0.3**2) * ar1(rng, (2000, n), 0.3) + (np.arange(n) >= n // 2)
+        fit = ss.fit_regression(y, errors="ar1", interruption=n // 2, method="rmele")
+        assert (fit.pvalues["level_change"] < 0.05).mean() == pytest.approx(power, abs=0.05)
