@@ -45,12 +45,14 @@ dependencies:
       - kiwisolver==1.5.1
       - latex2mathml==3.81.1
       - librt==0.17.0
+      - llvmlite==0.50.0
       - MarkupSafe==3.0.4
       - matplotlib==3.11.2
       - mypy==2.4.1
       - mypy_extensions==1.2.0
       - narwhals==2.31.0
       - nbformat==5.11.1
+      - numba==0.68.1
       - numpy==2.4.6
       - odfpy==1.4.1
       - openpyxl==3.1.5

@@ -11,6 +11,7 @@ from shortseries.advisor.advice import advise_on
 from shortseries.cli import options
 from shortseries.cli.output import Output, show
 from shortseries.estimators.errors import InputError
+from shortseries.estimators.regression.differencing import Differencing
 from shortseries.estimators.regression.problem import Problem
 
 
@@ -60,6 +61,7 @@ def advise(
     y: str | None,
     x: tuple[str, ...],
     diff: int,
+    seasonal_diff: int,
     trend: str | None,
     n: int | None,
     errors: str | None,
@@ -75,17 +77,20 @@ def advise(
 ) -> None:
     """Rank the estimators by simulating the design of FILE, and fit the one to use."""
     notes: list[str] = []
+    differencing = Differencing.of(diff, seasonal_diff)
     planned = level_change is not None or slope_change is not None
-    trend, errors = options.usual_model(trend, errors, "" if planned else interruption, diff)
+    trend, errors = options.usual_model(
+        trend, errors, "" if planned else interruption, differencing.lost
+    )
     if bool(file) == (n is not None) or (file and planned):
         raise InputError("give either data, or n to plan a study")
     if file:
         table = options.open_table(file, shared)
         data = options.regression_data(table, y, x, trend, options.time_choice(shared))
-        problem = Problem.of(data, errors, trend, diff=diff, interruption=interruption)
+        problem = Problem.of(data, errors, trend, None, differencing, interruption)
         advice = advise_on(problem, True, 0.05, replications, seed, _show_progress)
         notes = table.notes
-    elif y or x or shared["time"] or diff or shared["plot"]:
+    elif y or x or shared["time"] or differencing.lost or shared["plot"]:
         raise InputError("--y, --x, --time, --diff and --plot need a file")
     else:
         advice = advisor.advise(

@@ -8,7 +8,7 @@ from typing import Unpack
 import click
 
 from shortseries.cli import interrupted, options
-from shortseries.cli.output import Output, add_forecasts, fit_each, show
+from shortseries.cli.output import Output, add_forecasts, fit_each, forecast_records, show
 from shortseries.cli.tables import pvalue
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.methods import METHODS
@@ -18,7 +18,9 @@ from shortseries.estimators.regression import (
     Heteroscedastic,
     RegressionFit,
 )
+from shortseries.estimators.regression.differencing import Differencing
 from shortseries.estimators.regression.errors import SPELLINGS, spelt
+from shortseries.estimators.regression.prediction import future_changes
 from shortseries.estimators.regression.problem import Problem, needs_order
 from shortseries.estimators.regression.solving import MOST_AVERAGED
 from shortseries.reading import Table
@@ -73,6 +75,19 @@ def _present(output: Output, problem: Problem, times: tuple[str, ...]) -> None:
         _check(output, lead)
 
 
+def _forecast(output: Output, problem: Problem, h: int, counted: tuple[str, int] | None) -> None:
+    """In JSON, ``forecasts`` are of the fitted series, which may be differences."""
+    add_forecasts(output, h, counted, in_levels=bool(problem.differencing.lost))
+    output.extra["level_forecasts"] = output.extra["forecasts"]
+    if problem.differencing.lost:
+        changes = {
+            m: fit._forecast(future_changes, h, None, 0.05) for m, fit in output.fits.items()
+        }
+        output.extra["forecasts"] = {
+            m: forecast_records(t, h, counted, False) for m, t in changes.items()
+        }
+
+
 @click.command(
     cls=options.ListCommand,
     epilog="\b\nExample:\n  shortseries fit nile.csv --y volume --time year --interruption 1899",
@@ -85,12 +100,14 @@ def _present(output: Output, problem: Problem, times: tuple[str, ...]) -> None:
 @options.interruption_option
 @click.option("--at", metavar="WHEN", multiple=True, help="Give the effect then, not at the end.")
 @options.forecast_option
+@click.option("--seed", default=0, help="For averaging over three or four error parameters.")
 @options.shared_options
 def fit(
     file: Path,
     y: str | None,
     x: tuple[str, ...],
     diff: int,
+    seasonal_diff: int,
     trend: str | None,
     errors: str | None,
     methods: tuple[str, ...],
@@ -98,6 +115,7 @@ def fit(
     interruption: str | None,
     at: tuple[str, ...],
     forecast: int | None,
+    seed: int,
     **shared: Unpack[options.Shared],
 ) -> None:
     """Fit a regression with dependent errors to FILE, or to standard input if it is -."""
@@ -105,16 +123,20 @@ def fit(
         raise InputError("--at needs --interruption")
     if forecast and x:
         raise InputError("--forecast needs future regressors; use the library's forecast(h, exog)")
-    trend, errors = options.usual_model(trend, errors, interruption, diff)
+    differencing = Differencing.of(diff, seasonal_diff)
+    trend, errors = options.usual_model(trend, errors, interruption, differencing.lost)
     table = options.open_table(file, shared)
     covariance = _covariance(errors, table)
-    timed = bool(diff or interruption) or needs_order(covariance, trend)
+    timed = bool(differencing.lost or interruption) or needs_order(covariance, trend)
     data = options.regression_data(table, y, x, trend, options.time_choice(shared, timed))
     with options.naming(table):
-        problem = Problem.of(data, covariance, trend, diff=diff, interruption=interruption)
+        problem = Problem.of(data, covariance, trend, None, differencing, interruption)
     every = ("rmele", *METHODS["regression"])
-    fit_by = partial(RegressionFit, problem, inference=inference)
+    fit_by = partial(RegressionFit, problem, inference=inference, seed=seed)
     output = fit_each(table.name, fit_by, methods, _usual_methods(problem), every, table.notes)
     _present(output, problem, at)
-    add_forecasts(output, forecast, None if shared["time"] else ("index", data.timeline.length))
+    if forecast:
+        _forecast(
+            output, problem, forecast, None if shared["time"] else ("index", data.timeline.length)
+        )
     show(output, shared)

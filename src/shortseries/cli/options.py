@@ -64,6 +64,9 @@ regression_options = _all_of(
     regressor_option,
     diff_option,
     click.option(
+        "--seasonal-diff", default=0, metavar="PERIOD", help="Difference once at this lag."
+    ),
+    click.option(
         "--trend",
         type=click.Choice(["n", "c", "ct"]),
         help="None, a constant (the default), or a constant and a trend.",
@@ -105,7 +108,7 @@ forecast_option = click.option(
     "--forecast",
     type=click.IntRange(1, 10_000),
     metavar="H",
-    help="Forecast H steps of the fitted series.",
+    help="Forecast H steps.",
 )
 
 

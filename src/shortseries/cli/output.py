@@ -95,11 +95,17 @@ def forecast_records(
 
 
 def add_forecasts(
-    output: Output, h: int | None, counted: tuple[str, int] | None, series_key: bool = False
+    output: Output,
+    h: int | None,
+    counted: tuple[str, int] | None,
+    series_key: bool = False,
+    in_levels: bool = False,
 ) -> None:
     if h:
         tables = {m: fit.forecast(h) for m, fit in output.fits.items() if fit.status.has_estimate}
-        output.tables |= {f"Forecast by {m}": tables[m] for m in list(tables)[:1]}
+        output.tables |= {
+            f"Forecast by {m}{', in levels' * in_levels}": tables[m] for m in list(tables)[:1]
+        }
         output.extra["forecasts"] = {
             m: forecast_records(table, h, counted, series_key) for m, table in tables.items()
         }

@@ -82,5 +82,7 @@ def vma(
     ]:
         output.notes.append(f"{', '.join(outside)}: the estimate is not invertible.")
     counted = None if shared["time"] else ("level_1", data.timeline.length)
+    if forecast and diff:
+        output.notes.append("The forecasts are of the differenced series, and not of the levels.")
     add_forecasts(output, forecast, counted, series_key=True)
     show(output, shared)

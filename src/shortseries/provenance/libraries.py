@@ -7,7 +7,7 @@ from collections.abc import Iterable
 LIBRARIES = {
     **{name: name for name in ("numpy", "scipy", "pandas", "matplotlib", "jinja2", "markupsafe")},
     **{"latex2mathml": "latex2mathml", "openpyxl": "openpyxl", "yaml": "pyyaml"},
-    **{"formulaic": "formulaic", "python_calamine": "python-calamine"},
+    **{"formulaic": "formulaic", "python_calamine": "python-calamine", "numba": "numba"},
     **{"PIL": "pillow", "fontTools": "fonttools"},
 }
 

@@ -69,10 +69,12 @@ def solve_batch(
     fewest: int,
     solve: Callable[[Array, Design, Mask], Solution],
     single: bool,
+    reduce: Callable[[Mask, Array], Array] | None = None,
 ) -> tuple[list[Piece], NDArray[np.int8]]:
     """Solutions with their rows, and every row's status.
 
     A fault that the whole batch shares is an error. Any other gives its series a status.
+    ``reduce`` turns the columns at the times seen into the fewer values that are fitted.
     """
     codes = np.full(len(y), Status.INVALID_DATA.code, dtype=np.int8)
     pieces = []
@@ -85,11 +87,17 @@ def solve_batch(
     for rows, observed in _patterns(y, sizes):
         complete, seen = observed.all(), observed & known
         try:
-            if (n := int(seen.sum())) < fewest:
-                raise InputError(f"this fit needs at least {fewest} observations, but has {n}")
-            design = Design(x[seen], names)
             values = y if len(rows) == len(y) and seen.all() else y[np.ix_(rows, seen)]
-            size = sizes[rows] if seen.all() else np.vecdot(values, values)
+            regressors = x[seen]
+            if reduce:
+                values, regressors = (
+                    np.ascontiguousarray(reduce(seen, values.T).T),
+                    reduce(seen, regressors),
+                )
+            if (n := len(regressors)) < fewest:
+                raise InputError(f"this fit needs at least {fewest} observations, but has {n}")
+            design = Design(regressors, names)
+            size = sizes[rows] if n == len(seen) else np.vecdot(values, values)
             if (perfect := _is_perfect_fit(design, values, size)).any():
                 if single:
                     cause = (

@@ -43,6 +43,10 @@ class Design:
         self.inverse = np.linalg.inv(shift) @ np.linalg.inv(triangle)
         self.log_determinant = 2 * np.log(np.abs(np.diag(triangle))).sum()
 
+    def fitted(self, coefficients: Array) -> Array:
+        """Xβ, one row a series."""
+        return np.linalg.solve(self.inverse, coefficients.T).T @ self.basis.T
+
     def least_squares(self, y: Array) -> tuple[Array, Array]:
         """Coefficients and residuals, one row a series."""
         if self.k == 0:

@@ -223,15 +223,15 @@ class GLSFit(Fit):
             index = pd.MultiIndex.from_product([self._batch.to_flat_index(), index])
         return pd.DataFrame(values, index, ["mean", "se", "lower", "upper"])
 
-    def _innovations(self, residuals: Array) -> Array:
+    def _innovations(self, length: int) -> Array:
         def scaled(piece: Piece) -> Array:
             rows, seen, solution = piece
             assert isinstance(solution, Generalised)
             values = np.full((len(rows), len(seen)), np.nan)
-            values[:, seen] = solution.innovations(residuals[np.ix_(rows, seen)])
+            values[:, seen] = solution.innovations()
             return values
 
-        return self._by_piece(scaled, residuals.shape[1])
+        return self._by_piece(scaled, length)
 
     @cached_property
     def nobs(self) -> Any:

@@ -197,7 +197,8 @@ class ScalarSolution(Generalised):
     def matrices(self, point: Array) -> tuple[Array, Array]:
         return self._structure.matrix(self.theta_at(point).item()), self._profile.design.basis
 
-    def innovations(self, residuals: Array) -> Array:
+    def innovations(self) -> Array:
+        residuals = self._y - self._profile.design.fitted(self.beta)
         return self._structure.innovations(self.theta[:, 0], residuals)
 
     def llf(self) -> Array:

@@ -20,6 +20,8 @@ class Solution(ABC):
     beta: Array
     sigma2: Array
     beta_variance: Array
+    # The standard error that sampling leaves in θ.
+    numerical_error: Array | float = 0.0
 
     @abstractmethod
     def beta_covariance(self) -> Array:
@@ -93,7 +95,7 @@ class Generalised(Solution):
         """Ω and a basis of the regressors, written out."""
 
     @abstractmethod
-    def innovations(self, residuals: Array) -> Array:
+    def innovations(self) -> Array:
         """Errors of prediction from the earlier values, scaled to the variance σ²."""
 
     def beta_covariance(self) -> Array:

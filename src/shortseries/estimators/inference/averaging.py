@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import stdtr
 
-from shortseries.estimators.gls.solution import Generalised
+from shortseries.estimators.gls.solution import Generalised, Solution
 from shortseries.estimators.inference.distributions import Mixture
 from shortseries.estimators.inference.targets import Target
 
@@ -34,3 +35,15 @@ def averaged(solution: Generalised, target: Target, count: int) -> Iterator[tupl
             )
         weights /= weights.sum(axis=1, keepdims=True)
         yield rows, Mixture(location.swapaxes(1, 2), scale.swapaxes(1, 2), weights, freedom)
+
+
+@np.errstate(all="ignore")
+def numerical_error(solution: Solution, target: Target, count: int) -> float:
+    """For one series with sampled nodes: the largest standard error of a 2.5% tail."""
+    assert isinstance(solution, Generalised)
+    _, mixture = next(averaged(solution, target, count))
+    errors = []
+    for limit, tail in zip(mixture.limits(0.05), (0.025, 0.975), strict=True):
+        below = stdtr(mixture.freedom, (limit[..., None] - mixture.location) / mixture.scale)
+        errors.append(np.sqrt((below - tail) ** 2 @ mixture.weights[0] ** 2).max())
+    return float(max(errors))

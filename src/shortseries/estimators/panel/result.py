@@ -71,7 +71,7 @@ class PanelFit(GLSFit):
         """Errors of prediction from each series' previous value, scaled to the variance σ²."""
         panels, u = self._panels, self._residuals()
         if self.method != "conditional":
-            return panels.as_given(self._innovations(u))
+            return panels.as_given(self._innovations(u.shape[1]))
         errors = u - self._estimates()[:, -2:-1] * np.roll(u, 1, axis=1)
         adjacent = panels.spacing(np.ones(u.shape[1], dtype=bool)) == 1
         return panels.as_given(np.where(adjacent, errors, np.nan))

@@ -97,7 +97,7 @@ class ErrorComponents:
 def parameter_space(covariance: Covariance, bounds: tuple[float, float] | None) -> Space:
     low, high = np.array([bounds] if bounds else covariance.bounds, dtype=float).reshape(-1, 2).T
     if isinstance(covariance, ARMA):
-        return ARMASpace(low, high, covariance.p)
+        return ARMASpace(low, high, covariance._orders)
     if isinstance(covariance, ErrorComponents):
         return ShareSpace(low, high)
     return Space(low, high)

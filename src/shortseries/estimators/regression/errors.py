@@ -9,13 +9,16 @@ from shortseries.estimators.inputs import as_floats
 from shortseries.estimators.regression.arma import ARMA
 from shortseries.estimators.regression.covariances import Covariance
 
-SPELLINGS = "iid, ma1, ar1, arma(p,q)"
+SPELLINGS = "iid, ma1, ar1, arma(p,q), arma(p,q)(P,Q,period)"
 
 
 def spelt(text: str) -> ARMA | None:
     compact = text.lower().replace(" ", "")
-    if found := re.fullmatch(r"arma\(?(\d+),(\d+)\)?", compact):
-        return ARMA(int(found[1]), int(found[2]))
+    if found := re.fullmatch(
+        r"s?arma\(?(\d+),(\d+)\)?(?:x?\((\d+),(\d+)(?:,|\)\[)(\d+)[)\]])?", compact
+    ):
+        seasonal = (int(found[3]), int(found[4]), int(found[5])) if found[3] else None
+        return ARMA(int(found[1]), int(found[2]), seasonal)
     if found := re.fullmatch(r"(ar|ma)\(?(\d+)\)?", compact):
         return ARMA(int(found[2]), 0) if found[1] == "ar" else ARMA(0, int(found[2]))
     return ARMA(0, 0) if compact == "iid" else None

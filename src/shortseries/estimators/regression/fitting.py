@@ -6,6 +6,7 @@ from shortseries.estimators.labelled.kinds import Regressors, Time, Values
 from shortseries.estimators.labelled.moments import Moment
 from shortseries.estimators.labelled.series import series_data
 from shortseries.estimators.regression.covariances import Covariance
+from shortseries.estimators.regression.differencing import Differencing
 from shortseries.estimators.regression.errors import covariance_of
 from shortseries.estimators.regression.problem import Problem, needs_order
 from shortseries.estimators.regression.result import BOUNDARY_REMEDY, RegressionFit
@@ -23,6 +24,9 @@ def fit_regression(
     time: Time = None,
     inference: str | None = None,
     interruption: Moment | None = None,
+    diff: int = 0,
+    seasonal_diff: int = 0,
+    seed: int = 0,
 ) -> RegressionFit:
     """Fit y = Xβ + u with u ~ N(0, σ²Ω(θ)) (Laskar and King, eq. 1).
 
@@ -44,12 +48,15 @@ def fit_regression(
             default for ``rmele``; ``"satterthwaite"``; or ``"plugin"``, the default for the rest.
         interruption: The first time after a change. Adds ``level_change``, and with a trend
             ``slope_change``.
+        diff: Difference the series and the regressors so many times. ``trend`` and the
+            parameters then describe the differences, and forecasts are in levels.
+        seasonal_diff: Also difference them once at this lag, such as 12.
+        seed: For the sampling that a mean, or averaged inference, needs past two error parameters.
     """
-    covariance = covariance_of(errors)
-    timed = needs_order(covariance, trend) or interruption is not None
+    covariance, differencing = covariance_of(errors), Differencing.of(diff, seasonal_diff)
+    timed = needs_order(covariance, trend) or interruption is not None or differencing.lost > 0
     series = series_data(y, exog, data=data, time=time, constant=trend != "n", timed=timed)
-    fit = RegressionFit(
-        Problem.of(series, covariance, trend, bounds, 0, interruption), method, inference
-    )
+    problem = Problem.of(series, covariance, trend, bounds, differencing, interruption)
+    fit = RegressionFit(problem, method, inference, seed)
     fit._warn_of_status(BOUNDARY_REMEDY)
     return fit

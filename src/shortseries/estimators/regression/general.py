@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property, partial
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,19 +19,23 @@ from shortseries.estimators.gls.criteria import (
 from shortseries.estimators.gls.design import Design
 from shortseries.estimators.gls.solution import Generalised, Given, Nodes, log_likelihood
 from shortseries.estimators.regression.descent import Objective, minimum
-from shortseries.estimators.regression.integration import integrate
+from shortseries.estimators.regression.integration import Integral, quadrature
 from shortseries.estimators.regression.models.base import ErrorModel
 from shortseries.estimators.status import Status
 
-_CURVATURE_STEP, _NO_MASS = 2e-4, 1e-13
+if TYPE_CHECKING:
+    from shortseries.estimators.regression.limits import Region
+
+MOST_BY_QUADRATURE, _CURVATURE_STEP, _NO_MASS = 2, 2e-4, 1e-13
 
 
 class GeneralSolution(Generalised):
     def __init__(
-        self, model: ErrorModel, design: Design, y: Array, method: str, bounded: bool
+        self, model: ErrorModel, design: Design, y: Array, method: str, bounded: bool, seed: int
     ) -> None:
         self._model, self._design, self._method, self._bounded = model, design, method, bounded
-        self._space = model.space
+        self._space, self._seed = model.space, seed
+        self.numerical_error = np.zeros((len(y), model.space.size))
         self.n, self.divisor = design.n, variance_divisor(method, design.n, design.k)
         self._coefficients, residuals = design.least_squares(y)
         # Unit residuals make the search the same at every scale of the data.
@@ -61,6 +66,8 @@ class GeneralSolution(Generalised):
 
     def _minima(self, method: str) -> tuple[Array, NDArray[np.int8]]:
         criterion, size, count = self._weights(method), self._space.size, len(self._residuals)
+        if size and (found := self._model.minima(criterion, self._design.basis, self._residuals)):
+            return found
         points, codes = np.empty((count, size)), np.full(count, Status.OK.code, dtype=np.int8)
         for row in range(count if size else 0):
             guide = self._objective(row, criterion._replace(j=0)) if criterion.j else None
@@ -69,17 +76,26 @@ class GeneralSolution(Generalised):
             codes[row] = status.code
         return points, codes
 
+    def _integrate(self, objective: Objective) -> Integral:
+        if self._space.size <= MOST_BY_QUADRATURE:
+            return quadrature(objective, self._space.size)
+        from shortseries.estimators.regression.sampling import sample
+
+        return sample(objective, self._space.size, self._seed)
+
     def _mean(self, row: int) -> tuple[Array, Array, Array]:
         """The mean point, and the mean and covariance of θ, whose prior is flat or Jeffreys'."""
         space, jeffreys = self._space, self._method == "jeffreys"
         likelihood = self._objective(row, self._weights(self._method)._replace(j=-jeffreys))
 
         def objective(points: Array) -> Array:
-            return likelihood(points) - np.linalg.slogdet(space.jacobians(points))[1]
+            return likelihood(points) - space.log_volumes(points)
 
-        integral = integrate(objective, space.size)
+        integral = self._integrate(objective)
         mass, theta = integral.mass, space.theta_at(integral.points)
         deviations = theta - mass @ theta
+        if integral.sampled:
+            self.numerical_error[row] = np.sqrt(mass**2 @ deviations**2)
         return mass @ integral.points, mass @ theta, deviations.T * mass @ deviations
 
     def theta_at(self, points: Array) -> Array:
@@ -102,22 +118,31 @@ class GeneralSolution(Generalised):
         likelihood = self._objective(row, self._weights("reml"))
         return likelihood(points) - self._space.log_prior(points, self.n)
 
+    def _nodes(self, row: int) -> Nodes:
+        integral = self._integrate(partial(self._negative_log_posterior, row))
+        held = integral.mass > _NO_MASS
+        points = integral.points[held]
+        log_weights = integral.log_weights[held] + self._space.log_prior(points, self.n)
+        return Nodes(slice(row, row + 1), self._space.theta_at(points)[None], log_weights[None])
+
+    @cached_property
+    def _only_nodes(self) -> Nodes:
+        return self._nodes(0)
+
     def nodes(self, most: int) -> Iterator[Nodes]:
-        space = self._space
-        if not space.size:
-            yield Nodes(slice(None), np.empty((1, 1, 0)), np.zeros((1, 1)))
-            return
-        for row in range(len(self._residuals)):
-            integral = integrate(partial(self._negative_log_posterior, row), space.size)
-            held = integral.mass > _NO_MASS
-            points = integral.points[held]
-            log_weights = integral.log_weights[held] + space.log_prior(points, self.n)
-            yield Nodes(slice(row, row + 1), space.theta_at(points)[None], log_weights[None])
+        """One series keeps its nodes. A batch's would fill the memory."""
+        if not self._space.size:
+            return iter([Nodes(slice(None), np.empty((1, 1, 0)), np.zeros((1, 1)))])
+        count = len(self._residuals)
+        return iter([self._only_nodes]) if count == 1 else map(self._nodes, range(count))
 
     def matrices(self, point: Array) -> tuple[Array, Array]:
-        return self._model.written_out(self._space.theta_at(point), self._design.basis)
+        return self._model.written_out(self._space.theta_at(point)), self._design.basis
 
-    def innovations(self, residuals: Array) -> Array:
+    def innovations(self) -> Array:
+        residuals = self._residuals * self._scale - self._design.fitted(
+            self.beta - self._coefficients
+        )
         return self._model.innovations(self.theta, residuals)
 
     def _hessians(self, rows: Indices) -> Array:
@@ -163,24 +188,37 @@ class GeneralSolution(Generalised):
     def _likelihood(self, row: int) -> Objective:
         return self._objective(row, self._weights(likelihood_of(self._method)))
 
-    def theta_limits(self, quantile: float) -> tuple[Array, Array]:
-        from shortseries.estimators.regression.limits import scalar_limits
+    def _regions(self) -> "Iterator[tuple[int, Region]]":
+        """Of the fits with no standard errors, such as those on the boundary."""
+        for row in np.flatnonzero(np.isnan(self.theta_se()).any(axis=1)).tolist():
+            from shortseries.estimators.regression.limits import Region
 
-        if self._space.size != 1:
-            half = quantile * self.theta_se()
-            return self.theta - half, self.theta + half
-        limits = np.array(
-            [
-                scalar_limits(self._likelihood(row), self._space, peak, quantile**2 / 2)
-                for row, peak in enumerate(self._peaks)
-            ]
-        )
+            yield row, Region(self._likelihood(row), self._space, self._peaks[row])
+
+    def theta_limits(self, quantile: float) -> tuple[Array, Array]:
+        rise = quantile**2 / 2
+        if self._space.size == 1:
+            from shortseries.estimators.regression.limits import scalar_limits
+
+            peaks = enumerate(self._peaks)
+            limits = np.array(
+                [scalar_limits(self._likelihood(r), self._space, peak, rise) for r, peak in peaks]
+            )
+        else:
+            limits = (
+                self.theta[:, None] + np.array([[-quantile], [quantile]]) * self.theta_se()[:, None]
+            )
+            for row, region in self._regions():
+                limits[row] = region.limits(rise)
         return np.minimum(limits[:, 0], self.theta), np.maximum(limits[:, 1], self.theta)
 
     def theta_scores(self) -> Array:
         space = self._space
         if space.size != 1:
-            return self.theta / self.theta_se()
+            scores = self.theta / self.theta_se()
+            for row, region in self._regions():
+                scores[row] = [np.sqrt(2 * region.rise_to_zero(j)) for j in range(space.size)]
+            return scores
         zero = -space.low / (space.high - space.low)
         if not 0 <= zero.item() <= 1:
             return np.full(self.theta.shape, np.nan)

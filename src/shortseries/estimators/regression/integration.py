@@ -1,6 +1,6 @@
 """Nodes and weights for the integral of a density over the unit box.
 
-Both methods work in angles, with point = sin²(πa/2) for a in [0, 1]. There a likelihood's peak
+The work is in angles, with point = sin²(πa/2) for a in [0, 1]. There a likelihood's peak
 is about as wide near an edge as in the middle.
 """
 
@@ -44,8 +44,8 @@ def _rule(size: int) -> tuple[Array, Array]:
     return nodes, np.log(list(product(weights, repeat=size))).sum(axis=1)
 
 
-def _quadrature(objective: Objective, size: int) -> Integral:
-    """Gauss-Legendre, on a box that shrinks to where the density lies."""
+def quadrature(objective: Objective, size: int) -> Integral:
+    """For the density exp(-objective): Gauss-Legendre, on a box that shrinks to where it lies."""
     nodes, log_weights = _rule(size)
     low, high = np.zeros(size), np.ones(size)
     for _ in range(8):
@@ -64,8 +64,3 @@ def _quadrature(objective: Objective, size: int) -> Integral:
             break
         low, high = inner
     return Integral(points, log_weights + log_volumes, heights, False)
-
-
-def integrate(objective: Objective, size: int) -> Integral:
-    """For the density exp(-objective)."""
-    return _quadrature(objective, size)

@@ -5,9 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from shortseries.arrays import Array
-from shortseries.estimators.gls.batch import Mask
+from shortseries.estimators.gls.batch import Mask, Piece
 from shortseries.estimators.inference.targets import Linear, Target
+from shortseries.estimators.regression.differencing import UNDIFFERENCED, Anchored
 from shortseries.estimators.regression.models.base import ErrorModel
+from shortseries.estimators.regression.problem import Problem
+from shortseries.estimators.regression.solving import error_model
 
 # At θ (series, nodes, p), for columns (series, observations, columns) and h steps: the means
 # (series, nodes, steps, columns), and for σ² = 1 the variances (series, nodes, steps).
@@ -60,13 +63,51 @@ def by_model(model: ErrorModel) -> Predictor:
     return predict
 
 
-def future_values(predict: Predictor, y: Array, x: Array, future_x: Array) -> Target:
-    """``y`` (series, observations) and ``x`` hold only the times that were seen."""
+def _target(predict: Predictor, y: Array, x: Array, known: Array, future_x: Array) -> Target:
+    """``y`` (series, observations) and ``x`` are the past, and ``known`` is added to the future."""
 
     def target(rows: slice, theta: Array) -> Linear:
         h = len(future_x)
         of_y, variances = predict(theta, y[rows, :, None], h)
         of_x = predict(theta, x[None], h)[0] if x.shape[1] else np.zeros((1, 1, h, 0))
-        return Linear(of_y[..., 0], future_x - of_x, variances)
+        return Linear(known[rows, None] + of_y[..., 0], future_x - of_x, variances)
 
     return target
+
+
+def _observed(y: Array, x: Array) -> Mask:
+    """The series of a piece share their gaps."""
+    return ~np.isnan(y[0]) & ~np.isnan(x).any(axis=1)
+
+
+def future_changes(problem: Problem, future_x: Array, piece: Piece) -> Target:
+    """Of the differenced series, from the differences that are known. ``future_x`` is in levels."""
+    y, h = problem.y[piece.rows], len(future_x)
+    if not (seen := _observed(y, problem.x)).any():
+        return _target(
+            moving_average(seen),
+            y[:, seen],
+            problem.x[seen],
+            np.full((len(y), h), np.nan),
+            future_x,
+        )
+    if problem.structure:
+        predict = (moving_average if problem.structure == "ma1" else autoregression)(seen)
+    else:
+        predict = by_model(error_model(problem, seen, UNDIFFERENCED))
+    changes = problem.differencing.apply(np.vstack([problem.levels_x, future_x]))[-h:]
+    return _target(predict, y[:, seen], problem.x[seen], np.zeros((len(y), h)), changes)
+
+
+def future_levels(problem: Problem, future_x: Array, piece: Piece) -> Target:
+    if not problem.differencing.lost:
+        return future_changes(problem, future_x, piece)
+    y, x, h = problem.data.y[piece.rows], problem.levels_x, len(future_x)
+    seen = _observed(y, x)
+    model, anchored = (
+        error_model(problem, seen, problem.differencing),
+        Anchored(problem.differencing, seen),
+    )
+    y, x, paths = y[:, seen].T, x[seen], anchored.paths(len(seen) + h)[-h:]
+    known, future_x = (paths @ y[anchored.anchors]).T, future_x - paths @ x[anchored.anchors]
+    return _target(by_model(model), anchored.contrasts(y).T, anchored.contrasts(x), known, future_x)

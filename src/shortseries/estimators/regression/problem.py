@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shortseries.arrays import Array, Indices
+from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.inputs import choose, refuse_repeated
 from shortseries.estimators.labelled.kinds import Regressors
@@ -17,15 +17,21 @@ from shortseries.estimators.regression.covariances import (
     ErrorComponents,
     Heteroscedastic,
 )
+from shortseries.estimators.regression.differencing import UNDIFFERENCED, Differencing
 from shortseries.estimators.regression.errors import checked_bounds, covariance_of
 from shortseries.estimators.regression.interruption import Interruption
 
 TRENDS = {"n": [], "c": ["const"], "ct": ["const", "trend"]}
-_NAMED = {(0, 1): "ma1", (1, 0): "ar1"}
+_NAMED = {(0, 1, 0, 0): "ma1", (1, 0, 0, 0): "ar1"}
 
 
-def _trend(trend: str, times: Indices) -> Array:
-    return np.vander(times.astype(float), len(TRENDS[trend]), increasing=True)
+def _trend(trend: str, n: int) -> Array:
+    return np.vander(np.arange(1.0, n + 1), len(TRENDS[trend]), increasing=True)
+
+
+def _trend_in_levels(trend: str, n: int, differencing: Differencing) -> Array:
+    changes = _trend(trend, n - differencing.lost)
+    return differencing.integrate(np.pad(changes, ((differencing.lost, 0), (0, 0))))
 
 
 def needs_order(covariance: Covariance, trend: str) -> bool:
@@ -35,7 +41,7 @@ def needs_order(covariance: Covariance, trend: str) -> bool:
 
 @dataclass(frozen=True)
 class Problem:
-    """``y`` has one row a series. It and ``x`` are the data's, differenced ``diff`` times.
+    """``y`` has one row a series. It and ``x`` are differenced; ``levels_x`` and the data's are not.
 
     The columns of ``x`` are the trend's, the interruption's, and then the user's.
     """
@@ -43,11 +49,12 @@ class Problem:
     data: SeriesData
     y: Array
     x: Array
+    levels_x: Array
     names: list[str]
     trend: str
     covariance: Covariance
     bounds: tuple[float, float] | None
-    diff: int
+    differencing: Differencing
     interruption: Interruption | None
 
     @classmethod
@@ -57,27 +64,33 @@ class Problem:
         errors: str | Covariance,
         trend: str,
         bounds: tuple[float, float] | None = None,
-        diff: int = 0,
+        differencing: Differencing = UNDIFFERENCED,
         interruption: Moment | None = None,
     ) -> "Problem":
         choose("trend", trend, list(TRENDS))
         if not data.regressors.constant and trend == "ct":
             raise InputError('the formula removes the constant, which trend="ct" needs')
         trend, covariance = trend if data.regressors.constant else "n", covariance_of(errors)
+        if (n := data.timeline.length) <= differencing.lost:
+            raise InputError(f"{n} observations leave nothing once they are {differencing}")
         if isinstance(covariance, Heteroscedastic | ErrorComponents):
             name = "z" if isinstance(covariance, Heteroscedastic) else "groups"
-            covariance = covariance._at(data.rows_of(name, covariance._labels)[diff:])
-        x, names, change = data.regressors.x, data.regressors.encoding.names, None
+            covariance = covariance._at(data.rows_of(name, covariance._labels)[differencing.lost :])
+        own, names, change = data.regressors.x, data.regressors.encoding.names, None
         if interruption is not None:
-            change = Interruption.of(interruption, data, has_slope=len(TRENDS[trend]) + diff > 1)
-            x, names = np.hstack([change.columns(np.arange(len(x))), x]), change.names + names
-        y, x = np.diff(data.y, diff, axis=1), np.diff(x, diff, axis=0)
+            change = Interruption.of(
+                interruption, data, len(TRENDS[trend]) + differencing.order > 1
+            )
+            own, names = np.hstack([change.columns(np.arange(n)), own]), change.names + names
         names = TRENDS[trend] + names
         refuse_repeated([*names, *covariance.names, "sigma2"])
-        x = np.hstack([_trend(trend, 1 + np.arange(len(x))), x])
-        return cls(
-            data, y, x, names, trend, covariance, checked_bounds(bounds, covariance), diff, change
-        )
+        y, x = data.y, np.hstack([_trend(trend, n - differencing.lost), differencing.apply(own)])
+        levels_x = x
+        if differencing.lost:
+            y = np.ascontiguousarray(differencing.apply(y.T).T)
+            levels_x = np.hstack([_trend_in_levels(trend, n, differencing), own])
+        bounds = checked_bounds(bounds, covariance)
+        return cls(data, y, x, levels_x, names, trend, covariance, bounds, differencing, change)
 
     @property
     def batch(self) -> pd.Index | None:
@@ -85,10 +98,11 @@ class Problem:
 
     @property
     def index(self) -> pd.Index:
-        return self.data.timeline.index[self.diff :]
+        return self.data.timeline.index[self.differencing.lost :]
 
     def future_x(self, h: int, exog: Regressors) -> Array:
-        trend = _trend(self.trend, len(self.x) + 1 + np.arange(h))
+        """In levels."""
+        trend = _trend_in_levels(self.trend, len(self.levels_x) + h, self.differencing)[-h:]
         places = self.data.timeline.length + np.arange(h)
         change = [self.interruption.columns(places)] if self.interruption else []
         return np.hstack([trend, *change, self.data.future_x(h, exog)])
@@ -97,4 +111,4 @@ class Problem:
     def structure(self) -> str | None:
         """The name of the scalar path, if the errors have one."""
         covariance = self.covariance
-        return _NAMED.get((covariance.p, covariance.q)) if type(covariance) is ARMA else None
+        return _NAMED.get(covariance._orders) if type(covariance) is ARMA else None

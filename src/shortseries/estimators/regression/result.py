@@ -1,6 +1,6 @@
 """The result of ``fit_regression``."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,14 +12,14 @@ from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.batch import Piece
 from shortseries.estimators.gls.criteria import likelihood_of
 from shortseries.estimators.gls.fit import GLSFit
-from shortseries.estimators.inference.targets import Target
+from shortseries.estimators.inference.targets import Target, contrasts
 from shortseries.estimators.inputs import whole_number
 from shortseries.estimators.labelled.kinds import Regressors
 from shortseries.estimators.labelled.moments import Moment, place_of
 from shortseries.estimators.regression.arma import ARMA
 from shortseries.estimators.regression.covariances import ErrorComponents, Heteroscedastic
 from shortseries.estimators.regression.problem import Problem
-from shortseries.estimators.regression.solving import MOST_AVERAGED, error_model, is_dense, solve
+from shortseries.estimators.regression.solving import MOST_AVERAGED, is_dense, solve
 from shortseries.estimators.results import LONGEST_FORECAST, MOST_FORECASTS, Read, check_alpha
 from shortseries.estimators.status import Status
 
@@ -36,11 +36,16 @@ _QUICK_IF_DENSE = 60
 class RegressionFit(GLSFit):
     """Parameters are the coefficients, then θ, then the innovation variance ``sigma2``."""
 
-    def __init__(self, problem: Problem, method: str, inference: str | None = None) -> None:
+    def __init__(
+        self, problem: Problem, method: str, inference: str | None = None, seed: int = 0
+    ) -> None:
         self._problem = problem
         if inference is None:
             inference = "averaged" if method == "rmele" else "plugin"
-        solved, error_names = solve(problem, method, inference), list(problem.covariance.names)
+        solved, error_names = (
+            solve(problem, method, inference, whole_number("seed", seed, 0)),
+            list(problem.covariance.names),
+        )
         super().__init__(method, problem.names, error_names, solved, problem.batch, inference)
 
     def _by_time(self, values: Array, name: str) -> Any:
@@ -64,7 +69,7 @@ class RegressionFit(GLSFit):
     @cached_property
     def innovations(self) -> Any:
         """Errors of one-step prediction, scaled to the variance σ², as R's ``arima`` has them."""
-        return self._by_time(self._innovations(self._problem.y - self._means()), "innovation")
+        return self._by_time(self._innovations(len(self._problem.x)), "innovation")
 
     def diagnostics(self, lags: int | None = None, *, model_df: int | None = None) -> pd.DataFrame:
         """Tests that the innovations are uncorrelated (Ljung-Box) and normal (Shapiro-Wilk).
@@ -83,7 +88,8 @@ class RegressionFit(GLSFit):
         covariance = self._problem.covariance
         if model_df is None:
             model_df = len(covariance.names) if isinstance(covariance, ARMA) else 0
-        lags = usual_lags(self.innovations.count(), model_df, 0) if lags is None else lags
+        period = max(getattr(covariance, "_period", 0), self._problem.differencing.period)
+        lags = usual_lags(self.innovations.count(), model_df, period) if lags is None else lags
         return ljung_box(self.innovations.to_numpy(), lags, model_df)
 
     def criterion(self, theta: Any) -> Array:
@@ -106,26 +112,24 @@ class RegressionFit(GLSFit):
             return int(np.flatnonzero(~np.isnan(data.y).all(axis=0))[-1])
         return place_of("the effect's time", at, data.timeline)
 
-    def _future(self, piece: Piece, future_x: Array) -> Target:
-        from shortseries.estimators.regression import prediction
-
-        problem, seen = self._problem, piece.seen
-        if problem.structure == "ma1":
-            predict = prediction.moving_average(seen)
-        elif problem.structure == "ar1":
-            predict = prediction.autoregression(seen)
-        else:
-            predict = prediction.by_model(error_model(problem, seen))
-        y = problem.y[np.ix_(piece.rows, seen)]
-        return prediction.future_values(predict, y, problem.x[seen], future_x)
-
     def forecast(self, h: int = 1, exog: Regressors = None, *, alpha: float = 0.05) -> pd.DataFrame:
-        """The next h values with intervals. ``exog`` holds the future regressors.
+        """The next h values, in levels, with intervals. ``exog`` holds the future regressors.
 
         A batch's rows are indexed by series and time.
         """
+        from shortseries.estimators.regression.prediction import future_levels
+
+        return self._forecast(future_levels, h, exog, alpha)
+
+    def _forecast(
+        self,
+        future: Callable[[Problem, Array, Piece], Target],
+        h: int,
+        exog: Regressors,
+        alpha: float,
+    ) -> pd.DataFrame:
         h = whole_number("h", h, most=min(LONGEST_FORECAST, MOST_FORECASTS // len(self._codes)))
-        targets = partial(self._future, future_x=self._problem.future_x(h, exog))
+        targets = partial(future, self._problem, self._problem.future_x(h, exog))
         return self._forecast_table(targets, self._problem.data.timeline.future(h), alpha)
 
     def plot(self, methods: Sequence[str] | None = None, ax: Any = None) -> Any:
@@ -181,10 +185,37 @@ class RegressionFit(GLSFit):
 
     @property
     def _averages_quickly(self) -> bool:
-        slow = is_dense(self._problem) and self.nobs > _QUICK_IF_DENSE
+        slow = is_dense(self._problem.covariance, self.method) and not self._problem.structure
+        slow = slow and (self.nobs > _QUICK_IF_DENSE or len(self._error_names) > 2)
         return (
             0 < len(self._error_names) <= MOST_AVERAGED and super()._averages_quickly and not slow
         )
+
+    @cached_property
+    def numerical_error(self) -> Any:
+        """The standard error that sampling leaves in a mean of three or four error parameters."""
+        errors = self._gather(lambda s: s.numerical_error, len(self._error_names))
+        table = pd.DataFrame(errors, self._batch, self._error_names)
+        return table.iloc[0].rename(None) if self._batch is None else table
+
+    def _notes_on_sampling(self) -> list[str]:
+        from shortseries.estimators.inference.averaging import numerical_error
+
+        if self._batch is not None or len(self._error_names) <= 2:
+            return []
+        parts = []
+        if largest := self.numerical_error.max():
+            parts.append(f"at most {largest:.1g} in an error parameter")
+        if self.inference == "averaged" and self._coefficients:
+            solution = self._pieces[0].solution
+            share = numerical_error(
+                solution, contrasts(np.eye(len(self._coefficients))), len(self._coefficients)
+            )
+            parts.append(f"at most {share:.2%} in the tail beyond a coefficient's 95% limit")
+        return [
+            "The integral over the error parameters is sampled. Its standard error is "
+            f"{', and '.join(parts)}."
+        ] * bool(parts)
 
     def _read(self) -> Read:
         data = self._problem.data
@@ -195,7 +226,9 @@ class RegressionFit(GLSFit):
         covariance, change = self._problem.covariance, self._problem.interruption
         ours = isinstance(covariance, ARMA | Heteroscedastic | ErrorComponents)
         title = f"Regression with {covariance if ours else type(covariance).__name__} errors"
-        notes = []
+        if self._problem.differencing.lost:
+            title += f", {self._problem.differencing}"
+        notes = self._notes_on_sampling()
         if self._batch is None and self.status != Status.OK:
             notes.append(
                 f"{self.status.message} {BOUNDARY_REMEDY * (self.status == Status.BOUNDARY)}"

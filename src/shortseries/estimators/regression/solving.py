@@ -1,5 +1,6 @@
 """Choose the quickest exact way to fit a problem, and to predict from it."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,31 +23,52 @@ from shortseries.estimators.gls.structures import STRUCTURES
 from shortseries.estimators.inputs import choose
 from shortseries.estimators.methods import METHODS
 from shortseries.estimators.regression.arma import ARMA
-from shortseries.estimators.regression.covariances import ErrorComponents, Heteroscedastic
+from shortseries.estimators.regression.covariances import (
+    Covariance,
+    ErrorComponents,
+    Heteroscedastic,
+)
+from shortseries.estimators.regression.differencing import UNDIFFERENCED, Anchored, Differencing
 from shortseries.estimators.regression.problem import Problem
 
 if TYPE_CHECKING:
     from shortseries.estimators.regression.models.base import ErrorModel
 
-MOST_AVERAGED = 2
+MOST_AVERAGED = 4
 # Dense fits take time n³, and the methods beyond the two likelihoods need many more of them.
-_DENSE_LIMIT, _COSTLY_DENSE_LIMIT = 1000, 400
+_DENSE_LIMIT, _COSTLY_DENSE_LIMIT, _MOST_AVERAGED_IF_DENSE = 1000, 400, 2
 
 
-def is_dense(problem: Problem) -> bool:
-    covariance = problem.covariance
-    plain = type(covariance) in (Heteroscedastic, ErrorComponents)
-    return not (problem.structure or plain or (type(covariance) is ARMA and not covariance.names))
+def _needs_information(method: str) -> bool:
+    return method == "jeffreys" or bool(criterion_of(method, 100, 0).j)
 
 
-def error_model(problem: Problem, seen: Mask) -> "ErrorModel":
+def is_dense(covariance: Covariance, method: str) -> bool:
+    """The information of ARMA errors, unlike their likelihood, has no quick form here."""
+    if type(covariance) is ARMA:
+        return bool(covariance.names) and _needs_information(method)
+    return type(covariance) not in (Heteroscedastic, ErrorComponents)
+
+
+def error_model(
+    problem: Problem, seen: Mask, differencing: Differencing, method: str = "mle"
+) -> "ErrorModel":
+    """With ``differencing``, the model is of the levels."""
     from shortseries.estimators.regression.models.independent import DiagonalModel, GroupedModel
 
     covariance, bounds = problem.covariance, problem.bounds
-    if is_dense(problem):
+    if (
+        type(covariance) is ARMA
+        and not is_dense(covariance, method)
+        and (covariance.names or differencing.lost)
+    ):
+        from shortseries.estimators.regression.models.kalman import KalmanModel
+
+        return KalmanModel(covariance, seen, bounds, differencing)
+    if is_dense(covariance, method) or differencing.lost:
         from shortseries.estimators.regression.models.dense import DenseModel
 
-        return DenseModel(covariance, seen, bounds)
+        return DenseModel(covariance, seen, bounds, differencing)
     if isinstance(covariance, ErrorComponents):
         return GroupedModel(covariance, seen, bounds)
     return DiagonalModel(covariance, seen, bounds)
@@ -54,37 +76,72 @@ def error_model(problem: Problem, seen: Mask) -> "ErrorModel":
 
 def _refuse_sizes(problem: Problem, method: str, inference: str) -> None:
     n, p = problem.y.shape[1], len(problem.covariance.names)
+    dense = not problem.structure and is_dense(problem.covariance, method)
     averages = (
         method if method in MEAN_METHODS else "averaged inference" * (inference == "averaged")
     )
-    if averages and p > MOST_AVERAGED:
+    # Sampling a dense likelihood would take minutes, unless the series is very short.
+    most = _MOST_AVERAGED_IF_DENSE if dense and (n > 100 or method == "jeffreys") else MOST_AVERAGED
+    if averages and p > most:
         raise InputError(
-            f"{averages} integrates over at most {MOST_AVERAGED} error parameters, not {p}; use "
-            "reml"
+            f"{averages} integrates over at most {most} error parameters here, not {p}; use reml"
         )
-    costly = averages or criterion_of(method, n, 0).j
-    if is_dense(problem) and n > (limit := _COSTLY_DENSE_LIMIT if costly else _DENSE_LIMIT):
+    if dense and n > (
+        limit := _COSTLY_DENSE_LIMIT if averages or _needs_information(method) else _DENSE_LIMIT
+    ):
         raise InputError(
             f"{averages or method} with these errors needs dense matrices, and is limited to "
             f"{limit} "
-            f"observations, not {n}; 'ma1' and 'ar1' have no limit"
+            f"observations, not {n}; with ARMA errors, mle, reml and rmele have no limit"
         )
 
 
-def solve(problem: Problem, method: str, inference: str) -> tuple[list[Piece], NDArray[np.int8]]:
+def _in_levels(problem: Problem, method: str) -> NDArray[np.bool_]:
+    """The series whose differences would lose more to a gap than its own observation."""
+    data, covariance = problem.data, problem.covariance
+    too_long = is_dense(covariance, method) and len(problem.x) > _COSTLY_DENSE_LIMIT
+    if not problem.differencing.lost or type(covariance) is not ARMA or too_long:
+        return np.zeros(len(data.y), dtype=bool)
+    return np.isnan(data.y).any(axis=1) | np.isnan(problem.levels_x).any()
+
+
+def solve(
+    problem: Problem, method: str, inference: str, seed: int
+) -> tuple[list[Piece], NDArray[np.int8]]:
     choose("method", method, METHODS["regression"])
     _refuse_sizes(problem, method, inference)
+    names, differencing, single = problem.names, problem.differencing, problem.batch is None
+    fewest = fewest_observations(method, len(names), len(problem.covariance.names))
 
-    def solve_piece(y: Array, design: Design, seen: Mask) -> Solution:
-        if problem.structure:
+    def solve_piece(
+        y: Array, design: Design, seen: Mask, of: Differencing = UNDIFFERENCED
+    ) -> Solution:
+        if problem.structure and not of.lost:
             structure = STRUCTURES[problem.structure](spacing_of(seen))
             return ScalarSolution(Profile(structure, design), y, method, problem.bounds)
         from shortseries.estimators.regression.general import GeneralSolution
 
-        model = error_model(problem, seen)
+        model = error_model(problem, seen, of, method)
         model.refuse_unidentified(design.basis[:, : design.k * (likelihood_of(method) == "reml")])
-        return GeneralSolution(model, design, y, method, problem.bounds is not None)
+        return GeneralSolution(model, design, y, method, problem.bounds is not None, seed)
 
-    fewest = fewest_observations(method, len(problem.names), len(problem.covariance.names))
-    single = problem.batch is None
-    return solve_batch(problem.y, problem.x, problem.names, fewest, solve_piece, single)
+    def contrasts(seen: Mask, columns: Array) -> Array:
+        return Anchored(differencing, seen).contrasts(columns)
+
+    if not (in_levels := _in_levels(problem, method)).any():
+        return solve_batch(problem.y, problem.x, names, fewest, solve_piece, single)
+    pieces, codes = [], np.empty(len(in_levels), dtype=np.int8)
+    if len(rows := np.flatnonzero(~in_levels)):
+        found, codes[rows] = solve_batch(
+            problem.y[rows], problem.x, names, fewest, solve_piece, single
+        )
+        pieces += [piece._replace(rows=rows[piece.rows]) for piece in found]
+    rows, solve_levels = np.flatnonzero(in_levels), partial(solve_piece, of=differencing)
+    found, codes[rows] = solve_batch(
+        problem.data.y[rows], problem.levels_x, names, fewest, solve_levels, single, contrasts
+    )
+    for own, seen, solution in found:
+        used = seen.copy()
+        used[np.flatnonzero(seen)[differencing.anchors(seen)]] = False
+        pieces.append(Piece(rows[own], used[differencing.lost :], solution))
+    return pieces, codes

@@ -34,6 +34,10 @@ class Space:
             -1, -2
         ) / 2e-6
 
+    def log_volumes(self, points: Array) -> Array:
+        """The density over the box of a flat prior on θ."""
+        return np.zeros(points.shape[:-1])
+
     def log_prior(self, points: Array, n: int) -> Array:
         """The density over the box that averaged inference uses."""
         return np.zeros(points.shape[:-1])

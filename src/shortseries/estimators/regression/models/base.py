@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
@@ -11,6 +12,7 @@ from shortseries.estimators.gls.batch import Mask
 from shortseries.estimators.gls.criteria import Criterion
 from shortseries.estimators.gls.design import Design
 from shortseries.estimators.regression.covariances import Covariance, parameter_space
+from shortseries.estimators.regression.differencing import UNDIFFERENCED, Anchored, Differencing
 
 _VALUES_AT_ONCE = 2_000_000
 
@@ -33,10 +35,16 @@ class ErrorModel(ABC):
     """One covariance at the times ``seen``. Searches run over the unit box of its ``space``."""
 
     def __init__(
-        self, covariance: Covariance, seen: Mask, bounds: tuple[float, float] | None
+        self,
+        covariance: Covariance,
+        seen: Mask,
+        bounds: tuple[float, float] | None,
+        differencing: Differencing = UNDIFFERENCED,
     ) -> None:
-        self.covariance, self.seen = covariance, seen
+        """With ``differencing`` the covariance is that of the differences, and ``seen`` marks levels."""
+        self.covariance, self.seen, self.differencing = covariance, seen, differencing
         self.space = parameter_space(covariance, bounds)
+        self.anchored = Anchored(differencing, seen) if differencing.lost else None
 
     @abstractmethod
     def whiten(self, theta: Array, columns: Array) -> tuple[Array, Array]:
@@ -54,10 +62,35 @@ class ErrorModel(ABC):
     def directions(self, theta: Array, basis: Array) -> Array:
         """Columns with the inner products of Ω and its derivatives, once ``basis`` is removed."""
 
-    def written_out(self, theta: Array, basis: Array) -> tuple[Array, Array]:
-        """Ω, with the regressors that go with it."""
-        omega = np.asarray(self.covariance.matrix(theta, len(self.seen)), dtype=float)
-        return omega[np.ix_(self.seen, self.seen)], basis
+    def minima(
+        self, criterion: Criterion, basis: Array, residuals: Array
+    ) -> tuple[Array, NDArray[np.int8]] | None:
+        """Each series' best point with its status code, if the model has a search of its own."""
+        return None
+
+    def _whole(self, theta: Array, n: int) -> Array:
+        matrix = np.asarray(self.covariance.matrix(theta, n), dtype=float)
+        if matrix.shape != (n, n):
+            raise InputError(f"errors.matrix gave shape {matrix.shape}, not ({n}, {n})")
+        return matrix
+
+    def _from_differences(self, h: int) -> Array:
+        """The contrasts, and then h further levels less their free path, as sums of differences."""
+        assert self.anchored
+        n, lost = len(self.seen) + h, self.differencing.lost
+        levels = self.differencing.integrate(np.eye(n, n - lost, -lost))
+        observed = np.flatnonzero(self.seen)
+        levels -= self.anchored.paths(n) @ levels[observed[self.anchored.anchors]]
+        return levels[np.append(observed[self.anchored.rest], np.arange(n - h, n))]
+
+    def written_out(self, theta: Array, h: int = 0) -> Array:
+        """Ω of the observations, and of h values after them."""
+        n = len(self.seen) + h
+        if self.anchored:
+            sums = self._from_differences(h)
+            return sums @ self._whole(theta, n - self.differencing.lost) @ sums.T
+        kept, whole = np.append(self.seen, np.ones(h, dtype=bool)), self._whole(theta, n)
+        return whole if kept.all() else whole[np.ix_(kept, kept)]
 
     def triangles(self, theta: Array, basis: Array, residuals: Array) -> Triangles:
         """``theta`` is (series, nodes, p), with a row of ``residuals`` for each series."""

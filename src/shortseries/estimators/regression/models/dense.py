@@ -9,6 +9,7 @@ from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.gls.batch import Mask
 from shortseries.estimators.regression.covariances import Covariance
+from shortseries.estimators.regression.differencing import Differencing
 from shortseries.estimators.regression.models.base import ErrorModel, Predicted
 from shortseries.estimators.regression.space import Space, recognised
 
@@ -17,30 +18,26 @@ _LONGEST_FORECAST = 10_000
 
 class DenseModel(ErrorModel):
     def __init__(
-        self, covariance: Covariance, seen: Mask, bounds: tuple[float, float] | None
+        self,
+        covariance: Covariance,
+        seen: Mask,
+        bounds: tuple[float, float] | None,
+        differencing: Differencing,
     ) -> None:
-        super().__init__(covariance, seen, bounds)
-        centre = self._matrix(self.space.theta_at(np.full(self.space.size, 0.5)))
+        super().__init__(covariance, seen, bounds, differencing)
+        centre = self.written_out(self.space.theta_at(np.full(self.space.size, 0.5)))
         if not np.allclose(centre, centre.T) or np.linalg.eigvalsh(centre)[0] <= 0:
             raise InputError(
                 "errors.matrix is not symmetric positive definite at the centre of its bounds"
             )
         if type(self.space) is Space and self.space.size == 1:
-            self.space = recognised(self.space, partial(self._whole, n=len(seen)))
-
-    def _whole(self, theta: Array, n: int) -> Array:
-        matrix = np.asarray(self.covariance.matrix(theta, n), dtype=float)
-        if matrix.shape != (n, n):
-            raise InputError(f"errors.matrix gave shape {matrix.shape}, not ({n}, {n})")
-        return matrix
-
-    def _matrix(self, theta: Array) -> Array:
-        matrix = self._whole(theta, len(self.seen))
-        return matrix if self.seen.all() else matrix[np.ix_(self.seen, self.seen)]
+            self.space = recognised(
+                self.space, partial(self._whole, n=len(seen) - differencing.lost)
+            )
 
     def _root(self, theta: Array) -> Array | None:
         try:
-            return cholesky(self._matrix(theta), lower=True, check_finite=False)
+            return cholesky(self.written_out(theta), lower=True, check_finite=False)
         except LinAlgError:
             return None
 
@@ -53,26 +50,27 @@ class DenseModel(ErrorModel):
         return white, omega
 
     def predict(self, theta: Array, columns: Array, h: int) -> Predicted:
-        if h > _LONGEST_FORECAST:
+        if h > _LONGEST_FORECAST or len(columns) > _LONGEST_FORECAST / 4:
             raise InputError(
-                f"with these errors a forecast is limited to {_LONGEST_FORECAST:,} steps"
+                f"with these errors a forecast is limited to {_LONGEST_FORECAST:,} steps, from a "
+                "quarter as many observations"
             )
-        n, seen = len(self.seen), np.flatnonzero(self.seen)
-        means, variances = (
-            np.full((len(theta), h, columns.shape[1]), np.nan),
-            np.full((len(theta), h), np.nan),
-        )
+        n, means = len(columns), np.full((len(theta), h, columns.shape[1]), np.nan)
+        variances = np.full((len(theta), h), np.nan)
         for node, root in enumerate(map(self._root, theta)):
             if root is not None:
-                omega = self._whole(theta[node], n + h)
-                gain = cho_solve((root, True), omega[seen, n:], check_finite=False)
+                omega = self.written_out(theta[node], h)
+                gain = cho_solve((root, True), omega[:n, n:], check_finite=False)
                 means[node] = gain.T @ columns
-                variances[node] = np.diag(omega)[n:] - (gain * omega[seen, n:]).sum(axis=0)
+                variances[node] = np.diag(omega)[n:] - (gain * omega[:n, n:]).sum(axis=0)
         return Predicted(means, variances)
 
     def _slopes(self, theta: Array) -> list[Array]:
         steps = np.diag(1e-5 * (self.space.high - self.space.low))
-        return [(self._matrix(theta + s) - self._matrix(theta - s)) / (2 * s.sum()) for s in steps]
+        return [
+            (self.written_out(theta + s) - self.written_out(theta - s)) / (2 * s.sum())
+            for s in steps
+        ]
 
     def _information(self, theta: Array) -> float:
         if (root := self._root(theta)) is None:
@@ -89,7 +87,7 @@ class DenseModel(ErrorModel):
 
     def directions(self, theta: Array, basis: Array) -> Array:
         columns = []
-        for change in (self._matrix(theta), *self._slopes(theta)):
+        for change in (self.written_out(theta), *self._slopes(theta)):
             for _ in range(2):
                 change = (change - basis @ (basis.T @ change)).T
             columns.append(change.ravel())
