@@ -7,9 +7,12 @@ from pathlib import Path
 import click
 from threadpoolctl import threadpool_limits
 
-from benchmarks.parts import accuracy, growth, pipeline, speed
+from benchmarks.maxima import accuracy, higher_orders
+from benchmarks.parts import first_call, growth, pipeline, speed
 
-_PARTS = {part.__name__: part for part in (speed, accuracy, growth, pipeline)}
+_PARTS = {
+    part.__name__: part for part in (speed, first_call, accuracy, higher_orders, growth, pipeline)
+}
 
 
 def _processor() -> str:
@@ -29,7 +32,7 @@ def main(parts: tuple[str, ...], size: float) -> None:
     threadpool_limits(1)
     click.echo(f"{_processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in parts or _PARTS:
-        click.echo(f"\n### {name.capitalize()}\n")
+        click.echo(f"\n### {name.replace('_', ' ').capitalize()}\n")
         for number, row in enumerate(_PARTS[name](size)):
             click.echo(f"| {' | '.join(row)} |")
             if not number:

@@ -1,28 +1,38 @@
 """Each part of the benchmark yields the rows of one table, its heading first."""
 
 import json
+import os
 import subprocess
 import sys
 import tracemalloc
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from math import ceil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import yaml
 
 import shortseries as ss
-from benchmarks.tools import SHORTFALL, ar1_panels, ma1, r_peer, statsmodels_peer, timed
+from benchmarks.tools import (
+    SHORTFALL,
+    PeerResult,
+    Rows,
+    ar1_panels,
+    arma,
+    ma1,
+    r_peer,
+    statsmodels_peer,
+    timed,
+)
 from shortseries.arrays import Array
 from shortseries.locations import ROOT
 from shortseries.montecarlo.processes import vma
 
-Rows = Iterator[tuple[str, ...]]
 _zero_mean = partial(ss.fit_regression, trend="n")
 _CORES, _PAPER_FITS = 2, 410_000
 
@@ -32,7 +42,7 @@ def _rate(fit: Callable[[Array], Any], data: Array, batch: bool) -> tuple[float,
         fits = [fit(data[:count])] if batch else [fit(y) for y in data[:count]]
         return [(one, one.params, batch or one.bse) for one in fits]
 
-    timed(lambda: work(2))  # Imports are timed for no tool.
+    timed(lambda: work(2))  # Imports and compiling are timed for no tool.
     seconds, done = timed(lambda: work(len(data)))
     return len(data) / seconds, np.hstack([one.llf for one, *_ in done])
 
@@ -49,58 +59,89 @@ def _paper_vma(count: int) -> Array:
     return vma(np.random.default_rng(0), count, 100, -np.array(model["theta"]), model["sigma"])
 
 
+class _Race(NamedTuple):
+    label: str
+    fit: Callable[[Array], Any]
+    data: Array
+    peer: Callable[[Array], PeerResult]
+    target: int
+    batch: bool = True
+
+
+def _races(size: float) -> list[_Race]:
+    many, few = ceil(50_000 * size), ceil(1000 * size)
+    trend, vector = partial(ss.fit_regression, trend="ct"), partial(ss.fit_vma, trend="n")
+    long, panels = ma1(many, 60), ar1_panels(many // 2)
+
+    def arma_race(
+        label: str, p: int, q: int, count: int, n: int, target: int, batch: bool = True
+    ) -> _Race:
+        fit, peer = partial(ss.fit_regression, errors=ss.ARMA(p, q)), partial(r_peer, f"{p},{q}")
+        return _Race(f"{label}, R arima", fit, arma(count, n, p, q), peer, target, batch)
+
+    return [
+        _Race("MA(1), R arima", _zero_mean, ma1(4 * many, 50), partial(r_peer, "zero"), 1000),
+        _Race("MA(1) with trend, R arima", trend, long, partial(r_peer, "trend"), 300),
+        _Race(
+            "The same by REML, nlme",
+            partial(trend, method="reml"),
+            long,
+            partial(r_peer, "reml"),
+            1000,
+        ),
+        _Race("AR(1) panel, nlme", ss.fit_ar1_panel, panels, partial(r_peer, "panel"), 3000),
+        _Race(
+            "Averaged intervals, nlme", _averaged, ma1(many // 5, 24), partial(r_peer, "its"), 10
+        ),
+        arma_race("ARMA(1, 1)", 1, 1, 5 * few, 50, 20),
+        arma_race("AR(2)", 2, 0, 5 * few, 50, 20),
+        arma_race("ARMA(2, 2)", 2, 2, few // 2, 50, 3),
+        arma_race("One ARMA(1, 1) fit, n = 50", 1, 1, few // 2, 50, 1, batch=False),
+        arma_race("One ARMA(1, 1) fit, n = 5,000", 1, 1, max(few // 20, 2), 5000, 1, batch=False),
+        _Race("One MA(1) fit, ARIMA", _zero_mean, ma1(few, 50), statsmodels_peer, 5, batch=False),
+        _Race("VMA(1), VARMAX", vector, _paper_vma(ceil(40 * size)), statsmodels_peer, 30),
+    ]
+
+
 def speed(size: float) -> Rows:
     yield "Work", "Ours, fits/s", "Peer, fits/s", "Ratio", "Target", "Ours short", "Peer short"
-    many, few = ceil(50_000 * size), ceil(1000 * size)
-    trend = partial(ss.fit_regression, trend="ct")
-    reml, vector = partial(trend, method="reml"), partial(ss.fit_vma, trend="n")
-    samples, long, panels = _paper_vma(ceil(120 * size)), ma1(many, 60), ar1_panels(many // 2)
-    cases: list[tuple[str, Any, Array, Any, bool, int]] = [
-        ("MA(1), R arima", _zero_mean, ma1(many, 50), partial(r_peer, "zero"), True, 300),
-        ("MA(1) with trend, R arima", trend, long, partial(r_peer, "trend"), True, 300),
-        ("The same by REML, nlme", reml, long, partial(r_peer, "reml"), True, 1000),
-        ("AR(1) panel, nlme", ss.fit_ar1_panel, panels, partial(r_peer, "panel"), True, 2000),
-        (
-            "Averaged intervals, nlme",
-            _averaged,
-            ma1(many // 5, 24),
-            partial(r_peer, "its"),
-            True,
-            10,
-        ),
-        ("VMA(1), VARMAX", vector, samples, statsmodels_peer, True, 30),
-        ("One MA(1) fit, ARIMA", _zero_mean, ma1(few, 50), statsmodels_peer, False, 5),
-    ]
-    for label, fit, data, peer, batch, target in cases:
+    few = ceil(1000 * size)
+    for label, fit, data, peer, target, batch in _races(size):
         rate, ours = _rate(fit, data, batch)
         if (found := peer(data[:few])) is None:
-            yield label, f"{rate:,.0f}", "skipped", "", f"{target}×", "", ""
+            yield label, f"{rate:,.0f}", "skipped", "", f"{target:,}×", "", ""
             continue
         best = np.fmax(ours[:few], found[1])
         short = [f"{np.mean(~(v >= best - SHORTFALL)):.1%}" for v in (ours[:few], found[1])]
         short = short if fit is not _averaged else ["", ""]
         ratio = f"{rate / found[0]:,.1f}×"
-        yield label, f"{rate:,.0f}", f"{found[0]:,.2f}", ratio, f"{target}×", *short
+        yield label, f"{rate:,.0f}", f"{found[0]:,.1f}", ratio, f"{target:,}×", *short
 
 
-def accuracy(size: float) -> Rows:
-    """Against a grid of dense Cholesky factors, which shares no code with the library."""
-    yield "n", "Series", "Short of the grid"
-    for n in (10, 30, 50):
-        y = np.vstack([ma1(ceil(100_000 / 15 * size), n, t) for t in (0, -0.9, 0.9, -1, 1)])
-        best, beside = np.full(len(y), -np.inf), np.eye(n, k=1) + np.eye(n, k=-1)
-        for theta in np.linspace(-1, 1, 2001):
-            factor = np.linalg.cholesky((1 + theta**2) * np.eye(n) + theta * beside)
-            white = y @ np.linalg.inv(factor).T
-            llf = -n / 2 * (np.log(2 * np.pi * np.vecdot(white, white) / n) + 1)
-            best = np.maximum(best, llf - np.log(factor.diagonal()).sum())
-        yield str(n), f"{len(y):,}", str((~(_zero_mean(y).llf >= best - SHORTFALL)).sum())
+def first_call(size: float) -> Rows:
+    yield "A new process's first fit", "Nothing cached, s", "Cached, s"
+    for errors in ("ma1", "arma(1,1)", "arma(3,2)"):
+        code = f"import shortseries as ss; ss.fit_regression(ss.load_nile(), errors={errors!r}).bse"
+        seconds = []
+        with TemporaryDirectory() as cache:
+            for _ in range(2):
+                start, env = perf_counter(), os.environ | {"NUMBA_CACHE_DIR": cache}
+                subprocess.run([sys.executable, "-W", "ignore", "-c", code], check=True, env=env)
+                seconds.append(f"{perf_counter() - start:.1f}")
+        yield errors, *seconds
 
 
 def growth(size: float) -> Rows:
     yield "Model", "Shape", "CPU seconds", "Peak MB beyond the data"
     models: list[tuple[str, Any, Any, int, int]] = [
         ("MA(1)", _zero_mean, ma1, 20_000, 50),
+        (
+            "ARMA(1, 1)",
+            partial(ss.fit_regression, errors="arma(1,1)"),
+            partial(arma, p=1, q=1),
+            200,
+            500,
+        ),
         ("AR(1) panel", ss.fit_ar1_panel, ar1_panels, 2000, 5),
     ]
     for label, fit, draw, count, n in models:
@@ -133,6 +174,6 @@ def pipeline(size: float) -> Rows:
     yield "Wall time", f"{wall:.1f} s"
     peer = r_peer("zero", ma1(ceil(1000 * size), 50))
     ratio = f"{_PAPER_FITS / peer[0] / wall:.1f}×" if peer else "skipped"
-    yield f"Against R arima on {_PAPER_FITS:,} fits, extrapolated (target 4×)", ratio
+    yield f"Against R arima on {_PAPER_FITS:,} fits, extrapolated (target 5×)", ratio
     for stage, seconds in sorted(spent.items(), key=lambda item: -item[1]):
         yield stage, f"{seconds:.1f} core-seconds"

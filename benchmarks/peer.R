@@ -10,7 +10,8 @@ fit <- switch(arguments[1],
   its = function(y) gls(y ~ time + (time > 12) + pmax(time - 13, 0), data.frame(y, time),
                         correlation = corAR1()),
   panel = function(y) gls(y ~ 1, data.frame(y, id = (time - 1) %/% 5),
-                          correlation = corAR1(form = ~ 1 | id), method = "ML"))
+                          correlation = corAR1(form = ~ 1 | id), method = "ML"),
+  function(y) arima(y, append(as.integer(strsplit(arguments[1], ",")[[1]]), 0, 1), method = "ML"))
 used <- system.time(llf <- apply(data, 1, function(y)
-  tryCatch(as.numeric(logLik(fit(y))), error = function(e) NaN)))
+  tryCatch(as.numeric(logLik(suppressWarnings(fit(y)))), error = function(e) NaN)))
 cat(sprintf("%.12g", c(used[[1]] + used[[2]], llf)), sep = "\n")

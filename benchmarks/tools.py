@@ -3,7 +3,7 @@
 import shutil
 import subprocess
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,11 +17,17 @@ from shortseries.montecarlo import processes
 
 # Fits a second and each fit's log-likelihood, or None for a peer that is not installed.
 PeerResult = tuple[float, Array] | None
+Rows = Iterator[tuple[str, ...]]
 SHORTFALL = 1e-4
 
 
 def ma1(count: int, n: int, theta: float = 0.5) -> Array:
     return processes.ma1(np.random.default_rng([n, round(100 * (theta + 1))]), count, n, theta)
+
+
+def arma(count: int, n: int, p: int, q: int) -> Array:
+    ar, ma = np.array([1, -0.6, 0.2])[: p + 1], np.array([1, 0.3, 0.3])[: q + 1]
+    return np.ascontiguousarray(processes.arma(np.random.default_rng([n, p, q]), count, n, ar, ma))
 
 
 def ar1_panels(count: int, n: int = 5, phi: float = 0.8) -> Array:

@@ -46,8 +46,11 @@ def test_scale_and_offset_change_nothing(name, scale, offset):
         (lambda: ss.fit_regression([[1, 2, 3], [1, 2]]), "unequal lengths"),
         (lambda: ss.fit_regression([1, 2]), "at least 3 observations"),
         (lambda: ss.fit_regression(Y, method="ols"), "unknown method 'ols'"),
-        (lambda: ss.fit_regression(Y, errors=ss.ARMA(2, 1), method="mele"), "at most 2"),
-        (lambda: ss.fit_regression(np.tile(Y, 20), errors=ss.ARMA(1, 1)), "limited to 1000"),
+        (lambda: ss.fit_regression(Y, errors=ss.ARMA(3, 2), method="mele"), "at most 4"),
+        (
+            lambda: ss.fit_regression(np.tile(Y, 20), errors=ss.ARMA(1, 1), method="mml2"),
+            "limited to 400",
+        ),
         (lambda: ss.fit_regression(Y, Y**2).forecast(2), "next 2 values of: x1"),
         (lambda: ss.fit_ar1_panel(np.ones((5, 4))), "constant"),
         (lambda: ss.fit_vma(np.c_[Y, 2 * Y]), "y2 is collinear with y1"),

@@ -151,7 +151,8 @@ def test_inference_is_coherent_and_the_same_in_a_batch(errors, inference):
     np.testing.assert_allclose(np.diag(fit.cov_params()), fit.bse**2)
     for name, p in fit.pvalues[:-1].items():
         if 1e-6 < p < 0.999:
-            assert np.abs(fit.conf_int(p).loc[name]).min() < 2e-3, name
+            wider, narrower = (fit.conf_int(alpha).loc[name] for alpha in (0.98 * p, p**0.98))
+            assert wider.prod() < 0 < narrower.prod(), name
     rows = np.array([3 * Y + X[:N] @ [1, 2, 3, 4], np.nan_to_num(Y), Y, np.ones(N)])
     batch = ss.fit_regression(rows, inference=inference, **options)
     np.testing.assert_allclose(batch.forecast(H).loc[2], fit.forecast(H), atol=1e-5)

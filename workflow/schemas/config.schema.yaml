@@ -17,6 +17,7 @@ $defs:
   columns: &columns {<<: *set, items: {type: string}}
   file: &file {<<: *closed, required: [file], properties: {file: {type: string}, columns: *columns}}
   panels: &panels {<<: *closed, required: [series, replications], properties: {series: *series, replications: *replications}}
+  coefficients: &coefficients {type: array, items: {type: number}}
   sizes: &sizes {<<: *set, items: {type: integer, minimum: 3}}
   law: &law {<<: *closed, required: [distribution], properties: {distribution: {enum: [normal, t, skewed]}, df: *positive}}
   inference: &inference {enum: [plugin, averaged, satterthwaite]}
@@ -95,6 +96,18 @@ properties:
           properties:
             ma1: {<<: *set, items: *theta}
             ar1: {<<: *set, items: *phi}
+            arma:
+              <<: *set
+              items:
+                <<: *closed
+                properties:
+                  ar: *coefficients
+                  ma: *coefficients
+                  seasonal_ar: *coefficients
+                  seasonal_ma: *coefficients
+                  period: {type: integer, minimum: 2}
+                  diff: {type: integer, minimum: 0}
+                  seasonal_diff: {type: integer, minimum: 0}
             scale: {<<: *set, items: {type: number}}
         designs:
           type: object
@@ -107,7 +120,7 @@ properties:
               file: {type: string}
               columns: *columns
               interruption: *positive
-              errors: {type: [string, object], additionalProperties: {type: string}, propertyNames: {enum: [ma1, ar1]}}
+              errors: {type: [string, object], additionalProperties: {type: string}, propertyNames: {enum: [ma1, ar1, arma]}}
               innovations: *law
               sizes: *sizes
         length: {type: integer, minimum: 2}

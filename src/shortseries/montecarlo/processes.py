@@ -52,6 +52,24 @@ def ar1(rng: Generator, shape: tuple[int, ...], phi: float, law: Law = NORMAL) -
     return series
 
 
+def largest_root(polynomial: Array) -> float:
+    """The largest inverse root in size, of a polynomial that starts at lag 0."""
+    return float(np.abs(np.roots(polynomial)).max(initial=0))
+
+
+def arma(rng: Generator, count: int, n: int, ar: Array, ma: Array, law: Law = NORMAL) -> Array:
+    """Stationary ar(B) u_t = ma(B) e_t, as (count, n). It starts long enough ago to forget."""
+    root = largest_root(ar)
+    past = len(ar) + len(ma) + (int(2 * np.log(_FORGOTTEN) / np.log(root)) if root else 0)
+    shocks = innovations(rng, (count, past + n), law).T
+    series = shocks.copy()
+    for lag in np.flatnonzero(ma)[1:]:
+        series[lag:] += ma[lag] * shocks[:-lag]
+    for t in range(len(ar), len(series) if root else 0):
+        series[t] -= ar[:0:-1] @ series[t - len(ar) + 1 : t]
+    return series[past:].T
+
+
 def vma(
     rng: Generator, count: int, n: int, ma: Array, sigma: ArrayLike, law: Law = NORMAL
 ) -> Array:

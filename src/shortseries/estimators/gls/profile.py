@@ -8,6 +8,7 @@ import numpy as np
 from shortseries.arrays import Array
 from shortseries.estimators.gls.criteria import Criterion
 from shortseries.estimators.gls.design import Design
+from shortseries.estimators.gls.search import Table
 from shortseries.estimators.gls.solution import Given
 from shortseries.estimators.gls.structures import Structure
 
@@ -36,9 +37,12 @@ class Profile:
         self._xx: Array = np.empty((0, structure.size))
         if self._x is not None:
             self._xx = structure.products(self._x[:, None], self._x).reshape(design.k**2, -1)
+        self._quick = structure.quick_sums(design.basis)
         self._kept: dict[tuple[bytes, Criterion], _Nodes] = {}
 
     def sums(self, residuals: Array) -> Sums:
+        if self._quick and (found := self._quick.sums(residuals)):
+            return Sums(*found)
         y = self.structure.transform(residuals)
         yy = self.structure.products(y, y)
         if self._x is None:
@@ -67,9 +71,9 @@ class Profile:
             self._kept[key] = self._nodes_at(v, criterion)
         yield self._kept[key]
 
-    def table(self, sums: Sums, v: Array, criterion: Criterion) -> Array:
+    def table(self, sums: Sums, v: Array, criterion: Criterion) -> Table:
         """The analytic part of the criterion, (series, nodes)."""
-        parts = []
+        parts, shares = [], []
         for weights, whitening, shared in self._nodes(v, criterion):
             squares = sums.yy @ weights
             cross = sums.xy @ weights
@@ -78,11 +82,13 @@ class Profile:
                 for column in range(1, row + 1):
                     explained += cross[column] * whitening[row, column]
                 squares -= np.square(explained, out=explained)
-            np.log(np.maximum(squares, np.finfo(float).tiny, out=squares), out=squares)
-            squares *= criterion.log_s
-            squares += shared
             parts.append(squares)
-        return parts[0] if len(parts) == 1 else np.hstack(parts)
+            shares.append(shared)
+        return Table(
+            parts[0] if len(parts) == 1 else np.hstack(parts),
+            criterion.log_s,
+            np.concatenate(shares),
+        )
 
     def remainder(self, theta: Array, criterion: Criterion) -> Array:
         """The rest of a message length, which is the same for every series."""

@@ -14,12 +14,12 @@ from shortseries.estimators.gls.criteria import (
     variance_divisor,
 )
 from shortseries.estimators.gls.profile import Profile, Sums
-from shortseries.estimators.gls.search import Grid, interpolate, level_set, minimise
+from shortseries.estimators.gls.search import Grid, Table, interpolate, level_set, minimise
 from shortseries.estimators.gls.solution import Generalised, Given, Nodes, log_likelihood
 from shortseries.estimators.status import Status
 
-# Blocks of this many values stay in the processor's cache.
-_BLOCK_VALUES, _PIECE_VALUES = 100_000, 80_000
+# A block is large enough to spread the cost of a call, and a piece stays in the cache.
+_BLOCK_VALUES, _PIECE_VALUES = 400_000, 60_000
 _SHORT = 400
 # A message length can have a shallow minimum that the likelihood's grid would step over.
 _FINE_STEP = 0.04
@@ -98,7 +98,7 @@ class ScalarSolution(Generalised):
         table = self._profile.table(sums, grid.nodes, self._own)
         return minimise(table, grid, remainder, interior=self._bounds is None)[0]
 
-    def _quadrature(self, table: Array | None) -> tuple[Array, Array]:
+    def _quadrature(self, table: Table | None) -> tuple[Array, Array]:
         """Gauss-Legendre nodes and weights in arcsin θ. A long series' ``table`` places its own.
 
         In that angle the peak is about 1/√n wide everywhere, and the Jeffreys prior is flat.
@@ -116,7 +116,9 @@ class ScalarSolution(Generalised):
         """McLeod and Quenneville's mean, and the s.d."""
         if self.n <= _SHORT:
             theta, weights = self._quadrature(None)
-            heights = self._profile.table(sums, self._structure.coordinate(theta), self._own)
+            heights = self._profile.table(
+                sums, self._structure.coordinate(theta), self._own
+            ).values()
         else:
             table = self._profile.table(sums, self._grid.nodes, self._own)
             theta, weights = self._quadrature(table)
@@ -129,7 +131,7 @@ class ScalarSolution(Generalised):
         mass, first, second = (np.vecdot(likelihood, weights * theta**power) for power in range(3))
         return first / mass, np.sqrt(np.maximum(second / mass - (first / mass) ** 2, 0))
 
-    def _tables(self, method: str) -> Iterator[tuple[slice, Array]]:
+    def _tables(self, method: str) -> Iterator[tuple[slice, Table]]:
         criterion = criterion_of(method, self.n, self._profile.design.k)
         for rows, _, sums in self._blocks():
             yield rows, self._profile.table(sums, self._grid.nodes, criterion)
@@ -164,7 +166,7 @@ class ScalarSolution(Generalised):
         if not self._ends[0] <= zero.item() <= self._ends[1]:
             return np.full(self.theta.shape, np.nan)
         for _, table in self._tables(likelihood_of(self._method)):
-            at_zero = interpolate(table, self._grid, zero.repeat(len(table), axis=0))
+            at_zero = interpolate(table, self._grid, zero.repeat(len(table.squares), axis=0))
             rises.append(at_zero - minimise(table, self._grid)[1][:, None])
         return np.sqrt(2 * np.maximum(np.concatenate(rises), 0))
 
@@ -212,5 +214,5 @@ class ScalarSolution(Generalised):
     def criterion(self, theta: Array, method: str) -> Array:
         criterion = criterion_of(method, self.n, self._profile.design.k)
         v = self._structure.coordinate(theta[:, 0])
-        tables = [self._profile.table(sums, v, criterion) for _, _, sums in self._blocks()]
+        tables = [self._profile.table(sums, v, criterion).values() for _, _, sums in self._blocks()]
         return np.concatenate(tables) + self._profile.remainder(theta[:, 0], criterion)

@@ -1,6 +1,7 @@
 """Minima and level sets of many curves at once, from their values on an even grid."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ Indices = NDArray[np.intp]
 _HALO = 4
 _OFFSETS = np.arange(-_HALO, _HALO + 1)
 _TO_POWERS = np.linalg.inv(np.vander(_OFFSETS.astype(float), increasing=True))
-_PROBE = 1e-3
+_PROBE, _TINY = 1e-3, np.finfo(float).tiny
 
 
 class Grid:
@@ -30,9 +31,33 @@ class Grid:
         return np.where(position >= self.last, self.high, self.low + self.step * position)
 
 
-def _polynomials(table: Array, rows: Indices, centres: Indices) -> Array:
+class Table(NamedTuple):
+    """Curves ``power * log(squares) + shared``, one row a series. Logs are taken only as needed."""
+
+    squares: Array
+    power: float
+    shared: Array
+
+    def values(self) -> Array:
+        values = np.log(np.maximum(self.squares, _TINY))
+        values *= self.power
+        values += self.shared
+        return values
+
+    def at(self, rows: Indices, columns: Indices) -> Array:
+        squares = self.squares.take(rows * self.squares.shape[1] + columns)
+        return np.log(np.maximum(squares, _TINY, out=squares)) * self.power + self.shared.take(
+            columns
+        )
+
+    def exponential(self, values: Array) -> Array:
+        """An increasing function, under which the curves are just multiples of ``squares``."""
+        return np.exp((values - self.shared[len(self.shared) // 2]) / self.power)
+
+
+def _polynomials(table: Table, rows: Indices, centres: Indices) -> Array:
     """Coefficients, lowest power first, of the polynomial through the nine nearest nodes."""
-    values = table.take((rows * table.shape[1] + centres + _HALO) + _OFFSETS[:, None])
+    values = table.at(rows, (centres + _HALO) + _OFFSETS[:, None])
     coefficients = _TO_POWERS @ (values - values[_HALO])
     coefficients[0] = values[_HALO]
     return coefficients
@@ -50,7 +75,7 @@ def _evaluate(coefficients: Array, x: Array) -> Array:
     return total
 
 
-def interpolate(table: Array, grid: Grid, v: Array) -> Array:
+def interpolate(table: Table, grid: Grid, v: Array) -> Array:
     """Each row's curve at its own coordinates ``v``, (series, points)."""
     position = ((v - grid.low) / grid.step).clip(0, grid.last).ravel()
     centres = np.rint(position).astype(np.intp)
@@ -59,7 +84,7 @@ def interpolate(table: Array, grid: Grid, v: Array) -> Array:
 
 
 def _polish(
-    table: Array,
+    table: Table,
     grid: Grid,
     rows: Indices,
     centres: Indices,
@@ -89,7 +114,7 @@ def _polish(
 
 
 def minimise(
-    table: Array,
+    table: Table,
     grid: Grid,
     remainder: Callable[[Array], Array] | None = None,
     interior: bool = False,
@@ -99,29 +124,39 @@ def minimise(
     With ``interior``, an end is chosen only if there is no local minimum inside, and then it
     is the end beside which the curve is lower.
     """
-    values = grid.inside(table)
+    shared, first, last = table.shared, _HALO, _HALO + grid.last
     if remainder:
-        values = values + remainder(grid.at(np.arange(grid.last + 1.0)))
-    rising = np.empty((len(table), grid.last + 2), dtype=bool)
-    np.greater(values[:, 1:], values[:, :-1], out=rising[:, 1:-1])
-    rising[:, 0], rising[:, -1] = (rising[:, 1], rising[:, -2]) if interior else (False, True)
-    rows, centres = np.divmod(np.flatnonzero(rising[:, 1:] > rising[:, :-1]), grid.last + 1)
+        shared = shared + np.pad(remainder(grid.at(np.arange(grid.last + 1.0))), _HALO)
+    values = table.squares * table.exponential(shared)
+    # Whether each value is above the one before. One long row is much quicker than many short ones.
+    rising, flat = np.empty(values.shape, dtype=bool), values.ravel()
+    np.greater(flat[1:], flat[:-1], out=rising.ravel()[1:])
+    rising[:, : first + 1] = rising[:, first + 1, None] if interior else False
+    rising[:, last + 1 :] = rising[:, last, None] if interior else True
+    rows, centres = np.divmod(np.flatnonzero(rising.ravel()[1:] > rising.ravel()[:-1]), len(shared))
+    if interior:
+        # A step from the end of one row to the start of the next is no minimum.
+        rows, centres = rows[centres <= last], centres[centres <= last]
+    centres -= _HALO
     with np.errstate(invalid="ignore"):
         positions, heights = _polish(table, grid, rows, centres, remainder)
-    lowest = np.full(len(table), np.inf)
+    lowest = np.full(len(values), np.inf)
     np.fmin.at(lowest, rows, heights)
-    best = np.where(values[:, 1] < values[:, -2], 0.0, float(grid.last))
+    best = np.where(values[:, first + 1] < values[:, last - 1], 0.0, float(grid.last))
     won = heights == lowest[rows]
     best[rows[won]] = positions[won]
     return grid.at(best), lowest
 
 
-def level_set(table: Array, grid: Grid, rise: float) -> tuple[Array, Array]:
+def level_set(table: Table, grid: Grid, rise: float) -> tuple[Array, Array]:
     """The first and last coordinate at which each row is within ``rise`` of its minimum."""
     best, lowest = minimise(table, grid)
-    level, rows = lowest + rise, np.arange(len(table))
+    level, rows = lowest + rise, np.arange(len(lowest))
     middle = (best - grid.low) / grid.step
-    under = grid.inside(table) <= level[:, None]
+    under = (
+        grid.inside(table.squares * table.exponential(table.shared))
+        <= table.exponential(level)[:, None]
+    )
     some = under.any(axis=1)
     first = np.minimum(np.where(some, under.argmax(axis=1), np.inf), middle)
     last = np.maximum(np.where(some, grid.last - under[:, ::-1].argmax(axis=1), -np.inf), middle)

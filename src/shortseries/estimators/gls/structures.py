@@ -16,7 +16,7 @@ from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.inference import priors
 
-_DENSE_TRANSFORM = 256
+_DENSE_TRANSFORM, _SHORT_SERIES = 256, 1000
 
 
 class Terms(NamedTuple):
@@ -103,6 +103,9 @@ class MovingAverage:
             j = 0.5 * np.log(self.size**2 * (weights * self._cosines).var(axis=1))
         return Terms(weights, -np.log(weights).sum(axis=1), j)
 
+    def quick_sums(self, basis: Array) -> None:
+        return None
+
     def log_prior(self, theta: Array) -> Array:
         return priors.moving_average(theta)
 
@@ -118,6 +121,40 @@ class MovingAverage:
             scaled[:, t] = error / np.sqrt(variance)
             ahead, explained = theta * error / variance, theta**2 / variance
         return scaled
+
+
+class _EqualSeries:
+    """``Autoregression``'s products for series of one length without gaps, from plain sums."""
+
+    # Below this ratio of the changes' squares to the levels', plain sums would lose digits.
+    _ROUGH = 1e-3
+
+    def __init__(self, basis: Array, length: int) -> None:
+        self._length, (n, k) = length, basis.shape
+        # Products with the regressors are linear in the data.
+        x = basis.T.reshape(k, n // length, length)
+        change, level, weights = np.diff(x), x[..., :-1], np.zeros((6, *x.shape))
+        weights[0, ..., 1:], weights[1, ..., 1:], weights[3, ..., 0] = change, level, x[..., 0]
+        weights[:3, ..., :-1] += np.array([-change, change - level, level])
+        self._weights = weights[:4].reshape(4 * k, n).T.copy()
+
+    def sums(self, u: Array) -> tuple[Array, Array] | None:
+        first, last = u[:, :: self._length], u[:, self._length - 1 :: self._length]
+        total, of_firsts = np.vecdot(u, u), np.vecdot(first, first)
+        earlier = total - np.vecdot(last, last)
+        adjacent = np.vecdot(u[:, 1:], u[:, :-1]) - np.vecdot(first[:, 1:], last[:, :-1])
+        changes = total - of_firsts - 2 * adjacent + earlier
+        if (changes < self._ROUGH * total).any():
+            return None
+        yy, xy = np.zeros((len(u), 6)), np.zeros((self._weights.shape[1] // 4, len(u), 6))
+        yy[:, 0], yy[:, 1], yy[:, 2], yy[:, 3] = (
+            changes,
+            2 * (adjacent - earlier),
+            earlier,
+            of_firsts,
+        )
+        xy[..., :4] = (u @ self._weights).reshape(len(u), 4, -1).transpose(2, 0, 1)
+        return yy, xy
 
 
 class Autoregression:
@@ -208,6 +245,15 @@ class Autoregression:
             t2 = (growth**2 + 2 * slope**2 * marginal / variance) @ self._counts
             j = 0.5 * np.log(np.maximum(self._counts.sum() * t2 - t1**2, 1e-300))
         return Terms(self.weights(v), np.log(variance) @ self._counts, j)
+
+    def quick_sums(self, basis: Array) -> "_EqualSeries | None":
+        length = len(self._spacing) // self._counts[-1]
+        equal = (
+            np.array_equal(self._spacing, np.tile([np.inf, *[1] * (length - 1)], self._counts[-1]))
+            if length <= _SHORT_SERIES
+            else False
+        )
+        return _EqualSeries(basis, length) if equal else None
 
     def log_prior(self, theta: Array) -> Array:
         return priors.autoregressive(theta, len(self._spacing))

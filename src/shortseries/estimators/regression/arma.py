@@ -82,7 +82,7 @@ class ARMA:
         return max(p + seasonal_p * self._period, q + seasonal_q * self._period)
 
     def _polynomials(self, theta: Array) -> tuple[Array, Array]:
-        """The whole AR and MA polynomials, from lag 0. ``theta``'s first axis has the parameters."""
+        """The whole AR and MA polynomials, from lag 0, for parameters along the first axis."""
         (p, q, seasonal_p, _), period, whole = self._orders, self._period, []
         parts = (
             (theta[:p], theta[p + q : p + q + seasonal_p], -1),

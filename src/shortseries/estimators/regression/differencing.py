@@ -68,7 +68,7 @@ class Differencing:
         return self.integrate(np.eye(n, self.lost))
 
     def anchors(self, seen: np.ndarray) -> Indices:
-        """The first observations that settle the free paths. A likelihood is conditional on them."""
+        """The first observations that settle the free paths. A likelihood takes them as given."""
         if seen[: self.lost].all() and len(seen) >= self.lost:
             return np.arange(self.lost)
         rows, found = self.free_paths(len(seen))[seen], []

@@ -35,7 +35,7 @@ class GeneralSolution(Generalised):
     ) -> None:
         self._model, self._design, self._method, self._bounded = model, design, method, bounded
         self._space, self._seed = model.space, seed
-        self.numerical_error = np.zeros((len(y), model.space.size))
+        self.numerical_error = self._sampling_error = np.zeros((len(y), model.space.size))
         self.n, self.divisor = design.n, variance_divisor(method, design.n, design.k)
         self._coefficients, residuals = design.least_squares(y)
         # Unit residuals make the search the same at every scale of the data.
@@ -95,7 +95,7 @@ class GeneralSolution(Generalised):
         mass, theta = integral.mass, space.theta_at(integral.points)
         deviations = theta - mass @ theta
         if integral.sampled:
-            self.numerical_error[row] = np.sqrt(mass**2 @ deviations**2)
+            self._sampling_error[row] = np.sqrt(mass**2 @ deviations**2)
         return mass @ integral.points, mass @ theta, deviations.T * mass @ deviations
 
     def theta_at(self, points: Array) -> Array:
@@ -193,7 +193,12 @@ class GeneralSolution(Generalised):
         for row in np.flatnonzero(np.isnan(self.theta_se()).any(axis=1)).tolist():
             from shortseries.estimators.regression.limits import Region
 
-            yield row, Region(self._likelihood(row), self._space, self._peaks[row])
+            yield (
+                row,
+                Region(
+                    self._likelihood(row), self._space, self._peaks[row], self._model.landmarks()
+                ),
+            )
 
     def theta_limits(self, quantile: float) -> tuple[Array, Array]:
         rise = quantile**2 / 2

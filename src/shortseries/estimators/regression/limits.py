@@ -9,7 +9,8 @@ from shortseries.arrays import Array
 from shortseries.estimators.regression.descent import Objective, lattice
 from shortseries.estimators.regression.space import Space
 
-_SCAN, _CLOUD, _HUGE, _UNIT, _STEP = 33, 250, 1e4, 0.05, 1e-6
+_SCAN, _CLOUD, _HUGE, _UNIT, _STEP = 33, 400, 1e4, 0.05, 1e-6
+_NEAR_MISSES, _DETACHED = 3, 0.03
 
 
 def scalar_limits(objective: Objective, space: Space, best: Array, rise: float) -> Array:
@@ -30,13 +31,18 @@ def scalar_limits(objective: Objective, space: Space, best: Array, rise: float) 
 class Region:
     """A criterion of several parameters, explored from its minimum ``best``."""
 
-    def __init__(self, objective: Objective, space: Space, best: Array) -> None:
+    def __init__(self, objective: Objective, space: Space, best: Array, landmarks: Array) -> None:
         self._objective, self._space = objective, space
         # A cloud about the minimum at every scale, and all over the box, finds detached parts too.
         spread = lattice(_CLOUD * space.size, space.size)
         scales = np.geomspace(1e-3, 1, len(spread))[:, None]
         self._cloud = np.vstack(
-            [best, (best + scales * (spread - 0.5)).clip(0, 1), (1.1 * spread - 0.05).clip(0, 1)]
+            [
+                best,
+                landmarks,
+                (best + scales * (spread - 0.5)).clip(0, 1),
+                (1.1 * spread - 0.05).clip(0, 1),
+            ]
         )
         self._rises = objective(self._cloud)
         self._lowest = self._rises.min()
@@ -76,15 +82,30 @@ class Region:
     def _parameter(self, column: int, sign: float, points: Array) -> Array:
         return sign * self._space.theta_at(points)[..., column]
 
-    def _farthest(self, column: int, sign: float, rise: float) -> float:
-        inside = np.flatnonzero(self._rises <= rise)
-        start = self._cloud[inside[np.argmax(sign * self._theta[inside, column])]]
+    def _pushed(self, column: int, sign: float, rise: float, start: Array) -> float:
         goal = partial(self._parameter, column, -sign / _UNIT)
         end = self._solve(goal, "ineq", lambda points: rise - self._rise(points), start)
         # The search may end just outside, so the last stretch is walked back.
         path = start + np.append(1 - np.geomspace(1, 1e-4, 20), 1)[:, None] * (end - start)
-        reached = self._parameter(column, sign, path[self._rise(path) <= rise + 1e-4])
-        return sign * reached.max()
+        return self._parameter(column, sign, path[self._rise(path) <= rise + 1e-4]).max(
+            initial=-np.inf
+        )
+
+    def _farthest(self, column: int, sign: float, rise: float) -> float:
+        """From the farthest point known to be inside, then from near misses beyond the result."""
+        own, inside = sign * self._theta[:, column], np.flatnonzero(self._rises <= rise)
+        reached = self._pushed(column, sign, rise, self._cloud[inside[own[inside].argmax()]])
+        for _ in range(_NEAR_MISSES):
+            beyond = np.flatnonzero((own > reached + _DETACHED) & (self._rises < rise + 1))
+            if not len(beyond):
+                break
+            further = self._pushed(
+                column, sign, rise, self._cloud[beyond[self._rises[beyond].argmin()]]
+            )
+            if further <= reached + 1e-4:
+                break
+            reached = further
+        return sign * reached
 
     def limits(self, rise: float) -> Array:
         """The least and greatest value of each parameter, as (2, parameters)."""
@@ -96,8 +117,19 @@ class Region:
     def rise_to_zero(self, column: int) -> float:
         """The least rise at which a parameter's limits hold 0."""
         own, parameter = self._theta[:, column], partial(self._parameter, column, 1 / _UNIT)
-        beyond = self._rises[own * own[self._rises.argmin()] <= 0].min(initial=np.inf)
-        start = self._cloud[np.argmin(self._rises + 30 * np.abs(own))]
-        end = self._solve(self._rise, "eq", parameter, start)[None]
-        reached = self._rise(end)[0] if abs(parameter(end)[0]) < 1e-3 else np.inf
-        return max(min(beyond, reached), 0)
+        side = -np.sign(own[self._rises.argmin()])
+        across = side * own >= 0
+        beyond = self._rises[across].min(initial=np.inf)
+        ends = [
+            self._solve(
+                self._rise, "eq", parameter, self._cloud[np.argmin(self._rises + 30 * np.abs(own))]
+            )
+        ]
+        if across.any():
+            start = self._cloud[across][self._rises[across].argmin()]
+            ends.append(
+                self._solve(self._rise, "ineq", lambda points: side * parameter(points), start)
+            )
+        points = np.array(ends)
+        reached = side * parameter(points) > -1e-3
+        return max(self._rise(points[reached]).min(initial=beyond) if reached.any() else beyond, 0)

@@ -41,7 +41,7 @@ def needs_order(covariance: Covariance, trend: str) -> bool:
 
 @dataclass(frozen=True)
 class Problem:
-    """``y`` has one row a series. It and ``x`` are differenced; ``levels_x`` and the data's are not.
+    """``y`` has one row a series. It and ``x`` are differenced; ``levels_x`` is not.
 
     The columns of ``x`` are the trend's, the interruption's, and then the user's.
     """

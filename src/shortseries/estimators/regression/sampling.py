@@ -86,7 +86,8 @@ def _flattened(integral: Integral) -> tuple[Array, bool]:
 def sample(objective: Objective, size: int, seed: int) -> Integral:
     """For the density exp(-objective)."""
     rng = np.random.default_rng(seed)
-    angles, log_densities = rng.random((2 * _ROUND, size)), np.zeros(2 * _ROUND)
+    angles: Array = rng.random((2 * _ROUND, size))
+    log_densities: Array = np.zeros(len(angles))
     arrivals = 0
     for _ in range(_MOST_ROUNDS):
         mass, arrived = _flattened(_weighed(objective, angles, log_densities))
@@ -97,10 +98,8 @@ def sample(objective: Objective, size: int, seed: int) -> Integral:
     parts: list[Integral] = []
     while len(parts) * _FINAL < _MOST_FINAL:
         parts.append(_weighed(objective, *proposal.draw(rng, _FINAL)))
-        points, log_weights, heights = (
-            np.concatenate([part[i] for part in parts]) for i in range(3)
-        )
-        integral = Integral(points, log_weights, heights, True)
+        points, log_weights, heights, _ = zip(*parts, strict=True)
+        integral = Integral(np.vstack(points), np.hstack(log_weights), np.hstack(heights), True)
         if effective_draws(integral.mass) >= _WANTED:
             break
     return integral

@@ -102,7 +102,7 @@ def _in_levels(problem: Problem, method: str) -> NDArray[np.bool_]:
     too_long = is_dense(covariance, method) and len(problem.x) > _COSTLY_DENSE_LIMIT
     if not problem.differencing.lost or type(covariance) is not ARMA or too_long:
         return np.zeros(len(data.y), dtype=bool)
-    return np.isnan(data.y).any(axis=1) | np.isnan(problem.levels_x).any()
+    return np.asarray(np.isnan(data.y + problem.levels_x.sum(axis=1)).any(axis=1))
 
 
 def solve(

@@ -6,8 +6,8 @@ from itertools import product
 from shortseries.reporting.artefacts import Artefact, Figure, Panel, Table
 from shortseries.reporting.summaries import Quantity, where
 
-PROCESSES = {"ma1": "MA(1)", "ar1": "AR(1)", "scale": "VMA"}
-SYMBOLS = {"ma1": "θ", "ar1": "φ", "scale": "scale"}
+PROCESSES = {"ma1": "MA(1)", "ar1": "AR(1)", "scale": "VMA", "arma": "ARMA"}
+SYMBOLS = {"ma1": "θ", "ar1": "φ", "scale": "scale", "arma": "model"}
 # What each of our methods is, for a reader who meets its name for the first time.
 METHODS_IN_WORDS = {
     "mle": "maximum likelihood",

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NotRequired, TypedDict
 
 from shortseries.montecarlo.processes import Law
 from shortseries.studies.matrices import Matrix
-from shortseries.studies.user_files import RegressorFile, trend_columns
+from shortseries.studies.user_files import RegressorFile
 
 if TYPE_CHECKING:
     from shortseries.arrays import Array
@@ -28,6 +28,16 @@ class MethodSettings(TypedDict):
     errors: NotRequired[str]
 
 
+class ARMASettings(TypedDict, total=False):
+    ar: list[float]
+    ma: list[float]
+    seasonal_ar: list[float]
+    seasonal_ma: list[float]
+    period: int
+    diff: int
+    seasonal_diff: int
+
+
 class IntervalSettings(TypedDict, total=False):
     forecast: int
     effect: float
@@ -36,7 +46,7 @@ class IntervalSettings(TypedDict, total=False):
 class Settings(TypedDict):
     model: str
     sizes: list[int]
-    grid: dict[str, list[float]]
+    grid: dict[str, list[float] | list[ARMASettings]]
     estimators: list[str | MethodSettings]
     replications: int
     title: NotRequired[str]
@@ -53,7 +63,8 @@ class Settings(TypedDict):
 class Key(TypedDict):
     """``length`` is a panel's; ``ma`` and ``sigma`` are a vector moving average's.
 
-    ``forecast`` values are drawn beyond the n that are fitted.
+    ``forecast`` values are drawn beyond the n that are fitted. With ``arma`` errors,
+    ``parameter`` is the model's place in the grid, from 1.
     """
 
     model: str
@@ -63,6 +74,7 @@ class Key(TypedDict):
     n: int
     parameter: float
     forecast: NotRequired[int]
+    arma: NotRequired[ARMASettings]
     length: NotRequired[int]
     ma: NotRequired[list[Matrix]]
     sigma: NotRequired[Matrix]
@@ -98,22 +110,3 @@ class Design:
 
     def from_file(self, rows: int) -> "Array | None":
         return self.file.read(self.trend, rows) if self.file else None
-
-    def names(self, n: int) -> list[str]:
-        trend = ["const", "trend"][: len(self.trend.replace("n", ""))]
-        changes = ["level_change", "slope_change"][
-            : max(len(trend), 1) * (self.interruption is not None)
-        ]
-        own = self.matrix(n, n).shape[1] - len(trend + changes)
-        return [*trend, *changes, *(f"x{number + 1}" for number in range(own))]
-
-    def matrix(self, n: int, rows: int) -> "Array":
-        """For a series of n, and as far on as ``rows``."""
-        import numpy as np
-
-        from shortseries.estimators.regression.interruption import Interruption
-
-        parts = [trend_columns(self.trend, rows), self.from_file(rows)]
-        if (before := self.before(n)) is not None:
-            parts.insert(1, Interruption(before, "", self.trend == "ct").columns(np.arange(rows)))
-        return np.hstack([part for part in parts if part is not None])

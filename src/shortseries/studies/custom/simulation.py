@@ -10,6 +10,7 @@ from shortseries.arrays import Array
 from shortseries.montecarlo.outcomes import Outcomes, outcome
 from shortseries.montecarlo.processes import ar1, ma1, vma
 from shortseries.studies.custom.design import Design, Key, Method
+from shortseries.studies.custom.errors import draw_arma, true_errors, true_parameters
 
 if TYPE_CHECKING:
     from shortseries.estimators.regression import RegressionFit
@@ -22,6 +23,8 @@ def draw(rng: Generator, count: int, *, key: Key) -> Array:
         return vma(rng, count, n, value * np.array(key["ma"]), key["sigma"], law)
     if key["model"] == "panel":
         return ar1(rng, (count, n, key["length"]), value, law)
+    if "arma" in key:
+        return draw_arma(rng, count, n, key)
     if key["process"] == "ar1":
         return ar1(rng, (count, n), value, law)
     return ma1(rng, count, n, value, law)
@@ -29,7 +32,7 @@ def draw(rng: Generator, count: int, *, key: Key) -> Array:
 
 def true_values(key: Key) -> Array:
     """Of the parameters under study. Every mean and regression coefficient is 0."""
-    return key["parameter"] * np.ravel(key.get("ma", 1.0))
+    return key["parameter"] * np.ravel(key["ma"]) if "ma" in key else true_parameters(key)
 
 
 def covered(lower: Array, upper: Array, truth: Array | float) -> Array:
@@ -53,11 +56,13 @@ def fit_regressions(data: Array, key: Key, design: Design, method: Method) -> "R
     return ss.fit_regression(
         data,
         design.from_file(key["n"]),
-        errors=method.errors or design.errors or key["process"],
+        errors=method.errors or design.errors or true_errors(key),
         trend=design.trend,
         method=method.method,
         inference=method.inference,
         interruption=design.before(key["n"]),
+        diff=key.get("arma", {}).get("diff", 0),
+        seasonal_diff=key.get("arma", {}).get("seasonal_diff", 0),
     )
 
 

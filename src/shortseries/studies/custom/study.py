@@ -11,7 +11,15 @@ from shortseries.montecarlo.processes import Law
 from shortseries.studies.contract import Cell, Run, Study
 from shortseries.studies.custom import simulation, summary
 from shortseries.studies.custom.artefacts import catalogue
-from shortseries.studies.custom.design import Design, DesignSettings, Key, Method, Settings
+from shortseries.studies.custom.design import (
+    ARMASettings,
+    Design,
+    DesignSettings,
+    Key,
+    Method,
+    Settings,
+)
+from shortseries.studies.custom.errors import check_arma
 from shortseries.studies.custom.estimators import (
     Estimators,
     check_errors,
@@ -29,7 +37,7 @@ from shortseries.studies.custom.worker import Function
 from shortseries.studies.matrices import check_vma
 from shortseries.studies.user_files import FileSettings, regressor_file
 
-_GRIDS = {"regression": ("ma1", "ar1"), "panel": ("ar1",), "vma": ("scale",)}
+_GRIDS = {"regression": ("ma1", "ar1", "arma"), "panel": ("ar1",), "vma": ("scale",)}
 _OWN_KEYS = {
     "designs": "regression",
     "intervals": "regression",
@@ -41,7 +49,18 @@ _DEFAULT_DF = {"t": 5.0, "skewed": 4.0}
 _PANEL_LENGTH, _USUAL_EFFECT = 5, 3.0
 _TRENDS = {"n": "no constant", "c": "a constant", "ct": "a constant and a trend"}
 # The seconds that one of our fits takes on so many values. More values cost in proportion.
-_COSTS = {"regression": (3e-5, 60), "panel": (3e-5, 500), "vma": (0.02, 500)}
+_COSTS = {"regression": (3e-5, 60), "panel": (3e-5, 500), "vma": (0.02, 500), "arma": (0.05, 200)}
+
+
+def _armas(settings: Settings) -> list[ARMASettings]:
+    return [model for model in settings["grid"].get("arma", []) if isinstance(model, dict)]
+
+
+def _parameters(values: list[float] | list[ARMASettings]) -> list[float]:
+    return sorted(
+        value if isinstance(value, int | float) else float(place)
+        for place, value in enumerate(values, 1)
+    )
 
 
 def _check(settings: Settings) -> None:
@@ -53,6 +72,8 @@ def _check(settings: Settings) -> None:
             raise InputError(f"{key}: is needed for model vma")
     if wrong := [name for name in settings["grid"] if name not in _GRIDS[model]]:
         raise InputError(f"grid.{wrong[0]}: model {model} takes {' or '.join(_GRIDS[model])}")
+    for place, arma in enumerate(_armas(settings)):
+        check_arma(f"grid.arma.{place}", arma)
     if model == "vma":
         check_vma("", "ma", settings["ma"], settings["sigma"])
 
@@ -146,6 +167,8 @@ class _Resolved:
             key["ma"], key["sigma"] = settings["ma"], settings["sigma"]
         elif ahead := settings.get("intervals", {}).get("forecast"):
             key["forecast"] = ahead
+        if process == "arma":
+            key["arma"] = _armas(settings)[int(value) - 1]
         return key
 
     def cell(self, process: str, name: str, n: int, value: float) -> Cell:
@@ -159,7 +182,7 @@ class _Resolved:
         else:
             estimate, outputs = simulation.estimate, len(simulation.true_values(key)) + 2
             summarise = partial(summary.summarise)
-        seconds, usual_numbers = _COSTS[key["model"]]
+        seconds, usual_numbers = _COSTS["arma" if "arma" in key else key["model"]]
         return Cell(
             key=key,
             replications=self.settings["replications"],
@@ -237,7 +260,7 @@ def own_study(name: str, settings: Settings, run: Run) -> Study:
             process: [
                 resolved.cell(process, label, n, value)
                 for label in scenarios
-                for n, value in product(sizes[label], sorted(values))
+                for n, value in product(sizes[label], _parameters(values))
             ]
             for process, values in settings["grid"].items()
         },

@@ -26,7 +26,7 @@ def summarise(results: Outcomes, *, key: Key, estimators: list[str]) -> Iterator
     for name, distance in distances.items():
         kept, both = completed(distance), completed(distance, reference)
         on_edge = results[name + STATUS] == Status.BOUNDARY.code
-        if key["model"] != "vma":
+        if key["process"] in ("ar1", "ma1"):
             on_edge |= np.abs(results[name][:, 0] + key["parameter"]) >= 1
         tied = np.where(np.abs(distance - reference) < _TIE, reference, distance)
         measures = {

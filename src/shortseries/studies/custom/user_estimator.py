@@ -10,6 +10,7 @@ from shortseries.arrays import Array
 from shortseries.estimators.status import Status
 from shortseries.montecarlo.outcomes import REMARK, STATUS, Outcomes
 from shortseries.studies.custom.design import Design, Key
+from shortseries.studies.custom.errors import problem_of, true_errors
 from shortseries.studies.custom.simulation import covered, true_values
 from shortseries.studies.custom.worker import Function, Question, worker_for
 
@@ -39,8 +40,13 @@ class OwnEstimator:
             return {"order": len(self.key["ma"])}, 0
         if self.key["model"] == "panel":
             return {}, 1
-        exog = self.design.matrix(self.key["n"], self.key["n"])
-        return {"exog": exog, "errors": self.design.errors or self.key["process"]}, exog.shape[1]
+        problem = problem_of(self.key, self.design)
+        offer: dict[str, object] = {
+            "exog": problem.levels_x,
+            "errors": self.design.errors or true_errors(self.key),
+        }
+        offer |= {"diff": problem.differencing.diff, "seasonal_diff": problem.differencing.period}
+        return offer, len(problem.names)
 
     def fit(self, sample: Array, entropy: int) -> Outcomes:
         truth, (extras, coefficients) = true_values(self.key), self._offer

@@ -41,7 +41,7 @@ class ErrorModel(ABC):
         bounds: tuple[float, float] | None,
         differencing: Differencing = UNDIFFERENCED,
     ) -> None:
-        """With ``differencing`` the covariance is that of the differences, and ``seen`` marks levels."""
+        """With ``differencing``, the covariance is the differences' and ``seen`` marks levels."""
         self.covariance, self.seen, self.differencing = covariance, seen, differencing
         self.space = parameter_space(covariance, bounds)
         self.anchored = Anchored(differencing, seen) if differencing.lost else None
@@ -67,6 +67,10 @@ class ErrorModel(ABC):
     ) -> tuple[Array, NDArray[np.int8]] | None:
         """Each series' best point with its status code, if the model has a search of its own."""
         return None
+
+    def landmarks(self) -> Array:
+        """Points of the box near which the likelihood can have a narrow hill."""
+        return np.empty((0, self.space.size))
 
     def _whole(self, theta: Array, n: int) -> Array:
         matrix = np.asarray(self.covariance.matrix(theta, n), dtype=float)

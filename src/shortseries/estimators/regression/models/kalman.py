@@ -13,10 +13,10 @@ from shortseries.estimators.gls.batch import Mask
 from shortseries.estimators.gls.criteria import Criterion
 from shortseries.estimators.regression.arma import ARMA, ARMASpace
 from shortseries.estimators.regression.differencing import Differencing
+from shortseries.estimators.regression.filtering.search import lowest
+from shortseries.estimators.regression.filtering.starts import scan_for
+from shortseries.estimators.regression.filtering.state_space import Filter
 from shortseries.estimators.regression.models.base import ErrorModel, Predicted, Triangles
-from shortseries.estimators.regression.newton import lowest
-from shortseries.estimators.regression.starts import scan_for
-from shortseries.estimators.regression.state_space import Filter
 from shortseries.estimators.status import Status
 
 _TRACED_AT_ONCE = 4_000_000
@@ -134,6 +134,14 @@ class KalmanModel(ErrorModel):
         if self.space.size and not (self.seen.all() and len(self._times) > self._arma._degree):
             super().refuse_unidentified(basis)
 
+    def _points(self, coordinates: Array, reach: Array) -> Array:
+        partials = np.where(reach > 1, np.tanh(coordinates), coordinates)
+        return (partials - self.space.low) / (self.space.high - self.space.low)
+
+    def landmarks(self) -> Array:
+        scan = scan_for(self._arma._orders, len(self.seen))
+        return self._points(scan.points, scan.reach)
+
     def minima(
         self, criterion: Criterion, basis: Array, residuals: Array
     ) -> tuple[Array, NDArray[np.int8]] | None:
@@ -159,9 +167,6 @@ class KalmanModel(ErrorModel):
             return np.where(np.isfinite(values), values, np.inf)
 
         found, on_edge, settled = lowest(heights, scan, len(own), n)
-        partials = np.where(scan.reach > 1, np.tanh(found), found)
-        points = np.where(
-            on_edge, found > 0, (partials - self.space.low) / (self.space.high - self.space.low)
-        )
+        points = np.where(on_edge, found > 0, self._points(found, scan.reach))
         codes = np.where(on_edge.any(axis=1), Status.BOUNDARY.code, Status.OK.code)
         return points, np.where(settled, codes, Status.NOT_CONVERGED.code).astype(np.int8)

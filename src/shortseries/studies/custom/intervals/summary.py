@@ -10,21 +10,27 @@ from shortseries.montecarlo.measures import Measure, mean
 from shortseries.montecarlo.outcomes import Outcomes, completed
 from shortseries.reporting.summaries import Label, Quantity
 from shortseries.studies.custom.design import Design, Key
-from shortseries.studies.custom.errors import true_covariance
+from shortseries.studies.custom.errors import problem_of, true_covariance
 
 _IDEAL_WIDTH = 2 * NormalDist().inv_cdf(0.975)
 
 
 def _ideal_errors(key: Key, design: Design) -> Array:
     """The standard error of each target, for one who knew Ω and σ²."""
-    n, h = key["n"], key.get("forecast", 0)
-    x, omega = design.matrix(n, n + h), true_covariance(key, n + h)
+    problem, h = problem_of(key, design), key.get("forecast", 0)
+    n, x, differencing = len(problem.x), problem.x, problem.differencing
+    if h:
+        exog = design.from_file(key["n"] + h)
+        future = problem.future_x(h, None if exog is None else exog[-h:])
+        x = differencing.apply(np.vstack([problem.levels_x, future]))
+    omega = true_covariance(key, n + h)
     precision = np.linalg.inv(omega[:n, :n])
     covariance = np.linalg.inv(x[:n].T @ precision @ x[:n])
     gain = omega[n:, :n] @ precision
     loading = x[n:] - gain @ x[:n]
     ahead = omega[n:, n:] - gain @ omega[:n, n:] + loading @ covariance @ loading.T
-    return np.sqrt(np.append(np.diag(covariance), np.diag(ahead)))
+    in_levels = differencing.integrate(differencing.integrate(ahead).T)
+    return np.sqrt(np.append(np.diag(covariance), np.diag(in_levels)))
 
 
 def _median(values: Array) -> Measure:
@@ -41,7 +47,7 @@ def summarise(
 ) -> Iterator[Quantity]:
     """A coefficient moves its interval along, so one set of draws gives the power at any size."""
     cell: dict[str, Label] = {name: key[name] for name in ("process", "design", "n", "parameter")}
-    coefficients = design.names(key["n"])
+    coefficients = problem_of(key, design).names
     targets = coefficients + [f"forecast {step + 1}" for step in range(key.get("forecast", 0))]
     for column, (target, se) in enumerate(zip(targets, _ideal_errors(key, design), strict=True)):
         for name in estimators:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shortseries.arrays import Array, Indices
-from shortseries.estimators.regression.compiled.newton import advance, stencil
-from shortseries.estimators.regression.starts import Scan
+from shortseries.estimators.regression.filtering.compiled_step import advance, stencil
+from shortseries.estimators.regression.filtering.starts import Scan
 
 # From coordinates (points, parameters) and each point's series, which are sorted.
 Heights = Callable[[Array, Indices], Array]
@@ -97,7 +97,9 @@ def _variations(x: Array, reach: Array, n: int) -> tuple[Array, np.ndarray]:
     if len(reach) <= 2:
         return twins, near
     is_ar, each = reach > 1, np.eye(len(reach))
-    scaled = [x * np.where(is_ar, ar, ma) for ar, ma in ((1, 0.95), (0.7, 0.8), (1.6, 1.25), (0.8, 0.3))]
+    scaled = [
+        x * np.where(is_ar, ar, ma) for ar, ma in ((1, 0.95), (0.7, 0.8), (1.6, 1.25), (0.8, 0.3))
+    ]
     moved = [np.where(each, side * np.where(is_ar, 3.0, 1.0), x[:, None]) for side in (-1, 1)]
     others = np.hstack([np.stack(scaled, axis=1), *moved]).clip(-reach, reach)
     return np.hstack([twins, others]), np.hstack([near, np.ones(others.shape[:2], dtype=bool)])

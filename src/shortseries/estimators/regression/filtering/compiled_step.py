@@ -3,7 +3,7 @@
 import numpy as np
 
 from shortseries.arrays import Array, Indices
-from shortseries.estimators.compiling import compiled
+from shortseries.estimators.regression.filtering.compiling import compiled
 
 _LARGEST_RADIUS, _SMALLEST_RADIUS, _SETTLED = 1.0, 1e-8, 1e-8
 # A search ends when it joins a better one, or could not make up the ground to the best.
@@ -128,7 +128,7 @@ def advance(
 ) -> None:
     """Judge each active search's trial by the ``heights`` about it, and set its next.
 
-    A search has its best point ``x`` and that point's value. Each ``rivals`` in a row share a series.
+    A search has a best point ``x`` and its value. Each ``rivals`` in a row share a series.
     """
     size = len(reach)
     for row in range(len(active)):

@@ -42,7 +42,7 @@ class _Family(NamedTuple):
 
 
 def _grid(is_ar: list[bool], quota: int) -> _Family:
-    """A point on an MA edge has only the edge's neighbours, so each edge is a problem of its own."""
+    """A point on an MA edge has only the edge's neighbours, so each edge is searched apart."""
     steps = [_PURE_AR_STEPS if all(is_ar) else _AR_STEPS if ar else _MA_STEPS for ar in is_ar]
     axes = [np.r_[-np.array(half[::-1]), 0, half] for half in steps]
     shape = np.array([len(axis) for axis in axes])

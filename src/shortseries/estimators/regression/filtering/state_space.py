@@ -11,8 +11,8 @@ import numpy as np
 
 from shortseries.arrays import Array, Indices
 from shortseries.estimators.regression.arma import ARMA
-from shortseries.estimators.regression.compiled import filter as compiled
 from shortseries.estimators.regression.differencing import Differencing
+from shortseries.estimators.regression.filtering import compiled_filters as compiled
 
 # Beyond this variance rounding would swamp the likelihood.
 _LARGEST_VARIANCE = 1e12
@@ -92,11 +92,11 @@ class Filter:
             covariance[i, i:r] = covariance[i:r, i] = row = row[: r - i] - psi[i] * psi[i:r]
         for lag in np.flatnonzero(differencing.polynomial):
             whole[lag : lag + len(ar)] += differencing.polynomial[lag] * ar
-        if differencing.lost:
-            # The levels are the differences summed from zero.
-            psi = differencing.integrate(psi)
-            covariance = differencing.integrate(differencing.integrate(covariance).swapaxes(0, 1))
-        return whole, psi, covariance
+        if not differencing.lost:
+            return whole, psi, covariance
+        # The levels are the differences summed from zero.
+        half = differencing.integrate(covariance).swapaxes(0, 1)
+        return whole, differencing.integrate(psi), differencing.integrate(half)
 
     def run(
         self,
@@ -107,7 +107,7 @@ class Filter:
         seen: np.ndarray,
         traced: int = 0,
     ) -> Filtered:
-        """At each row of ``theta``, for the columns ``shared`` and then its ``series``' row of ``own``."""
+        """At each row of ``theta``, for the columns ``shared`` and its series' row of ``own``."""
         count, r, width = len(theta), self._size, shared.shape[1] + 1
         kernel = _SHORT_STATES.get(r, compiled.any_order)
         lanes = min(max(_IN_CACHE // ((r + 1 + width) ** 2), 8), 488) // 8 * 8

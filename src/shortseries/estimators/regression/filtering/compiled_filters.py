@@ -14,7 +14,7 @@ sorted. ``state`` and the results must start as zeros.
 import numpy as np
 
 from shortseries.arrays import Array, Indices
-from shortseries.estimators.compiling import compiled
+from shortseries.estimators.regression.filtering.compiling import compiled
 
 _SETTLED, _LARGE = 1e-17, 1e100
 # Keeps a vanishing variance out of the subnormal numbers, which are slow.
@@ -48,7 +48,7 @@ def any_order(
     omega: Array,
     trace: Array,
 ) -> None:
-    """``lags`` are those at which ``ar`` has a term. ``state`` and ``covariance`` have a spare row."""
+    """``ar`` has terms at ``lags``. ``state`` and ``covariance`` have a spare row."""
     width, r, lanes, times = len(gram), len(ar) - 1, len(omega), len(seen)
     precision, product, errors, gain = room[0], room[1], room[3:], room[3 + width :]
     steady = False
