@@ -1,5 +1,6 @@
 """The script that every rule runs. It loads the package that it lies in, and no other copy."""
 
+import gc
 import os
 import sys
 from importlib.util import module_from_spec, spec_from_file_location
@@ -24,6 +25,8 @@ if __name__ == "__main__":
     # The order of a threaded sum would make results depend on the number of cores.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
+    # Most of a short job is imports, which leave no garbage to look for.
+    gc.set_threshold(50_000)
     pin_package()
     from shortseries.provenance.watch import watch_our_files
 

@@ -11,6 +11,8 @@ from shortseries.locations import PACKAGE, ROOT
 
 _OUR_FOLDERS = (f"{PACKAGE}{os.sep}", f"{ROOT / 'reports'}{os.sep}")
 _WRITES = os.O_WRONLY | os.O_RDWR
+# No input: Numba trusts these only under the hash of their source, which is noted itself.
+_NUMBA_CACHE = (".nbi", ".nbc")
 _hashing = threading.local()
 
 
@@ -66,6 +68,8 @@ class Watch:
         if not isinstance(name, str | bytes | os.PathLike) or not isinstance(flags, int):
             return
         path = os.path.abspath(os.fsdecode(name))  # noqa: PTH100
+        if path.endswith(_NUMBA_CACHE):
+            return
         if ".pyc" in path and Path(path).parent.name == "__pycache__":
             path = _source_of(path)
             if self._compiles(path):

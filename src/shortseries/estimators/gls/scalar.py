@@ -19,13 +19,16 @@ from shortseries.estimators.gls.solution import Generalised, Given, Nodes, log_l
 from shortseries.estimators.status import Status
 
 # A block is large enough to spread the cost of a call, and a piece stays in the cache.
-_BLOCK_VALUES, _PIECE_VALUES = 400_000, 60_000
+_BLOCK_VALUES, _PIECE_VALUES = 300_000, 60_000
 _SHORT = 400
 # A message length can have a shallow minimum that the likelihood's grid would step over.
 _FINE_STEP = 0.04
 # Beyond this rise in the criterion, the likelihood is under 1e-13 of its peak.
 _NEGLIGIBLE = 30.0
 _gauss_legendre = cache(leggauss)
+# glibc hands each block's arrays back to the system, which halves the speed, until it has once
+# freed a larger array. This one is never touched, so it costs nothing.
+np.empty(8 * _BLOCK_VALUES)
 
 
 class ScalarSolution(Generalised):
