@@ -133,3 +133,19 @@ def test_a_study_of_intervals_measures_least_squares_as_theory_says():
     rows = [row for row in found if row["estimator"] == "ols"]
     assert len(rows) == 4 * 3 + 3 * 2
     assert all(abs(row.value - theory[row["statistic"]]) < 4 * row.mcse for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("model", "message"),
+    [
+        ({"diff": 1}, "needs at least one coefficient"),
+        ({"ar": [0.7, 0.3]}, "is not stationary"),
+        ({"ma": [0.5], "seasonal_ma": [1.5], "period": 4}, "is not invertible"),
+        ({"seasonal_ar": [0.5]}, "period"),
+        ({"ma": [0.5], "seasonal_diff": 1}, "seasonal_diff is the period"),
+    ],
+)
+def test_a_studys_arma_model_is_checked(model, message):
+    study = {"model": "regression", "sizes": [40], "replications": 10, "estimators": ["mle"]}
+    with pytest.raises(ss.InputError, match=f"studies.a.grid.arma.0: .*{message}"):
+        Plan(load_config({"studies": {"a": study | {"grid": {"arma": [model]}}}}))

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import resource
+import shutil
 import signal
 import subprocess
 import threading
@@ -242,3 +243,26 @@ def test_the_workflow_can_be_a_module_with_a_prefix(checkout, tmp_path):
         checkout.call(f"snakemake --cores 1 {table.relative_to(elsewhere)}", cwd=elsewhere)
         assert len(pd.read_csv(table)) == 48
         table.write_text("edited\n")
+
+
+def test_an_arma_study_runs_and_depends_on_the_filters_source_and_not_on_its_cache(checkout):
+    checkout.write(
+        "mine.py",
+        "import shortseries as ss\n"
+        "def same(y, errors, diff, seasonal_diff):\n"
+        "    fit = ss.fit_regression(y, errors=errors, diff=diff, seasonal_diff=seasonal_diff)\n"
+        "    return fit.params[1:-1]\n",
+    )
+    airline = {"ma": [-0.4], "seasonal_ma": [-0.6], "period": 4, "diff": 1, "seasonal_diff": 4}
+    study = {"model": "regression", "sizes": [400], "replications": 10}
+    study |= {"grid": {"arma": [airline]}, "estimators": ["mle", "mine:same"]}
+    checkout.write("own.json", {"only": ["a"], "studies": {"a": study}})
+    arguments = ("results/a/rmse.csv", "--configfile", "own.json")
+    checkout.run(*arguments)
+    ours, mine = pd.read_csv(checkout.root / arguments[0])["value"]
+    assert ours == pytest.approx(mine, abs=1e-6) and ours < 0.1
+    filtering = checkout.root / "src/shortseries/estimators/regression/filtering"
+    shutil.rmtree(filtering / "__pycache__")
+    assert checkout.planned(*arguments) == set()
+    with checkout.edited(filtering / "compiled_filters.py"):
+        assert "estimate a arma.0" in checkout.planned(*arguments)

@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 BOUNDARY_REMEDY = (
-    "This is common in short series, and an MA(1) estimate of -1 can mean over-differencing. "
-    "The method rmele avoids the boundary."
+    "This is common in short series. An MA term at -1 can mean one difference too many, and an AR "
+    "term at 1 one too few. The method rmele avoids the boundary."
 )
 _QUICK_IF_DENSE = 60
 
