@@ -143,3 +143,9 @@ def test_the_input_is_never_overwritten(tmp_path):
     (path := tmp_path / "data.csv").write_text(CSV)
     assert run("fit", path, f"--y price --report {path}").exit_code == 2
     assert path.read_text() == CSV
+
+
+def test_changes_that_are_only_rounding_are_constant():
+    steady = DATA.assign(stock=1000.37 + 0.013 * np.arange(40)).to_csv(index=False)
+    result = run("vma", "-", "--y price stock --time year --diff 1", input=steady)
+    assert result.exit_code == 2 and "stock is constant" in result.output

@@ -287,6 +287,25 @@ def test_refusals(call, message):
         call()
 
 
+@pytest.mark.parametrize("gaps", [[], [8, 30]])
+@pytest.mark.parametrize(
+    ("column", "differences", "cause"),
+    [
+        (1990 + np.arange(100) / 12, {"diff": 1}, "collinear with const"),
+        (1990 + np.arange(100) / 12, {"diff": 2}, "all zero"),
+        (np.sin(np.pi * np.arange(100) / 6), {"seasonal_diff": 12}, "all zero"),
+    ],
+)
+def test_what_differences_leave_of_rounding_is_no_data(column, differences, cause, gaps):
+    with pytest.raises(ss.InputError, match=f"once the data is differenced .* is {cause}"):
+        ss.fit_regression(holed(NILE, gaps), column, **differences)
+    both = np.vstack([holed(column, gaps), 1e12 + holed(NILE, gaps)])
+    assert ss.fit_regression(both, errors="ar1", **differences).status.tolist() == [
+        "degenerate",
+        "ok",
+    ]
+
+
 def test_the_compiler_is_loaded_only_when_needed_and_works_with_nowhere_to_cache():
     code = """if True:
         import sys, shortseries as ss

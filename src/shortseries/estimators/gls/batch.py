@@ -25,6 +25,13 @@ class Piece(NamedTuple):
     solution: Solution
 
 
+class Noise(NamedTuple):
+    """The size of the rounding errors that each series, and each regressor, has brought along."""
+
+    y: Array
+    x: Array
+
+
 def _patterns(y: Array, sizes: Array) -> Iterator[tuple[NDArray[np.intp], Mask]]:
     whole = np.isfinite(sizes)
     if whole.any():
@@ -51,6 +58,11 @@ def _is_perfect_fit(design: Design, y: Array, sizes: Array) -> Mask:
     return perfect
 
 
+def _is_only_noise(design: Design, y: Array, noise: Array) -> Mask:
+    residuals = design.least_squares(y)[1]
+    return np.asarray(np.vecdot(residuals, residuals) <= design.n * noise**2)
+
+
 def _checked_codes(solution: Solution, single: bool) -> NDArray[np.int8]:
     """No estimate that has overflowed or lost all its digits is called ``ok``."""
     sound = np.isfinite(solution.sigma2) & (solution.sigma2 > np.finfo(float).tiny)
@@ -69,6 +81,7 @@ def solve_batch(
     fewest: int,
     solve: Callable[[Array, Design, Mask], Solution],
     single: bool,
+    noise: Noise | None = None,
     reduce: Callable[[Mask, Array], Array] | None = None,
 ) -> tuple[list[Piece], NDArray[np.int8]]:
     """Solutions with their rows, and every row's status.
@@ -96,13 +109,15 @@ def solve_batch(
                 )
             if (n := len(regressors)) < fewest:
                 raise InputError(f"this fit needs at least {fewest} observations, but has {n}")
-            design = Design(regressors, names)
+            design = Design(regressors, names, noise.x if noise else 0.0)
             size = sizes[rows] if n == len(seen) else np.vecdot(values, values)
-            if (perfect := _is_perfect_fit(design, values, size)).any():
+            perfect = _is_perfect_fit(design, values, size)
+            if noise:
+                perfect |= _is_only_noise(design, values, noise.y[rows])
+            if perfect.any():
                 if single:
-                    cause = (
-                        "constant" if np.ptp(values) == 0 else "fitted perfectly by the regressors"
-                    )
+                    flat = np.ptp(values) == 0 or not design.k
+                    cause = "constant" if flat else "fitted perfectly by the regressors"
                     raise InputError(f"the series is {cause}, so no noise is left to model")
                 codes[rows[perfect]] = Status.DEGENERATE.code
                 rows, values = rows[~perfect], values[~perfect]

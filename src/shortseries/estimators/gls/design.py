@@ -9,9 +9,12 @@ _COLLINEAR, _LARGEST, _MOST_PRODUCTS = 1e-10, 1e140, 200_000_000
 
 
 class Design:
-    """X = basis @ triangle. Working in the basis makes results independent of X's scale."""
+    """X = basis @ triangle. Working in the basis makes results independent of X's scale.
 
-    def __init__(self, x: Array, names: list[str]) -> None:
+    ``noise`` is the size of the rounding errors in each column.
+    """
+
+    def __init__(self, x: Array, names: list[str], noise: Array | float = 0.0) -> None:
         self.n, self.k = x.shape
         if self.k**2 * self.n > _MOST_PRODUCTS:
             most = int(np.sqrt(_MOST_PRODUCTS / self.n))
@@ -23,6 +26,7 @@ class Design:
                 raise InputError(
                     f"the regressor {name} is too large or small to square; rescale it"
                 )
+        is_zero = np.linalg.norm(x, axis=0) <= noise * np.sqrt(self.n)
         self._has_constant = self.k > 0 and bool(np.all(x[:, 0] == 1))
         # Centring first keeps a regressor such as a time stamp apart from the constant.
         shift = np.eye(self.k)
@@ -31,13 +35,16 @@ class Design:
             x = x - (shift[0] - np.eye(self.k)[0])
         self.basis, triangle = np.linalg.qr(x)
         sizes = np.linalg.norm(x, axis=0)
-        for column in np.flatnonzero(np.abs(np.diag(triangle)) <= _COLLINEAR * sizes)[:1]:
+        least = np.maximum(_COLLINEAR * sizes, noise * np.sqrt(self.n))
+        for column in np.flatnonzero(np.abs(np.diag(triangle)) <= least)[:1]:
             weights = np.linalg.solve(triangle[:column, :column], triangle[:column, column])
             if self._has_constant:
                 weights[0] += shift[0, column] - weights[1:] @ shift[0, 1:column]
+            if is_zero[column]:
+                raise InputError(f"the regressor {names[column]} is all zero; remove it")
             used = np.abs(weights) * sizes[:column] > 1e-6 * sizes[column]
             others = [names[i] for i in np.flatnonzero(used)] or names[: self._has_constant]
-            cause = f"is collinear with {', '.join(others)}" if others else "is all zero"
+            cause = f"is collinear with {', '.join(others)}"
             cure = ', or the constant with trend="n"' if "const" in others else ""
             raise InputError(f"the regressor {names[column]} {cause}; remove one of them{cure}")
         self.inverse = np.linalg.inv(shift) @ np.linalg.inv(triangle)

@@ -7,7 +7,13 @@ import pandas as pd
 
 from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
-from shortseries.estimators.inputs import as_floats, column_names, index_of, refuse_repeated
+from shortseries.estimators.inputs import (
+    ROUNDING,
+    as_floats,
+    column_names,
+    index_of,
+    refuse_repeated,
+)
 from shortseries.estimators.labelled.kinds import Time, Values
 from shortseries.estimators.labelled.timing import time_of_rows
 from shortseries.estimators.times.timeline import Timeline
@@ -29,7 +35,11 @@ class VectorData:
         return self.timeline.index[self.diff :]
 
     def differenced(self, times: int) -> "VectorData":
-        return replace(self, values=np.diff(self.values, times, axis=1), diff=times)
+        """Changes that vary only by the rounding of their levels are made constant."""
+        changes = np.diff(self.values, times, axis=1)
+        noise = 2**times * ROUNDING * np.abs(self.values).max(axis=1, keepdims=True)
+        steady = (np.abs(changes - changes[:, :1]) <= noise).all(axis=1, keepdims=True)
+        return replace(self, values=np.where(steady, changes[:, :1], changes), diff=times)
 
 
 def vector_data(z: Values, time: Time = None) -> VectorData:

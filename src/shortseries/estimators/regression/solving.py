@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from shortseries.arrays import Array
+from shortseries.arrays import Array, Indices
 from shortseries.estimators.errors import InputError
-from shortseries.estimators.gls.batch import Mask, Piece, solve_batch, spacing_of
+from shortseries.estimators.gls.batch import Mask, Noise, Piece, solve_batch, spacing_of
 from shortseries.estimators.gls.criteria import (
     MEAN_METHODS,
     criterion_of,
@@ -20,7 +20,7 @@ from shortseries.estimators.gls.profile import Profile
 from shortseries.estimators.gls.scalar import ScalarSolution
 from shortseries.estimators.gls.solution import Solution
 from shortseries.estimators.gls.structures import STRUCTURES
-from shortseries.estimators.inputs import choose
+from shortseries.estimators.inputs import ROUNDING, choose
 from shortseries.estimators.methods import METHODS
 from shortseries.estimators.regression.arma import ARMA
 from shortseries.estimators.regression.covariances import (
@@ -29,12 +29,15 @@ from shortseries.estimators.regression.covariances import (
     Heteroscedastic,
 )
 from shortseries.estimators.regression.differencing import UNDIFFERENCED, Anchored, Differencing
-from shortseries.estimators.regression.problem import Problem
+from shortseries.estimators.regression.problem import TRENDS, Problem
 
 if TYPE_CHECKING:
     from shortseries.estimators.regression.models.base import ErrorModel
 
+_Solved = tuple[list[Piece], NDArray[np.int8]]
 MOST_AVERAGED = 4
+# A regressor such as a sine is computed less exactly than data is stored.
+_REGRESSOR_ROUNDING = 1e-12
 # Dense fits take time n³, and the methods beyond the two likelihoods need many more of them.
 _DENSE_LIMIT, _COSTLY_DENSE_LIMIT, _MOST_AVERAGED_IF_DENSE = 1000, 400, 2
 
@@ -91,8 +94,7 @@ def _refuse_sizes(problem: Problem, method: str, inference: str) -> None:
     ):
         raise InputError(
             f"{averages or method} with these errors needs dense matrices, and is limited to "
-            f"{limit} "
-            f"observations, not {n}; with ARMA errors, mle, reml and rmele have no limit"
+            f"{limit} observations, not {n}; with ARMA errors, mle, reml and rmele have no limit"
         )
 
 
@@ -105,11 +107,32 @@ def _in_levels(problem: Problem, method: str) -> NDArray[np.bool_]:
     return np.asarray(np.isnan(data.y + problem.levels_x.sum(axis=1)).any(axis=1))
 
 
-def solve(
-    problem: Problem, method: str, inference: str, seed: int
-) -> tuple[list[Piece], NDArray[np.int8]]:
+def _noise(problem: Problem, rows: Indices | slice, in_levels: bool = False) -> Noise | None:
+    """Differences keep the rounding errors of their levels, however small they are themselves."""
+    if not (order := problem.differencing.order):
+        return None
+    # In levels, the first observations' errors are carried along the free paths.
+    growth = 2.0**order * (len(problem.levels_x) ** (order - 1.0) if in_levels else 1)
+    y, x = (
+        np.fmax.reduce(np.abs(v), initial=0) for v in (problem.data.y[rows].T, problem.levels_x)
+    )
+    # The trend is made from its differences, which are exact.
+    x[: len(TRENDS[problem.trend])] = 0
+    return Noise(growth * ROUNDING * y, growth * _REGRESSOR_ROUNDING * x)
+
+
+def solve(problem: Problem, method: str, inference: str, seed: int) -> _Solved:
     choose("method", method, METHODS["regression"])
     _refuse_sizes(problem, method, inference)
+    try:
+        return _solve(problem, method, seed)
+    except InputError as error:
+        if not problem.differencing.lost:
+            raise
+        raise type(error)(f"once the data is {problem.differencing}, {error}") from None
+
+
+def _solve(problem: Problem, method: str, seed: int) -> _Solved:
     names, differencing, single = problem.names, problem.differencing, problem.batch is None
     fewest = fewest_observations(method, len(names), len(problem.covariance.names))
 
@@ -129,16 +152,18 @@ def solve(
         return Anchored(differencing, seen).contrasts(columns)
 
     if not (in_levels := _in_levels(problem, method)).any():
-        return solve_batch(problem.y, problem.x, names, fewest, solve_piece, single)
+        noise = _noise(problem, slice(None))
+        return solve_batch(problem.y, problem.x, names, fewest, solve_piece, single, noise)
     pieces, codes = [], np.empty(len(in_levels), dtype=np.int8)
     if len(rows := np.flatnonzero(~in_levels)):
         found, codes[rows] = solve_batch(
-            problem.y[rows], problem.x, names, fewest, solve_piece, single
+            problem.y[rows], problem.x, names, fewest, solve_piece, single, _noise(problem, rows)
         )
         pieces += [piece._replace(rows=rows[piece.rows]) for piece in found]
     rows, solve_levels = np.flatnonzero(in_levels), partial(solve_piece, of=differencing)
+    y, noise = problem.data.y[rows], _noise(problem, rows, in_levels=True)
     found, codes[rows] = solve_batch(
-        problem.data.y[rows], problem.levels_x, names, fewest, solve_levels, single, contrasts
+        y, problem.levels_x, names, fewest, solve_levels, single, noise, contrasts
     )
     for own, seen, solution in found:
         used = seen.copy()

@@ -19,6 +19,9 @@ _FIRST_RADIUS, _MOST_STEPS, _NEARLY_SETTLED, _POINTS_AT_ONCE = 0.25, 400, 1e-5, 
 # A coarse scan understates a peak by an amount that grows with n. Beyond it a start is hopeless.
 _HOPELESS, _HOPELESS_A_VALUE = 10.0, 0.1
 _NEAR_EDGE, _MOST_ROUNDS = 1.5, 4
+# A step's cost grows as the fourth power of the number of parameters. Past so many, the searches
+# race in heats, and past twice as many, fewer are started again.
+_THOROUGH, _HEAT_STEPS_TIMES_SIZE = 7, 200
 
 
 class Lowest(NamedTuple):
@@ -49,6 +52,12 @@ def _starts(heights: Heights, scan: Scan, series: Indices, n: int) -> tuple[Arra
     return scan.points[chosen], np.take_along_axis(table, chosen, axis=1) < np.inf
 
 
+def _leaders(values: Array, going: np.ndarray) -> np.ndarray:
+    """The better half of each series' searches that are still going, as (series, searches)."""
+    ranks = np.where(going, values, np.inf).argsort(axis=1).argsort(axis=1)
+    return np.asarray(going & (ranks < going.sum(axis=1, keepdims=True) / 2))
+
+
 def _climb(
     heights: Heights, starts: Array, exist: np.ndarray, series: Indices, reach: Array, step: float
 ) -> _Ends:
@@ -57,7 +66,9 @@ def _climb(
     trials, moves, room = starts.reshape(-1, size), step * stencil(size), np.empty((3, size, size))
     x, slopes, bends = trials.copy(), np.empty_like(trials), np.empty((len(trials), size, size))
     values, radii, gains = (np.full(len(x), first) for first in (np.inf, _FIRST_RADIUS, np.inf))
-    for _ in range(_MOST_STEPS):
+    for taken in range(1, _MOST_STEPS + 1):
+        if size > _THOROUGH and taken % (_HEAT_STEPS_TIMES_SIZE // size) == 0:
+            going = _leaders(values.reshape(count, rivals), going.reshape(count, rivals)).ravel()
         if not len(active := going.nonzero()[0]):
             break
         points = (trials[active, None] + moves).reshape(-1, size)
@@ -94,7 +105,7 @@ def _twins(x: Array, reach: Array, n: int) -> tuple[Array, np.ndarray]:
 def _variations(x: Array, reach: Array, n: int) -> tuple[Array, np.ndarray]:
     """With more parameters, also the maximum damped or sharpened, and with each one moved far."""
     twins, near = _twins(x, reach, n)
-    if len(reach) <= 2:
+    if not 2 < len(reach) <= 2 * _THOROUGH:
         return twins, near
     is_ar, each = reach > 1, np.eye(len(reach))
     scaled = [
