@@ -10,16 +10,16 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that a pipeline job imports, and depends on, only what it runs.
 _HOMES = {
-    "ARMA": "estimators.regression",
+    "ARMA": "estimators.regression.arma",
     "Advice": "advisor",
     "BoundaryWarning": "estimators.errors",
     "ConvergenceWarning": "estimators.errors",
-    "Covariance": "estimators.regression",
-    "ErrorComponents": "estimators.regression",
-    "Heteroscedastic": "estimators.regression",
+    "Covariance": "estimators.regression.covariances",
+    "ErrorComponents": "estimators.regression.covariances",
+    "Heteroscedastic": "estimators.regression.covariances",
     "InputError": "estimators.errors",
     "PanelFit": "estimators.panel",
-    "RegressionFit": "estimators.regression",
+    "RegressionFit": "estimators.regression.result",
     "Status": "estimators.status",
     "VMAFit": "estimators.vma",
     "advise": "advisor",
@@ -27,7 +27,7 @@ _HOMES = {
     "estimate_binomial": "estimators.binomial",
     "estimate_exponential": "estimators.exponential",
     "fit_ar1_panel": "estimators.panel",
-    "fit_regression": "estimators.regression",
+    "fit_regression": "estimators.regression.fitting",
     "fit_vma": "estimators.vma",
     "load_nile": "datasets",
     "pitman_closeness": "montecarlo.measures",
@@ -47,12 +47,12 @@ if TYPE_CHECKING:
     from shortseries.estimators.panel import PanelFit as PanelFit
     from shortseries.estimators.panel import cox_solomon_test as cox_solomon_test
     from shortseries.estimators.panel import fit_ar1_panel as fit_ar1_panel
-    from shortseries.estimators.regression import ARMA as ARMA
-    from shortseries.estimators.regression import Covariance as Covariance
-    from shortseries.estimators.regression import ErrorComponents as ErrorComponents
-    from shortseries.estimators.regression import Heteroscedastic as Heteroscedastic
-    from shortseries.estimators.regression import RegressionFit as RegressionFit
-    from shortseries.estimators.regression import fit_regression as fit_regression
+    from shortseries.estimators.regression.arma import ARMA as ARMA
+    from shortseries.estimators.regression.covariances import Covariance as Covariance
+    from shortseries.estimators.regression.covariances import ErrorComponents as ErrorComponents
+    from shortseries.estimators.regression.covariances import Heteroscedastic as Heteroscedastic
+    from shortseries.estimators.regression.fitting import fit_regression as fit_regression
+    from shortseries.estimators.regression.result import RegressionFit as RegressionFit
     from shortseries.estimators.status import Status as Status
     from shortseries.estimators.vma import VMAFit as VMAFit
     from shortseries.estimators.vma import fit_vma as fit_vma

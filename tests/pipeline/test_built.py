@@ -50,7 +50,7 @@ def test_the_manifest_lists_every_artefact(built):
         (SOURCE + "estimators/vma/linear.py", {"flores_serrano"}),
         (
             SOURCE + "estimators/gls/search.py",
-            {"laskar_king", "peiris", "mcleod_quenneville", "head_to_head"},
+            {"laskar_king", "peiris", "mcleod_quenneville", "head_to_head", "intervals"},
         ),
         (SOURCE + "studies/peiris/simulation.py", {"peiris"}),
         (SOURCE + "reporting/figures.py", set()),

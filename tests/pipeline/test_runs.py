@@ -117,7 +117,7 @@ def test_a_wrong_sign_turns_verdicts_to_differs(checkout):
 
     assert verdicts() == {"agrees"}
     with checkout.edited(
-        "src/shortseries/estimators/gls/structures.py",
+        "src/shortseries/estimators/gls/autoregression.py",
         "return np.tanh(v)\n",
         "return -np.tanh(v)\n",
     ):

@@ -12,7 +12,7 @@ import pandas as pd
 from shortseries.advisor.trials import draws
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.inputs import as_floats
-from shortseries.estimators.regression import fit_regression
+from shortseries.estimators.regression.fitting import fit_regression
 from shortseries.montecarlo.measures import Measure, mean
 
 _SHORTEST, _MOST_REPLICATIONS, _FINE_ENOUGH = 8, 2000, 1.02

@@ -9,7 +9,8 @@ import numpy as np
 
 from shortseries.arrays import Array
 from shortseries.estimators.gls.solution import log_likelihood
-from shortseries.estimators.regression import RegressionFit, fit_regression
+from shortseries.estimators.regression.fitting import fit_regression
+from shortseries.estimators.regression.result import RegressionFit
 from shortseries.montecarlo.blocks import Streams, block_size, spans
 from shortseries.montecarlo.processes import ar1, ma1
 

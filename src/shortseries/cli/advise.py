@@ -7,7 +7,7 @@ from typing import Unpack
 import click
 
 from shortseries import advisor
-from shortseries.advisor.advice import advise_on
+from shortseries.advisor.advising import advise_on
 from shortseries.cli import options
 from shortseries.cli.output import Output, show
 from shortseries.estimators.errors import InputError

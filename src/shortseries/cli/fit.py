@@ -12,16 +12,16 @@ from shortseries.cli.output import Output, add_forecasts, fit_each, forecast_rec
 from shortseries.cli.tables import pvalue
 from shortseries.estimators.errors import InputError
 from shortseries.estimators.methods import METHODS
-from shortseries.estimators.regression import (
+from shortseries.estimators.regression.covariances import (
     Covariance,
     ErrorComponents,
     Heteroscedastic,
-    RegressionFit,
 )
 from shortseries.estimators.regression.differencing import Differencing
 from shortseries.estimators.regression.errors import SPELLINGS, spelt
 from shortseries.estimators.regression.prediction import future_changes
 from shortseries.estimators.regression.problem import Problem, needs_order
+from shortseries.estimators.regression.result import RegressionFit
 from shortseries.estimators.regression.solving import MOST_AVERAGED
 from shortseries.reading import Table
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from shortseries.cli.output import Output
 from shortseries.cli.tables import interval, pvalue
-from shortseries.estimators.regression import RegressionFit
 from shortseries.estimators.regression.interruption import Interruption
+from shortseries.estimators.regression.result import RegressionFit
 from shortseries.estimators.times.timeline import time_texts
 
 _INTERVALS = {

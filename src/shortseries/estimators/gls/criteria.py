@@ -2,8 +2,18 @@
 
 from typing import Any, NamedTuple
 
+from shortseries.arrays import Array
+
 MEAN_METHODS = ("mele", "jeffreys", "rmele")
 _PROFILE_METHODS = ("mle", "mele", "jeffreys")
+
+
+class Terms(NamedTuple):
+    """From a structure, at each v: its products' weights, log|Ω|, and J = ½ log(n·t₂ - t₁²)."""
+
+    weights: Array
+    omega: Array
+    j: Array | None
 
 
 class Criterion(NamedTuple):

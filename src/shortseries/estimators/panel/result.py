@@ -10,13 +10,13 @@ import pandas as pd
 
 from shortseries.arrays import Array
 from shortseries.estimators.errors import InputError
+from shortseries.estimators.gls.autoregression import Autoregression
 from shortseries.estimators.gls.batch import Mask, solve_batch
 from shortseries.estimators.gls.design import Design
 from shortseries.estimators.gls.fit import GLSFit
 from shortseries.estimators.gls.profile import Profile
 from shortseries.estimators.gls.scalar import ScalarSolution
 from shortseries.estimators.gls.solution import Solution
-from shortseries.estimators.gls.structures import Autoregression
 from shortseries.estimators.inference.targets import Linear, Target
 from shortseries.estimators.inputs import choose, refuse_repeated, whole_number
 from shortseries.estimators.labelled.kinds import Regressors, Time, Values

@@ -13,7 +13,7 @@ from shortseries.studies.custom.design import Design, Key, Method
 from shortseries.studies.custom.errors import draw_arma, true_errors, true_parameters
 
 if TYPE_CHECKING:
-    from shortseries.estimators.regression import RegressionFit
+    from shortseries.estimators.regression.result import RegressionFit
     from shortseries.estimators.results import Fit
 
 

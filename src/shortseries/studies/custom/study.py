@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
-from pathlib import Path
 
 from shortseries.estimators.errors import InputError
 from shortseries.montecarlo.blocks import scaled
@@ -13,8 +12,6 @@ from shortseries.studies.custom import simulation, summary
 from shortseries.studies.custom.artefacts import catalogue
 from shortseries.studies.custom.design import (
     ARMASettings,
-    Design,
-    DesignSettings,
     Key,
     Method,
     Settings,
@@ -22,7 +19,6 @@ from shortseries.studies.custom.design import (
 from shortseries.studies.custom.errors import check_arma
 from shortseries.studies.custom.estimators import (
     Estimators,
-    check_errors,
     estimators_of,
     in_words,
     is_averaged,
@@ -31,11 +27,11 @@ from shortseries.studies.custom.intervals import artefacts as interval_artefacts
 from shortseries.studies.custom.intervals import simulation as interval_simulation
 from shortseries.studies.custom.intervals import summary as interval_summary
 from shortseries.studies.custom.intervals import verdicts as interval_verdicts
+from shortseries.studies.custom.scenarios import Scenario, checked_law, described, scenarios_of
 from shortseries.studies.custom.user_estimator import OwnEstimator
 from shortseries.studies.custom.verdicts import judge
 from shortseries.studies.custom.worker import Function
 from shortseries.studies.matrices import check_vma
-from shortseries.studies.user_files import FileSettings, regressor_file
 
 _GRIDS = {"regression": ("ma1", "ar1", "arma"), "panel": ("ar1",), "vma": ("scale",)}
 _OWN_KEYS = {
@@ -45,9 +41,7 @@ _OWN_KEYS = {
     "ma": "vma",
     "sigma": "vma",
 }
-_DEFAULT_DF = {"t": 5.0, "skewed": 4.0}
 _PANEL_LENGTH, _USUAL_EFFECT = 5, 3.0
-_TRENDS = {"n": "no constant", "c": "a constant", "ct": "a constant and a trend"}
 # The seconds that one of our fits takes on so many values. More values cost in proportion.
 _COSTS = {"regression": (3e-5, 60), "panel": (3e-5, 500), "vma": (0.02, 500), "arma": (0.05, 200)}
 
@@ -87,68 +81,12 @@ def _stated_costs(settings: Settings, functions: list[str]) -> dict[str, float]:
     return stated
 
 
-def _innovations(law: Law, key: str) -> Law:
-    if (name := law["distribution"]) == "normal":
-        return Law(distribution=name)
-    df = law.get("df", _DEFAULT_DF[name])
-    if name == "t" and df <= 2:
-        raise InputError(f"{key}.df: a t distribution needs df above 2 to have a variance")
-    return Law(distribution=name, df=df)
-
-
-@dataclass(frozen=True)
-class _Scenario:
-    """A design at its lengths. ``fitted`` has the model for each process that gets a wrong one."""
-
-    design: Design
-    sizes: list[int]
-    law: Law
-    fitted: dict[str, str]
-
-
-def _scenario(
-    key: str, given: DesignSettings, settings: Settings, law: Law, folders: list[Path]
-) -> _Scenario:
-    trend, sizes, file = given.get("trend", "c"), given.get("sizes", settings["sizes"]), None
-    ahead = settings.get("intervals", {}).get("forecast", 0)
-    if "file" in given:
-        source = FileSettings(file=given["file"])
-        if "columns" in given:
-            source["columns"] = given["columns"]
-        file = regressor_file(key, source, trend, sorted({*sizes, max(sizes) + ahead}), folders)
-    elif "columns" in given:
-        raise InputError(f"{key}.columns: needs a file")
-    design = Design(trend, file, given.get("interruption"))
-    for n in sizes:
-        if (before := design.before(n)) is not None and min(before, n - before) < 2:
-            raise InputError(f"{key}.interruption: leaves under 2 times on one side when n = {n}")
-    if "intervals" in settings and trend == "n" and not (file or ahead or design.interruption):
-        raise InputError(f"{key}: has no coefficient and no forecast, and so no interval")
-    errors = given.get("errors", {})
-    fitted = dict.fromkeys(settings["grid"], errors) if isinstance(errors, str) else errors
-    for model in fitted.values():
-        check_errors(f"{key}.errors", model, settings)
-    return _Scenario(
-        design, sizes, _innovations(given.get("innovations", law), f"{key}.innovations"), fitted
-    )
-
-
-def _scenarios(settings: Settings, law: Law, folders: list[Path]) -> dict[str, _Scenario]:
-    if settings["model"] != "regression":
-        return {settings["model"]: _Scenario(Design(), settings["sizes"], law, {})}
-    designs = settings.get("designs", {"constant": DesignSettings()})
-    return {
-        name: _scenario(f"designs.{name}", given, settings, law, folders)
-        for name, given in designs.items()
-    }
-
-
 @dataclass(frozen=True)
 class _Resolved:
     """The settings, with their defaults filled in and their files found."""
 
     settings: Settings
-    scenarios: dict[str, _Scenario]
+    scenarios: dict[str, Scenario]
     estimators: Estimators
     costs: dict[str, float]
 
@@ -203,33 +141,12 @@ class _Resolved:
         )
 
 
-def _described(scenarios: dict[str, _Scenario], usual: Law) -> dict[str, str]:
-    words = {}
-    for name, scenario in scenarios.items():
-        design, law = scenario.design, scenario.law
-        parts = [_TRENDS[design.trend], "regressors from a file" * bool(design.file)]
-        if before := design.interruption:
-            parts.append(
-                f"an interruption after {before:.0%} of the times"
-                if before < 1
-                else f"an interruption after {before:g} times"
-            )
-        if law != usual:
-            parts.append(
-                f"{law['distribution']} innovations"
-                + (f" on {law['df']:g} degrees of freedom" if "df" in law else "")
-            )
-        parts += [f"{model} fitted to {process}" for process, model in scenario.fitted.items()]
-        words[name] = ", ".join(filter(None, parts))
-    return words
-
-
 def own_study(name: str, settings: Settings, run: Run) -> Study:
     """Each process is its own group."""
     _check(settings)
-    law = _innovations(settings.get("innovations", Law(distribution="normal")), "innovations")
+    law = checked_law(settings.get("innovations", Law(distribution="normal")), "innovations")
     scenarios, estimators = (
-        _scenarios(settings, law, run.folders),
+        scenarios_of(settings, law, run.folders),
         estimators_of(settings, run.folders),
     )
     own = [label for label, function in estimators.items() if isinstance(function, Function)]
@@ -269,7 +186,7 @@ def own_study(name: str, settings: Settings, run: Run) -> Study:
         facts={
             **settings,
             "innovations": law,
-            "designs": _described(scenarios, law),
+            "designs": described(scenarios, law),
             "estimators": meanings,
         },
     )

@@ -93,16 +93,17 @@ def judge(
         _by_estimator(usual, kind, "width").mean(),
     )
     best, poorest = lowest.index[-1], lowest.index[0]
-    rival = f", against {lowest[poorest]:.0%} for {poorest} ({meanings[poorest]})" * (
-        len(lowest) > 1
-    )
     conclusion = (
-        f"In its worst case, the 95% interval for a {kind} holds the truth {lowest[best]:.0%} of "
-        "the time for "
-        f"{best} ({meanings[best]}){rival}. The first is on average {widths[best]:.1f} times "
-        "as wide as if the errors' covariance were known."
+        f"With the method {best} ({meanings[best]}), the 95% interval for a {kind} holds the "
+        f"truth at least {lowest[best]:.0%} of the time."
+    )
+    if len(lowest) > 1:
+        conclusion += f" With {poorest} ({meanings[poorest]}) it can be {lowest[poorest]:.0%}."
+    conclusion += (
+        f" The first is on average {widths[best]:.1f} times as wide as if the errors' covariance "
+        "were known."
     )
     if strained and not is_strained.all():
         least = _by_estimator(table, kind, "coverage")[best].min()
-        conclusion += f" With other errors than it assumes, it can fall to {least:.0%}."
+        conclusion += f" Under a wrong model of the errors, its coverage can fall to {least:.0%}."
     return Verdicts(conclusion=conclusion, quantities=list(_overall(table)), findings=findings)
