@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtbtrs, dtrtri
 
-from shortseries.arrays import Array
-from shortseries.estimators.vma.polynomials import lower_band, with_identity
+from shortseries.arrays import Array, Indices
+from shortseries.estimators.vma.polynomials import lower_band
 
 # Past this growth of the recursion, far outside the invertible region, rounding takes over.
 _GROWTH = 1e4
@@ -26,6 +26,16 @@ class Evaluation(NamedTuple):
     columns: Array
     mean: Array
     mean_covariance: Array
+
+
+def _band_places(order: int, k: int, length: int) -> Indices:
+    """Which entry of Θ, counted from 1, stands at each place of the recursion's band; or 0."""
+    start = order * k
+    numbers = np.arange(1 - k * k, 1 + start * k).clip(min=0).reshape(order + 1, k, k)
+    places = lower_band(numbers.astype(float), length).astype(np.intp)
+    # The innovations before the sample are unknowns themselves, and follow no recursion.
+    places[:, :start] *= np.add.outer(np.arange(start + k), np.arange(start)) >= start
+    return np.ascontiguousarray(places.T)
 
 
 class Likelihood:
@@ -43,8 +53,8 @@ class Likelihood:
             self._known[start:, self._random : -1] = -np.tile(np.eye(k), (n, 1))
         self._known[start:, -1] = np.nan_to_num(z).ravel()
         self._lower, self._diagonal = np.tril_indices(k), np.diag_indices(k)
-        # The innovations before the sample are unknowns themselves, and follow no recursion.
-        self._before = np.add.outer(np.arange(start + k), np.arange(start)) >= start
+        self._band_places = _band_places(order, k, self.length)
+        self._mixed_rows = np.append(np.arange(self._random), -1)
 
     def pack(self, ma: Array, sigma: Array) -> Array:
         whitening = np.linalg.inv(np.linalg.cholesky(sigma))
@@ -67,8 +77,7 @@ class Likelihood:
         """The negative log-likelihood, or None where it cannot be computed accurately."""
         k, q, random = self.k, self.order, self._random
         ma, whitening = self._split(point)
-        band = lower_band(with_identity(ma), self.length)
-        band[:, : q * k] *= self._before
+        band = np.append(0, ma).take(self._band_places).T
         solved, _ = dtbtrs(band, self._known, uplo="L", diag="U")
         if not np.abs(solved[-q * k :, : q * k]).max() < _GROWTH:
             return None
@@ -77,7 +86,7 @@ class Likelihood:
         if failed:
             return None
         inverse, _ = dtrtri(root, lower=1)
-        mixing = inverse[[*range(random), -1]]
+        mixing = inverse.take(self._mixed_rows, axis=0)
         mixing[-1] *= root[-1, -1]
         columns = (mixing @ solved.T).reshape(random + 1, self.length, k)
         flat = columns.reshape(-1, k)
