@@ -9,10 +9,12 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 from scipy.linalg import toeplitz
+from scipy.signal import lfilter
 from statsmodels.tsa.arima_process import arma_acovf
 
 import shortseries as ss
 from shortseries.cli.main import main
+from shortseries.estimators.regression.filtering.state_space import Filter
 from shortseries.montecarlo.processes import arma
 
 pytestmark = pytest.mark.filterwarnings(
@@ -320,3 +322,18 @@ def test_the_compiler_is_loaded_only_when_needed_and_works_with_nowhere_to_cache
         [sys.executable, "-c", code], capture_output=True, text=True, env=os.environ
     )
     assert float(done.stdout or "nan") == pytest.approx(798.367, abs=1e-3), done.stderr
+
+
+def test_a_very_long_series_needs_no_more_likelihoods_than_a_long_one(monkeypatch):
+    counts, run = [], Filter.run
+
+    def counted(self, theta, *arguments):
+        counts[-1] += len(theta)
+        return run(self, theta, *arguments)
+
+    monkeypatch.setattr(Filter, "run", counted)
+    y = lfilter([1, 0.3], [1, -0.6], np.random.default_rng(0).normal(size=10**6))
+    for n in (10**4, 10**6):
+        counts.append(0)
+        assert ss.fit_regression(y[:n], errors="arma(1,1)").status == "ok"
+    assert counts[1] < 1.2 * counts[0]

@@ -84,21 +84,18 @@ def _step(
 
 
 @compiled
-def _differences(heights: Array, step: float, slope: Array, bend: Array) -> bool:
+def _differences(heights: Array, steps: Array, slope: Array, bend: Array) -> bool:
     """From the heights on ``stencil``. False if some are not finite."""
     size, centre, total = len(slope), heights[0], 0.0
     corner = 1 + 2 * size
     for i in range(size):
         above, below = heights[1 + i], heights[1 + size + i]
-        slope[i], bend[i, i] = (
-            (above - below) / (2 * step),
-            (above - 2 * centre + below) / (step * step),
-        )
+        slope[i] = (above - below) / (2 * steps[i])
+        bend[i, i] = (above - 2 * centre + below) / (steps[i] * steps[i])
         total += bend[i, i]
         for j in range(i):
-            bend[i, j] = bend[j, i] = (heights[corner] - above - heights[1 + j] + centre) / (
-                step * step
-            )
+            twist = heights[corner] - above - heights[1 + j] + centre
+            bend[i, j] = bend[j, i] = twist / (steps[i] * steps[j])
             corner, total = corner + 1, total + bend[i, j]
     return abs(total) < np.inf
 
@@ -113,7 +110,7 @@ def stencil(size: int) -> Array:
 def advance(
     active: Indices,
     heights: Array,
-    step: float,
+    steps: Array,
     reach: Array,
     rivals: int,
     x: Array,
@@ -137,7 +134,7 @@ def advance(
         for i in range(size):
             moved = max(moved, abs(trials[k, i] - x[k, i]))
         if fall > 0:
-            going[k] = _differences(heights[row], step, slopes[k], bends[k])
+            going[k] = _differences(heights[row], steps[row], slopes[k], bends[k])
             if 0.6 * gains[k] < fall < np.inf:
                 radii[k] = min(max(radii[k], 2 * moved), _LARGEST_RADIUS)
             elif fall < 0.2 * gains[k] < np.inf:

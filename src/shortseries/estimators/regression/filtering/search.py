@@ -18,7 +18,7 @@ Heights = Callable[[Array, Indices], Array]
 _FIRST_RADIUS, _MOST_STEPS, _NEARLY_SETTLED, _POINTS_AT_ONCE = 0.25, 400, 1e-5, 300_000
 # A coarse scan understates a peak by an amount that grows with n. Beyond it a start is hopeless.
 _HOPELESS, _HOPELESS_A_VALUE = 10.0, 0.1
-_NEAR_EDGE, _MOST_ROUNDS = 1.5, 4
+_NEAR_EDGE, _MOST_ROUNDS, _STEP = 1.5, 4, 1e-4
 # A step's cost grows as the fourth power of the number of parameters. Past so many, the searches
 # race in heats, and past twice as many, fewer are started again.
 _THOROUGH, _HEAT_STEPS_TIMES_SIZE = 7, 200
@@ -58,12 +58,23 @@ def _leaders(values: Array, going: np.ndarray) -> np.ndarray:
     return np.asarray(going & (ranks < going.sum(axis=1, keepdims=True) / 2))
 
 
+def _least_step(n: int) -> float:
+    """Beside an MA edge the likelihood changes over about 1/n."""
+    return min(_STEP, 0.05 / n)
+
+
+def _steps(x: Array, reach: Array, n: int) -> Array:
+    """For differences. Away from an MA edge, a smaller step would only magnify rounding."""
+    to_edge = np.where(reach == 1, 1 - np.abs(x), 1)
+    return np.minimum(np.maximum(to_edge / 100, _least_step(n)), _STEP)
+
+
 def _climb(
-    heights: Heights, starts: Array, exist: np.ndarray, series: Indices, reach: Array, step: float
+    heights: Heights, starts: Array, exist: np.ndarray, series: Indices, reach: Array, n: int
 ) -> _Ends:
     """The best of each series' searches from ``starts`` (series, searches, parameters)."""
     (count, rivals, size), going = starts.shape, exist.flatten()
-    trials, moves, room = starts.reshape(-1, size), step * stencil(size), np.empty((3, size, size))
+    trials, moves, room = starts.reshape(-1, size), stencil(size), np.empty((3, size, size))
     x, slopes, bends = trials.copy(), np.empty_like(trials), np.empty((len(trials), size, size))
     values, radii, gains = (np.full(len(x), first) for first in (np.inf, _FIRST_RADIUS, np.inf))
     for taken in range(1, _MOST_STEPS + 1):
@@ -71,14 +82,15 @@ def _climb(
             going = _leaders(values.reshape(count, rivals), going.reshape(count, rivals)).ravel()
         if not len(active := going.nonzero()[0]):
             break
-        points = (trials[active, None] + moves).reshape(-1, size)
+        steps = _steps(centres := trials[active], reach, n)
+        points = (centres[:, None] + moves * steps[:, None]).reshape(-1, size)
         around = heights(points, series[active // rivals].repeat(len(moves))).reshape(
             len(active), -1
         )
         advance(
             active,
             around,
-            step,
+            steps,
             reach,
             rivals,
             x,
@@ -117,20 +129,19 @@ def _variations(x: Array, reach: Array, n: int) -> tuple[Array, np.ndarray]:
 
 
 def _search(heights: Heights, scan: Scan, series: Indices, n: int) -> Lowest:
-    # Beside an MA edge the likelihood changes over about 1/n.
-    step, reach = min(1e-4, 0.05 / n), scan.reach
-    x, values, settled = _climb(heights, *_starts(heights, scan, series, n), series, reach, step)
+    reach = scan.reach
+    x, values, settled = _climb(heights, *_starts(heights, scan, series, n), series, reach, n)
     # A pure autoregression has one hill. Any other series is tried again while that gains.
     again = np.arange(len(x) if reach.min() == 1 else 0)
     for _ in range(_MOST_ROUNDS):
         starts, exist = _variations(x[again], reach, n)
         if not exist.any():
             break
-        found = _climb(heights, starts, exist, series[again], reach, step)
+        found = _climb(heights, starts, exist, series[again], reach, n)
         better = found.values < values[again] - 1e-6
         again = again[better]
         x[again], values[again], settled[again] = (part[better] for part in found)
-    return Lowest(x, np.abs(x) > reach - step, settled)
+    return Lowest(x, np.abs(x) > reach - _least_step(n), settled)
 
 
 def lowest(heights: Heights, scan: Scan, count: int, n: int) -> Lowest:

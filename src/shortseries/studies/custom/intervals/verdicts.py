@@ -95,7 +95,7 @@ def judge(
     best, poorest = lowest.index[-1], lowest.index[0]
     conclusion = (
         f"With the method {best} ({meanings[best]}), the 95% interval for a {kind} holds the "
-        f"truth at least {lowest[best]:.0%} of the time."
+        f"truth at least {lowest[best]:.0%} of the time in the cases tried."
     )
     if len(lowest) > 1:
         conclusion += f" With {poorest} ({meanings[poorest]}) it can be {lowest[poorest]:.0%}."
