@@ -1,7 +1,9 @@
 """Maximise the exact likelihood. The search may cross the unit circle, and is reflected back."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,15 +12,28 @@ from shortseries.estimators.vma.likelihood import Likelihood
 from shortseries.estimators.vma.linear import default_var_order, fit_linear
 from shortseries.estimators.vma.polynomials import UNIT_CIRCLE, largest_root, reflect
 
-# The negative log-likelihood, Θ, Σ, and whether the climb converged.
-Summit = tuple[float, Array, Array, bool]
 _ITERATIONS, _RESTARTS = 400, 6
 _FLAT, _ROUNDING, _LEVEL = 1e-6, 1e-12, 1e-7
 _DAMPING, _NEAR_CIRCLE = 0.9, 0.99
+_ARRIVING, _SLOWING = 1e-4, 1e-4
 
 
-def _descend(likelihood: Likelihood, point: Array) -> tuple[Array, float, bool]:
-    """BFGS with backtracking, which copes with points where the likelihood is not computable."""
+class Summit(NamedTuple):
+    """``value`` is the negative log-likelihood."""
+
+    value: float
+    ma: Array
+    sigma: Array
+    converged: bool
+
+
+def _descend(
+    likelihood: Likelihood, point: Array, known: Sequence[Summit]
+) -> tuple[Array, float, bool] | None:
+    """BFGS with backtracking, which copes with points where the likelihood is not computable.
+
+    Gives None once it levels off just under a ``known`` summit, since the rest is no news.
+    """
     here = likelihood.evaluate(point)
     if here is None:
         return point, np.inf, False
@@ -28,6 +43,10 @@ def _descend(likelihood: Likelihood, point: Array) -> tuple[Array, float, bool]:
         if np.abs(here.gradient).max() < limit:
             return point, here.value, True
         step = -inverse @ here.gradient
+        if -step @ here.gradient < _SLOWING and any(
+            summit.converged and 0 <= here.value - summit.value < _ARRIVING for summit in known
+        ):
+            return None
         step /= max(1.0, 5 * np.abs(step).max())
         for _ in range(12):
             there = likelihood.evaluate(point + step)
@@ -46,20 +65,25 @@ def _descend(likelihood: Likelihood, point: Array) -> tuple[Array, float, bool]:
     return point, here.value, False
 
 
-def _climb(likelihood: Likelihood, ma: Array, sigma: Array) -> Summit:
+def _climb(
+    likelihood: Likelihood, ma: Array, sigma: Array, known: Sequence[Summit]
+) -> list[Summit]:
+    """The summits that are known after one more climb."""
     for _ in range(_RESTARTS):
-        point, value, converged = _descend(likelihood, likelihood.pack(ma, sigma))
+        if not (reached := _descend(likelihood, likelihood.pack(ma, sigma), known)):
+            return list(known)
+        point, value, converged = reached
         ma, sigma = reflect(*likelihood.unpack(point))
         if converged:
             break
-    return value, ma, sigma, converged
+    return [*known, Summit(value, ma, sigma, converged)]
 
 
 def _better(first: Summit, second: Summit) -> Summit:
     """The higher maximum or, of two that are level, one that converged."""
-    if abs(first[0] - second[0]) < _LEVEL:
-        return first if first[3] else second
-    return second if second[0] < first[0] else first
+    if abs(first.value - second.value) < _LEVEL:
+        return first if first.converged else second
+    return second if second.value < first.value else first
 
 
 def _with_largest_root(ma: Array, size: float) -> Array:
@@ -79,11 +103,14 @@ def maximise(likelihood: Likelihood, z: Array) -> tuple[Array, Array, bool]:
             np.linalg.cholesky(sigma)
             damp = method == "hr" and largest_root(ma) > _DAMPING
             starts.append((_with_largest_root(ma, _DAMPING) if damp else ma, sigma))
-    best = reduce(_better, (_climb(likelihood, *start) for start in starts))
-    if 0 < largest_root(best[1]) < 1 - UNIT_CIRCLE:
-        rival = _climb(likelihood, _with_largest_root(best[1], _NEAR_CIRCLE), best[2])
-        best = _better(best, rival)
-    return best[1:]
+    summits: list[Summit] = []
+    for start in starts:
+        summits = _climb(likelihood, *start, summits)
+    best = reduce(_better, summits)
+    if 0 < largest_root(best.ma) < 1 - UNIT_CIRCLE:
+        beside = _with_largest_root(best.ma, _NEAR_CIRCLE)
+        best = reduce(_better, _climb(likelihood, beside, best.sigma, summits))
+    return best.ma, best.sigma, best.converged
 
 
 def observed_covariance(likelihood: Likelihood, ma: Array, sigma: Array) -> Array:
