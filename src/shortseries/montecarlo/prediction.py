@@ -34,19 +34,19 @@ def _normals() -> Array:
     """Evenly spaced in probability, so that their tails hold no noise."""
     points = np.array([NormalDist().inv_cdf((run + 0.5) / _RUNS) for run in range(_RUNS)])
     rng = np.random.default_rng(0)
-    return np.column_stack([rng.permutation(points) for _ in range(_MOST_FEATURES)])
+    return np.array([rng.permutation(points) for _ in range(_MOST_FEATURES)])
 
 
 @cache
 def _counts(extremes: int, pooled: int, ratio: float) -> Array:
-    """How often each run draws each extreme, and then each of the two unseen values."""
+    """How often each extreme, and then each of the two unseen values, is drawn in each run."""
     rng = np.random.default_rng(1)
     weights = rng.gamma([pooled] * extremes + [0.5, 0.5], size=(_RUNS, extremes + 2))
-    return rng.poisson(ratio * weights).astype(float)
+    return np.ascontiguousarray(rng.poisson(ratio * weights).T, dtype=float)
 
 
 def resampled_means(features: Array, unseen: Array, size: int) -> Array:
-    """The means of the features in many runs of ``size`` replications, as (runs, features).
+    """The means of the features in many runs of ``size`` replications, as (features, runs).
 
     The rows must be in order of the value that they come from. ``unseen`` has two more.
     """
@@ -60,9 +60,10 @@ def resampled_means(features: Array, unseen: Array, size: int) -> Array:
     drawn = np.vstack([extremes, np.column_stack([unseen, np.ones(2)])])
     variances, axes = np.linalg.eigh((ratio + ratio**2) * bulk.T @ bulk)
     root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
-    sums = _counts(len(extremes), pooled, ratio) @ drawn
-    sums += ratio * bulk.sum(axis=0) + _normals()[:, : len(root)] @ root
-    return sums[:, :-1] / np.maximum(sums[:, -1:], 1)
+    sums = drawn.T @ _counts(len(extremes), pooled, ratio)
+    sums += root @ _normals()[: len(root)]
+    sums += ratio * bulk.sum(axis=0)[:, None]
+    return sums[:-1] / np.maximum(sums[-1], 1)
 
 
 def unseen_beside(deviations: Array) -> Array:
@@ -82,7 +83,7 @@ def predict_mean(values: Array, size: int) -> Reach | None:
         return None
     centre, scale = values.mean(), values.std() or 1.0
     standard = np.sort(values - centre)[:, None] / scale
-    return reach_of(centre + scale * resampled_means(standard, unseen_beside(standard), size)[:, 0])
+    return reach_of(centre + scale * resampled_means(standard, unseen_beside(standard), size)[0])
 
 
 def replicas(count: int, size: int) -> Iterator[Sequence[Indices]]:

@@ -23,12 +23,14 @@ def shape(errors: Array) -> dict[str, Measure]:
     bias, spread = mean(errors), sd(errors)
     with np.errstate(divide="ignore", invalid="ignore"):
         z = (errors - bias.value) / np.sqrt(average((errors - bias.value) ** 2))
-    gamma, kurtosis = average(z**3), average(z**4)
-    on_gamma = z**3 - 3 * z - 1.5 * gamma * z**2
-    on_kurtosis = z**4 - 4 * gamma * z - 2 * kurtosis * z**2
+    z2 = z * z
+    z3, z4 = z2 * z, z2 * z2
+    gamma, kurtosis = average(z3), average(z4)
+    on_gamma = z3 - 3 * z - 1.5 * gamma * z2
+    on_kurtosis = z4 - 4 * gamma * z - 2 * kurtosis * z2
     on_loss = (
         np.sign(bias.value) * errors
-        + spread.value * z**2 / 6
+        + spread.value * z2 / 6
         + 2 * gamma * on_gamma / 9
         + np.sign(kurtosis - 3) * on_kurtosis / 27
     )
@@ -50,7 +52,7 @@ def _powers(deviations: Array) -> Array:
 
 def _from_powers(means: Array, centre: float, scale: float) -> dict[str, Array]:
     """The five statistics of each run, from its means of the powers of (error - centre)/scale."""
-    m1, m2, m3, m4 = means.T
+    m1, m2, m3, m4 = means
     square = m1 * m1
     variance = np.maximum(m2 - square, 1e-12)
     third = m3 - m1 * (3 * m2 - 2 * square)
@@ -80,4 +82,4 @@ def jackknife_shape(errors: Array) -> dict[str, tuple[float, ...]]:
     kept = np.isfinite(errors)
     inside = (np.arange(len(errors)) % FOLDS != np.arange(FOLDS)[:, None]) & kept
     means = inside @ _powers(np.where(kept, errors, 0)) / np.maximum(inside.sum(1), 1)[:, None]
-    return {name: tuple(values.tolist()) for name, values in _from_powers(means, 0, 1).items()}
+    return {name: tuple(values.tolist()) for name, values in _from_powers(means.T, 0, 1).items()}

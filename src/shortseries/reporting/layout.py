@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from shortseries.reporting.artefacts import Table
-from shortseries.reporting.summaries import Label, Quantity, cell_name, frame, label
+from shortseries.reporting.summaries import Label, Quantity, cell_name, label
 
 
 @dataclass(frozen=True)
@@ -45,33 +45,31 @@ def lay_out(table: Table, quantities: list[Quantity]) -> Layout:
     def text(value: object) -> str:
         return table.labels.get(label(value), label(value).replace("-", "−"))
 
+    def place(quantity: Quantity, keys: tuple[str, ...]) -> tuple[Label, ...]:
+        return tuple(quantity[key] for key in keys)
+
     def entry(quantity: Quantity) -> Entry:
         decimals = table.decimals(quantity) if callable(table.decimals) else table.decimals
         return Entry(
             cell_name(quantity.labels, table.keys), quantity.value, quantity.mcse, decimals
         )
 
-    cells = frame(quantities).assign(entry=list(map(entry, quantities)))
-    # Lines and columns are numbered as they first appear, so that the pivot keeps that order.
-    sides = {"line": list(table.down), "place": list(table.across)}
-    cells = cells.assign(
-        **{k: cells.groupby(keys, sort=False).ngroup() for k, keys in sides.items()}
-    )
-    pivot = cells.pivot(index="line", columns="place", values="entry")
-    stubs, columns = (
-        list(cells[keys].drop_duplicates().itertuples(index=False, name=None))
-        for keys in sides.values()
-    )
+    # Not a pandas pivot: each table is a job, and that import would be most of its time.
+    cells = {(place(q, table.down), place(q, table.across)): entry(q) for q in quantities}
+    if len(cells) < len(quantities):
+        raise ValueError(f"{table.title} has two quantities for one cell")
+    stubs = dict.fromkeys(stub for stub, _ in cells)
+    columns = dict.fromkeys(column for _, column in cells)
     header = [
         [(text(key[-1]), len(list(run))) for key, run in groupby(c[: level + 1] for c in columns)]
         for level in range(len(table.across))
     ]
     lines: list[Line] = []
     previous: tuple[Label, ...] = ()
-    for key, row in zip(stubs, pivot.to_numpy(), strict=True):
+    for key in stubs:
         same = next((i for i, value in enumerate(previous) if value != key[i]), 0)
         labels = [""] * same + [text(value) for value in key[same:]]
-        entries = [found if isinstance(found, Entry) else None for found in row]
+        entries = [cells.get((key, column)) for column in columns]
         lines.append(Line(labels, entries, same < len(key) - 1))
         previous = key
     if sum(line.ruled for line in lines) > len(lines) * 0.6:

@@ -16,7 +16,7 @@ from shortseries.reporting.contents import Chapter, Provenance
 from shortseries.reporting.errata import KINDS
 from shortseries.reporting.layout import Layout, lay_out
 from shortseries.reporting.reach import THRESHOLD
-from shortseries.reporting.summaries import Summary, Tally, add_up, where
+from shortseries.reporting.summaries import Quantity, Summary, Tally, add_up, where
 from shortseries.reporting.templating import render
 from shortseries.reporting.verdicts import Compared, Verdicts
 
@@ -39,6 +39,7 @@ class Section:
         self.errata = Counter(row.kind for row in self.verdicts.errata)
         self.false_alarms = where(self.verdicts.quantities, check="false alarm rate")
         self.counted = self.numbers["agrees"] + self.numbers["differs"]
+        self._quantities: dict[str, list[Quantity]] = {}
         self.tallies = Summary.read([self._summary("verdicts")]).tallies
         everyone = add_up(Tally("", tally.statuses) for tally in self.tallies)
         self.total = everyone[0] if everyone else Tally("", {})
@@ -47,8 +48,10 @@ class Section:
         return self.folder / "summaries" / f"{source}.json"
 
     def layout(self, table: Table) -> Layout:
-        summary = Summary.read(map(self._summary, table.sources))
-        return lay_out(table, table.select(summary.quantities))
+        for source in set(table.sources) - set(self._quantities):
+            self._quantities[source] = Summary.read([self._summary(source)]).quantities
+        quantities = [row for source in table.sources for row in self._quantities[source]]
+        return lay_out(table, table.select(quantities))
 
     def printed(self, name: str, table: Table) -> dict[str, Compared]:
         """The comparison of each of a table's printed cells."""
