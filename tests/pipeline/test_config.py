@@ -1,3 +1,4 @@
+import json
 import tomllib
 
 import numpy as np
@@ -91,7 +92,8 @@ def test_every_cell_extends_its_draws_and_every_call_survives_the_plan_file():
     for cell in (cells[-1] for study in plan.studies.values() for cells in study.groups.values()):
         few, more = (cell.draw(np.random.default_rng(0), count) for count in (3, 8))
         np.testing.assert_array_equal(few, more[:3])
-    assert [job for job, task in plan.tasks.items() if encode(decode(task.call)) != task.call] == []
+    calls = {job: json.loads(task.call) for job, task in plan.tasks.items()}
+    assert [job for job, call in calls.items() if encode(decode(call)) != call] == []
     with pytest.raises(TypeError, match="module-level function"):
         encode(lambda: None)
 

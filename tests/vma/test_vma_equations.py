@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from shortseries import fit_vma
+from shortseries.estimators.vma import exact
 
 
 @pytest.fixture
@@ -28,6 +29,17 @@ def test_eml_maximises_the_dense_likelihood(z, gaps):
     assert_allclose(fit.llf, dense_llf(z, fit.ma[0], fit.sigma))
     for step in 1e-3 * np.vstack([np.eye(4), -np.eye(4)]):
         assert dense_llf(z, fit.ma[0] + step.reshape(2, 2), fit.sigma) < fit.llf
+
+
+def test_stopping_at_a_known_summit_loses_no_maximum(monkeypatch):
+    a = np.random.default_rng(1).normal(size=(40, 31, 2))
+    z = a[:, 1:] + a[:, :-1] @ np.array([[0.9, 0.3], [0, -0.8]]).T
+    quick = fit_vma(z)
+    monkeypatch.setattr(exact, "_ARRIVING", 0)
+    thorough = fit_vma(z)
+    assert {"ok", "boundary"} <= set(thorough.status)
+    assert quick.status.equals(thorough.status)
+    assert_allclose(quick.ma, thorough.ma, atol=1e-6)
 
 
 @pytest.mark.parametrize("method", ["hr", "dr"])

@@ -84,7 +84,7 @@ def _peak_megabytes() -> int | None:
 def _run(job: Job) -> None:
     start = time.perf_counter()
     try:
-        decode(job.task.call)(job)
+        decode(json.loads(job.task.call))(job)
         job.finish()
     finally:
         for draft in job.outputs:
@@ -111,7 +111,8 @@ def main(watch: Watch) -> int:
         if name not in agenda.tasks:
             raise InputError(f"{arguments.plan} has no job {name}")
         if arguments.show:
-            print(json.dumps(agenda.tasks[name].call, indent=1, ensure_ascii=False))
+            call = json.loads(agenda.tasks[name].call)
+            print(json.dumps(call, indent=1, ensure_ascii=False))
         else:
             log.open(Path(agenda.results, "logs", f"{name}.log"))
             _run(Job(name, agenda, watch, log))

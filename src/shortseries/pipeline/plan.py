@@ -1,5 +1,6 @@
 """Every job of a run: the stage that it calls, the settings that it is given, and its files."""
 
+import json
 import subprocess
 from collections.abc import Callable
 from functools import partial
@@ -72,7 +73,7 @@ class Plan:
     ) -> None:
         rule = (call.func if isinstance(call, partial) else call).__name__
         self.tasks[name] = Task(
-            rule, digest(call), inputs, outputs, rule == "simulate", encode(call)
+            rule, digest(call), inputs, outputs, rule == "simulate", json.dumps(encode(call))
         )
 
     def _add_study(self, name: str, study: Study) -> None:

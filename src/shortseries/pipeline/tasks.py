@@ -7,7 +7,6 @@ from hashlib import sha256
 from pathlib import Path
 
 from shortseries.estimators.errors import InputError
-from shortseries.provenance.calls import Json
 
 
 def job_name(stage: str, study: str = "", what: str = "") -> str:
@@ -18,14 +17,17 @@ def job_name(stage: str, study: str = "", what: str = "") -> str:
 
 @dataclass(frozen=True)
 class Task:
-    """Files are named within ``results/``. ``temporary`` outputs are not worth hashing."""
+    """Files are named within ``results/``. ``temporary`` outputs are not worth hashing.
+
+    ``call`` stays JSON text, so that a job parses its own call and not the whole plan's.
+    """
 
     rule: str
     digest: str
     inputs: list[str]
     outputs: list[str]
     temporary: bool
-    call: Json
+    call: str
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from shortseries.estimators.vma.polynomials import UNIT_CIRCLE, largest_root, re
 _ITERATIONS, _RESTARTS = 400, 6
 _FLAT, _ROUNDING, _LEVEL = 1e-6, 1e-12, 1e-7
 _DAMPING, _NEAR_CIRCLE = 0.9, 0.99
-_ARRIVING, _SLOWING = 1e-4, 1e-4
+# A climb has arrived when it is this near a summit's height, and expects to gain no more than this.
+_ARRIVING = 1e-4
 
 
 class Summit(NamedTuple):
@@ -32,7 +33,7 @@ def _descend(
 ) -> tuple[Array, float, bool] | None:
     """BFGS with backtracking, which copes with points where the likelihood is not computable.
 
-    Gives None once it levels off just under a ``known`` summit, since the rest is no news.
+    Gives None once it levels off at a ``known`` summit, which it would only find again.
     """
     here = likelihood.evaluate(point)
     if here is None:
@@ -43,7 +44,7 @@ def _descend(
         if np.abs(here.gradient).max() < limit:
             return point, here.value, True
         step = -inverse @ here.gradient
-        if -step @ here.gradient < _SLOWING and any(
+        if -step @ here.gradient < _ARRIVING and any(
             summit.converged and 0 <= here.value - summit.value < _ARRIVING for summit in known
         ):
             return None
