@@ -56,10 +56,8 @@ class Profile:
         weights, omega, j = self.structure.terms(v, bool(criterion.j))
         root = np.linalg.cholesky(self._gram(weights))
         xi = 2 * np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1)
-        whitening = np.ascontiguousarray(np.linalg.inv(root).transpose(1, 2, 0))
-        return _Nodes(
-            weights.T, whitening, criterion(0, omega, xi + self.design.log_determinant, j)
-        )
+        whitening = np.ascontiguousarray(np.linalg.inv(root).transpose(1, 2, 0))[..., None]
+        return _Nodes(weights, whitening, criterion(0, omega, xi + self.design.log_determinant, j))
 
     def _nodes(self, v: Array, criterion: Criterion) -> Iterator[_Nodes]:
         pieces = -(-len(v) * self.structure.size // _WEIGHTS_AT_ONCE)
@@ -72,11 +70,11 @@ class Profile:
         yield self._kept[key]
 
     def table(self, sums: Sums, v: Array, criterion: Criterion) -> Table:
-        """The analytic part of the criterion, (series, nodes)."""
+        """The analytic part of the criterion."""
         parts, shares = [], []
         for weights, whitening, shared in self._nodes(v, criterion):
-            squares = sums.yy @ weights
-            cross = sums.xy @ weights
+            squares = weights @ sums.yy.T
+            cross = weights @ sums.xy.mT
             for row in range(self.design.k):
                 explained = cross[0] * whitening[row, 0]
                 for column in range(1, row + 1):
@@ -85,7 +83,7 @@ class Profile:
             parts.append(squares)
             shares.append(shared)
         return Table(
-            parts[0] if len(parts) == 1 else np.hstack(parts),
+            parts[0] if len(parts) == 1 else np.vstack(parts),
             criterion.log_s,
             np.concatenate(shares),
         )

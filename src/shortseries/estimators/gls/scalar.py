@@ -169,7 +169,7 @@ class ScalarSolution(Generalised):
         if not self._ends[0] <= zero.item() <= self._ends[1]:
             return np.full(self.theta.shape, np.nan)
         for _, table in self._tables(likelihood_of(self._method)):
-            at_zero = interpolate(table, self._grid, zero.repeat(len(table.squares), axis=0))
+            at_zero = interpolate(table, self._grid, zero.repeat(table.series, axis=0))
             rises.append(at_zero - minimise(table, self._grid)[1][:, None])
         return np.sqrt(2 * np.maximum(np.concatenate(rises), 0))
 

@@ -24,7 +24,7 @@ class Grid:
         self.nodes = low + self.step * np.arange(-_HALO, self.last + _HALO + 1)
 
     def inside(self, table: Array) -> Array:
-        return table[..., _HALO:-_HALO]
+        return table[_HALO:-_HALO]
 
     def at(self, position: Array) -> Array:
         """The coordinate of a position, which counts steps from ``low``."""
@@ -32,23 +32,30 @@ class Grid:
 
 
 class Table(NamedTuple):
-    """Curves ``power * log(squares) + shared``, one row a series. Logs are taken only as needed."""
+    """Curves ``power * log(squares) + shared``. Logs are taken only as needed.
+
+    ``squares`` is (nodes, series), since NumPy is much quicker along a long last axis.
+    """
 
     squares: Array
     power: float
     shared: Array
 
+    @property
+    def series(self) -> int:
+        return self.squares.shape[1]
+
     def values(self) -> Array:
-        values = np.log(np.maximum(self.squares, _TINY))
+        """One row a series."""
+        values = np.log(np.maximum(self.squares, _TINY)).T
         values *= self.power
         values += self.shared
         return values
 
-    def at(self, rows: Indices, columns: Indices) -> Array:
-        squares = self.squares.take(rows * self.squares.shape[1] + columns)
-        return np.log(np.maximum(squares, _TINY, out=squares)) * self.power + self.shared.take(
-            columns
-        )
+    def at(self, rows: Indices, nodes: Indices) -> Array:
+        squares = self.squares.take(nodes * self.series + rows)
+        logs = np.log(np.maximum(squares, _TINY, out=squares), out=squares)
+        return logs * self.power + self.shared.take(nodes)
 
     def exponential(self, values: Array) -> Array:
         """An increasing function, under which the curves are just multiples of ``squares``."""
@@ -124,25 +131,20 @@ def minimise(
     With ``interior``, an end is chosen only if there is no local minimum inside, and then it
     is the end beside which the curve is lower.
     """
-    shared, first, last = table.shared, _HALO, _HALO + grid.last
+    shared = grid.inside(table.shared)
     if remainder:
-        shared = shared + np.pad(remainder(grid.at(np.arange(grid.last + 1.0))), _HALO)
-    values = table.squares * table.exponential(shared)
-    # Whether each value is above the one before. One long row is much quicker than many short ones.
-    rising, flat = np.empty(values.shape, dtype=bool), values.ravel()
-    np.greater(flat[1:], flat[:-1], out=rising.ravel()[1:])
-    rising[:, : first + 1] = rising[:, first + 1, None] if interior else False
-    rising[:, last + 1 :] = rising[:, last, None] if interior else True
-    rows, centres = np.divmod(np.flatnonzero(rising.ravel()[1:] > rising.ravel()[:-1]), len(shared))
-    if interior:
-        # A step from the end of one row to the start of the next is no minimum.
-        rows, centres = rows[centres <= last], centres[centres <= last]
-    centres -= _HALO
+        shared = shared + remainder(grid.at(np.arange(grid.last + 1.0)))
+    values = grid.inside(table.squares) * table.exponential(shared)[:, None]
+    # Whether each value is above the one before. A curve that falls to an end rises after it.
+    rising = np.empty((len(values) + 1, table.series), dtype=bool)
+    np.greater(values[1:], values[:-1], out=rising[1:-1])
+    rising[0], rising[-1] = (rising[1], rising[-2]) if interior else (False, True)
+    centres, rows = np.divmod(np.flatnonzero(rising[1:] > rising[:-1]), table.series)
     with np.errstate(invalid="ignore"):
         positions, heights = _polish(table, grid, rows, centres, remainder)
-    lowest = np.full(len(values), np.inf)
+    lowest = np.full(table.series, np.inf)
     np.fmin.at(lowest, rows, heights)
-    best = np.where(values[:, first + 1] < values[:, last - 1], 0.0, float(grid.last))
+    best = np.where(values[1] < values[-2], 0.0, float(grid.last))
     won = heights == lowest[rows]
     best[rows[won]] = positions[won]
     return grid.at(best), lowest
@@ -153,10 +155,8 @@ def level_set(table: Table, grid: Grid, rise: float) -> tuple[Array, Array]:
     best, lowest = minimise(table, grid)
     level, rows = lowest + rise, np.arange(len(lowest))
     middle = (best - grid.low) / grid.step
-    under = (
-        grid.inside(table.squares * table.exponential(table.shared))
-        <= table.exponential(level)[:, None]
-    )
+    scale = table.exponential(grid.inside(table.shared))[:, None]
+    under = (grid.inside(table.squares) * scale <= table.exponential(level)).T
     some = under.any(axis=1)
     first = np.minimum(np.where(some, under.argmax(axis=1), np.inf), middle)
     last = np.maximum(np.where(some, grid.last - under[:, ::-1].argmax(axis=1), -np.inf), middle)
