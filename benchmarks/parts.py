@@ -10,6 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from math import ceil
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -35,6 +36,8 @@ from shortseries.montecarlo.processes import vma
 
 _zero_mean = partial(ss.fit_regression, trend="n")
 _CORES, _PAPER_FITS = 2, 410_000
+# A shared machine's speed wanders, so a shorter timing says little.
+_LEAST_SECONDS = 2.0
 
 
 def _rate(fit: Callable[[Array], Any], data: Array, batch: bool) -> tuple[float, Array]:
@@ -43,8 +46,11 @@ def _rate(fit: Callable[[Array], Any], data: Array, batch: bool) -> tuple[float,
         return [(one, one.params, batch or one.bse) for one in fits]
 
     timed(lambda: work(2))  # Imports and compiling are timed for no tool.
-    seconds, done = timed(lambda: work(len(data)))
-    return len(data) / seconds, np.hstack([one.llf for one, *_ in done])
+    rounds: list[float] = []
+    while sum(rounds) < _LEAST_SECONDS:
+        seconds, done = timed(lambda: work(len(data)))
+        rounds.append(seconds)
+    return len(data) / fmean(rounds), np.hstack([one.llf for one, *_ in done])
 
 
 def _averaged(y: Array) -> ss.RegressionFit:
@@ -158,6 +164,8 @@ def growth(size: float) -> Rows:
 def pipeline(size: float) -> Rows:
     yield "The whole default run", "Measured"
     spent: dict[str, float] = defaultdict(float)
+    series = ma1(ceil(5000 * size), 50)
+    before = r_peer("zero", series)
     with TemporaryDirectory() as folder:
         options = [f"--cores={_CORES}", f"--directory={folder}", f"--snakefile={ROOT}/Snakefile"]
         start = perf_counter()
@@ -172,8 +180,8 @@ def pipeline(size: float) -> Rows:
                     spent[job["rule"]] += job["seconds"]
     spent["start-up, scheduling and idle"] = _CORES * wall - sum(spent.values())
     yield "Wall time", f"{wall:.1f} s"
-    peer = r_peer("zero", ma1(ceil(1000 * size), 50))
-    ratio = f"{_PAPER_FITS / peer[0] / wall:.1f}×" if peer else "skipped"
+    in_r = [_PAPER_FITS / peer[0] for peer in (before, r_peer("zero", series)) if peer]
+    ratio = f"{fmean(in_r) / wall:.1f}×" if in_r else "skipped"
     yield f"Against R arima on {_PAPER_FITS:,} fits, extrapolated (target 5×)", ratio
     for stage, seconds in sorted(spent.items(), key=lambda item: -item[1]):
         yield stage, f"{seconds:.1f} core-seconds"
