@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from shortseries.reading.cells import Options, gather
-from shortseries.reading.layout import find_table
+from shortseries.data.files.cells import Options, gather
+from shortseries.data.files.layout import find_table
 
 Columns = dict[str, np.ndarray]
 Process = Callable[[np.random.Generator, int], Columns]

@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 import shortseries as ss
 from benchmarks.tools import SHORTFALL, Rows, ma1
 from shortseries.arrays import Array
-from shortseries.estimators.regression.arma import (
+from shortseries.models.error_models.arma import (
     from_partial_correlations,
     to_partial_correlations,
 )

@@ -11,18 +11,18 @@ from collections.abc import Callable
 from itertools import permutations
 from pathlib import Path
 
-from shortseries.pipeline.config import load_config
-from shortseries.pipeline.plan import Plan
-from shortseries.pipeline.stages.summarising import reduce_cells
-from shortseries.reporting.claims import TOO_CLOSE
-from shortseries.reporting.comparison import Printed, counted, read_printed
-from shortseries.reporting.summaries import Summary
-from shortseries.reporting.verdicts import Verdicts
-from shortseries.reporting.versions import Version
-from shortseries.studies.flores_serrano import versions as flores_serrano
-from shortseries.studies.laskar_king import versions as laskar_king
-from shortseries.studies.papers import PAPERS
-from shortseries.studies.peiris import versions as peiris
+from shortseries.replication.pipeline.config import load_config
+from shortseries.replication.pipeline.plan import Plan
+from shortseries.replication.pipeline.stages.summarising import reduce_cells
+from shortseries.replication.studies.flores_serrano import versions as flores_serrano
+from shortseries.replication.studies.laskar_king import versions as laskar_king
+from shortseries.replication.studies.papers import PAPERS
+from shortseries.replication.studies.peiris import versions as peiris
+from shortseries.replication.summaries import Summary
+from shortseries.replication.verdicts.claims import TOO_CLOSE
+from shortseries.replication.verdicts.comparison import Printed, counted, read_printed
+from shortseries.replication.verdicts.records import Verdicts
+from shortseries.replication.verdicts.versions import Version
 
 _SIMULATED: dict[str, Callable[..., list[Version]]] = {
     "laskar_king": laskar_king.versions,

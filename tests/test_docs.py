@@ -1,6 +1,6 @@
 """Every example in the docs runs as written, in an empty folder.
 
-The fifth paper of architecture.md needs a checkout, and so is in pipeline/test_runs.py.
+The fifth paper of architecture.md needs a checkout, and so is in replication/pipeline/test_runs.py.
 """
 
 import os
@@ -13,8 +13,8 @@ import pandas as pd
 import pytest
 
 from shortseries.locations import ROOT
-from shortseries.pipeline.config import load_config
-from shortseries.pipeline.plan import Plan
+from shortseries.replication.pipeline.config import load_config
+from shortseries.replication.pipeline.plan import Plan
 
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r'^```(python|sh|yaml)(?: title="(.+?)")?\n(.*?)^```', re.M | re.S)

@@ -10,25 +10,25 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that a pipeline job imports, and depends on, only what it runs.
 _HOMES = {
-    "ARMA": "estimators.regression.arma",
+    "ARMA": "models.error_models.arma",
     "Advice": "advisor",
-    "BoundaryWarning": "estimators.errors",
-    "ConvergenceWarning": "estimators.errors",
-    "Covariance": "estimators.regression.covariances",
-    "ErrorComponents": "estimators.regression.covariances",
-    "Heteroscedastic": "estimators.regression.covariances",
-    "InputError": "estimators.errors",
-    "PanelFit": "estimators.panel",
-    "RegressionFit": "estimators.regression.result",
-    "Status": "estimators.status",
-    "VMAFit": "estimators.vma",
+    "BoundaryWarning": "exceptions",
+    "ConvergenceWarning": "exceptions",
+    "Covariance": "models.error_models.covariances",
+    "ErrorComponents": "models.error_models.covariances",
+    "Heteroscedastic": "models.error_models.covariances",
+    "InputError": "exceptions",
+    "PanelFit": "panel",
+    "RegressionFit": "regression",
+    "Status": "status",
+    "VMAFit": "vma",
     "advise": "advisor",
-    "cox_solomon_test": "estimators.panel",
-    "estimate_binomial": "estimators.binomial",
-    "estimate_exponential": "estimators.exponential",
-    "fit_ar1_panel": "estimators.panel",
-    "fit_regression": "estimators.regression.fitting",
-    "fit_vma": "estimators.vma",
+    "cox_solomon_test": "models.panel.cox_solomon",
+    "estimate_binomial": "iid",
+    "estimate_exponential": "exponential",
+    "fit_ar1_panel": "panel",
+    "fit_regression": "fitting",
+    "fit_vma": "vma_fitting",
     "load_nile": "datasets",
     "pitman_closeness": "montecarlo.measures",
     "relative_efficiency": "montecarlo.measures",
@@ -39,25 +39,25 @@ if TYPE_CHECKING:
     from shortseries.advisor import Advice as Advice
     from shortseries.advisor import advise as advise
     from shortseries.datasets import load_nile as load_nile
-    from shortseries.estimators.binomial import estimate_binomial as estimate_binomial
-    from shortseries.estimators.errors import BoundaryWarning as BoundaryWarning
-    from shortseries.estimators.errors import ConvergenceWarning as ConvergenceWarning
-    from shortseries.estimators.errors import InputError as InputError
-    from shortseries.estimators.exponential import estimate_exponential as estimate_exponential
-    from shortseries.estimators.panel import PanelFit as PanelFit
-    from shortseries.estimators.panel import cox_solomon_test as cox_solomon_test
-    from shortseries.estimators.panel import fit_ar1_panel as fit_ar1_panel
-    from shortseries.estimators.regression.arma import ARMA as ARMA
-    from shortseries.estimators.regression.covariances import Covariance as Covariance
-    from shortseries.estimators.regression.covariances import ErrorComponents as ErrorComponents
-    from shortseries.estimators.regression.covariances import Heteroscedastic as Heteroscedastic
-    from shortseries.estimators.regression.fitting import fit_regression as fit_regression
-    from shortseries.estimators.regression.result import RegressionFit as RegressionFit
-    from shortseries.estimators.status import Status as Status
-    from shortseries.estimators.vma import VMAFit as VMAFit
-    from shortseries.estimators.vma import fit_vma as fit_vma
+    from shortseries.exceptions import BoundaryWarning as BoundaryWarning
+    from shortseries.exceptions import ConvergenceWarning as ConvergenceWarning
+    from shortseries.exceptions import InputError as InputError
+    from shortseries.exponential import estimate_exponential as estimate_exponential
+    from shortseries.fitting import fit_regression as fit_regression
+    from shortseries.iid import estimate_binomial as estimate_binomial
+    from shortseries.models.error_models.arma import ARMA as ARMA
+    from shortseries.models.error_models.covariances import Covariance as Covariance
+    from shortseries.models.error_models.covariances import ErrorComponents as ErrorComponents
+    from shortseries.models.error_models.covariances import Heteroscedastic as Heteroscedastic
+    from shortseries.models.panel.cox_solomon import cox_solomon_test as cox_solomon_test
     from shortseries.montecarlo.measures import pitman_closeness as pitman_closeness
     from shortseries.montecarlo.measures import relative_efficiency as relative_efficiency
+    from shortseries.panel import PanelFit as PanelFit
+    from shortseries.panel import fit_ar1_panel as fit_ar1_panel
+    from shortseries.regression import RegressionFit as RegressionFit
+    from shortseries.status import Status as Status
+    from shortseries.vma import VMAFit as VMAFit
+    from shortseries.vma_fitting import fit_vma as fit_vma
 
 
 def __getattr__(name: str) -> Any:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from reading.files import CLEAN, MONTHS, N, X, Y, estimates, like, output, refusal
+from data.samples import CLEAN, MONTHS, N, X, Y, estimates, like, output, refusal
 
 import shortseries as ss
 from shortseries.cli.main import main

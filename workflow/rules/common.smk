@@ -5,18 +5,18 @@ from pathlib import Path
 # In a checkout or a wheel, the workflow runs the package that came with it, whichever is installed.
 root = Path(str(workflow.current_basedir)).parents[1]
 for package in (root / "src" / "shortseries", root.parent):
-    if (launch := package / "pipeline" / "launch.py").is_file():
+    if (launch := package / "replication/pipeline/launch.py").is_file():
         runpy.run_path(str(launch))["pin_package"]()
         break
 
-from shortseries.provenance.watch import watch_our_files
+from shortseries.replication.pipeline.watch import watch_our_files
 
 # From here on our modules load from their source, and never from stale bytecode.
 watch_our_files()
 
-from shortseries.estimators.errors import InputError
-from shortseries.pipeline.invocation import ENVIRONMENT
-from shortseries.pipeline.workflow import Pipeline
+from shortseries.exceptions import InputError
+from shortseries.replication.pipeline.invocation import ENVIRONMENT
+from shortseries.replication.pipeline.workflow import Pipeline
 
 try:
     pipeline = Pipeline(workflow, config)

@@ -1,5 +1,5 @@
 # simulate -> estimate -> aggregate -> judge -> render. Every study runs through these rules, and
-# each calls the function of its own name in src/shortseries/pipeline/stages/.
+# each calls the function of its own name in src/shortseries/replication/pipeline/stages/.
 
 
 rule simulate:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from shortseries.advisor.weighing import MATERIAL_GAIN, USUAL
-from shortseries.estimators.regression.result import RegressionFit
+from shortseries.advisor.ranking import MATERIAL_GAIN, USUAL
 from shortseries.montecarlo.measures import Measure
+from shortseries.regression import RegressionFit
 
 LONGEST = 2000
 

@@ -9,20 +9,20 @@ import pandas as pd
 
 from shortseries.advisor.advice import LONGEST, Advice
 from shortseries.advisor.power import Plan, checked_plan, power_table
-from shortseries.advisor.trials import Setting, run_trial
-from shortseries.advisor.weighing import calibrate, coefficient_coverage, rank
+from shortseries.advisor.ranking import calibrate, coefficient_coverage, rank
+from shortseries.advisor.simulation import Setting, run_trial
 from shortseries.arrays import Array
-from shortseries.estimators.errors import InputError
-from shortseries.estimators.gls.criteria import fewest_observations
-from shortseries.estimators.inputs import choose, whole_number
-from shortseries.estimators.intake import owned, owned_with_regressors
-from shortseries.estimators.labelled.kinds import Regressors, Time, Values
-from shortseries.estimators.labelled.moments import Moment
-from shortseries.estimators.labelled.series import series_data
-from shortseries.estimators.methods import METHODS
-from shortseries.estimators.regression.problem import TRENDS, Problem
-from shortseries.estimators.regression.result import RegressionFit
-from shortseries.estimators.results import check_alpha
+from shortseries.data.conversion import choose, whole_number
+from shortseries.data.copies import owned, owned_with_regressors
+from shortseries.data.series import series_data
+from shortseries.data.time.lookup import Moment
+from shortseries.data.types import Regressors, Time, Values
+from shortseries.exceptions import InputError
+from shortseries.models.gls.criteria import fewest_observations
+from shortseries.options import METHODS
+from shortseries.regression import RegressionFit
+from shortseries.results import check_alpha
+from shortseries.specification import TRENDS, Problem
 
 _PLAUSIBLE_ALPHA = 0.01
 _USUAL_REPLICATIONS, _USUAL_VALUES = 4000, 240_000

@@ -9,10 +9,10 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from shortseries.advisor.trials import draws
-from shortseries.estimators.errors import InputError
-from shortseries.estimators.inputs import as_floats
-from shortseries.estimators.regression.fitting import fit_regression
+from shortseries.advisor.simulation import draws
+from shortseries.data.conversion import as_floats
+from shortseries.exceptions import InputError
+from shortseries.fitting import fit_regression
 from shortseries.montecarlo.measures import Measure, mean
 
 _SHORTEST, _MOST_REPLICATIONS, _FINE_ENOUGH = 8, 2000, 1.02

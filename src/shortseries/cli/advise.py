@@ -10,9 +10,9 @@ from shortseries import advisor
 from shortseries.advisor.advising import advise_on
 from shortseries.cli import options
 from shortseries.cli.output import Output, show
-from shortseries.estimators.errors import InputError
-from shortseries.estimators.regression.differencing import Differencing
-from shortseries.estimators.regression.problem import Problem
+from shortseries.exceptions import InputError
+from shortseries.models.differencing import Differencing
+from shortseries.specification import Problem
 
 
 def _show_progress(done: int, total: int) -> None:

@@ -10,20 +10,20 @@ import click
 from shortseries.cli import interrupted, options
 from shortseries.cli.output import Output, add_forecasts, fit_each, forecast_records, show
 from shortseries.cli.tables import pvalue
-from shortseries.estimators.errors import InputError
-from shortseries.estimators.methods import METHODS
-from shortseries.estimators.regression.covariances import (
+from shortseries.covariances import SPELLINGS, spelt
+from shortseries.data.files import Table
+from shortseries.exceptions import InputError
+from shortseries.models.differencing import Differencing
+from shortseries.models.error_models.covariances import (
     Covariance,
     ErrorComponents,
     Heteroscedastic,
 )
-from shortseries.estimators.regression.differencing import Differencing
-from shortseries.estimators.regression.errors import SPELLINGS, spelt
-from shortseries.estimators.regression.prediction import future_changes
-from shortseries.estimators.regression.problem import Problem, needs_order
-from shortseries.estimators.regression.result import RegressionFit
-from shortseries.estimators.regression.solving import MOST_AVERAGED
-from shortseries.reading import Table
+from shortseries.models.forecasting import future_changes
+from shortseries.models.regression import MOST_AVERAGED
+from shortseries.options import METHODS
+from shortseries.regression import RegressionFit
+from shortseries.specification import Problem, needs_order
 
 _ERRORS = f"{SPELLINGS}, het:COL or groups:COL"
 _MOST_CHECKED = 100_000

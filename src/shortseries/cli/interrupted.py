@@ -7,9 +7,9 @@ import pandas as pd
 
 from shortseries.cli.output import Output
 from shortseries.cli.tables import interval, pvalue
-from shortseries.estimators.regression.interruption import Interruption
-from shortseries.estimators.regression.result import RegressionFit
-from shortseries.estimators.times.timeline import time_texts
+from shortseries.data.time.timeline import time_texts
+from shortseries.interruption import Interruption
+from shortseries.regression import RegressionFit
 
 _INTERVALS = {
     "averaged": (

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from shortseries import __version__
-from shortseries.estimators.errors import InputError
+from shortseries.exceptions import InputError
 
 _COMMANDS = {
     "fit": "Fit a regression with MA, AR or other errors to one series.",

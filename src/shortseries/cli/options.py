@@ -8,14 +8,14 @@ from typing import Any, TypedDict
 
 import click
 
-from shortseries.estimators.errors import InputError
-from shortseries.estimators.inputs import listed
-from shortseries.estimators.labelled.series import SeriesData, series_data
-from shortseries.estimators.methods import INFERENCES
-from shortseries.estimators.times.spellings import FREQUENCIES
-from shortseries.reading import Options, Table, read_table
-from shortseries.reading.selection import Selection, TimeChoice, select, where
-from shortseries.reading.times import refuse_unclear_row
+from shortseries.data.conversion import listed
+from shortseries.data.files import Options, Table, read_table
+from shortseries.data.files.selection import Selection, TimeChoice, select, where
+from shortseries.data.files.times import refuse_unclear_row
+from shortseries.data.series import SeriesData, series_data
+from shortseries.data.time.spellings import FREQUENCIES
+from shortseries.exceptions import InputError
+from shortseries.options import INFERENCES
 
 FILE = click.Path(dir_okay=False, allow_dash=True, path_type=Path)
 _OUTPUT = click.Path(dir_okay=False, path_type=Path)

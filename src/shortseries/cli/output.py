@@ -18,8 +18,8 @@ import pandas as pd
 from shortseries import __version__
 from shortseries.cli.options import Shared
 from shortseries.cli.tables import side_by_side
-from shortseries.estimators.errors import BoundaryWarning, ConvergenceWarning, InputError
-from shortseries.estimators.status import Status
+from shortseries.exceptions import BoundaryWarning, ConvergenceWarning, InputError
+from shortseries.status import Status
 
 _IMAGES = (".png", ".svg", ".pdf")
 _SIX_DIGITS = "{:.6g}".format
@@ -172,7 +172,7 @@ def _image(draw: Callable[[], Any], suffix: str) -> bytes:
 
 
 def _page(output: Output, tables: dict[str, pd.DataFrame]) -> str:
-    from shortseries.reporting.templating import render
+    from shortseries.replication.report.templating import render
 
     images = {
         name: b64encode(_image(draw, ".svg")).decode() for name, draw in _drawings(output).items()

@@ -8,12 +8,12 @@ import numpy as np
 
 from shortseries.cli import options
 from shortseries.cli.output import add_forecasts, fit_each, show
-from shortseries.estimators.errors import InputError
-from shortseries.estimators.inputs import listed
-from shortseries.estimators.labelled.panels import Panels
-from shortseries.estimators.methods import METHODS
-from shortseries.estimators.panel import PanelFit
-from shortseries.reading.panels import long_panel, wide_panel
+from shortseries.data.conversion import listed
+from shortseries.data.files.panels import long_panel, wide_panel
+from shortseries.data.panels import Panels
+from shortseries.exceptions import InputError
+from shortseries.options import METHODS
+from shortseries.panel import PanelFit
 
 
 def _notes_on_gaps(panels: Panels) -> list[str]:

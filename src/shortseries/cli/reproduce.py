@@ -7,18 +7,18 @@ from pathlib import Path
 
 import click
 
-from shortseries.estimators.errors import InputError
+from shortseries.exceptions import InputError
 from shortseries.locations import PACKAGE, ROOT
-from shortseries.pipeline.targets import no_such_target
+from shortseries.replication.pipeline.targets import no_such_target
 
 _RULES = {"check": "Compare with the reference", "update_reference": "Lock a new reference"}
 
 
 def _short_targets(configs: list[Path], directory: Path) -> dict[str, tuple[str, list[str]]]:
     """Each short name, with its title and the files that it stands for."""
-    from shortseries.pipeline.config import load_config, read_yaml
-    from shortseries.pipeline.invocation import Invocation
-    from shortseries.pipeline.plan import Plan
+    from shortseries.replication.pipeline.config import load_config, read_yaml
+    from shortseries.replication.pipeline.invocation import Invocation
+    from shortseries.replication.pipeline.plan import Plan
 
     invocation = Invocation(configfiles=configs, directory=directory.resolve())
     plan = Plan(load_config(*map(read_yaml, configs)), invocation)
@@ -36,7 +36,7 @@ def _defer_to_checkout() -> None:
     here = Path.cwd().resolve()
     source = here / "src"
     package = (source / "shortseries").resolve()
-    if package != PACKAGE and (package / "pipeline" / "launch.py").is_file():
+    if package != PACKAGE and (package / "replication/pipeline/launch.py").is_file():
         click.echo(f"Using the checkout in {here}.", err=True)
         path = os.pathsep.join(filter(None, [str(source), os.environ.get("PYTHONPATH")]))
         command = [sys.executable, "-m", "shortseries", *sys.argv[1:]]

@@ -7,13 +7,13 @@ import click
 
 from shortseries.cli import options
 from shortseries.cli.output import add_forecasts, fit_each, show
-from shortseries.estimators.errors import InputError
-from shortseries.estimators.inputs import listed
-from shortseries.estimators.labelled.vectors import VectorData, vector_data
-from shortseries.estimators.methods import METHODS
-from shortseries.estimators.vma.fitting import fit_vectors
-from shortseries.reading import Table
-from shortseries.reading.selection import TimeChoice, select
+from shortseries.data.conversion import listed
+from shortseries.data.files import Table
+from shortseries.data.files.selection import TimeChoice, select
+from shortseries.data.vectors import VectorData, vector_data
+from shortseries.exceptions import InputError
+from shortseries.options import METHODS
+from shortseries.vma_fitting import fit_vectors
 
 # More than a model of the first order can hold.
 _MOST_SERIES = 25

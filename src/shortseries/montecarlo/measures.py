@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from shortseries.arrays import Array
-from shortseries.estimators.errors import InputError
+from shortseries.exceptions import InputError
 
 
 class Measure(NamedTuple):

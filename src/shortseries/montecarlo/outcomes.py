@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 if TYPE_CHECKING:
-    from shortseries.estimators.results import Fit
+    from shortseries.results import Fit
 
 # Arrays by name, with one row a replication.
 Outcomes = dict[str, NDArray[Any]]

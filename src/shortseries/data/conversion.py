@@ -1,0 +1,88 @@
+"""Checks of options, and users' lists and arrays as floats."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shortseries.arrays import Array
+from shortseries.exceptions import InputError
+
+# Noise this small beside the data's size is what rounding leaves of a perfect fit.
+ROUNDING = 8 * np.finfo(float).eps
+
+
+def choose(name: str, value: Any, options: Sequence[str]) -> None:
+    if not (isinstance(value, str) and value in options):
+        raise InputError(f"unknown {name} {value!r}; use {', '.join(options)}")
+
+
+def whole_number(name: str, value: Any, least: int = 1, most: int | None = None) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    if most is not None and value > most:
+        raise InputError(f"{name} is limited to {most:,}, not {value:,}")
+    return int(value)
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    texts = [str(name)[:40] for name in names]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def no_column(name: object, columns: Iterable[object]) -> str:
+    """Says that a column is absent, with the near names and the first few."""
+    texts = {str(column).casefold(): str(column) for column in columns}
+    near = [texts[match] for match in get_close_matches(str(name).casefold(), texts, 3, 0.7)]
+    guess = f" (did you mean {' or '.join(near)}?)" if near else ""
+    return f"no column is called {name!r}{guess}; the columns are: {listed(texts.values())}"
+
+
+def as_floats(name: str, data: Any) -> Array:
+    """An array in which None, pandas' NA and masked values are NaN."""
+    try:
+        if isinstance(data, pd.Series | pd.DataFrame):
+            kinds = [data.dtype] if data.ndim == 1 else data.dtypes
+            kinds = [k.categories.dtype if k.name == "category" else k for k in kinds]
+            if any(kind.kind in "mMc" or isinstance(kind, pd.PeriodDtype) for kind in kinds):
+                raise TypeError("it holds dates or complex numbers")
+            return data.to_numpy(dtype=float, na_value=np.nan)
+        if isinstance(data, np.ma.MaskedArray):
+            return np.ma.filled(data.astype(float), np.nan)
+        values = np.asarray(data)
+        if values.dtype.kind in "mMc":
+            raise TypeError("it holds dates or complex numbers")
+        if values.dtype.kind == "O":
+            values = np.where(pd.isna(values), np.nan, values)
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        cause = "its rows have unequal lengths" if "inhomogeneous" in str(error) else error
+        raise InputError(f"{name} must hold only real numbers, but {cause}") from None
+
+
+def refuse_infinite(name: str, values: Array, index: pd.Index | None = None) -> None:
+    if np.isinf(values).any():
+        place = np.argwhere(np.isinf(values))[0].tolist()
+        label = "" if index is None else f" (label {index[place[0]]})"
+        raise InputError(f"{name} has an infinite value at position {place}{label}")
+
+
+def index_of(data: Any, length: int) -> pd.Index:
+    return data.index if isinstance(data, pd.Series | pd.DataFrame) else pd.RangeIndex(length)
+
+
+def column_names(data: Any, count: int, prefix: str) -> list[str]:
+    if isinstance(data, pd.DataFrame):
+        return [str(name) for name in data.columns]
+    if isinstance(data, pd.Series) and data.name is not None:
+        return [str(data.name)]
+    return [f"{prefix}{number}" for number in range(1, count + 1)]
+
+
+def refuse_repeated(names: list[str]) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"two parameters would be called {repeated[0]!r}; rename the column")

@@ -1,0 +1,69 @@
+"""What a cell holds, and what a table's columns hold."""
+
+from collections import Counter
+from enum import Enum, auto
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from shortseries.data.files.cells import Cells
+from shortseries.data.files.numbers import is_missing, is_number
+from shortseries.data.time.spellings import CALENDAR_KINDS, spelling_of
+from shortseries.exceptions import InputError
+
+_SAMPLED_ROWS, _SAMPLED_CELLS = 200, 40_000
+
+
+class Kind(Enum):
+    BLANK = auto()
+    MISSING = auto()
+    NUMBER = auto()
+    TIME = auto()
+    TEXT = auto()
+
+
+@lru_cache(maxsize=4096)
+def kind_of(cell: str) -> Kind:
+    if not cell or is_missing(cell):
+        return Kind.MISSING if cell else Kind.BLANK
+    if is_number(cell):
+        return Kind.NUMBER
+    is_time = len(cell) < 60 and spelling_of(cell).kind in (
+        *CALENDAR_KINDS,
+        "pair",
+        "month name",
+        "clock",
+    )
+    return Kind.TIME if is_time else Kind.TEXT
+
+
+class Shape(NamedTuple):
+    """The columns that mostly hold numbers, or times, and those that hold anything."""
+
+    numbers: list[int]
+    times: list[int]
+    used: list[int]
+
+
+def spread(count: int, most: int) -> np.ndarray:
+    return np.unique(np.linspace(0, count - 1, min(count, most)).astype(int))
+
+
+def shape_of(cells: Cells) -> Shape:
+    """Judged by rows from all through the file, so that a long preamble does not decide."""
+    width = cells.text.shape[1]
+    sample = cells.text[spread(len(cells), max(8, min(_SAMPLED_ROWS, _SAMPLED_CELLS // width)))]
+    rows = [kinds for row in sample.tolist() if Kind.NUMBER in (kinds := list(map(kind_of, row)))]
+    if not rows:
+        raise InputError("has no numbers; if its columns were not found, give --delimiter")
+    shape = Shape([], [], [])
+    for column, count in enumerate(map(Counter, zip(*rows, strict=True))):
+        if count[Kind.NUMBER] > count[Kind.TIME] + count[Kind.TEXT]:
+            shape.numbers.append(column)
+        elif count[Kind.TIME] > count[Kind.TEXT]:
+            shape.times.append(column)
+        if count[Kind.BLANK] < 0.8 * len(rows):
+            shape.used.append(column)
+    filled = sorted(set(shape.numbers) & set(shape.used))
+    return shape._replace(numbers=filled or shape.numbers)

@@ -1,0 +1,134 @@
+"""Find the table in a file's cells, among comments, titles, blank rows and summaries."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from shortseries.arrays import Indices
+from shortseries.data.conversion import listed
+from shortseries.data.files.cells import Cells, Options
+from shortseries.data.files.header import Row, find_header
+from shortseries.data.files.kinds import Kind, Shape, kind_of, shape_of
+from shortseries.data.files.summaries import without_summaries
+from shortseries.data.time.spellings import frequency_of, spelling_of
+from shortseries.exceptions import InputError
+
+_FIRST_COLUMNS = 10
+
+
+class Layout(NamedTuple):
+    """Each row of ``headers`` has a name for every column of ``body``. The first is the best."""
+
+    headers: list[Row]
+    body: Cells
+
+
+def _comments(cells: Cells) -> np.ndarray:
+    """A # can also head a column of row numbers, or start an error such as #DIV/0!."""
+    comments = np.strings.startswith(cells.text[:, 0], "#")
+    comments[comments] = [
+        bool(re.match(r"#+ |##[^#]", first))
+        or (first == "#" and (cells.delimiter == " " or not any(rest)))
+        for first, *rest in cells.text[comments].tolist()
+    ]
+    return comments
+
+
+def _repeats(body: Cells, header: Row) -> np.ndarray:
+    same = body.text[:, -1] == header[-1]
+    same[same] = (body.text[same] == np.array(header)).all(axis=1)
+    return same
+
+
+def _only(cells: Cells, kept: np.ndarray) -> Cells:
+    return cells if kept.all() else cells.take(np.flatnonzero(kept))
+
+
+def _refuse_unclear_blanks(body: Cells, blank: np.ndarray) -> None:
+    """In a single column a blank row could be a missing value, unless every other row is blank."""
+    inside = blank[(blank > body.rows[0]) & (blank < body.rows[-1])]
+    if len(inside) and np.ptp(steps := np.diff(body.rows)):
+        raise InputError(
+            f"row {body.rows[(steps > steps.min()).argmax()] + 1}, column 1: a blank row could be "
+            "a missing value; write NA there, or delete the row"
+        )
+
+
+def _refuse_extra_cells(body: Cells, width: int) -> None:
+    if body.delimiter and (beyond := (body.text[:, width:] != "").any(axis=1)).any():
+        raise InputError(
+            f"row {body.rows[beyond.argmax()]}, column {width + 1}: more cells than the header "
+            "has; add the absent name, or put quotes round a number with a comma in it"
+        )
+
+
+def _blank_ragged_ends(body: Cells, shape: Shape, width: int, notes: list[str]) -> None:
+    """Where stars have run together in place of spaces, the cells after them have no column."""
+    for row in np.flatnonzero(body.lengths < width) if body.delimiter == " " else []:
+        cells = body.text[row]
+        stars = [column for column in shape.numbers if "**" in cells[column]]
+        if stars and kind_of(cells[0]) != Kind.TEXT:
+            notes.append(f"Row {body.rows[row]} is short, and was read up to {cells[stars[0]]}.")
+            cells[stars[0] :] = ""
+
+
+def _of_frequency(layout: Layout, wanted: str) -> Layout:
+    """The rows, or in a wide table the columns, whose times are of one frequency."""
+    (names, *_), body = layout.headers or [[]], layout.body
+    for cells in (*body.text.T[:_FIRST_COLUMNS], names):
+        found = pd.Series([frequency_of(spelling_of(cell)) for cell in cells], dtype=object)
+        if found.count() <= len(found) / 2:
+            continue
+        if not (kept := found == wanted).any():
+            have = listed(found.dropna().unique())
+            raise InputError(f"has no {wanted} times for --frequency; they are {have}")
+        positions = np.flatnonzero(kept | found.isna())
+        if cells is names:
+            return _columns(layout, positions)
+        return layout._replace(body=body.take(positions))
+    raise InputError("has no column of dates or periods for --frequency to choose among")
+
+
+def _columns(layout: Layout, used: Indices) -> Layout:
+    headers = [[row[i] for i in used] for row in layout.headers]
+    return Layout(headers, layout.body.take(slice(None), used))
+
+
+@np.errstate(all="ignore")
+def find_table(cells: Cells, options: Options, wide: bool, notes: list[str]) -> Layout:
+    if cells.names is not None:
+        if not len(cells):
+            raise InputError("has a header but no data")
+        headers, body, blank, width = [cells.names], cells, np.empty(0), len(cells.names)
+    else:
+        filled, comments = (cells.text != "").any(axis=1), _comments(cells)
+        if not (kept := filled & ~comments).any():
+            raise InputError("is empty")
+        above = np.flatnonzero(comments[: kept.argmax()])
+        comment = cells.text[above[-1]].tolist() if len(above) else []
+        blank, cells = cells.rows[~filled], _only(cells, kept)
+        shape = shape_of(cells)
+        headers, start, width, said = find_header(cells, shape, wide, comment, options.header)
+        notes += said
+        if not len(body := cells.take(slice(start, None))):
+            raise InputError("has a header but no data")
+        # Files that were pasted together repeat their header.
+        if headers and (again := _repeats(body, headers[0])).any():
+            notes.append(f"The header is repeated in {again.sum()} row(s), which were left out.")
+            body = _only(body, ~again)
+        _blank_ragged_ends(body, shape, width, notes)
+    if options.frequency:
+        headers, body = _of_frequency(Layout(headers, body), options.frequency)
+    names = headers[0] if headers else [""] * body.text.shape[1]
+    if not options.keep_rows:
+        body = without_summaries(body, shape_of(body), names, options.decimal, notes)
+    _refuse_extra_cells(body, width)
+    used = np.flatnonzero((body.text != "").any(axis=0) | (np.array(names) != ""))
+    if len(used) == 1:
+        _refuse_unclear_blanks(body, blank)
+    elif ((blank > body.rows[0]) & (blank < body.rows[-1])).any():
+        notes.append("Blank rows were left out. Write NA for a missing value.")
+    layout = Layout(headers, body)
+    return _columns(layout, used) if len(used) < len(names) else layout

@@ -1,0 +1,213 @@
+"""Rows among the data that are not data: totals, subtotals, statistics and footnotes.
+
+A row with a valid time is data. Any other goes if its label says so, or if it sums up other rows
+more exactly than data would by chance.
+"""
+
+import re
+import warnings
+
+import numpy as np
+
+from shortseries.arrays import Array
+from shortseries.data.conversion import listed
+from shortseries.data.files.arithmetic import coincidence
+from shortseries.data.files.cells import Cells
+from shortseries.data.files.kinds import Kind, Shape, kind_of, spread
+from shortseries.data.files.numbers import decimal_mark, parse_column
+from shortseries.data.time.candidates import runs
+from shortseries.data.time.numeric_dates import are_years
+from shortseries.data.time.vocabulary import names_occasion, names_time
+from shortseries.data.totals import names_summary, names_total
+
+# The largest chance of a coincidence at which a row is left out: if nothing else marks it, if it
+# lacks its time or has a telling label, and if it also stands at the foot.
+_UNMARKED, _MARKED, _MARKED_FOOT = 3e-5, 0.01, 0.3
+_ALWAYS, _NEVER = 1.0, -1.0
+_LONGEST_FOOT, _LONGEST_BLOCK, _MOST_COLUMNS, _MOST_ROWS = 12, 400, 30, 50_000
+
+
+def _values(body: Cells, columns: list[int], mark: str | None) -> Array:
+    values = np.empty((len(body), len(columns)))
+    for target, column in zip(values.T, columns, strict=True):
+        cells = body.text[:, column]
+        own = "." if body.exact is not None else mark or decimal_mark(cells[:200].tolist()) or "."
+        target[:] = parse_column(cells, own).values
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _in_years(values: Array) -> bool:
+    return are_years(np.nanmedian(values, keepdims=True).round())
+
+
+def _is_time(values: Array, name: str, first: bool) -> bool:
+    """Numbers that run as times do: under a time's name, or counting in the first column."""
+    known = values[np.isfinite(values)][:200]
+    counts = first and np.count_nonzero(np.diff(known)) > 0.7 * len(known)
+    if names_time(name):
+        return _in_years(values) or runs(known)
+    return bool(counts and runs(known))
+
+
+def _lacks_number(times: Array) -> np.ndarray:
+    """A spreadsheet's total also adds up the column of times."""
+    before = np.nancumsum(times) - times
+    return np.isnan(times) | ((times == before) & (times > 2 * np.roll(times, 1)))
+
+
+def _lacks_date(cells: np.ndarray) -> np.ndarray:
+    within_digits = np.strings.str_len(np.strings.strip(cells, "0123456789-/.:+TZ ")) == 0
+    lacking = ~within_digits | (cells == "")
+    kinds = map(kind_of, cells[lacking].tolist())
+    lacking[lacking] = [kind not in (Kind.TIME, Kind.NUMBER) for kind in kinds]
+    return lacking
+
+
+class _Search:
+    """``kept`` says which rows are data. Each public method looks in one place for the rest."""
+
+    def __init__(self, body: Cells, shape: Shape, names: list[str], mark: str | None) -> None:
+        self._text, self._shape = body.text, shape
+        columns = [shape.numbers[i] for i in spread(len(shape.numbers), _MOST_COLUMNS)]
+        values = _values(body, columns, mark)
+        keys = [i for i, c in enumerate(columns) if _is_time(values[:, i], names[c], c == 0)]
+        keys = keys if len(keys) < len(columns) else []
+        self._values = np.delete(values, keys, axis=1)
+        lacking = {columns[i]: _lacks_number(values[:, i]) for i in keys}
+        lacking |= {column: _lacks_date(body.text[:, column]) for column in shape.times}
+        # A year that is written only in its first row leaves most rows without one.
+        lacking = {column: rows for column, rows in lacking.items() if rows.mean() < 0.45}
+        self._times = list(lacking)
+        self._untimed = np.any(list(lacking.values()), axis=0) | np.full(len(body), not lacking)
+        in_years = any(_in_years(values[:, i]) for i in keys)
+        self._dated = bool(lacking) and (in_years or bool(shape.times))
+        self._distinct = len(set(self._text[:1000, 0].tolist())) > 0.7 * len(self._text[:1000])
+        self.kept = np.ones(len(body), dtype=bool)
+        self.doubtful: list[int] = []
+
+    def label(self, row: int) -> str:
+        cells = self._text[row, :_MOST_COLUMNS].tolist()
+        return " ".join(cell for cell in cells if kind_of(cell) == Kind.TEXT)
+
+    def _chance(self, row: int, start: int, stop: int) -> float:
+        return coincidence(self._values[row], self._values[start:stop][self.kept[start:stop]])
+
+    def _is_footnote(self, row: int) -> bool:
+        """Words without numbers. A lone word in a lone column is more likely a bad value."""
+        label, cells = self.label(row), self._text[row].tolist()
+        kinds = [kind_of(cells[column]) for column in self._shape.numbers]
+        if (Kind.MISSING in kinds and not self._times) or not np.isnan(self._values[row]).all():
+            return False
+        return bool(label or self._times) and (len(cells) > 1 or bool(re.search("[ :]", label)))
+
+    def _limit(self, row: int, at_foot: bool) -> float:
+        """The largest chance of a coincidence at which this row is left out."""
+        if not self._untimed[row]:
+            return _NEVER
+        if at_foot and self._is_footnote(row):
+            return _ALWAYS
+        label, marked = self.label(row), _MARKED_FOOT if at_foot else _MARKED
+        if not self._times:
+            # Among categories, or as a name, a word such as Average or Max may be data.
+            first = self._text[row, 0]
+            alone = self._distinct or (self._text[:, 0] == first).sum() == 1
+            if names_total(label) or (alone and label.lower() in ("mean", "average")):
+                return _ALWAYS if alone and kind_of(first) != Kind.NUMBER else marked
+            return marked if names_summary(label) and alone else _UNMARKED
+        if names_summary(label):
+            return _ALWAYS
+        words = [c for c in self._text[row, self._times].tolist() if kind_of(c) == Kind.TEXT]
+        if words and (names_occasion(label) or not self._dated):
+            return _UNMARKED
+        return _ALWAYS if at_foot and words and not re.search(r"\d", label) else marked
+
+    def foot(self) -> None:
+        """Rows that their labels give away, and above them a block such as mean, sd and maximum."""
+        end = len(self.kept)
+        while end > 1 and self._limit(end - 1, at_foot=True) == _ALWAYS:
+            end -= 1
+        self.kept[end:] = False
+        longest = min(_LONGEST_FOOT if end < _MOST_ROWS else 1, end - 4)
+        for start in range(end - longest, end):
+            if not self._untimed[start:end].all() or self._chance(start, 0, start) > _MARKED_FOOT:
+                continue
+            chances = np.array([self._chance(row, 0, start) for row in range(start, end)])
+            limit = min(self._limit(row, at_foot=True) for row in range(start, end))
+            if chances.max() <= _MARKED_FOOT and chances.min() <= limit:
+                self.kept[start:] = False
+                return
+            if start == end - 1 and chances[0] < _MARKED:
+                self.doubtful.append(start)
+
+    def ends_plainly(self) -> bool:
+        """Spares a long file the search: a sum of so many rows would stand out."""
+        usual, last = self._values[:-_LONGEST_FOOT], self._values[-_LONGEST_FOOT:]
+        far = np.abs(last - np.nanmean(usual, axis=0)) > 6 * np.nanstd(usual, axis=0)
+        untimed = self._times and self._untimed.any()
+        return not (far.any() or untimed or self._limit(-1, at_foot=True) > _UNMARKED)
+
+    def marked_rows(self) -> None:
+        """Rows without a time, or labelled as totals, that sum up the rows before or after them."""
+        marked = np.flatnonzero(self._untimed & self.kept).tolist()
+        if not self._times:
+            marked = [row for row in marked[:_MOST_ROWS] if names_total(self.label(row))]
+        edges = [-1, *marked, len(self.kept)]
+        for before, row, after in zip(edges[:1000], edges[1:], edges[2:], strict=False):
+            chance = min(self._chance(row, before + 1, row), self._chance(row, row + 1, after))
+            self.kept[row] = chance > self._limit(row, at_foot=False)
+
+    def top(self) -> None:
+        if self.kept[0] and self._untimed[0] and 5 < len(self.kept) < _MOST_ROWS:
+            limit = self._limit(0, at_foot=self._is_footnote(0)) if self._times else _UNMARKED / 3
+            self.kept[0] = self._chance(0, 1, len(self.kept)) > limit
+
+    def _next_subtotal(self, start: int) -> int | None:
+        block = np.nan_to_num(self._values[start : start + _LONGEST_BLOCK])
+        before = block.cumsum(axis=0)[1:-1]
+        near = np.isclose(block[2:], before, rtol=1e-3, atol=1e-9) & (before != 0)
+        rows = start + 2 + np.flatnonzero(2 * near.sum(axis=1) >= max(block.shape[1], 1))
+        limit = _MARKED_FOOT if self._times else 2 * _MARKED
+        untimed = rows[self._untimed[rows]].tolist()
+        return next((row for row in untimed if self._chance(row, start, row) < limit), None)
+
+    def subtotals(self) -> None:
+        """Sums of one block after another, from the first row on."""
+        rows: list[int] = []
+        while len(self.kept) < _MOST_ROWS and (
+            row := self._next_subtotal(rows[-1] + 1 if rows else 0)
+        ):
+            rows.append(row)
+        starts = [0, *(row + 1 for row in rows)]
+        chances = [self._chance(row, start, row) for row, start in zip(rows, starts, strict=False)]
+        # The blocks could have ended anywhere, so the evidence must be stronger.
+        if len(rows) > 1 and np.prod(chances) < _UNMARKED / 300:
+            self.kept[rows] = False
+
+
+def without_summaries(
+    body: Cells, shape: Shape, names: list[str], mark: str | None, notes: list[str]
+) -> Cells:
+    with warnings.catch_warnings(action="ignore"):
+        end = body.take(slice(-2000, None))
+        if len(body) > _MOST_ROWS and _Search(end, shape, names, mark).ends_plainly():
+            return body
+        search = _Search(body, shape, names, mark)
+        search.subtotals()
+        search.foot()
+        search.marked_rows()
+        search.top()
+    notes += [
+        f"Row {body.rows[row]} equals a sum or mean of the rows above. It was kept, as it could "
+        "be chance: delete it if it is not data."
+        for row in search.doubtful
+    ]
+    if search.kept.all() or not search.kept.any():
+        return body
+    dropped = [
+        f"{body.rows[row]} ({search.label(row)[:24] or 'no label'})"
+        for row in np.flatnonzero(~search.kept)[:1000]
+    ]
+    notes.append(
+        f"Left out as summaries or footnotes: row(s) {listed(dropped, 6)}. --keep-rows keeps them."
+    )
+    return body.take(np.flatnonzero(search.kept))

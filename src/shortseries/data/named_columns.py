@@ -1,0 +1,102 @@
+"""A series and its regressors, named as columns of a frame or by a formula."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import pandas as pd
+
+from shortseries.arrays import Array, Indices
+from shortseries.data.conversion import refuse_repeated
+from shortseries.data.labels import is_unlabelled, rows_for
+from shortseries.data.regressors import (
+    Columns,
+    Encoding,
+    as_table,
+    has_names,
+    numbered,
+)
+from shortseries.data.time.detection import Noticed
+from shortseries.data.time_column import column, column_list, time_of_rows, with_levels
+from shortseries.data.types import Regressors, Time
+from shortseries.exceptions import InputError
+
+if TYPE_CHECKING:
+    from shortseries.data.formulas.formula import Sides
+
+
+class Encoded(NamedTuple):
+    """Regressors that came ``by_name`` or not. A formula can remove the model's ``constant``."""
+
+    x: Array
+    encoding: Encoding
+    by_name: bool
+    constant: bool
+
+
+def regressor_table(exog: Regressors, rows: pd.Index, labelled: bool) -> pd.DataFrame:
+    """One row for each of ``rows``: by label if both have labels, and else by position."""
+    table = as_table(exog)
+    if labelled and isinstance(exog, pd.Series | pd.DataFrame | dict):
+        own_labels = not isinstance(exog, dict) or not is_unlabelled(table.index)
+        table = table.iloc[rows_for("exog", rows, table.index)] if own_labels else table
+    if len(table) != len(rows):
+        raise InputError(
+            f"exog needs {len(rows)} rows, one for each time, but has shape {table.shape}"
+        )
+    table = table.rename(columns=str) if has_names(exog) else numbered(table)
+    refuse_repeated(list(table.columns))
+    return table
+
+
+@dataclass(frozen=True)
+class NamedModel:
+    """``left`` and ``right`` are the columns that the series and the regressors use."""
+
+    data: pd.DataFrame
+    left: list[str]
+    right: list[str]
+    _regressors: pd.DataFrame
+    _sides: "Sides | None"
+    _constant: bool
+
+    @classmethod
+    def of(cls, y: str, exog: Regressors, data: pd.DataFrame, constant: bool) -> "NamedModel":
+        if not isinstance(data, pd.DataFrame | dict):
+            raise InputError(f"{y!r} names columns, so data= must be a DataFrame that has them")
+        if not len(data := as_table(data)):
+            raise InputError("the data has no rows")
+        table = with_levels(data.index, data).set_axis(data.index)
+        if "~" in y and y not in data:
+            from shortseries.data.formulas.formula import parse
+
+            if exog is not None:
+                raise InputError("give the regressors in the formula or in exog, not in both")
+            sides = parse(y, table, constant)
+            return cls(table, sides.left, sides.right, table[[]], sides, constant)
+        column(table, y)
+        if (names := [] if exog is None else column_list(exog, len(data))) is None:
+            return cls(table, [y], [], regressor_table(exog, data.index, True), None, constant)
+        refuse_repeated([y, *names])
+        return cls(table, [y], names, table[[column(table, n).name for n in names]], None, constant)
+
+    def time(
+        self,
+        rows: pd.Index,
+        time: Time,
+        identifier: str | None = None,
+        series: Indices | None = None,
+    ) -> Noticed:
+        searched = self.data.drop(columns=[*self.left, identifier, "index"], errors="ignore")
+        return time_of_rows(
+            rows, time, self.data, searched=searched, regressors=self.right, series=series
+        )
+
+    def encode(self, places: Indices, series: Indices) -> tuple[pd.Series, Encoded]:
+        if self._sides:
+            from shortseries.data.formulas.formula import evaluate
+
+            y, x, terms = evaluate(self._sides, self.data, places, series)
+            return y, Encoded(x, terms, True, terms.constant)
+        columns = Columns.of(self._regressors, self._constant)
+        x = columns.matrix(self._regressors)
+        return self.data[self.left[0]], Encoded(x, columns, True, self._constant)

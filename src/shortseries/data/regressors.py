@@ -1,0 +1,186 @@
+"""Columns as regressors: numbers stay, categories and text become dummies, dates are refused."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from shortseries.arrays import Array, Indices
+from shortseries.data.conversion import as_floats, listed, no_column, refuse_infinite
+from shortseries.data.time.candidates import holds_dates
+from shortseries.data.time.numeric_dates import coded_readings
+from shortseries.data.time.vocabulary import unit_named
+from shortseries.data.types import Regressors
+from shortseries.exceptions import InputError
+
+_CONSTANT_NAMES = ("const", "constant", "intercept")
+_MOST_LEVELS, MOST_VALUES = 1000, 50_000_000
+
+
+class Encoding(Protocol):
+    """How the columns ``needed`` give the regressors ``names``, for the sample or the future."""
+
+    @property
+    def needed(self) -> list[str]: ...
+
+    @property
+    def names(self) -> list[str]: ...
+
+    def future(self, frame: pd.DataFrame, places: Indices, series: Indices) -> Array: ...
+
+
+def as_table(exog: Regressors) -> pd.DataFrame:
+    """Any regressors as a frame. Columns without names are numbered as pandas numbers them."""
+    if isinstance(exog, pd.DataFrame):
+        return exog
+    if isinstance(exog, pd.Series):
+        return exog.to_frame()
+    try:
+        if isinstance(exog, Mapping):
+            return pd.DataFrame({k: v if np.ndim(v) else [v] for k, v in exog.items()})
+        if isinstance(exog, pd.Categorical | pd.Index):
+            return pd.Series(exog).to_frame()
+        if isinstance(exog, np.ma.MaskedArray):
+            exog = as_floats("exog", exog)
+        if len(shape := np.asarray(exog).shape) in (1, 2):
+            return pd.DataFrame(exog)
+    except ValueError:
+        raise InputError("exog's rows or columns have unequal lengths") from None
+    raise InputError(f"exog must be a column or a table, but has shape {shape}")
+
+
+def _levels(name: str, column: pd.Series) -> list[object] | None:
+    """None for a column of numbers."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return list(column.cat.remove_unused_categories().cat.categories)
+    known, numeric = column.dropna(), column.dtype.kind in "biufc"
+    if numeric and not (
+        unit_named(name) and len(known) and coded_readings(as_floats(name, known), None)
+    ):
+        return None
+    if numeric or holds_dates(pd.Index(known)):
+        raise InputError(
+            f"the regressor {name} holds dates, which are not numbers. Name it as the time, and "
+            'ask for a trend with trend="ct"'
+        )
+    words = pd.to_numeric(known.astype(object), errors="coerce").isna()
+    if not words.any():
+        return None
+    if words.mean() < 0.5:
+        raise InputError(
+            f"the regressor {name} holds numbers, but also {known[words].iloc[0]!r} (label "
+            f"{known.index[words][0]}); mend that, or make the column a category"
+        )
+    levels: list[object] = sorted(known.unique(), key=str)
+    if len(levels) > max(2, len(known) / 2):
+        raise InputError(
+            f"the regressor {name} is text with {len(levels)} different values, such as "
+            f"{levels[0]!r}: too many for dummies"
+        )
+    alike: dict[str, object] = {}
+    for level in levels:
+        if (other := alike.setdefault(" ".join(str(level).casefold().split()), level)) != level:
+            raise InputError(
+                f"the regressor {name} has the categories {other!r} and {level!r}; spell them "
+                "alike, or clearly apart"
+            )
+    return levels
+
+
+def _dummies(name: str, column: pd.Series, levels: list[object]) -> Array:
+    codes, missing = pd.Index(levels).get_indexer(np.asarray(column)), column.isna().to_numpy()
+    if (unknown := (codes < 0) & ~missing).any():
+        raise InputError(
+            f"{name} is {column[unknown].iloc[0]!r}, which the fit has not seen; its categories "
+            f"are: {listed(levels)}"
+        )
+    return np.where(missing[:, None], np.nan, codes[:, None] == np.arange(len(levels)))
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A category's first level is its base. ``full`` has no base, as the model has no constant."""
+
+    levels: dict[str, list[object] | None]
+    full: str | None
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, constant: bool) -> "Columns":
+        levels: dict[str, list[object] | None] = {}
+        has_ones = False
+        for name, column in frame.items():
+            found = _levels(name, column)
+            ones = found is None and bool((as_floats(name, column) == 1).all())
+            if found is not None and len(found) < 1 + constant:
+                raise InputError(f"the regressor {name} has only one category; remove it")
+            # The model's own constant stands for one that statsmodels' add_constant has added.
+            if not (ones and constant and name.casefold() in _CONSTANT_NAMES):
+                levels[name], has_ones = found, has_ones or ones
+        first = next((name for name, found in levels.items() if found), None)
+        columns = cls(levels, None if constant or has_ones else first)
+        if (k := len(columns.names)) > _MOST_LEVELS or k * len(frame) > MOST_VALUES:
+            most = min(_MOST_LEVELS, MOST_VALUES // len(frame))
+            raise InputError(f"{len(frame):,} rows are limited to {most:,} regressors, not {k:,}")
+        return columns
+
+    @property
+    def needed(self) -> list[str]:
+        return list(self.levels)
+
+    @property
+    def names(self) -> list[str]:
+        names = []
+        for name, levels in self.levels.items():
+            if levels is None:
+                names.append(name)
+            elif name == self.full:
+                names += [f"{name}[{level}]" for level in levels]
+            else:
+                names += [f"{name}[T.{level}]" for level in levels[1:]]
+        return names
+
+    def matrix(self, frame: pd.DataFrame) -> Array:
+        parts: list[Array] = [np.empty((len(frame), 0))]
+        for name, levels in self.levels.items():
+            if levels is None:
+                parts.append(as_floats(f"the regressor {name}", frame[name])[:, None])
+                refuse_infinite(f"the regressor {name}", parts[-1][:, 0], frame.index)
+            else:
+                parts.append(_dummies(name, frame[name], levels)[:, name != self.full :])
+        return np.hstack(parts)
+
+    def future(self, frame: pd.DataFrame, places: Indices, series: Indices) -> Array:
+        return self.matrix(frame)
+
+
+def numbered(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.set_axis([f"x{number}" for number in range(1, frame.shape[1] + 1)], axis=1)
+
+
+def has_names(exog: Regressors) -> bool:
+    named_column = isinstance(exog, pd.Series | pd.Index) and exog.name is not None
+    return named_column or isinstance(exog, pd.DataFrame | Mapping)
+
+
+def _in_the_same_order(offered: pd.Index, needed: list[str]) -> bool:
+    """Other names will do, such as x_future, unless one of them points to another column."""
+    return len(offered) == len(needed) and not any(
+        other.casefold() in name.casefold() and own.casefold() not in name.casefold()
+        for name, own in zip(offered, needed, strict=True)
+        for other in needed
+    )
+
+
+def needed_columns(frame: pd.DataFrame, needed: list[str], by_name: bool, h: int) -> pd.DataFrame:
+    """The columns of some future regressors, by name if both they and the fit's have names."""
+    renamed = frame.rename(columns=str)
+    absent = [name for name in needed if list(renamed.columns).count(name) != 1]
+    if not absent and (needed or not frame.shape[1]):
+        return renamed[needed]
+    if by_name and absent and frame.shape[1] and not _in_the_same_order(renamed.columns, needed):
+        raise InputError(f"in exog, {no_column(absent[0], frame.columns)}")
+    if frame.shape[1] != len(needed):
+        raise InputError(f"exog must give the next {h} values of: {listed(needed) or 'nothing'}")
+    return frame.set_axis(needed, axis=1)

@@ -1,0 +1,206 @@
+"""One series or a batch, with its regressors, as arrays in order of time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from shortseries.arrays import Array, Indices
+from shortseries.data.conversion import as_floats, index_of, listed, refuse_infinite
+from shortseries.data.labels import is_unlabelled, positions, rows_for
+from shortseries.data.named_columns import Encoded, NamedModel, regressor_table
+from shortseries.data.regressors import (
+    Columns,
+    as_table,
+    has_names,
+    needed_columns,
+)
+from shortseries.data.time.candidates import holds_dates
+from shortseries.data.time.detection import Noticed
+from shortseries.data.time.timeline import Timeline
+from shortseries.data.time_column import (
+    UnusableTimeError,
+    column_list,
+    is_time,
+    time_of_rows,
+)
+from shortseries.data.types import Regressors, Time, Values
+from shortseries.data.wide_tables import LongTableError, wide_table
+from shortseries.exceptions import InputError
+
+
+@dataclass(frozen=True)
+class SeriesData:
+    """``y`` is (series, times), and ``batch`` is None for one series. ``rows`` has the labels
+    of the user's rows, and ``notes`` all that was assumed.
+    """
+
+    y: Array
+    regressors: Encoded
+    timeline: Timeline
+    rows: pd.Index
+    batch: pd.Index | None
+    name: str | None
+    notes: list[str]
+
+    def rows_of(self, name: str, labels: pd.Index) -> Indices:
+        """For each time, its row among some values of the user's, or -1. Future rows follow."""
+        n, timeline = len(self.rows), self.timeline
+        own: Indices
+        future: Indices
+        by_position = is_unlabelled(labels) and self.rows.dtype.kind not in "iu"
+        if by_position or (is_unlabelled(self.rows) and labels.dtype.kind not in "iu"):
+            by_position = not (timeline.grid and is_time(labels))
+        if by_position or not len(labels):
+            if len(labels) < n:
+                raise InputError(f"{name} has {len(labels)} rows, but {n} are needed")
+            own, future = np.arange(n), np.arange(n, len(labels))
+        else:
+            timed = timeline.grid and is_time(labels)
+            own = rows_for(name, timeline.given if timed else self.rows, labels)
+            future = np.arange(own.max() + 1, len(labels))
+            if timed and len(labels) > n and labels.is_unique:
+                future = positions(timeline.future(len(labels) - n), labels)
+                future = future[: np.append(future, -1).argmin()]
+        placed = np.full(timeline.length, -1)
+        placed[timeline.places] = own
+        return np.append(placed, future)
+
+    def _future_rows(self, table: pd.DataFrame, h: int) -> pd.DataFrame:
+        wanted, labels = self.timeline.future(h), table.index
+        if self.timeline.grid and wanted.name in table:
+            labels = pd.Index(table[wanted.name])
+        elif not is_time(labels) and not (len(labels) == h and labels.isin(wanted).all()):
+            return table
+        elif not self.timeline.grid and is_time(labels):
+            return table.sort_index()
+        # Rows of the sample can be a scenario for the future.
+        if len(labels) == h and (positions(labels, self.timeline.index) >= 0).all():
+            return table
+        return table.iloc[rows_for("exog", wanted, labels)]
+
+    def future_x(self, h: int, exog: Regressors) -> Array:
+        """The regressors at the next h times."""
+        needed = self.regressors.encoding.needed
+        if isinstance(exog, pd.Series) and needed and set(needed) <= set(map(str, exog.index)):
+            exog = dict(exog)
+        table = pd.DataFrame(index=range(h)) if exog is None else as_table(exog)
+        by_name = self.regressors.by_name and has_names(exog) and not is_unlabelled(table.columns)
+        table = needed_columns(self._future_rows(table, h), needed, by_name, h)
+        if len(table) != h:
+            raise InputError(f"exog needs {h} rows, one for each time, but has shape {table.shape}")
+        places = self.timeline.length + np.arange(h)
+        x = self.regressors.encoding.future(table, places, np.zeros(h, dtype=int))
+        if np.isnan(x).any():
+            raise InputError(f"exog must give the next {h} values of: {listed(needed)}")
+        return x
+
+
+def _rows_time(find: Callable[[], Noticed], time: Time, timed: bool) -> Noticed:
+    """A model that does not depend on the order of its rows can do without unusable times."""
+    try:
+        return find()
+    except UnusableTimeError:
+        if timed or time is not None:
+            raise
+        return Noticed(None, [], [])
+
+
+def _numbers(series: Values) -> tuple[Array, str | None]:
+    name = str(series.name) if isinstance(series, pd.Series) and series.name is not None else None
+    values = as_floats(name or "y", series).ravel().copy()
+    refuse_infinite(name or "y", values, index_of(series, len(values)))
+    return values[None], name
+
+
+def _in_order(
+    values: Array,
+    regressors: Encoded,
+    found: Noticed,
+    rows: pd.Index,
+    batch: pd.Index | None,
+    name: str | None,
+) -> SeriesData:
+    timeline = found.timeline or Timeline(rows)
+    y, x = timeline.arrange(values, 1), timeline.arrange(regressors.x)
+    notes = found.notes + timeline.notes()
+    return SeriesData(y, regressors._replace(x=x), timeline, rows, batch, name, notes)
+
+
+def _of_columns(model: NamedModel, time: Time, timed: bool) -> SeriesData:
+    rows = model.data.index
+    found = _rows_time(partial(model.time, rows, time), time, timed)
+    places = (found.timeline or Timeline(rows)).places
+    y, regressors = model.encode(places, np.zeros(len(rows), dtype=int))
+    values, name = _numbers(y)
+    return _in_order(values, regressors, found, rows, None, name)
+
+
+def _of_values(
+    y: Values, exog: Regressors, time: Time, constant: bool, timed: bool, found: Noticed | None
+) -> SeriesData:
+    """``found`` is the time of a batch's columns, if it is a table."""
+    values, batch, name = as_floats("y", y), None, None
+    if values.ndim not in (1, 2) or not values.size:
+        raise InputError(f"y must be a series (n,) or a batch (R, n), but has shape {values.shape}")
+    if values.ndim == 1 or values.shape[1] == 1:
+        rows, (values, name) = index_of(y, len(values)), _numbers(y)
+    else:
+        batch = index_of(y, len(values))
+        rows = y.columns if isinstance(y, pd.DataFrame) else pd.RangeIndex(values.shape[1])
+    table = None
+    if exog is not None:
+        table = as_table(exog)
+        both_have_labels = not (is_unlabelled(rows) or is_unlabelled(table.index))
+        by_label = isinstance(y, pd.Series) or both_have_labels
+        table = regressor_table(exog, rows, by_label)
+        if not by_label and is_unlabelled(rows) and is_time(table.index):
+            rows, found = table.index, None
+    found = found or _rows_time(partial(time_of_rows, rows, time, table), time, timed)
+    if table is None:
+        regressors = Encoded(np.empty((len(rows), 0)), Columns({}, None), True, constant)
+    else:
+        table = table.drop(columns=found.columns, errors="ignore")
+        columns = Columns.of(table, constant)
+        regressors = Encoded(columns.matrix(table), columns, has_names(exog), constant)
+    return _in_order(values, regressors, found, rows, batch, name)
+
+
+def _lone_series(frame: pd.DataFrame, time: Time) -> str | None:
+    """The one column that is not a time, in a table such as (date, sales)."""
+    stated = column_list(time, len(frame)) or []
+    if frame.shape[1] > len(stated) + 2:
+        return None
+    others = [n for n, c in frame.items() if n not in stated and not holds_dates(pd.Index(c))]
+    return others[0] if len(others) == 1 and isinstance(others[0], str) else None
+
+
+def series_data(
+    y: Values | str,
+    exog: Regressors = None,
+    *,
+    data: pd.DataFrame | None = None,
+    time: Time = None,
+    constant: bool = True,
+    timed: bool = True,
+) -> SeriesData:
+    """``constant`` says whether the model has one, and ``timed`` whether it depends on order."""
+    if isinstance(y, str):
+        return _of_columns(NamedModel.of(y, exog, data, constant), time, timed)
+    if data is not None:
+        raise InputError("with data=, y must be the name of a column, or a formula")
+    if not isinstance(y, pd.DataFrame):
+        return _of_values(y, exog, time, constant, timed, None)
+    if y.shape[1] == 1:
+        return _of_values(y.iloc[:, 0], exog, time, constant, timed, None)
+    if name := _lone_series(y, time):
+        return _of_columns(NamedModel.of(name, exog, y, constant), time, timed)
+    try:
+        table, timeline, notes = wide_table(y, time)
+    except LongTableError as error:
+        raise InputError(
+            f"y is a table, but {error}. Name its series: fit_regression(name, data=frame)"
+        ) from None
+    return _of_values(table, exog, time, constant, timed, Noticed(timeline, [], notes))

@@ -1,0 +1,164 @@
+"""The columns of a table that could be its time, and what speaks for each."""
+
+from collections import Counter
+from collections.abc import Collection
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from shortseries.arrays import Array
+from shortseries.data.time.numeric_dates import are_years, coded_readings
+from shortseries.data.time.spellings import CALENDAR_KINDS, is_calendar, spelling_of, typed
+from shortseries.data.time.split_columns import unit_of
+from shortseries.data.time.vocabulary import names_identifier, names_time, unit_named
+
+SAMPLE, MOSTLY = 200, 0.7
+_COMBINATIONS = (
+    ("date", "hour"),
+    ("year", "month", "day"),
+    ("year", "month", "day", "hour"),
+    *(("year", part) for part in ("week", "month", "quarter", "half", "count")),
+    ("month", "day"),
+)
+
+
+class Evidence(IntEnum):
+    """Why a column could be the time, the strongest first."""
+
+    DATES = 0  # By their type or spelling, or as years under a name such as year
+    NAME = 1  # A name that can mean little else, or the names of months, or times of day
+    VALUES = 2  # Numbers that look like years or 202312, under another name
+    SYMBOL = 3  # A name such as T or HR, which is as often a measurement's
+    REGRESSOR = 4  # The name of a column that the model uses
+
+
+class Candidate(NamedTuple):
+    columns: list[str]
+    evidence: Evidence
+
+
+def holds_dates(labels: pd.Index) -> bool:
+    """Dates or periods, by their type or by how most of them are spelt."""
+    labels = typed(labels[:SAMPLE].dropna())
+    if is_calendar(labels) or labels.dtype.kind != "O" or not len(labels):
+        return is_calendar(labels)
+    kinds = [spelling_of(str(label)).kind for label in labels]
+    dated = sum(kind in CALENDAR_KINDS for kind in kinds)
+    return dated > 0 and dated + kinds.count("number") > len(kinds) / 2
+
+
+def numbers_in(column: pd.Series) -> Array:
+    return pd.to_numeric(column.astype(object), errors="coerce").dropna().to_numpy(dtype=float)
+
+
+def runs(values: Array) -> bool:
+    """Where the values change, they mostly move by one and the same step, as months do."""
+    steps = np.diff(values[:SAMPLE])
+    if len(steps) < 3 or not steps.any():
+        return False
+    moves = steps[steps != 0]
+    return bool(np.mean(moves == np.median(moves)) >= MOSTLY)
+
+
+def _are_coded(values: Array) -> bool:
+    """Years or codes such as 202312, even if the least and the greatest are mistyped."""
+    inner = np.sort(values)[1:-1] if len(values) > 3 else values
+    return len(inner) > 0 and (are_years(np.floor(inner)) or bool(coded_readings(inner, None)))
+
+
+def _look_like_times(values: Array) -> bool:
+    """A price can be 1985 too, but prices are not evenly spaced."""
+    distinct = np.unique(values)
+    if len(distinct) < 4 or not _are_coded(values):
+        return False
+    steps = np.diff(distinct)
+    even = np.mean(np.abs(steps / np.median(steps) - 1) < 0.05) >= MOSTLY
+    return bool(even or np.median(steps) == 1 or coded_readings(distinct[1:-1], None))
+
+
+def _have_a_pattern(values: Array) -> bool:
+    """They run, are evenly spaced, or are whole years in order, as those of censuses are."""
+    in_order = are_years(values) and len(set(np.sign(np.diff(values)))) == 1
+    return in_order or runs(values) or _look_like_times(values)
+
+
+def evidence_for(column: pd.Series, used: bool = False, loosely: bool = False) -> Evidence | None:
+    """``used`` says that the model uses the column, and ``loosely`` that a time is expected."""
+    if not column.count() or column.dtype.kind in "bc":
+        return None
+    if holds_dates(pd.Index(column)):
+        return Evidence.DATES
+    unit, clear = unit_named(column.name, loosely), names_time(column.name, loosely)
+    values = numbers_in(column)
+    if len(values) < column.count() / 2:
+        kinds = Counter(spelling_of(str(label)).kind for label in column.dropna().iloc[:20])
+        kind = kinds.most_common(1)[0][0]
+        clear = clear or kind in ("clock", "month name")
+        if not kind:
+            return None
+    elif clear and unit != "count" and _are_coded(values) and _have_a_pattern(values):
+        return Evidence.DATES
+    elif are_years(values) and names_identifier(column.name):
+        return None
+    elif not used and _look_like_times(values):
+        if not clear:
+            return Evidence.VALUES
+        return Evidence.DATES if runs(values) else Evidence.NAME
+    if not (unit or clear):
+        return None
+    return Evidence.REGRESSOR if used else Evidence.NAME if clear else Evidence.SYMBOL
+
+
+def _counts_days(column: pd.Series, months: pd.Series) -> bool:
+    """Days rise within a month, and months end on different days. Ids in a panel do not."""
+    days = pd.to_numeric(column.astype(object), errors="coerce")
+    if not (days.isin(range(1, 32)).all() and days.max() >= 28):
+        return False
+    by_month = days.groupby(months.to_numpy())
+    one_way = np.abs(np.sign(by_month.diff()).mean()) >= MOSTLY
+    return bool(one_way and by_month.max().nunique() > 1)
+
+
+def _combinations(sample: pd.DataFrame, found: dict[str, Evidence]) -> list[Candidate]:
+    """Such as a year and its month. The name of the part then counts, whatever it is."""
+    parts: dict[str, str] = {}
+    for name, column in sample.items():
+        unit = unit_of(column) if column.count() else None
+        if unit and (unit != "year" or name in found or runs(numbers_in(column))):
+            parts.setdefault(unit, name)
+    # The part of a year has few values, unlike a count of rows.
+    if "count" in parts and not 1 < sample[parts["count"]].nunique() <= min(12, len(sample) / 2):
+        del parts["count"]
+    if "month" in parts and "day" not in parts:
+        days = (name for name in sample if _counts_days(sample[name], sample[parts["month"]]))
+        if (day := next(days, None)) is not None:
+            parts["day"] = day
+    combined = []
+    for units in filter(lambda units: {*units} <= {*parts}, _COMBINATIONS):
+        names = [parts[unit] for unit in units]
+        is_finer = len(sample[names].drop_duplicates()) > len(sample[names[:-1]].drop_duplicates())
+        if is_finer and (units[0] != "month" or "year" not in parts):
+            dated = units[0] == "date" or _are_coded(numbers_in(sample[names[0]]))
+            named = Evidence.NAME if any(map(names_time, names)) else Evidence.SYMBOL
+            combined.append(Candidate(names, Evidence.DATES if dated else named))
+    return combined
+
+
+def candidates(sample: pd.DataFrame, regressors: Collection[str], panel: bool) -> list[Candidate]:
+    """The most telling first. In a panel, a regressor such as age is often the time as well."""
+    found = {}
+    for name, column in sample.items():
+        used = name in regressors and not (panel and names_time(name, loosely=True))
+        if (evidence := evidence_for(column, used, loosely=panel)) is not None:
+            found[name] = evidence
+    singles = [Candidate([name], evidence) for name, evidence in found.items()]
+
+    def rank(candidate: Candidate) -> tuple[bool, bool, Evidence]:
+        """A name such as t may only count the rows, so years go before it."""
+        is_count = unit_named(candidate.columns[0], loosely=True) == "count"
+        weak = candidate.evidence >= Evidence.SYMBOL
+        return weak, is_count and candidate.evidence != Evidence.DATES, candidate.evidence
+
+    return sorted(_combinations(sample, found) + singles, key=rank)

@@ -1,0 +1,94 @@
+"""One time that a user names, as a place among the data's."""
+
+import re
+from contextlib import suppress
+from datetime import date
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from shortseries.data.time.faults import TimeError
+from shortseries.data.time.grids import BUSINESS_DAYS
+from shortseries.data.time.numeric_dates import are_years, dates_of
+from shortseries.data.time.spellings import is_calendar, readings, typed
+from shortseries.data.time.timeline import Timeline, time_texts
+from shortseries.data.time.vocabulary import Unit, folded
+from shortseries.exceptions import InputError
+
+Moment: TypeAlias = str | float | date | pd.Period | np.datetime64
+Start: TypeAlias = float | pd.Timestamp | pd.Timedelta | pd.Period
+# They settle whether 202003 is March or the third quarter.
+_UNITS: dict[str, Unit] = {
+    "half-yearly": "half",
+    "quarterly": "quarter",
+    "monthly": "month",
+    "weekly": "week",
+}
+_PERIODS = {"yearly": "Y", "quarterly": "Q", "daily": "D", BUSINESS_DAYS: "D"}
+_FARTHEST = 10_000
+
+
+def _as_start(reading: pd.Index, like: pd.Index) -> Start | None:
+    """The start of a time, as a value that compares with the labels ``like``."""
+    if isinstance(reading, pd.PeriodIndex):
+        reading = reading.to_timestamp()
+    numeric = reading.dtype.kind in "iuf"
+    if like.dtype.kind in "iuf":
+        if isinstance(reading, pd.DatetimeIndex) and are_years(np.floor(like[:1].to_numpy())):
+            year = reading[0].year + (reading[0].month - 1) / 12
+            return year - 0.01 if like.dtype.kind == "f" else int(year)
+        return reading[0] - 0.01 * (like[1] - like[0]) if numeric else None
+    if isinstance(like, pd.TimedeltaIndex):
+        return reading[0] if isinstance(reading, pd.TimedeltaIndex) else None
+    if numeric and are_years(reading.to_numpy()):
+        reading = dates_of(reading.to_numpy(dtype=int), np.ones(1, dtype=int))
+    if not isinstance(reading, pd.DatetimeIndex):
+        return None
+    if isinstance(like, pd.PeriodIndex):
+        return reading.tz_localize(None).to_period(like.freq)[0]
+    return (reading.tz_convert if reading.tz else reading.tz_localize)(like.tz)[0]
+
+
+def _times(timeline: Timeline) -> pd.Index:
+    """A date stands for its whole day, month, quarter or year, wherever in that it falls."""
+    if not timeline.grid:
+        found = (reading for same in readings(timeline.index).values() for reading in same)
+        return next((times for times in found if times.is_monotonic_increasing), pd.Index([]))
+    labels = timeline.labels(np.arange(timeline.length + min(_FARTHEST, 3 * timeline.length)))
+    frequency = timeline.grid.frequency
+    period = _PERIODS.get(frequency) or ("M" if re.search("month|year", frequency) else None)
+    if period and isinstance(labels, pd.DatetimeIndex):
+        return labels.tz_localize(None).to_period(period)
+    return pd.Index([]) if labels.inferred_type == "string" else labels
+
+
+def _places_read(when: Moment, timeline: Timeline) -> set[int]:
+    """The first place at or after the time, under each order of day and month that fits."""
+    if len(labels := _times(timeline)) < 2:
+        return set()
+    unit = _UNITS.get(timeline.grid.frequency) if timeline.grid else None
+    places: set[int] = set()
+    for order, found in readings(pd.Index([when]), unit).items():
+        starts = (start for reading in found if (start := _as_start(reading, labels)) is not None)
+        within = [start for start in starts if start <= labels[-1]]
+        if within and (order != "ymd" or not places):
+            places.add(int(labels.searchsorted(within[0])))
+    return {place for place in places if 0 < place < timeline.length} or places
+
+
+def place_of(name: str, when: Moment, timeline: Timeline) -> int:
+    """By the data's own label if it has that one. Otherwise the time that holds it, or the next."""
+    if np.ndim(when) or isinstance(when, bool):  # type: ignore[arg-type]
+        raise InputError(f"{name} must be one time, not {when!r}")
+    wanted = folded(time_texts(typed(pd.Index([when])))[0])
+    spelt = [row for row, text in enumerate(time_texts(timeline.given)) if folded(text) == wanted]
+    places = {int(timeline.places[row]) for row in spelt}
+    if not places and (timeline.grid or timeline.given.name or is_calendar(timeline.given)):
+        with suppress(TimeError):
+            places = _places_read(when, timeline)
+    if len(places) != 1:
+        span = " to ".join(time_texts(timeline.labels(np.array([0, timeline.length - 1]))))
+        cause = "could be more than one of" if places else "is not among"
+        raise InputError(f"{name} {str(when)!r} {cause} the times, which run from {span}")
+    return places.pop()

@@ -1,0 +1,135 @@
+"""The time of a pandas object's rows: as ``time=`` says, from its index, or from a column."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+
+from shortseries.arrays import Indices
+from shortseries.data.conversion import no_column
+from shortseries.data.labels import rows_for
+from shortseries.data.time.candidates import SAMPLE, Evidence, evidence_for, holds_dates
+from shortseries.data.time.detection import Noticed, Wording, judge, notice
+from shortseries.data.time.faults import MixedTimesError, TimeError, UnclearDatesError
+from shortseries.data.time.numeric_dates import are_years
+from shortseries.data.time.parsing import timeline_of
+from shortseries.data.time.spellings import spelling_of
+from shortseries.data.time.split_columns import joined
+from shortseries.data.time.timeline import Timeline
+from shortseries.data.time.vocabulary import unit_named
+from shortseries.data.types import Time
+from shortseries.exceptions import InputError
+
+_CURES: dict[type[TimeError], str] = {
+    UnclearDatesError: "Convert them with pandas.to_datetime",
+    MixedTimesError: "Keep those of one frequency",
+}
+
+
+class UnusableTimeError(InputError):
+    """The labels are times, but give no even grid."""
+
+
+def _wording(place: str) -> Wording:
+    return Wording(f"{place} {{}}".format, "time=", "time=False")
+
+
+@contextmanager
+def explained(place: str = "position") -> Iterator[None]:
+    try:
+        yield
+    except TimeError as fault:
+        cure = _CURES.get(type(fault), "time=False ignores the times")
+        cause = fault.explain(_wording(place).row)
+        where = f"{fault.column or 'the times'}, {place} {fault.position}"
+        raise UnusableTimeError(f"{where}: {cause}. {cure}") from None
+
+
+def is_time(index: pd.Index) -> bool:
+    """Numbers are times only if their name says so: sorting a frame shuffles its row labels."""
+    if isinstance(index, pd.MultiIndex) or (index.name is None and index.dtype.kind in "iuf"):
+        return False
+    if unit_named(index.name, loosely=True) or holds_dates(index):
+        return True
+    if index.inferred_type != "string":
+        return False
+    return are_years(np.array([spelling_of(label).part for label in index[:SAMPLE]]))
+
+
+def time_of_labels(labels: pd.Index, place: str, order: str | None = None) -> Noticed:
+    """For labels that look like times: an index, or the headers that many series share."""
+    evidence = evidence_for(labels[:SAMPLE].to_series(), loosely=True)
+    if evidence is None or evidence == Evidence.VALUES:
+        evidence = Evidence.DATES
+    with explained(place):
+        return judge(labels, evidence, _wording(place), order=order, shared=place != "position")
+
+
+def with_levels(index: pd.Index, frame: pd.DataFrame | None) -> pd.DataFrame:
+    """The frame's columns, and the index's levels as further ones."""
+    levels = index.to_frame(index=False)
+    if index.nlevels == 1 and index.name is None:
+        levels.columns = pd.Index(["index"])
+    if frame is None:
+        return levels
+    own = levels.loc[:, ~levels.columns.isin(frame.columns)]
+    return pd.concat([frame.reset_index(drop=True), own], axis=1)
+
+
+def column(frame: pd.DataFrame, name: object) -> pd.Series:
+    if (count := list(frame.columns).count(name)) != 1:
+        raise InputError(
+            f"more than one column is called {name!r}" if count else no_column(name, frame.columns)
+        )
+    return frame[name]
+
+
+def column_list(given: object, rows: int) -> list[str] | None:
+    """The names, if ``given`` names columns and is not a value for each row."""
+    if isinstance(given, str):
+        return [given]
+    names = isinstance(given, list | tuple) and all(isinstance(name, str) for name in given)
+    return list(given) if isinstance(given, list | tuple) and names and len(given) != rows else None
+
+
+def _stated(index: pd.Index, frame: pd.DataFrame | None, time: Time) -> tuple[pd.Index, list[str]]:
+    if time is True:
+        return joined(with_levels(index, None)), []
+    if names := column_list(time, len(index)):
+        both = with_levels(index, frame)
+        return joined(pd.concat([column(both, name) for name in names], axis=1)), names
+    if isinstance(time, pd.Series) and not isinstance(index, pd.RangeIndex):
+        time = time.iloc[rows_for("time", index, time.index)]
+    if np.asarray(time).ndim != 1 or len(labels := pd.Index(time)) != len(index):
+        raise InputError(f"time must name a column, or give a time for each of {len(index)} rows")
+    return labels, []
+
+
+def time_of_rows(
+    index: pd.Index,
+    time: Time,
+    frame: pd.DataFrame | None = None,
+    *,
+    searched: pd.DataFrame | None = None,
+    regressors: Collection[str] = (),
+    series: Indices | None = None,
+) -> Noticed:
+    """``time`` may name columns of ``frame``. Without it, those of ``searched`` are tried."""
+    if isinstance(time, Timeline):
+        return Noticed(time, [], [])
+    if time is False or not len(index):
+        return Noticed(None, [], [])
+    with explained():
+        if time is not None:
+            labels, names = _stated(index, frame, time)
+            return Noticed(timeline_of(labels, series), names, [])
+        if is_time(index):
+            return time_of_labels(index, "position")
+        if isinstance(index, pd.MultiIndex):
+            searched = with_levels(index, searched)
+        if searched is None:
+            return Noticed(None, [], [])
+        table = searched.loc[:, ~searched.columns.duplicated()]
+        sample, wording = table.iloc[:SAMPLE], _wording("position")
+        return notice(sample, lambda names: table[names], wording, regressors, series)

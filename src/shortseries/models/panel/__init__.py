@@ -1,0 +1,1 @@
+"""Many short, independent AR(1) series with common parameters (Peiris, Mellor and Ainkaran)."""

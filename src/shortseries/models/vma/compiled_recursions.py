@@ -1,0 +1,36 @@
+"""The recursion from a vector moving average to its innovations, and its adjoint, compiled.
+
+Each row of ``series`` holds k values for one time after another, beginning q times before the
+sample. It is changed in place. ``weights`` is [Θ_q … Θ₁], as (k, qk).
+"""
+
+from shortseries.arrays import Array
+from shortseries.models.compiling import compiled
+
+
+@compiled
+def to_innovations(weights: Array, series: Array) -> None:
+    """a_t = z_t − Σ_j Θ_j a_{t−j}, forwards in time. What stands before the sample stays."""
+    k, width = weights.shape
+    for now in range(width, series.shape[1], k):
+        for row in range(len(series)):
+            past, present = series[row, now - width : now], series[row, now : now + k]
+            for i in range(k):
+                total = 0.0
+                for j in range(width):
+                    total += weights[i, j] * past[j]
+                present[i] -= total
+
+
+@compiled
+def to_adjoint(weights: Array, series: Array) -> None:
+    """b_t = g_t − Σ_j Θ_j′ b_{t+j}, backwards in time."""
+    k, width = weights.shape
+    for now in range(series.shape[1] - k, width - 1, -k):
+        for row in range(len(series)):
+            past, present = series[row, now - width : now], series[row, now : now + k]
+            for j in range(width):
+                total = 0.0
+                for i in range(k):
+                    total += weights[i, j] * present[i]
+                past[j] -= total

@@ -1,0 +1,93 @@
+"""Estimators that regress on the residuals of a long VAR (Flores de Frutos and Serrano)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import cholesky_banded
+from scipy.linalg.lapack import dtbtrs
+
+from shortseries.arrays import Array
+from shortseries.models.vma.polynomials import (
+    autocovariances,
+    lower_band,
+    multiply,
+    with_identity,
+)
+
+
+class Linear(NamedTuple):
+    """``covariance`` is that of ``ma.ravel()``."""
+
+    ma: Array
+    sigma: Array
+    covariance: Array
+
+
+def default_var_order(n: int, k: int, order: int) -> int:
+    """The paper's √N, cut back until the VAR has two observations a coefficient."""
+    return max(order, min(round(np.sqrt(n)), n // (2 * k + 1), 40))
+
+
+def _lagged(values: Array, lags: int) -> Array:
+    return np.hstack([values[lags - lag : len(values) - lag] for lag in range(1, lags + 1)])
+
+
+def _least_squares(x: Array, y: Array) -> tuple[Array, Array]:
+    """Coefficients as (lag, equation, variable), and residuals."""
+    coefficients = np.linalg.solve(x.T @ x, x.T @ y)
+    k = y.shape[1]
+    return coefficients.reshape(-1, k, k).transpose(0, 2, 1), y - x @ coefficients
+
+
+def _kronecker_covariance(x: Array, sigma: Array) -> Array:
+    """Eq. 16."""
+    k = len(sigma)
+    inverse = np.linalg.inv(x.T @ x).reshape(-1, k, x.shape[1] // k, k)
+    return np.einsum("ajbl,ik->aijbkl", inverse, sigma).reshape(x.shape[1] * k, -1)
+
+
+def _noise_weights(var: Array, ma: Array) -> Array:
+    """The VMA(2q + L) of the regression's noise, from the error in the residuals (eqs. 28-32)."""
+    lagged_ma = with_identity(ma)
+    lagged_ma[0] = 0
+    error = multiply(np.concatenate([lagged_ma[:1], var]), with_identity(ma))
+    error[: len(lagged_ma)] -= lagged_ma
+    weights = multiply(lagged_ma, error)
+    weights[0] = np.eye(ma.shape[1])
+    return weights
+
+
+def _generalised(x: Array, y: Array, weights: Array, sigma: Array) -> Linear:
+    """Eqs. 35-37, with a banded Cholesky factor of Ω."""
+    n, k = y.shape
+    root = cholesky_banded(
+        lower_band(autocovariances(weights, sigma)[:n], n), lower=True, check_finite=False
+    )
+    design = np.einsum("taj,ik->tiakj", x.reshape(n, -1, k), np.eye(k)).reshape(n * k, -1)
+    whitened, _ = dtbtrs(root, np.column_stack([design, y.ravel()]), uplo="L")
+    products = whitened.T @ whitened
+    covariance = np.linalg.inv(products[:-1, :-1])
+    return Linear((covariance @ products[:-1, -1]).reshape(-1, k, k), sigma, covariance)
+
+
+def fit_linear(
+    z: Array, order: int, method: str, var_order: int, ghr_sigma: str = "residuals"
+) -> Linear:
+    """``hr`` is eq. 12, ``dr`` eq. 14 and ``ghr`` eq. 35. Raises ``LinAlgError`` on a breakdown."""
+    var, residuals = _least_squares(_lagged(z, var_order), z[var_order:])
+    sigma: Array = residuals.T @ residuals / len(z)
+    x, y = _lagged(residuals, order), z[var_order + order :]
+    ma, noise = _least_squares(x, y - residuals[order:] if method == "dr" else y)
+    if method == "hr":
+        sigma = noise.T @ noise / (len(x) - x.shape[1])
+    if method != "ghr":
+        return Linear(ma, sigma, _kronecker_covariance(x, sigma))
+    weights = _noise_weights(var, ma)
+    if ghr_sigma == "noise":
+        # Eq. 39: the Σ that would give the noise its observed covariance.
+        operator = sum(np.kron(weight, weight) for weight in weights)
+        sigma = np.linalg.solve(operator, (noise.T @ noise / len(noise)).ravel()).reshape(
+            sigma.shape
+        )
+        np.linalg.cholesky(sigma)
+    return _generalised(x, y, weights, sigma)

@@ -1,0 +1,34 @@
+"""Write a table or a figure in all its formats. Each loads only the library that draws it."""
+
+from pathlib import Path
+
+from shortseries.replication.artefacts import Figure, Table
+from shortseries.replication.csv_files import write_csv
+from shortseries.replication.pipeline.job import Job
+from shortseries.replication.summaries import Quantity, Summary
+
+
+def _write_numbers(job: Job, artefact: Table | Figure) -> list[Quantity]:
+    quantities = artefact.select(Summary.read(job.inputs).quantities)
+    write_csv(job.outputs[0], artefact.columns, (quantity.flat() for quantity in quantities))
+    return quantities
+
+
+def render_table(job: Job, *, table: Table) -> None:
+    from shortseries.replication.report.latex_pages import COLUMN_GAP, fit_to_page
+    from shortseries.replication.report.printed_table import lay_out
+    from shortseries.replication.report.templating import render
+
+    layout, (_, tex, html) = lay_out(table, _write_numbers(job, table)), job.outputs
+    tex.write_text(
+        render("table.tex", table=table, pages=fit_to_page(layout), gap=COLUMN_GAP), "utf-8"
+    )
+    name = Path(job.task.outputs[0]).stem
+    html.write_text(render("table.html", name=name, table=table, layout=layout), "utf-8")
+
+
+def render_figure(job: Job, *, figure: Figure) -> None:
+    from shortseries.replication.report.figures import save_figure
+
+    _, *images, narrow = job.outputs
+    save_figure(figure, _write_numbers(job, figure), images, narrow)

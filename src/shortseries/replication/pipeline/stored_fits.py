@@ -1,0 +1,127 @@
+"""Estimates are stored in pieces, each with its own receipt, so that finished fits are kept.
+
+The last bits of a batch's estimates depend on which replications share the batch. So batches end
+where a block ends, and at each multiple of the configured replications: a higher precision then
+adds batches and leaves the whole ones as they were.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from shortseries.montecarlo.blocks import Span, Streams, block_size, scaled, spans
+from shortseries.replication.pipeline.calls import digest
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+    from shortseries.arrays import Array
+    from shortseries.montecarlo.outcomes import Outcomes
+    from shortseries.replication.studies.contract import Cell, UserEstimator
+
+_PART_SECONDS, _PART_NUMBERS = 10.0, 50_000_000
+_USER_SPAN = 50
+# Where the config states no cost: a guess to size the jobs, and a bound for their time limit.
+_USUAL_USER_SECONDS, _SLOW_USER_SECONDS = 0.01, 1.0
+_SPARE_MINUTES, _SAFETY = 5, 3
+
+
+@dataclass(frozen=True)
+class Fitting:
+    """Some replications of one cell, for the study's ``estimate`` or else for one ``user``."""
+
+    key: Mapping[str, object]
+    streams: Streams
+    draw: Callable[["Generator", int], "Array"]
+    estimate: Callable[["Array"], "Outcomes"] | None
+    user: "UserEstimator | None"
+    downloads: tuple[str, ...]
+    folder: str
+    spans: tuple[Span, ...]
+    numbers: int = field(compare=False)
+    seconds: float = field(compare=False)
+
+    @property
+    def pieces(self) -> list["Piece"]:
+        return [Piece(self, span) for span in self.spans]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A user's function fits replications one by one, so its piece can grow and be cut short."""
+
+    fitting: Fitting
+    span: Span
+
+    @property
+    def path(self) -> str:
+        fitting, span = self.fitting, self.span
+        end = f".{fitting.user.name}" if fitting.user else f"-{span.stop}"
+        return f"{fitting.folder}/{digest(fitting.key)}.{span.block}.{span.start}{end}.npz"
+
+    @property
+    def call(self) -> str:
+        return digest([replace(self.fitting, spans=()), self.path])
+
+    @property
+    def draws_name(self) -> str:
+        return digest([self.fitting.streams, self.fitting.draw, self.span])
+
+    def draw(self) -> "Array":
+        rng = self.fitting.streams.block(self.span.block)
+        return self.fitting.draw(rng, self.span.stop)[self.span.start :]
+
+
+def replications_of(cell: "Cell", precision: float) -> int:
+    return cell.replications if cell.fixed else scaled(cell.replications, precision)
+
+
+def fittings(cell: "Cell", streams: Streams, folder: str, precision: float) -> Iterator[Fitting]:
+    """All the fitting that a cell needs."""
+    total, size = replications_of(cell, precision), block_size(cell.numbers, cell.largest_block)
+    whole = Fitting(
+        key=cell.key,
+        streams=streams,
+        draw=cell.draw,
+        estimate=cell.estimate,
+        user=None,
+        downloads=tuple(f"downloads/{name}.csv" for name in cell.downloads),
+        folder=folder,
+        spans=tuple(spans(total, size, cell.replications)),
+        numbers=cell.numbers,
+        seconds=cell.seconds,
+    )
+    if cell.estimate:
+        yield whole
+    for user in cell.users:
+        short, seconds = tuple(spans(total, size, _USER_SPAN)), user.seconds or _USUAL_USER_SECONDS
+        yield replace(whole, estimate=None, user=user, spans=short, seconds=seconds)
+
+
+def split_into_parts(work: list[Fitting]) -> list[list[Fitting]]:
+    """Pack the work into jobs of bounded time and disk."""
+    parts: list[list[Fitting]] = []
+    load = math.inf
+    for fitting in work:
+        share = max(fitting.seconds / _PART_SECONDS, fitting.numbers / _PART_NUMBERS)
+        taken: dict[int, list[Span]] = {}
+        for span in fitting.spans:
+            if load + span.size * share > 1:
+                parts.append([])
+                load = 0.0
+            taken.setdefault(len(parts) - 1, []).append(span)
+            load += span.size * share
+        for part, own in taken.items():
+            parts[part].append(replace(fitting, spans=tuple(own)))
+    return parts
+
+
+def minutes_for(part: list[Fitting]) -> int:
+    """A time limit for a cluster."""
+    seconds = sum(
+        span.size * (_SLOW_USER_SECONDS if f.user and not f.user.seconds else f.seconds)
+        for f in part
+        for span in f.spans
+    )
+    return _SPARE_MINUTES + math.ceil(_SAFETY * seconds / 60)

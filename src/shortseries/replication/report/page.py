@@ -1,0 +1,117 @@
+"""The report, which holds its own images, data and mathematics, and the page of its code."""
+
+import re
+from base64 import b64encode
+from collections import Counter
+from pathlib import Path
+
+import yaml
+from latex2mathml.converter import convert
+from markupsafe import Markup
+
+from shortseries.locations import PACKAGE
+from shortseries.replication.artefacts import Artefact, Figure, Table
+from shortseries.replication.report.contents import Chapter, Provenance
+from shortseries.replication.report.descriptions import describe
+from shortseries.replication.report.printed_table import Layout, lay_out
+from shortseries.replication.report.templating import render
+from shortseries.replication.summaries import Quantity, Summary, Tally, add_up
+from shortseries.replication.verdicts.claims import CLAIM_VERDICTS, LENIENT, STRICT
+from shortseries.replication.verdicts.comparison import out_of
+from shortseries.replication.verdicts.errata import KINDS, table_name
+from shortseries.replication.verdicts.predictions import LEVEL, THRESHOLD
+from shortseries.replication.verdicts.records import Compared, Score, Verdicts
+from shortseries.replication.verdicts.versions import RECONSTRUCTED
+
+_MEDIA = {".csv": "text/csv", ".svg": "image/svg+xml"}
+
+
+class Section:
+    """One study with its results, as the templates see it."""
+
+    def __init__(self, chapter: Chapter, results: Path) -> None:
+        self.name, self.title, self.facts = chapter.name, chapter.title, chapter.facts
+        self.is_paper, self.artefacts = chapter.is_paper, chapter.artefacts
+        self.commands, self.steps, self.settings = chapter.commands, chapter.steps, chapter.settings
+        self.folder = results / self.name
+        self.template = f"studies/{self.name}.html" if self.is_paper else "own_study.html"
+        self.verdicts = Verdicts.read(self._summary("verdicts"))
+        self.numbers = Counter(row.verdict for row in self.verdicts.comparison)
+        self.claims = Counter(row.verdict for row in self.verdicts.claims)
+        self.errata = Counter(row.kind for row in self.verdicts.errata)
+        self._quantities: dict[str, list[Quantity]] = {}
+        self.tallies = Summary.read([self._summary("verdicts")]).tallies
+        everyone = add_up(Tally("", tally.statuses) for tally in self.tallies)
+        self.total = everyone[0] if everyone else Tally("", {})
+
+    def _summary(self, source: str) -> Path:
+        return self.folder / "summaries" / f"{source}.json"
+
+    def _selected(self, artefact: Artefact) -> list[Quantity]:
+        for source in set(artefact.sources) - set(self._quantities):
+            self._quantities[source] = Summary.read([self._summary(source)]).quantities
+        return artefact.select([q for source in artefact.sources for q in self._quantities[source]])
+
+    def layout(self, table: Table) -> Layout:
+        return lay_out(table, self._selected(table))
+
+    def description(self, figure: Figure) -> str:
+        return describe(figure, self._selected(figure))
+
+    def printed(self, name: str, table: Table) -> dict[str, Compared]:
+        """The comparison of each of a table's printed cells."""
+        return {
+            row.cell: row.as_reconstructed() if table.reconstructs else row
+            for row in self.verdicts.comparison
+            if row.artefact == (table.reconstructs or name)
+        }
+
+    def counted(self, score: Score) -> list[Compared]:
+        """The comparisons behind a score."""
+        rows = (row for row in self.verdicts.comparison if row.counts)
+        return [row.as_reconstructed() if score.version == RECONSTRUCTED else row for row in rows]
+
+
+def _embed(path: Path) -> str:
+    return f"data:{_MEDIA[path.suffix]};base64,{b64encode(path.read_bytes()).decode()}"
+
+
+def _typeset(formula: str, display: str = "inline") -> Markup:
+    """Only the templates' own formulae come here, never a user's text."""
+    return Markup(convert(formula, display=display))
+
+
+def _as_yaml(settings: object) -> str:
+    return yaml.safe_dump(settings, sort_keys=False, default_flow_style=None, allow_unicode=True)
+
+
+def render_report(chapters: list[Chapter], results: Path, provenance: Provenance) -> str:
+    return render(
+        "report.html",
+        {"embed": _embed, "math": _typeset, "yaml": _as_yaml, "table_name": table_name},
+        sections=[Section(chapter, results) for chapter in chapters],
+        results=results,
+        provenance=provenance,
+        threshold=THRESHOLD,
+        level=LEVEL,
+        standard_errors=(LENIENT, STRICT),
+        erratum_kinds=KINDS,
+        claim_verdicts=CLAIM_VERDICTS,
+        out_of=out_of,
+    )
+
+
+def _with_function_names(source: str) -> list[tuple[str, str]]:
+    """Each line of a file, with the name of the function that it begins, if it begins one."""
+    lines = source.splitlines()
+    return [(line, found[1] if (found := re.match(r"def (\w+)", line)) else "") for line in lines]
+
+
+def render_code(chapters: list[Chapter], provenance: Provenance) -> str:
+    """The files of the steps that the report links to, as they were in this run."""
+    steps = (step for chapter in chapters for own in chapter.steps.values() for step in own)
+    files = {
+        name: _with_function_names((PACKAGE / name).read_text("utf-8"))
+        for name in dict.fromkeys(step.file for step in steps)
+    }
+    return render("code.html", files=files, provenance=provenance)

@@ -1,0 +1,120 @@
+"""What a study supplies. ``papers.py`` lists the studies that exist.
+
+Every callable here is a step: a module-level function, with the settings that it uses bound by
+``functools.partial``. A step is run again when those settings or its code change, and only then.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
+
+from shortseries.montecarlo.blocks import LARGEST_BLOCK
+from shortseries.replication.artefacts import Artefact
+from shortseries.replication.summaries import Quantity
+from shortseries.replication.verdicts.records import Verdicts
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+    from shortseries.arrays import Array
+    from shortseries.montecarlo.outcomes import Outcomes
+    from shortseries.replication.verdicts.predictions import Prediction
+
+Settings = TypeVar("Settings")
+
+
+@dataclass(frozen=True)
+class Run:
+    """What all studies share: the precision, where users' files may be, and ``results/``."""
+
+    precision: float
+    folders: list[Path]
+    results: Path
+
+
+class UserEstimator(Protocol):
+    """A user's function. It sees one replication at a time, in a process of its own."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def folder(self) -> Path: ...
+
+    @property
+    def seconds(self) -> float | None:
+        """The cost of a fit, if the config states it."""
+
+    def fit(self, sample: "Array", entropy: int) -> "Outcomes":
+        """The outcomes of one replication. ``entropy`` seeds any random numbers that it draws."""
+
+    def sources(self) -> tuple[dict[str, str], list[str]]:
+        """The hash of each file that its fits have read so far, and the libraries they loaded."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell:
+    """One point of a design.
+
+    key: names the cell, and keys its random stream.
+    stream: keys the stream instead, so that cells with the same one share their draws.
+    replications: at a precision of 1, and at any other if ``fixed``.
+    numbers: how many values a replication draws. With ``largest_block``, it sizes the blocks.
+    outputs, seconds: about how many values a replication stores, and how long it takes. They
+        size the jobs, and never change a result.
+    draw: so many replications from a generator. Asked for more, it must start with the same ones.
+    estimate: the outcomes of a batch of replications.
+    summarise: the measures over all the outcomes, those of ``users`` included.
+    predict: from the same outcomes, where a run of the paper's size would put those measures.
+    downloads: those of the study's downloads that ``estimate`` reads.
+    """
+
+    key: Mapping[str, object]
+    replications: int
+    numbers: int
+    outputs: int
+    seconds: float
+    draw: Callable[["Generator", int], "Array"]
+    estimate: Callable[["Array"], "Outcomes"] | None
+    summarise: Callable[["Outcomes"], Iterable[Quantity]]
+    predict: Callable[["Outcomes"], Iterable["Prediction"]] | None = None
+    stream: Mapping[str, object] | None = None
+    users: tuple[UserEstimator, ...] = ()
+    downloads: tuple[str, ...] = ()
+    largest_block: int = LARGEST_BLOCK
+    fixed: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """A study under one config.
+
+    groups: the cells, in groups that can be built apart.
+    artefacts: the tables and figures. Their sources are groups, ``exact`` and ``verdicts``.
+    judge: the verdicts, from the quantities of every group and of ``exact``. If any cell has a
+        ``predict``, their ``predictions`` come too, by that keyword.
+    facts: what the study's prose in the report may mention.
+    exact: the quantities that need no simulation.
+    downloads: by name, a step that writes ``results/downloads/<name>.csv`` to a given path.
+    """
+
+    title: str
+    groups: dict[str, list[Cell]]
+    artefacts: dict[str, Artefact]
+    judge: Callable[..., Verdicts]
+    facts: Mapping[str, object]
+    exact: Callable[[], Iterable[Quantity]] | None = None
+    downloads: dict[str, Callable[[Path], None]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Paper(Generic[Settings]):
+    """``name`` is that of its config block, its printed values, its prose and its results.
+
+    ``study`` gets the block once the schema has passed it, and may refuse it with an
+    ``InputError`` that starts with the key at fault.
+    """
+
+    name: str
+    study: Callable[[Settings, Run], Study]

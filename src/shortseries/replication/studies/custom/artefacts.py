@@ -1,0 +1,106 @@
+"""The tables and figures of a study that a config describes."""
+
+from functools import partial
+from itertools import product
+
+from shortseries.replication.artefacts import Artefact, Figure, Panel, Table
+from shortseries.replication.summaries import Quantity, where
+
+PROCESSES = {"ma1": "MA(1)", "ar1": "AR(1)", "scale": "VMA", "arma": "ARMA"}
+SYMBOLS = {"ma1": "θ", "ar1": "φ", "scale": "scale", "arma": "model"}
+# What each of our methods is, for a reader who meets its name for the first time.
+METHODS_IN_WORDS = {
+    "mle": "maximum likelihood",
+    "reml": "the maximum of the marginal likelihood, which is that of the residuals",
+    "mml1": "Laskar and King's message length ML1",
+    "mml2": "Laskar and King's message length ML2",
+    "cmml1": "ML1 with Cox and Reid's adjustment",
+    "cmml2": "ML2 with Cox and Reid's adjustment",
+    "amml1": "ML1 with orthogonal parameters",
+    "amml2": "ML2 with orthogonal parameters",
+    "mele": "the mean of the likelihood",
+    "jeffreys": "the posterior mean under the Jeffreys prior",
+    "rmele": "our own: the mean of the marginal likelihood, which is that of the residuals",
+    "exact": "exact maximum likelihood",
+    "conditional": "maximum likelihood given each series' first value",
+    "eml": "exact maximum likelihood",
+    "ghr": "Flores de Frutos and Serrano's generalised least squares",
+    "dr": "double regression",
+    "hr": "Hannan and Rissanen's regression",
+}
+LABELS = PROCESSES | {
+    **{"process": "Errors", "design": "Design", "parameter": "True value", "estimator": "Method"},
+    **{"bias": "Bias", "rmse": "RMSE", "closeness": "Closeness", "boundary": "On boundary"},
+    **{"coverage": "Coverage", "coefficient_coverage": "Coverage of β"},
+}
+_MESSAGE_LENGTHS = ("mml1", "mml2", "cmml1", "cmml2", "amml1", "amml2")
+_CURVES = {"rmse": ("RMSE", None), "coverage": ("Coverage", 0.95)}
+
+
+def _curves(rows: list[Quantity], *, statistic: str) -> list[Quantity]:
+    return [
+        row.labelled(
+            panel=f"{row['design']} n={row['n']}", series=row["estimator"], x=row["parameter"]
+        ).with_bar(1)
+        for row in where(rows, statistic=statistic)
+    ]
+
+
+def catalogue(
+    *, processes: list[str], sizes: dict[str, list[int]], reference: str, replications: int
+) -> dict[str, Artefact]:
+    """``sizes`` has each design's lengths. Closeness is measured against ``reference``."""
+    size = f"{replications:,} replications a cell"
+    artefacts: dict[str, Artefact] = {
+        "overall": Table(
+            title="Overall",
+            caption=f"Each measure averaged over every design, size and true value, with {size}.",
+            sources=("verdicts",),
+            select=where,
+            keys=("process", "estimator", "statistic"),
+            down=("process", "estimator"),
+            across=("statistic",),
+            labels=LABELS,
+        )
+    }
+    meanings = {
+        "bias": "Mean error of the estimate",
+        "rmse": "Root mean squared error",
+        "closeness": f"How often each estimate is nearer the truth than {reference}'s",
+        "boundary": "Share of estimates on the edge of the parameter space",
+        "coverage": "Share of 95% intervals that hold the true value",
+        "coefficient_coverage": "Share of 95% intervals that hold the true regression coefficient",
+    }
+    for process, (statistic, (name, line)) in product(processes, _CURVES.items()):
+        artefacts[f"{statistic}_{process}"] = Figure(
+            title=f"{name}, {PROCESSES[process]}",
+            caption=(
+                f"{meanings[statistic]}, against the true {SYMBOLS[process]}, from {size}. Bars "
+                "span one standard error each way. Methods that are everywhere within half of "
+                "that share a line. If there are over six lines, the panels are repeated on the "
+                "same scales, with any message lengths last."
+            ),
+            sources=(process,),
+            select=partial(_curves, statistic=statistic),
+            panels={
+                f"{design} n={n}": Panel(f"{design}, n = {n}", SYMBOLS[process], name, line, "both")
+                for design, lengths in sizes.items()
+                for n in lengths
+            },
+            per_row=min(3, max(map(len, sizes.values()))),
+            merges=True,
+            apart=_MESSAGE_LENGTHS,
+        )
+    for statistic, meaning in meanings.items():
+        artefacts[statistic] = Table(
+            title=LABELS[statistic],
+            caption=f"{meaning}, from {size}. A dash means that there is no such number.",
+            sources=tuple(processes),
+            select=partial(where, statistic=statistic),
+            keys=("process", "design", "n", "parameter", "estimator"),
+            down=("process", "design", "n", "parameter"),
+            across=("estimator",),
+            labels=LABELS,
+            aside=True,
+        )
+    return artefacts

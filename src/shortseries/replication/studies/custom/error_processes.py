@@ -1,0 +1,91 @@
+"""The true errors of a regression's cell, and the model that is fitted to them."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.random import Generator
+
+from shortseries.arrays import Array
+from shortseries.exceptions import InputError
+from shortseries.montecarlo import processes
+from shortseries.replication.studies.custom.design import ARMASettings, Design, Key
+
+if TYPE_CHECKING:
+    from shortseries.models.differencing import Differencing
+    from shortseries.models.error_models.arma import ARMA
+    from shortseries.specification import Problem
+
+_LARGEST_ROOT = 0.999
+
+
+def _blocks(model: ARMASettings) -> list[list[float]]:
+    return [
+        model.get("ar", []),
+        model.get("ma", []),
+        model.get("seasonal_ar", []),
+        model.get("seasonal_ma", []),
+    ]
+
+
+def spelling(model: ARMASettings) -> str:
+    p, q, seasonal_p, seasonal_q = map(len, _blocks(model))
+    seasonal = f"({seasonal_p},{seasonal_q},{model.get('period', 0)})" * bool(
+        seasonal_p or seasonal_q
+    )
+    return f"arma({p},{q}){seasonal}"
+
+
+def true_errors(key: Key) -> str:
+    return spelling(key["arma"]) if "arma" in key else key["process"]
+
+
+def true_parameters(key: Key) -> Array:
+    return np.concatenate(_blocks(key["arma"])) if "arma" in key else np.array([key["parameter"]])
+
+
+def _model(errors: str) -> "ARMA":
+    from shortseries.covariances import spelt
+
+    model = spelt(errors)
+    assert model is not None
+    return model
+
+
+def differencing_of(model: ARMASettings) -> "Differencing":
+    from shortseries.models.differencing import Differencing
+
+    return Differencing.of(model.get("diff", 0), model.get("seasonal_diff", 0))
+
+
+def check_arma(key: str, model: ARMASettings) -> None:
+    try:
+        if not any(blocks := _blocks(model)):
+            raise InputError("needs at least one coefficient")
+        differencing_of(model)
+        ar, ma = _model(spelling(model))._polynomials(np.concatenate(blocks))
+        if processes.largest_root(ar) > _LARGEST_ROOT:
+            raise InputError("is not stationary; use diff for a unit root")
+        if processes.largest_root(ma) > 1 + 1e-4:
+            raise InputError("is not invertible, so no fit could return these coefficients")
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+def draw_arma(rng: Generator, count: int, n: int, key: Key) -> Array:
+    ar, ma = _model(true_errors(key))._polynomials(true_parameters(key))
+    changes = processes.arma(rng, count, n, ar, ma, key["innovations"])
+    return np.ascontiguousarray(differencing_of(key["arma"]).integrate(changes.T).T)
+
+
+def true_covariance(key: Key, n: int) -> Array:
+    return _model(true_errors(key)).matrix(true_parameters(key), n)
+
+
+def problem_of(key: Key, design: Design) -> "Problem":
+    """The cell's design, as a fit sees it."""
+    from shortseries.data.series import series_data
+    from shortseries.specification import Problem
+
+    n, differencing = key["n"], differencing_of(key.get("arma", {}))
+    data = series_data(np.zeros(n), design.from_file(n), constant=design.trend != "n")
+    return Problem.of(data, true_errors(key), design.trend, None, differencing, design.before(n))

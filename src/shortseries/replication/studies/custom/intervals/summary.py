@@ -1,0 +1,65 @@
+"""Coverage, width and power in one cell, for each coefficient and each step ahead."""
+
+from collections.abc import Iterator
+from statistics import NormalDist
+
+import numpy as np
+
+from shortseries.arrays import Array
+from shortseries.montecarlo.measures import Measure, mean
+from shortseries.montecarlo.outcomes import Outcomes, completed
+from shortseries.replication.studies.custom.design import Design, Key
+from shortseries.replication.studies.custom.error_processes import problem_of, true_covariance
+from shortseries.replication.summaries import Label, Quantity
+
+_IDEAL_WIDTH = 2 * NormalDist().inv_cdf(0.975)
+
+
+def _ideal_errors(key: Key, design: Design) -> Array:
+    """The standard error of each target, for one who knew Ω and σ²."""
+    problem, h = problem_of(key, design), key.get("forecast", 0)
+    n, x, differencing = len(problem.x), problem.x, problem.differencing
+    if h:
+        exog = design.from_file(key["n"] + h)
+        future = problem.future_x(h, None if exog is None else exog[-h:])
+        x = differencing.apply(np.vstack([problem.levels_x, future]))
+    omega = true_covariance(key, n + h)
+    precision = np.linalg.inv(omega[:n, :n])
+    covariance = np.linalg.inv(x[:n].T @ precision @ x[:n])
+    gain = omega[n:, :n] @ precision
+    loading = x[n:] - gain @ x[:n]
+    ahead = omega[n:, n:] - gain @ omega[:n, n:] + loading @ covariance @ loading.T
+    in_levels = differencing.integrate(differencing.integrate(ahead).T)
+    return np.sqrt(np.append(np.diag(covariance), np.diag(in_levels)))
+
+
+def _median(values: Array) -> Measure:
+    """Its error is from the order statistics one binomial standard deviation either side."""
+    if not len(values):
+        return Measure(np.nan, np.nan)
+    reach = min(0.5 / np.sqrt(len(values)), 0.5)
+    below, middle, above = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach])
+    return Measure(middle, (above - below) / 2)
+
+
+def summarise(
+    results: Outcomes, *, key: Key, design: Design, estimators: list[str], effect: float
+) -> Iterator[Quantity]:
+    """A coefficient moves its interval along, so one set of draws gives the power at any size."""
+    cell: dict[str, Label] = {name: key[name] for name in ("process", "design", "n", "parameter")}
+    coefficients = problem_of(key, design).names
+    targets = coefficients + [f"forecast {step + 1}" for step in range(key.get("forecast", 0))]
+    for column, (target, se) in enumerate(zip(targets, _ideal_errors(key, design), strict=True)):
+        for name in estimators:
+            limits = results[name][..., column]
+            lower, upper = limits[completed(limits)].T / se
+            measures = {
+                "coverage": mean((lower <= 0) & (upper >= 0)),
+                "width": _median((upper - lower) / _IDEAL_WIDTH),
+            }
+            if column < len(coefficients):
+                measures["power"] = mean((lower + effect > 0) | (upper + effect < 0))
+            kind = "coefficient" if column < len(coefficients) else "forecast"
+            labels = cell | {"target": target, "kind": kind, "estimator": name}
+            for statistic, measure in measures.items():
+                yield Quantity(labels | {"statistic": statistic}, *measure)

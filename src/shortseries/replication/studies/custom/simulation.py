@@ -1,0 +1,87 @@
+"""Data with mean zero, and our methods' errors, statuses and coverage on it."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.random import Generator
+
+import shortseries as ss
+from shortseries.arrays import Array
+from shortseries.montecarlo.outcomes import Outcomes, outcome
+from shortseries.montecarlo.processes import ar1, ma1, vma
+from shortseries.replication.studies.custom.design import Design, Key, Method
+from shortseries.replication.studies.custom.error_processes import (
+    draw_arma,
+    true_errors,
+    true_parameters,
+)
+
+if TYPE_CHECKING:
+    from shortseries.regression import RegressionFit
+    from shortseries.results import Fit
+
+
+def draw(rng: Generator, count: int, *, key: Key) -> Array:
+    n, value, law = key["n"] + key.get("forecast", 0), key["parameter"], key["innovations"]
+    if key["model"] == "vma":
+        return vma(rng, count, n, value * np.array(key["ma"]), key["sigma"], law)
+    if key["model"] == "panel":
+        return ar1(rng, (count, n, key["length"]), value, law)
+    if "arma" in key:
+        return draw_arma(rng, count, n, key)
+    if key["process"] == "ar1":
+        return ar1(rng, (count, n), value, law)
+    return ma1(rng, count, n, value, law)
+
+
+def true_values(key: Key) -> Array:
+    """Of the parameters under study. Every mean and regression coefficient is 0."""
+    return key["parameter"] * np.ravel(key["ma"]) if "ma" in key else true_parameters(key)
+
+
+def covered(lower: Array, upper: Array, truth: Array | float) -> Array:
+    """The share of each replication's intervals that hold the truth. A missing one does not."""
+    if lower.shape[1] == 0:
+        return np.full(len(lower), np.nan)
+    return ((lower <= truth) & (truth <= upper)).mean(axis=1)
+
+
+def _score(label: str, fit: "Fit", truth: Array, mean_terms: int) -> Outcomes:
+    """A fit's parameters start with its coefficients, and those under study follow."""
+    means, own = list(range(mean_terms)), list(range(mean_terms, mean_terms + len(truth)))
+    lower, upper = np.hsplit(fit.conf_int().to_numpy(), 2)
+    return outcome(label, fit.params.to_numpy()[:, own] - truth, fit) | {
+        f"{label} coverage": covered(lower[:, own], upper[:, own], truth),
+        f"{label} coefficient_coverage": covered(lower[:, means], upper[:, means], 0.0),
+    }
+
+
+def fit_regressions(data: Array, key: Key, design: Design, method: Method) -> "RegressionFit":
+    return ss.fit_regression(
+        data,
+        design.from_file(key["n"]),
+        errors=method.errors or design.errors or true_errors(key),
+        trend=design.trend,
+        method=method.method,
+        inference=method.inference,
+        interruption=design.before(key["n"]),
+        diff=key.get("arma", {}).get("diff", 0),
+        seasonal_diff=key.get("arma", {}).get("seasonal_diff", 0),
+    )
+
+
+def estimate(data: Array, *, key: Key, design: Design, methods: list[Method]) -> Outcomes:
+    results: Outcomes = {}
+    truth = true_values(key)
+    fit: Fit
+    for method in methods:
+        if key["model"] == "vma":
+            fit, mean_terms = ss.fit_vma(data, len(key["ma"]), trend="n", method=method.method), 0
+        elif key["model"] == "panel":
+            inference = method.inference or "plugin"
+            fit, mean_terms = ss.fit_ar1_panel(data, method=method.method, inference=inference), 1
+        else:
+            fit = fit_regressions(data, key, design, method)
+            mean_terms = fit.params.shape[1] - len(truth) - 1
+        results |= _score(method.name, fit, truth, mean_terms)
+    return results

@@ -1,0 +1,79 @@
+"""A user's function as one of a study's estimators: what it is given, and how it is scored."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from shortseries.arrays import Array
+from shortseries.montecarlo.outcomes import REMARK, STATUS, Outcomes
+from shortseries.replication.studies.custom.design import Design, Key
+from shortseries.replication.studies.custom.error_processes import problem_of, true_errors
+from shortseries.replication.studies.custom.simulation import covered, true_values
+from shortseries.replication.studies.custom.worker import Function, Question, worker_for
+from shortseries.status import Status
+
+
+@dataclass(frozen=True)
+class OwnEstimator:
+    """Meets ``contract.UserEstimator`` for one cell. A study ``of_intervals`` keeps its limits."""
+
+    function: Function
+    key: Key
+    design: Design
+    seconds: float | None = field(compare=False)
+    of_intervals: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.function.name
+
+    @property
+    def folder(self) -> Path:
+        return self.function.path.parent
+
+    @cached_property
+    def _offer(self) -> tuple[dict[str, object], int]:
+        """What the function may ask for by name, and how many coefficients the model has."""
+        if self.key["model"] == "vma":
+            return {"order": len(self.key["ma"])}, 0
+        if self.key["model"] == "panel":
+            return {}, 1
+        problem = problem_of(self.key, self.design)
+        offer: dict[str, object] = {
+            "exog": problem.levels_x,
+            "errors": self.design.errors or true_errors(self.key),
+        }
+        offer |= {"diff": problem.differencing.diff, "seasonal_diff": problem.differencing.period}
+        return offer, len(problem.names)
+
+    def fit(self, sample: Array, entropy: int) -> Outcomes:
+        truth, (extras, coefficients) = true_values(self.key), self._offer
+        fitted = sample[: self.key["n"]]
+        question = Question(fitted, extras, entropy, len(truth), coefficients)
+        answer = worker_for(self.function).ask(question)
+        estimate, name = answer.fields["estimate"], self.name
+        status = Status.OK if np.isfinite(estimate).all() else Status.FAILED
+        results: Outcomes = {
+            name: (estimate - truth)[None],
+            name + STATUS: np.array([status.code], dtype=np.int8),
+            name + REMARK: np.array([answer.remark]),
+        }
+        if self.of_intervals:
+            unknown = np.full(len(sample) - len(fitted), np.nan)
+            limits = [
+                np.append(answer.fields[f"coefficient_{end}"], unknown)
+                for end in ("lower", "upper")
+            ]
+            return results | {name: np.array([limits])}
+        for prefix, true in (("", truth), ("coefficient_", np.zeros(coefficients))):
+            lower, upper = (answer.fields[prefix + end][None] for end in ("lower", "upper"))
+            offered = ~np.isnan(lower).all(axis=1)
+            results[f"{name} {prefix}coverage"] = np.where(
+                offered, covered(lower, upper, true), np.nan
+            )
+        return results
+
+    def sources(self) -> tuple[dict[str, str], list[str]]:
+        return worker_for(self.function).used

@@ -1,0 +1,74 @@
+"""The study: the two models of Section 3 at the paper's size, and at one that can judge GHR."""
+
+from dataclasses import replace
+from functools import partial
+
+from shortseries.exceptions import InputError
+from shortseries.montecarlo.blocks import large_run, scaled
+from shortseries.replication.studies.contract import Cell, Run, Study
+from shortseries.replication.studies.flores_serrano import information, simulation, summary
+from shortseries.replication.studies.flores_serrano.artefacts import catalogue
+from shortseries.replication.studies.flores_serrano.design import (
+    PAPER_REPLICATIONS,
+    Settings,
+    is_printed_design,
+)
+from shortseries.replication.studies.flores_serrano.verdicts import judge
+from shortseries.replication.studies.matrices import check_vma
+
+
+def _table_cell(table: str, settings: Settings) -> Cell:
+    model = settings["models"][table]
+    k, n, order = len(model["sigma"]), settings["length"], len(model["theta"])
+    return Cell(
+        key={**model, "n": n, "assessment": False},
+        replications=settings["replications"],
+        numbers=n * k,
+        outputs=10 * order * k * k,
+        seconds=0.02,
+        largest_block=50,
+        draw=partial(simulation.draw, model=model, n=n),
+        estimate=partial(simulation.estimate, order=order, var_order=settings["var_order"]),
+        summarise=partial(summary.panels, model=model),
+    )
+
+
+def _large_cell(table: str, settings: Settings, assessed: int, replications: int) -> Cell:
+    """The assessment's table has the first ``assessed`` replications, and the verdicts all."""
+    model, cell = settings["models"][table], _table_cell(table, settings)
+    order, var_order = len(model["theta"]), settings["var_order"]
+    return replace(
+        cell,
+        key={**cell.key, "assessment": True},
+        replications=replications,
+        fixed=True,
+        estimate=partial(simulation.assess, order=order, var_order=var_order),
+        summarise=partial(summary.assessments, model=model, in_table=assessed),
+        predict=partial(summary.predict, model=model, table=table),
+    )
+
+
+def flores_serrano(settings: Settings, run: Run) -> Study:
+    in_tables = scaled(settings["replications"], run.precision)
+    assessed = scaled(settings["assessment_replications"], run.precision)
+    in_verdicts = max(
+        assessed, large_run(in_tables, PAPER_REPLICATIONS, settings["verdict_multiple"])
+    )
+    groups = {}
+    for name, model in settings["models"].items():
+        check_vma(f"models.{name}.", "theta", model["theta"], model["sigma"])
+        k, lags = len(model["sigma"]), settings["var_order"]
+        if settings["length"] <= (needed := lags * (k + 1) + k):
+            raise InputError(f"var_order: {lags} lags of {k} series need a length over {needed}")
+        groups[name] = [_table_cell(name, settings)]
+        groups[f"{name}_assessment"] = [_large_cell(name, settings, assessed, in_verdicts)]
+    artefacts = catalogue(settings, run.precision)
+    as_printed = [name for name in settings["models"] if is_printed_design(name, settings)]
+    return Study(
+        title="Flores de Frutos and Serrano",
+        groups=groups,
+        exact=partial(information.compute, models=settings["models"], n=settings["length"]),
+        artefacts=artefacts,
+        judge=partial(judge, artefacts=artefacts, as_printed=as_printed),
+        facts={**settings, "in_tables": in_tables, "in_verdicts": in_verdicts},
+    )

@@ -1,0 +1,254 @@
+"""The conclusions of Sections 3 to 5: on the printed tables, on ours, and on the reconstruction.
+
+A sentence on the general run of the tables is read as a claim about most of their cells.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from shortseries.arrays import Array
+from shortseries.montecarlo.shape import FOLDS
+from shortseries.replication.studies.laskar_king.design import (
+    ESTIMATORS,
+    LONG,
+    ORTHOGONAL,
+    STATISTICS,
+)
+from shortseries.replication.summaries import Quantity, where
+from shortseries.replication.verdicts.claims import (
+    QUARTER,
+    Evidence,
+    Part,
+    claim,
+    count,
+    most,
+    within,
+)
+from shortseries.replication.verdicts.records import Claim
+
+_PLAIN, _CONDITIONAL = ("ML1", "ML2"), ("CML1", "CML2")
+_RIVALS_OF_AML = {"ML1 and ML2": _PLAIN, "CML1 and CML2": _CONDITIONAL, "the MLE": ("MLE",)}
+_HALF_A_PRINTED_UNIT = 0.0005
+Cell = tuple[str, int, float]
+
+
+def _part(margin: Array) -> Part:
+    """From a margin followed by its jackknife values."""
+    return Part(float(margin[0]), math.sqrt((FOLDS - 1) * (margin[1:] - margin[1]).var()))
+
+
+def _least_sure(gains: Iterable[Array]) -> Part:
+    """A gain counts only if it would show in the paper's three decimals, so a tie is no gain."""
+    parts = [_part(gain - _HALF_A_PRINTED_UNIT) for gain in gains]
+    if any(math.isnan(part.margin) for part in parts):
+        return Part(math.nan)
+    return min(parts, key=lambda part: (part.z, part.margin))
+
+
+class _Tables:
+    """One set of tables: the printed ones, ours or the reconstruction's."""
+
+    def __init__(self, rows: list[Quantity]) -> None:
+        self._sizes: dict[tuple[Cell, str, str], Array] = {}
+        for row in where(rows, statistic=tuple(STATISTICS)):
+            cell = str(row["design"]), int(row["n"]), float(row["theta"])
+            values = np.array([row.value, *(row.folds or [row.value] * FOLDS)])
+            ideal = 3 if row["statistic"] == "kurtosis" else 0
+            self._sizes[cell, str(row["estimator"]), str(row["statistic"])] = abs(values - ideal)
+        self.cells = list(dict.fromkeys(cell for cell, _, _ in self._sizes))
+        self.at_zero = [cell for cell in self.cells if cell[2] == 0]
+
+    def size(self, cell: Cell, statistic: str, estimators: Iterable[str]) -> Array:
+        """The mean distance from the ideal, with its jackknife values. A misprint gives NaN."""
+        missing = np.full(FOLDS + 1, np.nan)
+        return np.mean([self._sizes.get((cell, e, statistic), missing) for e in estimators], axis=0)
+
+    def below(
+        self, statistic: str, better: Iterable[str], worse: Iterable[str], cells: list[Cell]
+    ) -> list[Part]:
+        """In each cell, the least sure of the comparisons of a ``better`` with a ``worse``."""
+        pairs = list(product(better, worse))
+        return [
+            _least_sure(
+                self.size(cell, statistic, [w]) - self.size(cell, statistic, [b]) for b, w in pairs
+            )
+            for cell in cells
+        ]
+
+
+def _each_in_most(lead: str, cases: dict[str, list[Part]]) -> Evidence:
+    counts = "; ".join(f"{name} {count(parts)}" for name, parts in cases.items())
+    return Evidence(f"{lead}: {counts}.", [most(parts) for parts in cases.values()])
+
+
+def _larger_biases(tables: _Tables) -> Evidence:
+    better = _PLAIN + ORTHOGONAL
+    return _each_in_most(
+        "Cells where the bias is above those of ML1, ML2, AML1 and AML2",
+        {
+            "CML at θ = 0,": tables.below("bias", better, _CONDITIONAL, tables.at_zero),
+            "CML overall,": tables.below("bias", better, _CONDITIONAL, tables.cells),
+            "the MLE,": tables.below("bias", better, ["MLE"], tables.cells),
+        },
+    )
+
+
+def _smaller_bias(tables: _Tables) -> Evidence:
+    cells = tables.below("bias", ORTHOGONAL, _PLAIN, [c for c in tables.cells if c[2]])
+    return Evidence(f"They are in {count(cells)} cells.", [most(cells)])
+
+
+def _smaller_variance(tables: _Tables) -> Evidence:
+    cases = {
+        f"than {name},": tables.below("sd", ORTHOGONAL, rivals, tables.cells)
+        for name, rivals in _RIVALS_OF_AML.items()
+    }
+    return _each_in_most("Cells where both have a smaller s.d.", cases)
+
+
+def _nearer_normal(tables: _Tables) -> Evidence:
+    """For each design, over both sizes: the less sure of the two orthogonal forms' gains."""
+    parts: dict[str, list[Part]] = {"skewness": [], "kurtosis": []}
+    designs = dict.fromkeys(design for design, _, _ in tables.at_zero)
+    for design, statistic in product(designs, parts):
+        cells = [cell for cell in tables.at_zero if cell[0] == design]
+        totals = {
+            name: np.sum([tables.size(cell, statistic, [name]) for cell in cells], axis=0)
+            for name in _PLAIN + ORTHOGONAL
+        }
+        gains = (totals[a] - totals[b] for a, b in zip(_PLAIN, ORTHOGONAL, strict=True))
+        parts[statistic].append(_least_sure(gains))
+    return Evidence(
+        f"Designs in which AML1 gains on ML1 and AML2 on ML2: {count(parts['skewness'])} for "
+        f"skewness, and {count(parts['kurtosis'])} for kurtosis.",
+        parts["skewness"] + parts["kurtosis"],
+    )
+
+
+def _smallest_loss(tables: _Tables) -> Evidence:
+    rivals = [name for names in _RIVALS_OF_AML.values() for name in names]
+    order = [
+        Part(part.margin + 2 * _HALF_A_PRINTED_UNIT, part.error)
+        for part in tables.below("loss", ["AML2"], ["AML1"], tables.cells)
+    ]
+    cases = {
+        "AML2 is below the other five,": tables.below("loss", ["AML2"], rivals, tables.cells),
+        "AML1 is below those five,": tables.below("loss", ["AML1"], rivals, tables.cells),
+        "AML2 is not above AML1 to three decimals,": order,
+    }
+    return _each_in_most("Cells where", cases)
+
+
+def _orthogonality_gains(tables: _Tables) -> Evidence:
+    """Each orthogonal form against the plain one with the same prior."""
+    cases = {
+        f"{orthogonal} than {plain},": tables.below("loss", [orthogonal], [plain], tables.cells)
+        for orthogonal, plain in zip(ORTHOGONAL, _PLAIN, strict=True)
+    }
+    return _each_in_most("Cells with a smaller loss for", cases)
+
+
+def _largest_loss(tables: _Tables) -> Evidence:
+    cells = tables.below("loss", [e for e in ESTIMATORS if e != "MLE"], ["MLE"], tables.cells)
+    return Evidence(f"It has in {count(cells)} cells.", [most(cells)])
+
+
+def _conditioning_loses(tables: _Tables) -> Evidence:
+    cases = {
+        f"than {name},": tables.below("loss", better, _CONDITIONAL, tables.cells)
+        for name, better in (("ML1 and ML2", _PLAIN), ("AML1 and AML2", ORTHOGONAL))
+    }
+    return _each_in_most("Cells where both lose more", cases)
+
+
+def _rises(tables: _Tables) -> Evidence:
+    away = [(cell, (cell[0], cell[1], 0.0)) for cell in tables.cells if cell[2]]
+    cases = {}
+    for statistic, name in STATISTICS.items():
+        gains = (
+            [
+                tables.size(far, statistic, [e]) - tables.size(near, statistic, [e])
+                for e in ESTIMATORS
+            ]
+            for far, near in away
+        )
+        known = ([gain for gain in cell if not np.isnan(gain[0])] for cell in gains)
+        cases[name.split()[0].lower()] = [_part(np.mean(cell, axis=0)) for cell in known if cell]
+    return _each_in_most("Cells whose mean over the estimators is worse than at θ = 0", cases)
+
+
+def _asymptotic(rows: list[Quantity]) -> Evidence:
+    """In units of the asymptotic s.d., √((1 − θ²)/n), and of the normal's kurtosis."""
+    spread = math.sqrt((1 - LONG["theta"] ** 2) / LONG["n"])
+    limits = {"bias": (0, spread), "sd": (spread, spread), "skewness": (0, 1), "kurtosis": (3, 3)}
+    parts, worst = [], {}
+    for statistic, (limit, scale) in limits.items():
+        found = where(rows, statistic=statistic, estimator=_PLAIN + _CONDITIONAL + ORTHOGONAL)
+        parts += [within((row.value - limit) / scale, row.error / scale) for row in found]
+        worst[statistic] = max((abs(row.value - limit) / scale for row in found), default=math.nan)
+    return Evidence(
+        f"At n = {LONG['n']} and θ = {LONG['theta']}, no bias is over {worst['bias']:.2f} of the "
+        f"asymptotic s.d. and no s.d. over {worst['sd']:.0%} from it. β₁ is at most "
+        f"{worst['skewness']:.3f}, and kurtosis within {worst['kurtosis']:.0%} of 3. We allow "
+        f"{QUARTER} in each.",
+        parts,
+    )
+
+
+ORTHOGONALITY = "Making the parameters orthogonal improves on the plain message lengths."
+MLE_LOSES = "Maximum likelihood has the largest loss in most designs."
+_ON_THE_TABLES: list[tuple[str, str, Callable[[_Tables], Evidence]]] = [
+    (MLE_LOSES, "4.2", _largest_loss),
+    ("AML2 has the smallest loss in most designs, and AML1 the next.", "4.2", _smallest_loss),
+    ("Cox and Reid's adjustment (CML) raises the loss.", "4.2 and 5", _conditioning_loses),
+    ("CML and maximum likelihood tend to be the most biased.", "4.2", _larger_biases),
+    (
+        "At θ = ±0.4 the AML estimators tend to be less biased than ML1 and ML2.",
+        "4.2",
+        _smaller_bias,
+    ),
+    ("The AML estimators tend to have the smallest variance.", "4.2", _smaller_variance),
+    (
+        "At θ = 0, AML is nearer to normal than ML1 and ML2 in every design.",
+        "4.2 and 5",
+        _nearer_normal,
+    ),
+    ("Bias, spread, skewness, kurtosis and loss rise as θ moves towards ±1.", "4.2", _rises),
+]
+
+
+def check_claims(rows: list[Quantity], printed: list[Quantity]) -> list[Claim]:
+    """``printed`` has the paper's numbers without its misprints. The large run has no stand-in."""
+    long = where(rows, group="long")
+    large = where(rows, group="large")
+    sources = (
+        _Tables(where(large, variant="rule")),
+        _Tables(printed),
+        _Tables(where(large, variant="reconstructed")),
+    )
+    ours, in_print, reconstructed = map(_orthogonality_gains, sources)
+    identity = (
+        "AML2 is algebraically ML2 (eqs. 12 and 14), so orthogonality cannot improve on it, "
+        "whatever the optimiser. AML1 differs from ML1 only by ω/2n."
+    )
+    cause = "The gain comes from the term that we altered, and not from orthogonality."
+    return [
+        claim(
+            ORTHOGONALITY,
+            "Abstract, and Sections 2.3 and 4.2",
+            replace(ours, text=f"{ours.text} {identity}"),
+            in_print,
+            replace(reconstructed, text=f"{reconstructed.text} {cause}"),
+        ),
+        *(claim(text, section, *map(test, sources)) for text, section, test in _ON_THE_TABLES),
+        claim(
+            "The message length estimators are asymptotically normal, with the MLE's variance.",
+            "3 and 5",
+            _asymptotic(where(long, variant="rule")),
+            reconstructed=_asymptotic(where(long, variant="reconstructed")),
+        ),
+    ]

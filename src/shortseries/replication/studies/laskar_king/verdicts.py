@@ -1,0 +1,231 @@
+"""What replicates in Laskar and King."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from statistics import StatisticsError, correlation, fmean
+
+import numpy as np
+
+from shortseries.locations import HELD_OUT
+from shortseries.montecarlo.measures import ratio
+from shortseries.replication.artefacts import Artefact
+from shortseries.replication.csv_files import read_csv
+from shortseries.replication.studies.laskar_king.claims import (
+    MLE_LOSES,
+    ORTHOGONALITY,
+    check_claims,
+)
+from shortseries.replication.studies.laskar_king.design import (
+    ESTIMATORS,
+    FITTED_DESIGNS,
+    ORTHOGONAL,
+    STATISTICS,
+    VARIANTS,
+)
+from shortseries.replication.studies.laskar_king.errata import check_errata
+from shortseries.replication.studies.laskar_king.misprints import find_misprints
+from shortseries.replication.studies.laskar_king.versions import SHARINGS, placed, versions
+from shortseries.replication.summaries import Quantity, where
+from shortseries.replication.verdicts.claims import FAILS, HOLDS
+from shortseries.replication.verdicts.comparison import (
+    Place,
+    Printed,
+    agreement,
+    among,
+    compare,
+    counted,
+    read_printed,
+    scatter,
+    tally,
+)
+from shortseries.replication.verdicts.errata import reasons
+from shortseries.replication.verdicts.predictions import Prediction
+from shortseries.replication.verdicts.records import Claim, Compared, Verdicts
+from shortseries.replication.verdicts.versions import Predictions, Version
+
+# A version is partly rejected if a smaller share agrees. False alarms take far less than 1%.
+_NEARLY_ALL = 0.99
+
+
+def _counted(comparison: list[Compared], *estimators: str) -> list[Compared]:
+    return [row for row in among(comparison, "estimator", *estimators) if row.counts]
+
+
+def _sensitivity(variant: str, estimator: str, comparison: list[Compared]) -> Quantity:
+    """The share that agrees. Values of one cell share their draws, so cells are the units."""
+    agreeing: Counter[tuple[str, ...]] = Counter()
+    values: Counter[tuple[str, ...]] = Counter()
+    for row in _counted(comparison, estimator):
+        cell = tuple(row.keys[key] for key in ("design", "n", "theta"))
+        agreeing[cell] += row.verdict == "agrees"
+        values[cell] += 1
+    value, mcse = ratio(100.0 * np.array([*agreeing.values()]), np.array([*values.values()]))
+    labels = {"figure": "sensitivity", "variant": variant, "estimator": estimator}
+    labels |= {"panel": "agreement", "series": variant, "x": estimator}
+    return Quantity(labels, value, mcse, max(value - mcse, 0), min(value + mcse, 100))
+
+
+def _conclusion(comparison: list[Compared], claims: list[Claim]) -> str:
+    verdicts = {row.claim: row.verdict for row in claims}
+    beats = "beats" if verdicts[MLE_LOSES] == HOLDS else "is not shown here to beat"
+    agreeing, total = tally(comparison)
+    doubts = []
+    if agreeing < _NEARLY_ALL * total:
+        doubts.append("the printed tables are not the ones that we get")
+    if verdicts[ORTHOGONALITY] == FAILS:
+        doubts.append("the variant that the authors prefer gains nothing")
+    lead = (
+        "Choosing the estimate that describes the data in the fewest bits (its message length) "
+        f"{beats} maximum likelihood"
+    )
+    return f"{lead}, but {', and '.join(doubts)}." if doubts else f"{lead}."
+
+
+def _held_out(comparison: list[Compared]) -> tuple[str, list[tuple[str, str]]]:
+    """The real X2's verdicts, as defined and reconstructed: this run's, or else recorded ones."""
+    if own := [row for row in among(comparison, "design", "X2") if row.counts]:
+        return "in this run", [(row.verdict, row.reconstructed_verdict) for row in own]
+    recorded = (row for row in read_csv(HELD_OUT) if row["verdict"] in ("agrees", "differs"))
+    return "in a recorded run", [(row["verdict"], row["reconstructed_verdict"]) for row in recorded]
+
+
+def _caveat(comparison: list[Compared]) -> str:
+    """What must be said wherever the reconstruction's score is."""
+    _, fitted = tally(among(comparison, "design", *FITTED_DESIGNS))
+    values = f"these {fitted} values" if fitted == tally(comparison)[1] else "the values for X3-X5"
+    source, verdicts = _held_out(comparison)
+    defined, rebuilt = (column.count("agrees") for column in zip(*verdicts, strict=True))
+    outcome = ", which partly rejects it" if rebuilt < _NEARLY_ALL * len(verdicts) else ""
+    return (
+        f"We fitted the reconstruction to {values}, in about 300 tries. On the held-out design X2, "
+        f"{source}, {rebuilt} of {len(verdicts)} agree ({defined} as defined){outcome}."
+    )
+
+
+def _correlations(comparison: list[Compared]) -> str:
+    found = []
+    for statistic in ("skewness", "kurtosis", "loss"):
+        rows = [row for row in among(comparison, "statistic", statistic) if row.counts]
+        try:
+            r = correlation([row.published_value for row in rows], [row.reproduced for row in rows])
+        except StatisticsError:
+            return "unknown"
+        found.append(f"{r:.2f} for {statistic}")
+    return ", ".join(found)
+
+
+def _findings(comparison: list[Compared], large: list[Quantity]) -> Iterator[str]:
+    if not tally(comparison)[1]:
+        yield "This run has none of the paper's own designs, so no printed value is judged."
+        return
+    rebuilt = [row.as_reconstructed() for row in comparison]
+    message_lengths = [name for name in ESTIMATORS if name != "MLE"]
+    yield (
+        f"With the estimators as defined, {agreement(_counted(comparison, 'MLE'))} of the maximum "
+        f"likelihood values agree, and {agreement(_counted(comparison, *message_lengths))} of the "
+        "message length values. The authors name no optimiser, so these counts also depend on our "
+        "rule of taking the lowest interior minimum."
+    )
+    yield (
+        "One thing is proven whatever the optimiser: AML2 is ML2, so their two printed columns, "
+        "which differ widely, cannot both be the estimators as defined."
+    )
+    yield (
+        f"The correlation of our values with the printed ones is {_correlations(comparison)} as "
+        f"defined. Under the fitted reconstruction it is {_correlations(rebuilt)}."
+    )
+    ends = where(large, statistic="at an end", estimator=("ML1", "ML2"))
+    stuck, lacking = (
+        max(row.value for row in where(ends, variant=variant))
+        for variant in ("reconstructed", "rule")
+    )
+    yield (
+        f"In the worst cell, the reconstruction's search leaves {stuck:.0%} of the estimates by "
+        f"ML1 or ML2 on the bound. At most {lacking:.0%} of the samples lack an interior minimum."
+    )
+    left = [row.keys for row in rebuilt if row.verdict == "differs"]
+    places = Counter(f"{keys['design']}, n = {keys['n']}, θ = {keys['theta']}" for keys in left)
+    listed = "; ".join(f"{number} at {place}" for place, number in places.most_common())
+    yield f"Values that still differ under the reconstruction: {listed or 'none'}."
+    if biases := among(_counted(rebuilt, "MLE"), "statistic", "bias"):
+        offset = fmean(row.published_value - row.reproduced for row in biases)
+        yield (
+            f"The MLE's printed biases differ from the reconstruction's by {offset:+.3f} on "
+            "average. If the paper's cells share their draws, their errors lean one way together."
+        )
+
+
+def _sharing_finding(reconstructed: Version, printed: list[Printed]) -> Iterator[str]:
+    """The verdicts do not assume that the paper's cells share their draws. This test does."""
+    if tests := replace(reconstructed, sharings=SHARINGS[:-1]).joint_tests(printed):
+        rejected = Counter(test.estimator for test in tests if test.verdict == "differs")
+        listed = ", ".join(f"{number} for {name}" for name, number in rejected.most_common())
+        yield (
+            "The joint tests do not assume that the paper's cells share their draws. If they do "
+            f"share them, a sharper test applies, and it rejects {rejected.total()} of the "
+            f"reconstruction's {len(tests)} columns{f' ({listed})' if listed else ''}."
+        )
+
+
+def _clip_finding(by_variant: dict[str, list[Compared]]) -> Iterator[str]:
+    clipped, altered = (_counted(by_variant[v], *ORTHOGONAL) for v in ("clipped", "reconstructed"))
+    if clipped:
+        yield (
+            "A count alone does not identify the altered term. In the sensitivity table, "
+            f"{agreement(clipped)} of the AML values agree with a plain clip of our estimates, "
+            f"against {agreement(altered)} with that term. Both were fitted to those values."
+        )
+
+
+def _as_quantities(printed: list[Printed], misprinted: dict[Place, str]) -> list[Quantity]:
+    return [Quantity(value.keys, value.value) for value in printed if value.place not in misprinted]
+
+
+def judge(
+    rows: list[Quantity],
+    *,
+    predictions: list[Prediction],
+    artefacts: dict[str, Artefact],
+    stand_ins: list[str],
+) -> Verdicts:
+    printed = read_printed("laskar_king")
+    defined, reconstructed = versions(printed, artefacts, rows, predictions)
+    misprints = find_misprints(printed, reconstructed.predictions)
+    misprinted = reasons(misprints)
+    standing_in = {v.place: "Other regressors." for v in printed if v.keys["design"] in stand_ins}
+
+    def compared(ours: Predictions) -> list[Compared]:
+        return compare(printed, ours, misprints=misprinted, stand_ins=standing_in)
+
+    in_tables = {
+        variant: placed(printed, artefacts, where(predictions, run="tables", variant=variant))
+        for variant in VARIANTS
+    }
+    # A stand-in is not in the large run, so it is shown with the value from our tables.
+    first = compared({**in_tables["rule"], **defined.predictions})
+    second = compared({**in_tables["reconstructed"], **reconstructed.predictions})
+    comparison = list(map(Compared.with_reconstruction, first, second))
+    by_variant = {variant: compared(ours) for variant, ours in in_tables.items()}
+    plotted = [_sensitivity(v, e, by_variant[v]) for v in VARIANTS for e in ESTIMATORS]
+    for statistic in STATISTICS:
+        for panel, own in ((statistic, first), (f"reconstructed {statistic}", second)):
+            plotted += scatter(panel, [r for r in among(own, "statistic", statistic) if r.counts])
+    claims = check_claims(rows, _as_quantities(printed, misprinted))
+    simulated = [row for row in rows if row["group"] not in ("large", "long")]
+    return Verdicts(
+        conclusion=_conclusion(comparison, claims),
+        findings=[
+            *_findings(comparison, where(rows, group="large")),
+            *_sharing_finding(reconstructed, counted(comparison)),
+            *_clip_finding(by_variant),
+        ],
+        quantities=plotted,
+        comparison=comparison,
+        scores=[
+            defined.score(counted(comparison), "As defined, by our rule"),
+            reconstructed.score(counted(comparison), "Reconstructed", _caveat(comparison)),
+        ],
+        claims=claims,
+        errata=[*check_errata(simulated, printed), *(each.erratum for each in misprints)],
+    )

@@ -1,0 +1,118 @@
+"""What replicates in McLeod and Quenneville, whose results are nearly all figures."""
+
+from dataclasses import replace
+
+from shortseries.replication.studies.mcleod_quenneville.claims import against_mle, check_claims
+from shortseries.replication.studies.mcleod_quenneville.errata import check_errata
+from shortseries.replication.studies.mcleod_quenneville.exact_claims import check_exact_claims
+from shortseries.replication.summaries import Quantity, where
+from shortseries.replication.verdicts.claims import STRICT, most
+from shortseries.replication.verdicts.comparison import Printed, compare, counted, read_printed
+from shortseries.replication.verdicts.predictions import Prediction
+from shortseries.replication.verdicts.records import Compared, Verdicts
+from shortseries.replication.verdicts.versions import (
+    DEFINED,
+    FIVE_PERCENT_OFF,
+    RECONSTRUCTED,
+    SCALES,
+    Predictions,
+    Version,
+    with_wrong,
+)
+
+_PAPER_LENGTH = 50
+_QUOTED = (
+    "Quoted from Cryer and Ledolter (1981). As stated it is the probability of a global maximum at "
+    "1; the reconstructed value is that of a local one."
+)
+
+
+def _quoted_on_their_curves(rows: list[Quantity], comparison: list[Compared]) -> list[Quantity]:
+    curves = where(rows, figure="figure10", panel="plus") + where(
+        rows, measure="pile-up", panel="plus", series="mle"
+    )
+    quoted = [
+        Quantity({"series": "published", "x": float(row.keys["theta"])}, row.published_value)
+        for row in comparison
+    ]
+    shown = [row for row in curves if 0 <= row.x <= 0.85] + quoted
+    return [row.labelled(figure="agreement", panel="text") for row in shown]
+
+
+def _conclusion(rows: list[Quantity]) -> str:
+    has = "has" if most(against_mle(rows, "efficiency")).margin > 0 else "is not shown here to have"
+    (closeness,) = where(rows, measure="closeness, large run")
+    lead = (
+        f"The mean of the likelihood {has} a smaller squared error than its maximum at most true "
+        "values"
+    )
+    if (closeness.value - 0.5) < -STRICT * closeness.error:
+        return f"{lead}, but at some of them the maximum is more often the nearer to the truth."
+    return f"{lead}."
+
+
+def _version(name: str, printed: list[Printed], curve: list[Quantity]) -> Version:
+    """``curve`` has our probabilities against θ."""
+
+    def predictions(scale: float) -> Predictions:
+        ours = {v.place: where(curve, x=float(v.keys["theta"]))[0] for v in printed}
+        return {p: Prediction.normal(replace(q, value=scale * q.value)) for p, q in ours.items()}
+
+    ours = predictions(1.0)
+    return Version(
+        name=name,
+        predictions=ours,
+        controls={"wrong theta": with_wrong(ours, "x"), FIVE_PERCENT_OFF: predictions(SCALES[1])},
+        own_tables={},
+        entry=lambda value: value.cell,
+    )
+
+
+def _quoted_finding(comparison: list[Compared]) -> str:
+    quoted = " and ".join(row.published for row in comparison)
+    stated = " and ".join(
+        f"{row.reproduced:.3f}" if row.reproduced > 0.001 else f"{row.reproduced:.5f}"
+        for row in comparison
+    )
+    local = " and ".join(f"{row.reconstructed:.4f}" for row in comparison)
+    return (
+        f"The text quotes two probabilities that the MLE is 1, {quoted}, from Cryer and Ledolter "
+        f"(1981). As stated, for the global maximum, we get {stated}. For a local maximum they are "
+        f"{local}. The paper's own results are in figures, so only its claims can be checked."
+    )
+
+
+def judge(rows: list[Quantity], *, length: int) -> Verdicts:
+    printed = read_printed("mcleod_quenneville")
+    as_stated = _version(DEFINED, printed, where(rows, measure="global maximum at 1"))
+    local = _version(RECONSTRUCTED, printed, where(rows, figure="figure10", panel="plus"))
+    stand_ins = {value.place: "Not the paper's n." for value in printed if length != _PAPER_LENGTH}
+    first, second = (
+        compare(printed, version.predictions, stand_ins=stand_ins) for version in (as_stated, local)
+    )
+    comparison = [row.noting(_QUOTED) for row in map(Compared.with_reconstruction, first, second)]
+    caveat = (
+        "The paper quotes these from Cryer and Ledolter. We inferred from the values that they are "
+        "for a local maximum."
+    )
+    peak = max(
+        where(rows, series="mele", mean="known", measure="efficiency"), key=lambda r: r.value
+    )
+    end = where(rows, series="mele", mean="known", measure="efficiency")[-1]
+    return Verdicts(
+        conclusion=_conclusion(rows),
+        findings=[
+            f"At n = {length} the MELE's efficiency peaks at {peak.value:.2f}, where |θ| = "
+            f"{abs(peak.x):g}, and is {end.value:.2f} at θ = 1, where the MLE's pile-up is on "
+            "target.",
+            _quoted_finding(comparison),
+        ],
+        quantities=_quoted_on_their_curves(rows, comparison),
+        comparison=comparison,
+        scores=[
+            as_stated.score(counted(comparison), "As stated"),
+            local.score(counted(comparison), "As a local maximum", caveat),
+        ],
+        claims=[*check_exact_claims(rows), *check_claims(rows, length)],
+        errata=list(check_errata(rows, comparison)),
+    )

@@ -1,0 +1,85 @@
+"""Files that a config names: found, checked, and read as design matrices."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, NotRequired, TypedDict
+
+from shortseries.exceptions import InputError
+from shortseries.replication.pipeline.watch import file_hash
+
+if TYPE_CHECKING:
+    from shortseries.arrays import Array
+
+
+class FileSettings(TypedDict):
+    file: str
+    columns: NotRequired[list[str]]
+
+
+@dataclass(frozen=True)
+class RegressorFile:
+    """A result depends on what the file holds, and not on where it is."""
+
+    path: Path = field(compare=False)
+    sha256: str | None
+    columns: list[str] | None
+
+    def read(self, trend: str, n: int) -> "Array":
+        """The first n rows, less any constant column if ``trend`` already supplies one."""
+        import numpy as np
+
+        from shortseries.data.files import read_numbers
+
+        path = self.path
+        table = read_numbers(path, self.columns).iloc[:n]
+        if file_hash(path) != self.sha256:
+            raise InputError(f"{path.name} has changed while the run was under way. Run again.")
+        if len(table) < n:
+            raise InputError(f"{path.name} has {len(table)} rows, but the design needs {n}")
+        design, kept = trend_columns(trend, n), []
+        for name, column in table.items():
+            values = column.to_numpy(dtype=float)
+            if len(gaps := np.flatnonzero(~np.isfinite(values))):
+                raise InputError(f"{path.name}, data row {gaps[0] + 1}, column {name}: no number")
+            if trend != "n" and np.ptp(values) == 0:
+                continue
+            design = np.column_stack([design, values])
+            scales = np.maximum(np.linalg.norm(design, axis=0), np.finfo(float).tiny)
+            if np.linalg.matrix_rank(design / scales) < design.shape[1]:
+                raise InputError(
+                    f"{path.name}, column {name}: collinear with the trend or earlier columns in "
+                    f"the first {n} rows; choose the regressors with `columns`"
+                )
+            kept.append(name)
+        if not kept:
+            raise InputError(f"{path.name} has no regressor that varies")
+        return table[kept].to_numpy(dtype=float)
+
+
+def trend_columns(trend: str, n: int) -> "Array":
+    """The constant and the linear trend that ``trend`` asks for, as (n, 0), (n, 1) or (n, 2)."""
+    import numpy as np
+
+    return np.vander(np.arange(1.0, n + 1), {"n": 0, "c": 1, "ct": 2}[trend], increasing=True)
+
+
+def locate(name: str, folders: list[Path]) -> Path:
+    """The first of the folders that has the file gives its full path."""
+    for folder in folders:
+        if (path := (folder / Path(name).expanduser()).resolve()).is_file():
+            return path
+    raise InputError(f"{name} is not in {' or '.join(dict.fromkeys(map(str, folders)))}")
+
+
+def regressor_file(
+    key: str, source: FileSettings, trend: str, sizes: list[int], folders: list[Path]
+) -> RegressorFile:
+    """Check that the file gives usable regressors at every size. Errors name the config key."""
+    try:
+        path = locate(source["file"], folders)
+        found = RegressorFile(path, file_hash(path), source.get("columns"))
+        for n in sizes:
+            found.read(trend, n)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+    return found

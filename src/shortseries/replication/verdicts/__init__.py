@@ -1,0 +1,1 @@
+"""The rules that compare our numbers with a paper's printed values and claims."""

@@ -1,0 +1,164 @@
+"""A verdict on each printed number."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import cast
+
+from shortseries.locations import PUBLISHED
+from shortseries.replication.artefacts import Artefact, Table
+from shortseries.replication.csv_files import read_csv
+from shortseries.replication.summaries import Quantity, Row, cell_name
+from shortseries.replication.verdicts.predictions import Prediction
+from shortseries.replication.verdicts.records import Compared
+
+_ENOUGH_FOR_A_PERCENTAGE = 20
+Place = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A number exactly as the paper prints it."""
+
+    artefact: str
+    cell: str
+    text: str
+
+    @property
+    def place(self) -> Place:
+        return self.artefact, self.cell
+
+    @property
+    def keys(self) -> dict[str, str]:
+        return dict(part.split("=") for part in self.cell.split())
+
+    @property
+    def value(self) -> float:
+        numerator, _, denominator = self.text.partition("/")
+        return float(numerator) / float(denominator or 1)
+
+    def showing(self, value: float) -> "Printed":
+        """Another number in this one's place, rounded as this one is."""
+        return replace(self, text=f"{value:.{self.decimals}f}")
+
+    @property
+    def decimals(self) -> int:
+        return len(self.text.partition(".")[2])
+
+    @property
+    def unit(self) -> float:
+        """The size of the last printed digit. A fraction is exact."""
+        return 0.0 if "/" in self.text else 10.0**-self.decimals
+
+
+def read_printed(study: str) -> list[Printed]:
+    rows = read_csv(PUBLISHED / f"{study}.csv")
+    return [Printed(row["artefact"], row["cell"], row["published"]) for row in rows]
+
+
+def by_place(
+    printed: list[Printed], catalogue: dict[str, Artefact], rows: list[Row]
+) -> dict[Place, Row]:
+    """The row that each printed value stands for, where its table has one."""
+    found = {
+        (name, cell_name(row.labels, table.keys)): cast(Row, row)
+        for name in dict.fromkeys(value.artefact for value in printed)
+        if isinstance(table := catalogue.get(name), Table)
+        for row in table.select(list(rows))
+    }
+    return {value.place: found[value.place] for value in printed if value.place in found}
+
+
+def z_score(printed: Printed, ours: Prediction) -> float:
+    return float(ours.z(printed.value, printed.unit))
+
+
+def agrees(printed: Printed, ours: Prediction) -> bool:
+    lower, upper = ours.accepted(printed.unit)
+    return lower <= printed.value <= upper
+
+
+def _without_estimator(place: Place) -> tuple[str, ...]:
+    artefact, cell = place
+    return artefact, *(part for part in cell.split() if not part.startswith("estimator="))
+
+
+def compare(
+    printed: list[Printed],
+    ours: Mapping[Place, Prediction],
+    *,
+    misprints: Mapping[Place, str] | None = None,
+    stand_ins: Mapping[Place, str] | None = None,
+) -> list[Compared]:
+    """Each printed value that we have a prediction of. Misprints and stand-ins come with reasons.
+
+    A range is too wide if it holds our value for every estimator in that place of the table.
+    """
+    estimators: dict[tuple[str, ...], list[float]] = defaultdict(list)
+    for place, prediction in ours.items():
+        estimators[_without_estimator(place)].append(prediction.value)
+    comparison = []
+    for value in (value for value in printed if value.place in ours):
+        prediction = ours[value.place]
+        misprint = (misprints or {}).get(value.place)
+        stand_in = (stand_ins or {}).get(value.place)
+        verdict = "agrees" if agrees(value, prediction) else "differs"
+        lower, upper = prediction.accepted(value.unit)
+        rivals = estimators[_without_estimator(value.place)]
+        comparison.append(
+            Compared(
+                artefact=value.artefact,
+                cell=value.cell,
+                published=value.text,
+                published_value=value.value,
+                reproduced=prediction.value,
+                mcse=prediction.mcse,
+                replications=prediction.replications,
+                z=z_score(value, prediction),
+                lower=lower,
+                upper=upper,
+                too_wide=len(rivals) > 1 and all(lower <= rival <= upper for rival in rivals),
+                verdict="misprint" if misprint else "stand-in" if stand_in else verdict,
+                note=" ".join(filter(None, (misprint, stand_in))),
+            )
+        )
+    return comparison
+
+
+def counted(comparison: Iterable[Compared]) -> list[Printed]:
+    """The printed values that count towards a score."""
+    return [Printed(row.artefact, row.cell, row.published) for row in comparison if row.counts]
+
+
+def among(comparison: Iterable[Compared], key: str, *values: str) -> list[Compared]:
+    """The comparisons whose cell has one of these values for the key."""
+    return [row for row in comparison if row.keys.get(key) in values]
+
+
+def tally(comparison: Iterable[Compared]) -> tuple[int, int]:
+    """How many values agree, and how many count: misprints and stand-ins do not."""
+    verdicts = [row.verdict for row in comparison]
+    return verdicts.count("agrees"), verdicts.count("agrees") + verdicts.count("differs")
+
+
+def out_of(agreeing: int, total: int) -> str:
+    """A percentage is given only of enough values, and is rounded down, so that 100% means all."""
+    share = f" ({100 * agreeing // total}%)" if total >= _ENOUGH_FOR_A_PERCENTAGE else ""
+    return f"{agreeing} of {total}{share}"
+
+
+def agreement(comparison: Iterable[Compared]) -> str:
+    return out_of(*tally(comparison))
+
+
+def scatter(panel: str, comparison: list[Compared]) -> list[Quantity]:
+    """The points of one panel of the plot of published against reproduced values."""
+    return [
+        Quantity(
+            {"figure": "agreement", "panel": panel, "series": verdict, "x": row.published_value},
+            row.reproduced,
+        )
+        for verdict in ("stand-in", "agrees", "differs")
+        for row in comparison
+        if row.verdict == verdict
+    ]

@@ -1,0 +1,15 @@
+import pytest
+from replication.pipeline.checkouts import Checkout
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    return Checkout(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """The quick config, built with 8 cores. Tests leave it up to date."""
+    project = Checkout(tmp_path_factory.mktemp("built"))
+    project.output = project.run(cores=8)
+    return project

@@ -1,0 +1,196 @@
+"""The tests of printed numbers, on both their error rates: ranges, columns and controls."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import shortseries as ss
+from shortseries.montecarlo.blocks import large_run
+from shortseries.montecarlo.processes import ma1
+from shortseries.montecarlo.resampling import means_in_runs, unseen_extremes
+from shortseries.montecarlo.shape import shape, shape_in_runs
+from shortseries.replication.summaries import Quantity
+from shortseries.replication.verdicts.comparison import Printed, agrees, compare, z_score
+from shortseries.replication.verdicts.joint import joint_tests
+from shortseries.replication.verdicts.predictions import THRESHOLD, Prediction
+from shortseries.replication.verdicts.versions import Version, with_wrong
+
+
+def predicted_means(terms, size):
+    """Each column's mean, as a row of one printed column."""
+    runs = means_in_runs(terms, unseen_extremes(terms), size)
+    return {
+        ("table", f"row={row}"): Prediction.from_runs(
+            Quantity({"estimator": "A", "statistic": "mean", "row": row}, np.nanmean(column)),
+            runs.pick(row),
+            for_joint_test=True,
+        )
+        for row, column in enumerate(terms.T)
+    }
+
+
+def as_print(values):
+    return [Printed("table", f"row={row}", f"{value:.4f}") for row, value in enumerate(values)]
+
+
+@pytest.mark.parametrize(("replications", "size"), [(20_000, 2000), (500, 50), (2003, 2000)])
+def test_the_score_of_a_normal_mean_is_the_usual_z(replications, size):
+    rng = np.random.default_rng(0)
+    ours = predicted_means(rng.standard_normal((replications, 30)), size).values()
+    error = np.sqrt(1 / replications + 1 / size)
+    for z in (-5, -2.5, 1.5, 3.3):
+        found = np.mean([each.z(each.value - z * error, unit=0) for each in ours])
+        assert found == pytest.approx(z, rel=0.05)
+
+
+def test_a_normal_prediction_allows_for_both_errors_and_for_rounding():
+    ours = Prediction.normal(Quantity({}, 0.5, 0.03, replications=300), 100)
+    error = np.sqrt(4 * 0.03**2 + 0.01 / 12)
+    assert z_score(Printed("", "", "0.4"), ours) == pytest.approx(0.1 / error)
+    assert ours.accepted(0.1) == pytest.approx((0.5 - 3.3 * error, 0.5 + 3.3 * error))
+    exact = Prediction.normal(Quantity({}, 0.25))
+    assert [z_score(Printed("", "", text), exact) for text in ("1/4", "1/5")] == [0, np.inf]
+
+
+def test_a_value_agrees_just_if_it_is_in_its_range_on_either_side():
+    (ours,) = predicted_means(np.random.default_rng(0).exponential(size=(500, 1)), 50).values()
+    lower, upper = ours.accepted(1e-4)
+    assert upper - ours.value > ours.value - lower
+    for end, inwards in ((lower, 1), (upper, -1)):
+        inside, outside = (as_print([end + side * inwards * 2e-4])[0] for side in (1, -1))
+        assert agrees(inside, ours) and not agrees(outside, ours)
+        assert abs(z_score(inside, ours)) < THRESHOLD < inwards * z_score(outside, ours)
+
+
+def test_a_percentage_of_100_in_our_run_still_allows_a_miss_in_the_papers():
+    runs = means_in_runs(np.full((500, 1), 100.0), np.array([[0], [100]]), 50)
+    ours = Prediction.from_runs(Quantity({}, 100.0), runs.pick(0), for_joint_test=False)
+    # Jeffreys's prior gives a beta-binomial number of misses.
+    most = stats.betabinom(50, 0.5, 500.5).isf(0.0005)
+    assert agrees(Printed("", "", "98"), ours)
+    assert not agrees(Printed("", "", str(round(100 - 2 * (most + 2)))), ours)
+
+
+def test_failed_replications_are_left_out_of_their_own_column_only():
+    terms = np.random.default_rng(0).normal(10, 1, (1000, 2))
+    whole = means_in_runs(terms, unseen_extremes(terms), 100)
+    terms[::4, 1] = np.nan
+    holed = means_in_runs(terms, unseen_extremes(terms), 100)
+    np.testing.assert_allclose(holed.resampled[0], whole.resampled[0])
+    np.testing.assert_allclose(holed.disjoint[1], np.nanmean(terms[:, 1].reshape(10, 100), axis=1))
+    assert holed.resampled[1].mean() == pytest.approx(np.nanmean(terms[:, 1]), abs=0.01)
+
+
+def test_the_mle_seldom_differs_from_its_own_replicas_but_does_from_reml_and_from_5_percent_off():
+    """At n = 60 the kurtosis hangs on a rare estimate of ±1, and β₁ is near 0."""
+    rng, alarms = np.random.default_rng(0), []
+
+    def predicted(theta, method="mle", scale=1.0):
+        fit = ss.fit_regression(ma1(rng, 20_000, 60, theta), method=method)
+        errors = scale * fit.params[["ma.L1"]].to_numpy() - theta
+        (runs,) = shape_in_runs(errors, 2000, -scale - theta, scale - theta)
+        return {
+            name: Prediction.from_runs(Quantity({}, *found), runs[name], for_joint_test=False)
+            for name, found in shape(errors[:, 0]).items()
+        }
+
+    def differs(ours, theirs, name):
+        return list(abs(ours[name].z(theirs[name].disjoint, 0.001)) > THRESHOLD)
+
+    for theta in (-0.4, 0, 0.4):
+        runs = [predicted(theta) for _ in range(6)]
+        for ours in runs:
+            alarms += [differs(ours, t, name) for t in runs if t is not ours for name in ours]
+    assert np.size(alarms) == 4500 and np.mean(alarms) < 0.003
+    assert np.mean(differs(predicted(-0.4, "reml"), predicted(-0.4), "bias")) == 1
+    assert np.mean(differs(predicted(0.4, scale=1.05), predicted(0.4), "bias")) > 0.9
+
+
+def correlated(rng, count, shared=0.3):
+    return np.sqrt(shared) * rng.normal(size=(count, 1)) + np.sqrt(1 - shared) * rng.normal(
+        size=(count, 20)
+    )
+
+
+def pvalue(values, ours, **options):
+    (test,) = joint_tests(as_print(values), ours, "defined", **options)
+    assert (test.verdict == "differs") == (test.pvalue < 0.001)
+    return test.pvalue
+
+
+def test_joint_pvalues_are_not_too_small_for_a_column_that_is_right():
+    rng, found = np.random.default_rng(0), []
+    for _ in range(20):
+        ours = predicted_means(correlated(rng, 500), 50)
+        found += [pvalue(correlated(rng, 50).mean(axis=0), ours) for _ in range(10)]
+    assert min(found) > 0.001 and 0.01 < np.mean(np.array(found) < 0.05) < 0.09
+
+
+def test_the_joint_test_finds_what_no_single_value_shows():
+    ours, error = predicted_means(correlated(np.random.default_rng(0), 5000), 500), 500**-0.5
+    centres = np.array([each.value for each in ours.values()])
+    leaning, alternating = np.full(20, 2.4), np.resize([1.8, -1.8], 20)
+    for scores in (leaning, -leaning, alternating):
+        values = centres + scores * error
+        assert all(agrees(value, ours[value.place]) for value in as_print(values))
+        assert pvalue(values, ours) < 0.001
+    # Values that share their draws do lean together, so independence would be a false alarm.
+    assert pvalue(centres + 1.2 * error, ours) > 0.01
+    assert pvalue(centres + 1.2 * error, ours, sharings=[("row",)]) < 0.001
+    assert pvalue(centres + 8 * error * np.eye(20)[0], ours) < 0.001
+
+
+def test_a_column_is_not_rejected_for_how_the_paper_shared_its_draws():
+    rng = np.random.default_rng(0)
+    ours = predicted_means(correlated(rng, 5000, shared=0.95), 500)
+    independent = rng.normal(size=(500, 20)).mean(axis=0)
+    assert pvalue(independent, ours) < 0.001
+    assert pvalue(independent, ours, sharings=[(), ("row",)]) > 0.001
+
+
+def table(**means):
+    """Two statistics of each estimator at each of two θ, all with a standard error of 0.01."""
+    return {
+        ("table", f"estimator={name} theta={theta} statistic={statistic}"): Prediction.normal(
+            Quantity(
+                {"estimator": name, "theta": theta, "statistic": statistic},
+                mean + theta if statistic == "mean" else 1.0,
+                0.01,
+            )
+        )
+        for name, mean in means.items()
+        for theta in (0, 1)
+        for statistic in ("mean", "sd")
+    }
+
+
+def test_a_range_is_too_wide_only_if_it_holds_every_estimator():
+    ours = table(A=0.0, B=0.02, C=0.04)
+    printed = [Printed(*place, f"{each.value:.3f}") for place, each in ours.items()]
+    wide = {
+        (r.keys["estimator"], r.keys["statistic"]) for r in compare(printed, ours) if r.too_wide
+    }
+    assert wide == {("B", "mean"), ("A", "sd"), ("B", "sd"), ("C", "sd")}
+
+
+def test_controls_count_values_and_whole_entries_and_own_tables_count_false_alarms():
+    ours = table(A=0.0, B=0.02, C=0.2)
+    printed = [Printed(*place, f"{each.value:.3f}") for place, each in ours.items()]
+    score = Version(
+        name="defined",
+        predictions=ours,
+        controls={label: with_wrong(ours, label) for label in ("theta", "estimator", "n")},
+        own_tables=table(A=0.0, B=0.02, C=0.3),
+        entry=lambda value: value.cell.rpartition(" ")[0],
+    ).score(printed)
+    counts = {control.name: tuple(vars(control.count).values()) for control in score.controls}
+    assert counts == {"theta": (6, 12, 0, 6), "estimator": (8, 12, 2, 6)}
+    assert (score.count.agreeing, score.count.entries_agreeing) == (12, 6)
+    assert score.own_tables.agreeing == 10
+
+
+@pytest.mark.parametrize(
+    ("ours", "expected"), [(100, 1000), (2000, 20_000), (6000, 20_000), (200_000, 200_000)]
+)
+def test_the_large_run_is_ten_times_the_papers_and_never_smaller_than_our_tables(ours, expected):
+    assert large_run(ours, 2000, 10) == expected
