@@ -1,11 +1,66 @@
-"""The names of each family's methods, apart from the code, so that a config is checked quickly."""
+"""The values that options can take, as types, and the checks that refuse any others.
 
-INFERENCES = ("plugin", "averaged", "satterthwaite")
-METHODS = {
-    "regression": (
-        *("mle", "reml", "mml1", "mml2", "cmml1", "cmml2", "amml1", "amml2"),
-        *("mele", "jeffreys", "rmele"),
-    ),
-    "panel": ("exact", "conditional", "reml"),
-    "vma": ("eml", "ghr", "dr", "hr"),
+Nothing here loads NumPy or pandas, so that a config or a command line is checked quickly.
+"""
+
+from collections.abc import Iterable, Sequence
+from numbers import Integral, Real
+from typing import Literal, TypeVar, get_args
+
+from shortseries.exceptions import InputError
+
+RegressionMethod = Literal[
+    "mle", "reml", "mml1", "mml2", "cmml1", "cmml2", "amml1", "amml2", "mele", "jeffreys", "rmele"
+]
+PanelMethod = Literal["exact", "conditional", "reml"]
+VMAMethod = Literal["eml", "ghr", "dr", "hr"]
+Inference = Literal["plugin", "averaged", "satterthwaite"]
+Trend = Literal["n", "c", "ct"]
+VMATrend = Literal["n", "c"]
+FirstOrder = Literal["ma1", "ar1"]
+GHRSigma = Literal["residuals", "noise"]
+
+REGRESSION_METHODS: tuple[RegressionMethod, ...] = get_args(RegressionMethod)
+PANEL_METHODS: tuple[PanelMethod, ...] = get_args(PanelMethod)
+VMA_METHODS: tuple[VMAMethod, ...] = get_args(VMAMethod)
+INFERENCES: tuple[Inference, ...] = get_args(Inference)
+TRENDS: tuple[Trend, ...] = get_args(Trend)
+
+METHODS: dict[str, tuple[str, ...]] = {
+    "regression": REGRESSION_METHODS,
+    "panel": PANEL_METHODS,
+    "vma": VMA_METHODS,
 }
+
+_Option = TypeVar("_Option", bound=str)
+
+
+def choose(name: str, value: object, options: Sequence[_Option]) -> _Option:
+    """Return the one of ``options`` that ``value`` names, or refuse it."""
+    for option in options:
+        if isinstance(value, str) and value == option:
+            return option
+    raise InputError(f"unknown {name} {value!r}; use {', '.join(options)}")
+
+
+def whole_number(name: str, value: object, least: int = 1, most: int | None = None) -> int:
+    """Return ``value`` as an int, or refuse it unless it is a whole number within the limits."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    number = int(value)
+    if most is not None and number > most:
+        raise InputError(f"{name} is limited to {most:,}, not {number:,}")
+    return number
+
+
+def check_alpha(alpha: object) -> None:
+    """Refuse a significance level that is not a probability."""
+    if not (isinstance(alpha, Real) and 0 < float(alpha) < 1):
+        raise InputError(f"alpha must lie between 0 and 1 (0.05 for 95%), not {alpha!r}")
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    """List names for a message. Long names, and a long list, are cut short."""
+    texts = [str(name)[:40] for name in names]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more

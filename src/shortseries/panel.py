@@ -1,171 +1,321 @@
-"""``fit_ar1_panel`` and its result."""
+"""Many short, independent AR(1) series with common parameters: ``fit_ar1_panel`` and its tests."""
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from functools import partial
+from typing import (
+    TYPE_CHECKING,
+    Generic,
+    NamedTuple,
+    TypeAlias,
+    TypedDict,
+    TypeVar,
+    Unpack,
+    cast,
+    overload,
+)
 
 import numpy as np
 import pandas as pd
 
-from shortseries.arrays import Array
-from shortseries.data.conversion import choose, refuse_repeated, whole_number
-from shortseries.data.copies import owned, owned_panel, owned_regressors
+from shortseries.arrays import Array, Array3D, Mask, UnknownShape
+from shortseries.data.conversion import refuse_repeated
+from shortseries.data.copies import copy_panel, copy_regressors, private_copy
 from shortseries.data.lagged_outcome import future_regressors
 from shortseries.data.panels import Panels, panel_data
-from shortseries.data.types import Regressors, Time, Values
+from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.exceptions import InputError
 from shortseries.gls_results import GLSFit
-from shortseries.models.first_order.ar1 import Autoregression
-from shortseries.models.first_order.profile import Profile
-from shortseries.models.first_order.solution import ScalarSolution
-from shortseries.models.gls.batch import Mask, solve_batch
+from shortseries.lazy_results import Params_co, result
+from shortseries.models.first_order.ar1 import AR1
+from shortseries.models.first_order.solution import FirstOrderSolution
+from shortseries.models.gls.batch import solve_batch
 from shortseries.models.gls.design import Design
 from shortseries.models.gls.solution import Solution
-from shortseries.models.inference.targets import Linear, Target
+from shortseries.models.inference.distributions import normal_pvalues
 from shortseries.models.panel.conditional import ConditionalSolution
-from shortseries.models.panel.cox_solomon import cox_solomon, serial_test
-from shortseries.options import METHODS
-from shortseries.results import LONGEST_FORECAST, MOST_FORECASTS, Read, computed_once
-from shortseries.status import Status
+from shortseries.models.panel.cox_solomon import cox_solomon
+from shortseries.models.panel.forecasting import future_of_panel
+from shortseries.options import PANEL_METHODS, Inference, PanelMethod, choose, whole_number
+from shortseries.results import LONGEST_FORECAST, MOST_FORECASTS, DataUsed, Description
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_AVERAGED_FORECASTS = 200_000
-_REMEDY = "The series may not be stationary. The exact method keeps φ inside (-1, 1)."
+_BOUNDARY_REMEDY = "The series may not be stationary. The exact method keeps φ inside (-1, 1)."
+_LIKELIHOOD_LABELS = {
+    "exact": "Exact likelihood",
+    "conditional": "Conditional likelihood",
+    "reml": "Marginal likelihood",
+}
+# One panel's values come back long or wide, as they were given.
+_AsGiven: TypeAlias = Floats | pd.DataFrame
+_Number = TypeVar("_Number", float, Array, float | Array)
 
 
-class PanelFit(GLSFit):
-    """Parameters are ``mu``, any regressors, ``phi`` and the innovation variance ``sigma2``."""
+class SerialTest(NamedTuple, Generic[_Number]):
+    """A statistic, its standard normal score under the null, and the two-sided p-value."""
 
-    def __init__(self, panels: Panels, method: str, inference: str = "plugin") -> None:
-        choose("method", method, METHODS["panel"])
+    statistic: _Number
+    z: _Number
+    pvalue: _Number
+
+
+def _cox_solomon_of_one(panels: Panels, values: Array) -> SerialTest[float]:
+    statistic, z = cox_solomon(values, panels.series, panels.places)
+    if np.isnan(z).any():
+        raise InputError(
+            "the Cox-Solomon test needs series that vary, with at least 3 observations"
+        )
+    return SerialTest(statistic.item(), z.item(), normal_pvalues(z)[0])
+
+
+class PanelFit(GLSFit[Params_co]):
+    """The result of ``fit_ar1_panel``, for one panel or a batch.
+
+    The parameters are ``mu``, any regressors' coefficients, ``phi``, and the innovation variance
+    ``sigma2``.
+
+    Attributes:
+        method: The name of the estimator.
+        inference: How intervals, p-values and forecasts allow for the estimation of φ.
+
+    Examples:
+        >>> import numpy as np
+        >>> import shortseries as ss
+        >>> x = np.random.default_rng(0).normal(size=(50, 5))
+        >>> ss.fit_ar1_panel(x).params.index.tolist()
+        ['mu', 'phi', 'sigma2']
+
+    References:
+        Peiris, Mellor and Ainkaran, "Maximum likelihood estimation for short time series with
+        replicated observations: a simulation study".
+    """
+
+    def __init__(
+        self, panels: Panels, method: PanelMethod, inference: Inference = "plugin"
+    ) -> None:
+        method = choose("method", method, PANEL_METHODS)
         if method == "conditional" and inference != "plugin":
             raise InputError(f"{inference} inference needs the method exact or reml")
-        self._panels, self._likelihood = panels, "reml" if method == "reml" else "mle"
         refuse_repeated([*panels.names, "phi", "sigma2"])
+        self._panels = panels
+        self._likelihood = "reml" if method == "reml" else "mle"
 
-        def solve(y: Array, design: Design, seen: Mask) -> Solution:
-            spacing = panels.spacing(seen)
+        def solve(y: Array, design: Design, observed: Mask) -> Solution:
+            spacing = panels.spacing(observed)
             if method == "conditional":
                 return ConditionalSolution(design, y, spacing)
-            return ScalarSolution(
-                Profile(Autoregression(spacing), design), y, self._likelihood, None
-            )
+            return FirstOrderSolution(AR1(spacing), design, y, self._likelihood)
 
-        fewest, single = len(panels.names) + 2, panels.batch is None
-        solved = solve_batch(panels.values, panels.x, panels.names, fewest, solve, single)
+        solved = solve_batch(
+            panels.values,
+            panels.x,
+            panels.names,
+            solve,
+            fewest=len(panels.names) + 2,
+            single=panels.batch is None,
+        )
         super().__init__(method, panels.names, ["phi"], solved, panels.batch, inference)
 
     def _residuals(self) -> Array:
-        return self._panels.values - self._estimates()[:, :-2] @ self._panels.x.T
+        return self._panels.values - self._beta() @ self._panels.x.T
 
-    @computed_once
-    def resid(self) -> Any:
-        """The data less its fitted mean: wide, long, or for a batch an array (R, m, n)."""
+    @result(_AsGiven, Array)
+    def resid(self) -> _AsGiven | Array:
+        """The data less its fitted mean: wide or long as it was given, or for a batch (R, m, n).
+
+        Examples:
+            >>> import numpy as np
+            >>> import shortseries as ss
+            >>> x = np.random.default_rng(0).normal(size=(50, 5))
+            >>> ss.fit_ar1_panel(x).resid.shape
+            (50, 5)
+        """
         return self._panels.as_given(self._residuals())
 
-    @computed_once
-    def fittedvalues(self) -> Any:
-        """The fitted mean, laid out like ``resid``."""
-        return self._panels.as_given(self._estimates()[:, :-2] @ self._panels.x.T)
+    @result(_AsGiven, Array)
+    def fittedvalues(self) -> _AsGiven | Array:
+        """The fitted mean, laid out like ``resid``.
 
-    @computed_once
-    def innovations(self) -> Any:
-        """Errors of prediction from each series' previous value, scaled to the variance σ²."""
-        panels, u = self._panels, self._residuals()
+        Examples:
+            >>> import numpy as np
+            >>> import shortseries as ss
+            >>> x = np.random.default_rng(0).normal(size=(50, 5))
+            >>> fit = ss.fit_ar1_panel(x)
+            >>> np.allclose(fit.fittedvalues + fit.resid, x)
+            True
+        """
+        return self._panels.as_given(self._beta() @ self._panels.x.T)
+
+    @result(_AsGiven, Array)
+    def innovations(self) -> _AsGiven | Array:
+        """The errors of prediction from each series' previous value, scaled to the variance σ².
+
+        They are laid out like ``resid``. The conditional method has none for a first value.
+
+        Examples:
+            >>> import numpy as np
+            >>> import shortseries as ss
+            >>> x = np.random.default_rng(0).normal(size=(50, 5))
+            >>> ss.fit_ar1_panel(x, method="conditional").innovations.count().tolist()
+            [0, 50, 50, 50, 50]
+        """
+        panels = self._panels
+        count = panels.values.shape[1]
         if self.method != "conditional":
-            return panels.as_given(self._innovations(u.shape[1]))
-        errors = u - self._estimates()[:, -2:-1] * np.roll(u, 1, axis=1)
-        adjacent = panels.spacing(np.ones(u.shape[1], dtype=bool)) == 1
-        return panels.as_given(np.where(adjacent, errors, np.nan))
+            return panels.as_given(self._innovations(count))
+        residuals = self._residuals()
+        phi = self._by_solution(lambda s: s.theta, 1)
+        innovations = residuals - phi * np.roll(residuals, 1, axis=1)
+        follows_another = panels.spacing(np.ones(count, dtype=bool)) == 1
+        return panels.as_given(np.where(follows_another, innovations, np.nan))
 
     def serial_correlation_test(self) -> pd.DataFrame:
-        """The likelihood-ratio test of φ = 0, with the Cox-Solomon test of the residuals."""
-        self._single("serial_correlation_test")
-        phi = self.params["phi"]
-        null, best = self._criterion([0, phi], self._likelihood)
-        ratio = max(2 * (null - best), 0)
-        tests = {"likelihood ratio": serial_test(ratio, np.sign(phi) * np.sqrt(ratio))}
+        """Test that a single panel has no serial correlation.
+
+        Returns:
+            The ``statistic``, ``z`` and ``pvalue`` of the ``likelihood ratio`` test of φ = 0.
+            Where the series are long enough, a second row has the ``Cox-Solomon`` test of the
+            residuals.
+
+        Examples:
+            >>> import numpy as np
+            >>> import shortseries as ss
+            >>> x = np.random.default_rng(0).normal(size=(50, 5))
+            >>> ss.fit_ar1_panel(x).serial_correlation_test()["pvalue"].round(2).to_dict()
+            {'likelihood ratio': 0.5, 'Cox-Solomon': 0.5}
+
+        References:
+            Peiris, Mellor and Ainkaran, Section 3.
+        """
+        self._refuse_batch("serial_correlation_test")
+        phi = self._groups[0].solution.theta.item()
+        at_zero, at_estimate = self._criterion([0, phi], self._likelihood)
+        ratio = max(2 * (at_zero - at_estimate), 0)
+        z = np.sign(phi) * np.sqrt(ratio)
+        tests = {"likelihood ratio": SerialTest(ratio, z, normal_pvalues(z))}
         with suppress(InputError):
-            tests["Cox-Solomon"] = cox_solomon(self._panels, self._residuals())
+            tests["Cox-Solomon"] = _cox_solomon_of_one(self._panels, self._residuals())
         return pd.DataFrame(list(tests.values()), index=list(tests))
 
-    def _future(self, future_x: Array, h: int) -> Target:
-        """Each series' latest value decays towards its mean."""
-        panels, seen = self._panels, self._pieces[0].seen
-        # Observations are in order of time, so each series keeps its latest.
-        latest = np.full(len(panels.ids), -1)
-        latest[panels.series[seen]] = np.flatnonzero(seen)
-        latest = np.repeat(latest, h)
-        known = latest >= 0
-        steps = panels.timeline.length - np.where(known, panels.places[latest], -1)
-        steps += np.arange(len(steps)) % h
-        y, x = np.nan_to_num(panels.values[0, latest]), np.nan_to_num(panels.x[latest])
-
-        def target(rows: slice, phi: Array) -> Linear:
-            decay = phi**steps * known
-            # A series with no observation has the stationary variance, if there is one.
-            left = np.where(known | (np.abs(phi) >= 1), phi ** (2.0 * steps), 0)
-            noise = np.where(np.abs(phi) == 1, steps, (1 - left) / (1 - phi**2))
-            return Linear(decay * y, future_x - decay[..., None] * x, noise)
-
-        return target
-
     def forecast(self, h: int = 1, exog: Regressors = None, *, alpha: float = 0.05) -> pd.DataFrame:
-        """Each series at the h times after the panel's last, indexed by series and time."""
-        self._single("forecast")
+        """Forecast every series of a single panel, from the panel's last time on.
+
+        Args:
+            h: The number of steps ahead.
+            exog: The regressors at those times, in any form that ``fit_ar1_panel`` takes.
+            alpha: One less the level of the prediction intervals.
+
+        Returns:
+            The columns ``mean``, ``se``, ``lower`` and ``upper``, indexed by series and time.
+
+        Examples:
+            >>> import numpy as np
+            >>> import shortseries as ss
+            >>> x = np.random.default_rng(0).normal(size=(50, 5))
+            >>> ss.fit_ar1_panel(x).forecast(2).index[:3].tolist()
+            [(0, 5), (0, 6), (1, 5)]
+        """
+        self._refuse_batch("forecast")
         panels = self._panels
-        most = MOST_FORECASTS if self.inference != "averaged" else _MOST_AVERAGED_FORECASTS
+        most = _MOST_AVERAGED_FORECASTS if self.inference == "averaged" else MOST_FORECASTS
         h = whole_number("h", h, most=min(LONGEST_FORECAST, most // len(panels.ids)))
-        exog = future_regressors(panels.encoding, owned_regressors(exog))
-        target = self._future(panels.future_x(h, exog), h)
+        exog = future_regressors(panels.encoding, copy_regressors(exog))
+        observed = self._groups[0].observed
+        target = future_of_panel(
+            y=panels.values[0, observed],
+            x=panels.x[observed],
+            series=panels.series[observed],
+            times=panels.places[observed],
+            length=panels.timeline.length,
+            future_x=panels.future_x(h, exog),
+            h=h,
+        )
         index = pd.MultiIndex.from_product([panels.ids, panels.timeline.future(h)])
-        return self._forecast_table(lambda piece: target, index, alpha)
+        return self._forecast_table(lambda group: target, index, alpha)
 
-    def plot(self, methods: Sequence[str] | None = None, ax: Any = None) -> Any:
-        """Each method's profile likelihood of φ, with its estimate marked. Returns the axes."""
-        from shortseries.display.likelihood_plot import plot_slices
+    def plot(
+        self, methods: Sequence[PanelMethod] | None = None, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Plot each method's profile likelihood of φ for a single panel, and mark its estimate.
 
-        self._single("plot")
-        fits = {name: PanelFit(self._panels, name) for name in methods or METHODS["panel"]}
-        curves = {
-            f"{'Marginal' if name == 'reml' else name.capitalize()} likelihood": (
-                name,
-                lambda phi, fit=fit: fit._criterion(phi, fit._likelihood),
-            )
-            for name, fit in fits.items()
+        Args:
+            methods: The methods to show. The default is all three.
+            ax: The axes to draw on. The default is a new figure.
+
+        Returns:
+            The axes.
+
+        Examples:
+            >>> import numpy as np
+            >>> import shortseries as ss
+            >>> x = np.random.default_rng(0).normal(size=(50, 5))
+            >>> ss.fit_ar1_panel(x).plot().get_xlabel()
+            'phi'
+        """
+        from shortseries.display.likelihood_plot import LikelihoodCurve, plot_slices
+
+        self._refuse_batch("plot")
+        fits: dict[str, PanelFit[Floats]] = {
+            method: PanelFit(self._panels, method) for method in methods or PANEL_METHODS
         }
+        curves = [
+            LikelihoodCurve(
+                _LIKELIHOOD_LABELS[method], method, partial(fit._criterion, method=fit._likelihood)
+            )
+            for method, fit in fits.items()
+        ]
         limits = np.array([fit.conf_int(1e-5).loc["phi"] for fit in fits.values()])
-        estimates = {name: fit.params for name, fit in fits.items()}
-        return plot_slices(
-            curves, self.params[["phi"]], [(limits.min(), limits.max())], estimates, ax
+        estimates = {method: fit.params for method, fit in fits.items()}
+        centre = pd.Series(self.params[["phi"]])
+        return cast(
+            "Axes", plot_slices(curves, centre, [(limits.min(), limits.max())], estimates, ax)
         )
 
-    def _read(self) -> Read:
+    def _data_used(self) -> DataUsed:
         panels = self._panels
         places = panels.places[~np.isnan(panels.values).all(axis=0)]
         span = panels.timeline.span(places)
-        return Read(panels.name, len(places), span, panels.notes, len(panels.ids))
+        return DataUsed(panels.name, len(places), span, panels.notes, len(panels.ids))
 
-    def _describe(self) -> tuple[str, dict[str, str], list[str]]:
-        facts, notes = self._facts() | {"Series in a panel": str(len(self._panels.ids))}, []
+    def _describe(self) -> Description:
+        facts = self._facts() | {"Series in a panel": str(len(self._panels.ids))}
         if self._batch is None:
             for name, test in self.serial_correlation_test().iterrows():
                 facts[f"φ = 0, {name}"] = f"z = {test['z']:.2f}, p = {test['pvalue']:.3g}"
-            if self.status != Status.OK:
-                notes.append(self.status.message)
-        return "AR(1) panel", facts, notes
+        return Description("AR(1) panel", facts, [self._fault.message] if self._fault else [])
 
 
+class _Options(TypedDict, total=False):
+    """The keywords of ``fit_ar1_panel``, for its overloads."""
+
+    method: PanelMethod
+    exog: Regressors
+    y: str | None
+    id: str | None
+    time: Time
+    inference: Inference
+
+
+@overload
+def fit_ar1_panel(x: UnknownShape, **options: Unpack[_Options]) -> PanelFit: ...
+@overload
+def fit_ar1_panel(x: Array3D, **options: Unpack[_Options]) -> PanelFit[pd.DataFrame]: ...
+@overload
+def fit_ar1_panel(x: Values, **options: Unpack[_Options]) -> PanelFit[Floats]: ...
 def fit_ar1_panel(
     x: Values,
     *,
-    method: str = "exact",
+    method: PanelMethod = "exact",
     exog: Regressors = None,
     y: str | None = None,
     id: str | None = None,
     time: Time = None,
-    inference: str = "plugin",
+    inference: Inference = "plugin",
 ) -> PanelFit:
-    """Fit X_it - μ = φ(X_i,t-1 - μ) + e_it to independent series (eq. 1.3).
+    """Fit X_it - μ = φ(X_i,t-1 - μ) + e_it to many independent series.
 
     Args:
         x: A panel (m, n) with one row a series, a list of series of unequal length, a batch
@@ -175,11 +325,82 @@ def fit_ar1_panel(
         exog: Regressors for the mean: an array (m, n, k), or a mapping from names to values
             shaped (m, n), (n,) or (m, 1). For a long frame, the names of columns.
         y: A long frame's column of values, or a formula such as ``"distance ~ age + sex"``.
-        id: A long frame's column that says which series a row is of.
+        id: A long frame's column that says which series a row belongs to.
         time: A long frame's column of times. For a wide panel, a time for each column.
-        inference: As for ``fit_regression``.
+        inference: For the coefficients' intervals and for forecasts: ``"plugin"`` takes φ as
+            known, and ``"averaged"`` and ``"satterthwaite"`` allow for its estimation.
+
+    Returns:
+        The fit. In a batch, a panel that cannot be fitted gets NaN and a ``status``.
+
+    Raises:
+        InputError: If an option is wrong, or a single panel cannot be fitted.
+
+    Examples:
+        Here are 500 series of 5, with μ = 10 and φ = 0.6:
+
+        >>> import numpy as np
+        >>> import shortseries as ss
+        >>> x = np.random.default_rng(0).normal(size=(500, 5))
+        >>> x[:, 0] /= np.sqrt(1 - 0.6**2)
+        >>> for t in range(1, 5):
+        ...     x[:, t] += 0.6 * x[:, t - 1]
+        >>> ss.fit_ar1_panel(10 + x).params.round(1).to_dict()
+        {'mu': 9.9, 'phi': 0.6, 'sigma2': 1.0}
+
+    References:
+        Peiris, Mellor and Ainkaran, "Maximum likelihood estimation for short time series with
+        replicated observations: a simulation study". The model is their eq. 1.3.
     """
-    x, exog = owned_panel(x, exog, is_long=y is not None)
-    fit = PanelFit(panel_data(x, exog, y, id, owned(time)), method, inference)
-    fit._warn_of_status(_REMEDY)
+    x, exog = copy_panel(x, exog, is_long=y is not None)
+    fit: PanelFit = PanelFit(panel_data(x, exog, y, id, private_copy(time)), method, inference)
+    fit._warn_of_status(_BOUNDARY_REMEDY)
     return fit
+
+
+@overload
+def cox_solomon_test(x: UnknownShape) -> SerialTest[float | Array]: ...
+@overload
+def cox_solomon_test(x: Array3D) -> SerialTest[Array]: ...
+@overload
+def cox_solomon_test(
+    x: Values, *, y: str | None = None, id: str | None = None, time: Time = None
+) -> SerialTest[float]: ...
+def cox_solomon_test(
+    x: Values, *, y: str | None = None, id: str | None = None, time: Time = None
+) -> SerialTest[float] | SerialTest[Array] | SerialTest[float | Array]:
+    """Test for serial correlation in many short series, by Cox and Solomon's test.
+
+    The statistic is the pooled first autocorrelation about each series' own mean, so the series
+    may have different means. Its mean and variance under the null are exact for normal data, with
+    gaps and unequal lengths too. The p-value takes the standardised statistic to be normal.
+
+    Args:
+        x: A panel (m, n) with one row a series, a list of series, a batch (R, m, n), or a long
+            frame with one row an observation. NaN is a missing value.
+        y: A long frame's column of values.
+        id: A long frame's column that says which series a row belongs to.
+        time: A long frame's column of times. For a wide panel, a time for each column.
+
+    Returns:
+        The named tuple ``(statistic, z, pvalue)``, whose p-value is two-sided. A batch gives
+        arrays, with one value a panel.
+
+    Examples:
+        Without serial correlation, the statistic of series of 5 is near -1/5 and not 0:
+
+        >>> import numpy as np
+        >>> import shortseries as ss
+        >>> test = ss.cox_solomon_test(np.random.default_rng(0).normal(size=(2000, 5)))
+        >>> print(f"{test.statistic:.1f} {test.pvalue > 0.05}")
+        -0.2 True
+
+    References:
+        Cox and Solomon (1988), "On testing for serial correlation in large numbers of small
+        samples", Biometrika 75, 145-148. It is eq. 3.1 of Peiris, Mellor and Ainkaran.
+    """
+    panels = panel_data(private_copy(x), None, y, id, private_copy(time))
+    if panels.batch is None:
+        return _cox_solomon_of_one(panels, panels.values)
+    statistic, z = cox_solomon(panels.values, panels.series, panels.places)
+    return SerialTest(statistic, z, normal_pvalues(z))

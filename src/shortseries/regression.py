@@ -1,258 +1,566 @@
-"""The result of ``fit_regression``."""
+"""Regression with errors of covariance σ²Ω(θ): ``fit_regression`` and its result."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict, Unpack, overload
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from shortseries.arrays import Array
-from shortseries.data.conversion import whole_number
-from shortseries.data.copies import owned_regressors
-from shortseries.data.time.lookup import Moment, place_of
-from shortseries.data.types import Regressors
+from shortseries.arrays import Array, Array2D, UnknownShape
+from shortseries.covariances import ErrorComponents, Heteroscedastic, covariance_of
+from shortseries.data.copies import copy_regressors, copy_series_and_regressors, private_copy
+from shortseries.data.series import series_data
+from shortseries.data.time.lookup import TimeLabel, place_of
+from shortseries.data.time.timeline import seasonal_period
+from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.exceptions import InputError
 from shortseries.gls_results import GLSFit
+from shortseries.lazy_results import Params_co, result
+from shortseries.models import diagnostics
+from shortseries.models.diagnostics import LjungBox
+from shortseries.models.differencing import Differencing
 from shortseries.models.error_models.arma import ARMA
-from shortseries.models.error_models.covariances import ErrorComponents, Heteroscedastic
-from shortseries.models.gls.batch import Piece
+from shortseries.models.error_models.covariances import Covariance
+from shortseries.models.forecasting import future_levels
+from shortseries.models.general.integration import MOST_BY_QUADRATURE
+from shortseries.models.gls.batch import Group
 from shortseries.models.gls.criteria import likelihood_of
+from shortseries.models.inference.averaging import tail_sampling_error
 from shortseries.models.inference.targets import Target, contrasts
-from shortseries.models.regression import MOST_AVERAGED, is_dense, solve
-from shortseries.results import (
-    LONGEST_FORECAST,
-    MOST_FORECASTS,
-    Read,
+from shortseries.models.regression import MOST_AVERAGED, Problem, is_dense, solve_regression
+from shortseries.options import (
+    REGRESSION_METHODS,
+    TRENDS,
+    Inference,
+    RegressionMethod,
+    Trend,
     check_alpha,
-    computed_once,
+    choose,
+    whole_number,
 )
-from shortseries.specification import Problem
+from shortseries.results import LONGEST_FORECAST, MOST_FORECASTS, DataUsed, Description
+from shortseries.specification import Specification, needs_order
 from shortseries.status import Status
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-BOUNDARY_REMEDY = (
+_BOUNDARY_REMEDY = (
     "This is common in short series. An MA term at -1 can mean one difference too many, and an AR "
     "term at 1 one too few. The method rmele avoids the boundary."
 )
-_QUICK_IF_DENSE = 60
+_LONGEST_QUICK_IF_DENSE = 60
 
 
-class RegressionFit(GLSFit):
-    """Parameters are the coefficients, then θ, then the innovation variance ``sigma2``."""
+class RegressionFit(GLSFit[Params_co]):
+    """The result of ``fit_regression``, for one series or a batch.
+
+    The parameters are the coefficients, then the error parameters θ, then the innovation variance
+    ``sigma2``. What costs time is computed on first use. To a type checker, one fit is a
+    ``RegressionFit[pd.Series[float]]``, and a batch a ``RegressionFit[pd.DataFrame]``.
+
+    Attributes:
+        method: The name of the estimator.
+        inference: How intervals, p-values and forecasts allow for the estimation of θ.
+
+    Examples:
+        >>> import shortseries as ss
+        >>> ss.fit_regression(ss.load_nile(), errors="ar1")
+        <RegressionFit mle (ok): const=919.6, ar.L1=0.5063, sigma2=2.112e+04>
+
+    References:
+        Laskar and King (1996), "Estimation of regression disturbances based on minimum message
+        length".
+    """
 
     def __init__(
-        self, problem: Problem, method: str, inference: str | None = None, seed: int = 0
+        self,
+        specification: Specification,
+        method: RegressionMethod,
+        inference: Inference | None = None,
+        seed: int = 0,
     ) -> None:
-        self._problem = problem
+        self._specification = specification
+        self._problem = problem = specification.problem
+        method = choose("method", method, REGRESSION_METHODS)
         if inference is None:
             inference = "averaged" if method == "rmele" else "plugin"
-        solved, error_names = (
-            solve(problem, method, inference, whole_number("seed", seed, 0)),
-            list(problem.covariance.names),
-        )
-        super().__init__(method, problem.names, error_names, solved, problem.batch, inference)
+        seed = whole_number("seed", seed, 0)
+        solved = solve_regression(problem, method, inference == "averaged", seed)
+        error_names = list(problem.covariance.names)
+        batch = specification.data.batch
+        super().__init__(method, problem.names, error_names, solved, batch, inference)
 
-    def _by_time(self, values: Array, name: str) -> Any:
+    def _by_time(self, values: Array, name: str) -> Floats | pd.DataFrame:
         if self._batch is None:
-            return pd.Series(values[0], index=self._problem.index, name=name)
-        return pd.DataFrame(values, index=self._batch, columns=self._problem.index)
+            return pd.Series(values[0], index=self._specification.index, name=name)
+        return pd.DataFrame(values, index=self._batch, columns=self._specification.index)
 
-    def _means(self) -> Array:
-        return self._estimates()[:, : len(self._coefficients)] @ self._problem.x.T
+    @result(Floats, pd.DataFrame)
+    def fittedvalues(self) -> Floats | pd.DataFrame:
+        """The fitted mean Xβ, labelled by time. A batch has one row a series.
 
-    @computed_once
-    def fittedvalues(self) -> Any:
-        """Xβ, with the data's labels."""
-        return self._by_time(self._means(), "fitted")
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="iid", interruption=1899)
+            >>> fit.fittedvalues["1898":"1899"].round().tolist()
+            [1098.0, 850.0]
+        """
+        return self._by_time(self._beta() @ self._problem.x.T, "fitted")
 
-    @computed_once
-    def resid(self) -> Any:
-        """y - Xβ. These are as correlated as the errors; ``innovations`` should not be."""
-        return self._by_time(self._problem.y - self._means(), "resid")
+    @result(Floats, pd.DataFrame)
+    def resid(self) -> Floats | pd.DataFrame:
+        """The residuals y - Xβ, which are as correlated as the errors.
 
-    @computed_once
-    def innovations(self) -> Any:
-        """Errors of one-step prediction, scaled to the variance σ², as R's ``arima`` has them."""
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> print(f"{fit.resid.autocorr():.2f}")
+            0.51
+        """
+        return self._by_time(self._problem.y - self._beta() @ self._problem.x.T, "resid")
+
+    @result(Floats, pd.DataFrame)
+    def innovations(self) -> Floats | pd.DataFrame:
+        """The errors of one-step prediction, scaled to the variance σ² as in R's ``arima``.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> print(f"{fit.innovations.autocorr():.2f}")
+            -0.09
+        """
         return self._by_time(self._innovations(len(self._problem.x)), "innovation")
 
-    def diagnostics(self, lags: int | None = None, *, model_df: int | None = None) -> pd.DataFrame:
-        """Tests that the innovations are uncorrelated (Ljung-Box) and normal (Shapiro-Wilk).
+    @result(Floats, pd.DataFrame)
+    def numerical_error(self) -> Floats | pd.DataFrame:
+        """The standard error that sampling leaves in the mean of three or four error parameters.
 
-        The first loses ``model_df`` degrees of freedom: by default, one for each ARMA term.
+        It is 0 for every other fit.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> fit.numerical_error.to_dict()
+            {'ar.L1': 0.0}
         """
-        from shortseries.models.diagnostics import shapiro_wilk
+        errors = self._by_solution(lambda s: s.numerical_error, len(self._error_names))
+        return self._labelled(errors, self._error_names)
 
-        self._single("diagnostics")
-        tests = [self._ljung_box(lags, model_df), shapiro_wilk(self.innovations.to_numpy())]
-        return pd.DataFrame(tests, ["Ljung-Box", "Shapiro-Wilk"])
-
-    def _ljung_box(self, lags: int | None = None, model_df: int | None = None) -> dict[str, float]:
-        from shortseries.models.diagnostics import ljung_box, season_of, usual_lags
-
+    def _ljung_box(self, lags: int | None = None, model_df: int | None = None) -> LjungBox:
         covariance = self._problem.covariance
-        if model_df is None:
-            model_df = len(covariance.names) if isinstance(covariance, ARMA) else 0
-        model_df = whole_number("model_df", model_df, 0)
+        arma = covariance if isinstance(covariance, ARMA) else ARMA(0, 0)
+        model_df = whole_number("model_df", len(arma.names) if model_df is None else model_df, 0)
+        innovations = self.innovations.to_numpy()
         if lags is None:
-            modelled = max(getattr(covariance, "_period", 0), self._problem.differencing.period)
-            season = season_of(self._read().span.frequency)
-            lags = usual_lags(self.innovations.count(), model_df, modelled, season)
-        return ljung_box(self.innovations.to_numpy(), lags, model_df)
+            lags = diagnostics.usual_lags(
+                n=int(np.isfinite(innovations).sum()),
+                fitted=model_df,
+                model_period=max(arma._period, self._problem.differencing.period),
+                calendar_period=seasonal_period(self._data_used().span.frequency),
+            )
+        return diagnostics.ljung_box(innovations, lags, model_df)
 
-    def criterion(self, theta: Any) -> Array:
-        """What the method minimises, at each θ. A mean's is its negative log-likelihood."""
+    def diagnostics(self, lags: int | None = None, *, model_df: int | None = None) -> pd.DataFrame:
+        """Test that the innovations of a single fit are uncorrelated and normal.
+
+        Args:
+            lags: The lags of the Ljung-Box test. The default is 10, or enough to reach a season.
+            model_df: The degrees of freedom that it loses. The default is one for each ARMA term.
+
+        Returns:
+            The rows ``Ljung-Box`` and ``Shapiro-Wilk``, with the columns ``statistic``, ``lags``,
+            ``df`` and ``pvalue``.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> fit.diagnostics()["pvalue"].round(2).to_dict()
+            {'Ljung-Box': 0.06, 'Shapiro-Wilk': 0.7}
+
+        References:
+            Ljung and Box (1978), "On a measure of lack of fit in time series models". Shapiro and
+            Wilk (1965), "An analysis of variance test for normality (complete samples)".
+        """
+        self._refuse_batch("diagnostics")
+        ljung_box = self._ljung_box(lags, model_df)
+        shapiro_wilk = diagnostics.shapiro_wilk(self.innovations.to_numpy())
+        rows = [ljung_box._asdict(), shapiro_wilk._asdict()]
+        return pd.DataFrame(rows, ["Ljung-Box", "Shapiro-Wilk"])
+
+    def criterion(self, theta: ArrayLike) -> Array:
+        """Evaluate what the method minimises, with β and σ² concentrated out.
+
+        For a mean likelihood method this is the negative log-likelihood that it averages over.
+
+        Args:
+            theta: Values of the one error parameter, or rows with a value for each of several.
+
+        Returns:
+            The criterion at each θ, up to a constant. A batch has one row a series.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> values = fit.criterion([0.3, 0.5, 0.7])
+            >>> (values - values.min()).round(1).tolist()
+            [2.8, 0.0, 2.5]
+
+        References:
+            Laskar and King (1996), eqs. 4, 5, 7, 8, 10 and 11, give the message lengths.
+        """
         return self._criterion(theta, self.method)
 
-    def effect(self, at: Moment | None = None, *, alpha: float = 0.05) -> Any:
-        """The interruption's effect at a time, by default the last, as ``contrast`` gives it."""
-        if (change := self._problem.interruption) is None:
+    def _effect_place(self, at: TimeLabel | None) -> int:
+        data = self._specification.data
+        if at is None:
+            return int(data.observed_places[-1])
+        return place_of("the effect's time", at, data.timeline)
+
+    def effect(self, at: TimeLabel | None = None, *, alpha: float = 0.05) -> Params_co:
+        """Estimate an interruption's effect at a time: the change of level, plus that of slope.
+
+        Args:
+            at: A time from the interruption on. The default is that of the last observation.
+            alpha: One less the confidence level.
+
+        Returns:
+            The ``estimate``, ``se``, ``lower``, ``upper`` and ``pvalue``, as from ``contrast``.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(
+            ...     ss.load_nile(), errors="ar1", trend="ct", interruption=1899, method="rmele"
+            ... )
+            >>> fit.effect(1905)[["estimate", "lower", "upper"]].round().tolist()
+            [-291.0, -480.0, -100.0]
+
+        References:
+            Wagner, Soumerai, Zhang and Ross-Degnan (2002), "Segmented regression analysis of
+            interrupted time series studies in medication use research".
+        """
+        change = self._specification.interruption
+        if change is None:
             raise InputError("an effect needs a fit with an interruption")
         place = self._effect_place(at)
-        weights = dict(zip(change.names, change.columns(np.array([place]))[0], strict=True))
         if place < change.place:
             raise InputError(f"{at} is before the interruption at {change.label}")
-        if place >= (feedback := self._problem.first_feedback):
+        feedback = self._specification.first_feedback
+        if place >= feedback:
             raise InputError(
                 "the regressors include the outcome's own past, which carries the effect forward, "
                 f"so the coefficients give it only for the first {feedback - change.place:.0f} "
                 "step(s). Leave out the lagged outcome, and model the dependence in the errors, "
                 'as errors="ar1" does'
             )
-        return self.contrast(weights, alpha=alpha)
-
-    def _effect_place(self, at: Moment | None) -> int:
-        data = self._problem.data
-        if at is None:
-            return int(np.flatnonzero(~np.isnan(data.y).all(axis=0))[-1])
-        return place_of("the effect's time", at, data.timeline)
+        (weights,) = change.columns(np.array([place]))
+        return self.contrast(dict(zip(change.names, weights, strict=True)), alpha=alpha)
 
     def forecast(self, h: int = 1, exog: Regressors = None, *, alpha: float = 0.05) -> pd.DataFrame:
-        """The next h values, in levels, with intervals. ``exog`` holds the future regressors.
+        """Forecast the series, in levels even if it was differenced.
 
-        A batch's rows are indexed by series and time.
+        Args:
+            h: The number of steps ahead.
+            exog: The regressors at those times, if the model has any of the user's.
+            alpha: One less the level of the prediction intervals.
+
+        Returns:
+            The columns ``mean``, ``se``, ``lower`` and ``upper``, indexed by time, or for a batch
+            by series and time. Plug-in intervals take all parameters as known, as R's do.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> fit.forecast(2).round()
+                   mean     se  lower   upper
+            year
+            1971  829.0  145.0  544.0  1114.0
+            1972  874.0  163.0  554.0  1193.0
+
+        References:
+            Goldberger (1962), "Best linear unbiased prediction in the generalized linear
+            regression model".
         """
-        from shortseries.models.forecasting import future_levels
-
         return self._forecast(future_levels, h, exog, alpha)
 
     def _forecast(
         self,
-        future: Callable[[Problem, Array, Piece], Target],
+        future: Callable[[Problem, Array, Group], Target],
         h: int,
         exog: Regressors,
         alpha: float,
     ) -> pd.DataFrame:
         h = whole_number("h", h, most=min(LONGEST_FORECAST, MOST_FORECASTS // len(self._codes)))
-        targets = partial(future, self._problem, self._problem.future_x(h, owned_regressors(exog)))
-        return self._forecast_table(targets, self._problem.data.timeline.future(h), alpha)
+        future_x = self._specification.future_x(h, copy_regressors(exog))
+        times = self._specification.data.timeline.future(h)
+        return self._forecast_table(partial(future, self._problem, future_x), times, alpha)
 
-    def plot(self, methods: Sequence[str] | None = None, ax: Any = None) -> Any:
-        """The likelihoods with each method's estimate marked. Returns the axes.
+    def plot(
+        self,
+        methods: Sequence[RegressionMethod] | None = None,
+        ax: "Axes | Sequence[Axes] | None" = None,
+    ) -> "Axes | list[Axes]":
+        """Plot the likelihood of a single fit's error parameters, and mark each method's estimate.
 
         With several error parameters there is one slice for each, through this fit's estimate.
-        """
-        from shortseries.display.likelihood_plot import plot_slices
 
-        self._single("plot")
+        Args:
+            methods: The methods to mark. The default is this fit's and a few usual ones.
+            ax: Axes to draw on, one for each error parameter. The default is a new figure.
+
+        Returns:
+            The axes, in a list if there are several.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> fit.plot(["mle", "rmele"]).get_xlabel()
+            'ar.L1'
+        """
+        from shortseries.display.likelihood_plot import LikelihoodCurve, plot_slices
+
+        self._refuse_batch("plot")
         problem, names = self._problem, self._error_names
         if not names:
             raise InputError("independent errors have no parameter to plot; use plot_fit")
-        usual = ("mle", "reml", "mml2", "mele", "rmele") if problem.structure else ("mle", "reml")
-        chosen = dict.fromkeys(methods or (*usual, self.method))
-        estimates = {
-            m: (self if m == self.method else RegressionFit(problem, m)).params[names]
-            for m in chosen
-        }
-        curves = {
-            f"{'Profile' if name == 'mle' else 'Marginal'} likelihood": (
-                name,
-                lambda t, name=name: self._criterion(t, name),
-            )
-            for name in dict.fromkeys(map(likelihood_of, chosen))
-        }
+        usual = ("mle", "reml", "mml2", "mele", "rmele") if problem.first_order else ("mle", "reml")
+        estimates = {}
+        for method in dict.fromkeys(methods or (*usual, self.method)):
+            known = choose("method", method, REGRESSION_METHODS)
+            fit = self if method == self.method else RegressionFit(self._specification, known)
+            estimates[method] = pd.Series(fit.params[names])
+
+        labels = {"mle": "Profile likelihood", "reml": "Marginal likelihood"}
+        curves = [
+            LikelihoodCurve(labels[name], name, partial(self._criterion, method=name))
+            for name in dict.fromkeys(map(likelihood_of, estimates))
+        ]
+        centre = pd.Series(self.params[names])
         if len(names) == 1:
             ranges = [problem.bounds or problem.covariance.bounds[0]]
         else:
-            half = 4 * self.bse[names].fillna(0.1)
-            ranges = list(zip(self.params[names] - half, self.params[names] + half, strict=True))
-        return plot_slices(curves, self.params[names], ranges, estimates, ax)
+            half_width = 4 * pd.Series(self.bse[names]).fillna(0.1)
+            ranges = list(zip(centre - half_width, centre + half_width, strict=True))
+        return plot_slices(curves, centre, ranges, estimates, ax)
 
     def plot_fit(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
-        """The data, and Xβ with its band. After an interruption, also the course without it."""
+        """Plot a single fit's data, and Xβ with its band.
+
+        After an interruption, the plot also shows the course that the series would have taken.
+
+        Args:
+            ax: The axes to draw on. The default is a new figure.
+            alpha: One less the confidence level of the bands.
+
+        Returns:
+            The axes.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1", interruption=1899)
+            >>> fit.plot_fit().get_ylabel()
+            'volume'
+        """
         from shortseries.display.fit_plots import plot_fit
 
-        self._single("plot_fit")
+        self._refuse_batch("plot_fit")
         check_alpha(alpha)
-        beta = self._estimates()[0, : len(self._coefficients)]
-        return plot_fit(
-            self._problem, beta, lambda x: self._contrast_limits(x, alpha)[0], alpha, ax
-        )
+
+        def band(x: Array) -> Array:
+            return np.vstack(self._contrast_limits(x, alpha))
+
+        return plot_fit(self._specification, self._beta()[0], band, alpha, ax)
 
     def plot_diagnostics(self, ax: "Sequence[Axes] | None" = None) -> "list[Axes]":
-        """The innovations over time, their autocorrelations, and their normal quantile plot."""
+        """Plot a single fit's innovations over time, their autocorrelations and their quantiles.
+
+        Args:
+            ax: Three axes to draw on. The default is a new figure.
+
+        Returns:
+            The three axes.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> [axes.get_ylabel() for axes in fit.plot_diagnostics()]
+            ['Standard deviations', 'Autocorrelation', 'Innovation']
+        """
         from shortseries.display.fit_plots import plot_diagnostics
 
-        self._single("plot_diagnostics")
-        check = self._ljung_box()
-        scaled = self.innovations.to_numpy() / np.sqrt(self.params["sigma2"])
-        return plot_diagnostics(self._problem, scaled, int(check["lags"]), check["pvalue"], ax)
+        self._refuse_batch("plot_diagnostics")
+        test = self._ljung_box()
+        standardised = self.innovations.to_numpy() / np.sqrt(self.params["sigma2"])
+        return plot_diagnostics(self._specification, standardised, test, ax)
 
     @property
     def _averages_quickly(self) -> bool:
-        slow = is_dense(self._problem.covariance, self.method) and not self._problem.structure
-        slow = slow and (self.nobs > _QUICK_IF_DENSE or len(self._error_names) > 2)
-        return (
-            0 < len(self._error_names) <= MOST_AVERAGED and super()._averages_quickly and not slow
-        )
-
-    @computed_once
-    def numerical_error(self) -> Any:
-        """The standard error that sampling leaves in a mean of three or four error parameters."""
-        errors = self._gather(lambda s: s.numerical_error, len(self._error_names))
-        table = pd.DataFrame(errors, self._batch, self._error_names)
-        return table.iloc[0].rename(None) if self._batch is None else table
+        p = len(self._error_names)
+        dense = is_dense(self._problem.covariance, self.method) and not self._problem.first_order
+        is_slow = dense and (self._counts()[0] > _LONGEST_QUICK_IF_DENSE or p > MOST_BY_QUADRATURE)
+        return 0 < p <= MOST_AVERAGED and super()._averages_quickly and not is_slow
 
     def _notes_on_sampling(self) -> list[str]:
-        from shortseries.models.inference.averaging import numerical_error
-
-        if self._batch is not None or len(self._error_names) <= 2:
+        """Say how much error a sampled integral leaves in a single fit."""
+        if self._batch is not None or len(self._error_names) <= MOST_BY_QUADRATURE:
             return []
-        parts = []
-        if largest := self.numerical_error.max():
-            parts.append(f"at most {largest:.1g} in an error parameter")
-        if self.inference == "averaged" and self._coefficients:
-            solution = self._pieces[0].solution
-            share = numerical_error(
-                solution, contrasts(np.eye(len(self._coefficients))), len(self._coefficients)
-            )
-            parts.append(f"at most {share:.2%} in the tail beyond a coefficient's 95% limit")
+        errors = []
+        in_theta = self.numerical_error.to_numpy().max()
+        if in_theta:
+            errors.append(f"at most {in_theta:.1g} in an error parameter")
+        k = len(self._coefficients)
+        if self.inference == "averaged" and k:
+            in_tail = tail_sampling_error(self._groups[0].solution, contrasts(np.eye(k)), k)
+            errors.append(f"at most {in_tail:.2%} in the tail beyond a coefficient's 95% limit")
+        if not errors:
+            return []
         return [
             "The integral over the error parameters is sampled. Its standard error is "
-            f"{', and '.join(parts)}."
-        ] * bool(parts)
+            f"{', and '.join(errors)}."
+        ]
 
-    def _read(self) -> Read:
-        data = self._problem.data
-        observed = np.flatnonzero(~np.isnan(data.y).all(axis=0))
-        return Read(data.name, len(observed), data.timeline.span(observed), data.notes)
+    def _data_used(self) -> DataUsed:
+        data = self._specification.data
+        observed = data.observed_places
+        return DataUsed(data.name, len(observed), data.timeline.span(observed), data.notes)
 
-    def _describe(self) -> tuple[str, dict[str, str], list[str]]:
-        covariance, change = self._problem.covariance, self._problem.interruption
-        ours = isinstance(covariance, ARMA | Heteroscedastic | ErrorComponents)
-        title = f"Regression with {covariance if ours else type(covariance).__name__} errors"
-        if self._problem.differencing.lost:
-            title += f", {self._problem.differencing}"
+    def _describe(self) -> Description:
+        covariance, differencing = self._problem.covariance, self._problem.differencing
+        is_ours = isinstance(covariance, ARMA | Heteroscedastic | ErrorComponents)
+        title = f"Regression with {covariance if is_ours else type(covariance).__name__} errors"
+        if differencing.lost:
+            title += f", {differencing}"
         notes = self._notes_on_sampling()
-        if change and self._problem.data.timeline.grid is None:
-            notes.append(
-                f"The interruption {change.label} is observation {change.place + 1}, if the first "
-                "is counted as 1."
-            )
-        if self._batch is None and self.status != Status.OK:
-            notes.append(
-                f"{self.status.message} {BOUNDARY_REMEDY * (self.status == Status.BOUNDARY)}"
-            )
-        return title + (f", interrupted at {change.label}" if change else ""), self._facts(), notes
+        if change := self._specification.interruption:
+            title += f", interrupted at {change.label}"
+            if self._specification.data.timeline.grid is None:
+                notes.append(
+                    f"The interruption {change.label} is observation {change.place + 1}, if the "
+                    "first is counted as 1."
+                )
+        if self._fault == Status.BOUNDARY:
+            notes.append(f"{self._fault.message} {_BOUNDARY_REMEDY}")
+        elif self._fault:
+            notes.append(self._fault.message)
+        return Description(title, self._facts(), notes)
+
+
+class _Options(TypedDict, total=False):
+    """The keywords of ``fit_regression``, for its overloads."""
+
+    errors: str | Covariance
+    trend: Trend
+    method: RegressionMethod
+    bounds: tuple[float, float] | None
+    data: pd.DataFrame | None
+    time: Time
+    inference: Inference | None
+    interruption: TimeLabel | None
+    diff: int
+    seasonal_diff: int
+    seed: int
+
+
+@overload
+def fit_regression(
+    y: UnknownShape | pd.DataFrame, exog: Regressors = None, **options: Unpack[_Options]
+) -> RegressionFit: ...
+@overload
+def fit_regression(
+    y: Array2D | Sequence[Sequence[float]], exog: Regressors = None, **options: Unpack[_Options]
+) -> RegressionFit[pd.DataFrame]: ...
+@overload
+def fit_regression(
+    y: Values | str, exog: Regressors = None, **options: Unpack[_Options]
+) -> RegressionFit[Floats]: ...
+def fit_regression(
+    y: Values | str,
+    exog: Regressors = None,
+    *,
+    errors: str | Covariance = "ma1",
+    trend: Trend = "c",
+    method: RegressionMethod = "mle",
+    bounds: tuple[float, float] | None = None,
+    data: pd.DataFrame | None = None,
+    time: Time = None,
+    inference: Inference | None = None,
+    interruption: TimeLabel | None = None,
+    diff: int = 0,
+    seasonal_diff: int = 0,
+    seed: int = 0,
+) -> RegressionFit:
+    """Fit the regression y = Xβ + u, whose errors are u ~ N(0, σ²Ω(θ)).
+
+    Args:
+        y: One series (n,), or a batch (R, n) with one row a series. NaN is a missing value.
+            With ``data``, a column's name or a formula such as ``"sales ~ price + C(quarter)"``.
+        exog: Regressors (n, k), shared by a batch, or with ``data`` their names.
+        errors: ``"ma1"``, ``"ar1"``, ``"iid"``, ``"arma(1,1)"``, or a covariance such as
+            ``ARMA(p, q)``. MA terms have a plus sign.
+        trend: ``"n"`` for none, ``"c"`` for a constant, ``"ct"`` to add the times 1 … n.
+        method: ``mle`` or ``reml`` (global maxima); ``mml1``, ``mml2``, ``cmml1``, ``cmml2``,
+            ``amml1`` or ``amml2`` (the lowest interior minimum of a message length); ``mele``,
+            ``jeffreys`` or ``rmele`` (means of a likelihood).
+        bounds: For one error parameter, take the global minimum or the mean on this interval.
+        data: The frame whose columns ``y``, ``exog`` and ``time`` name.
+        time: A column's name, several such as ``["year", "month"]``, or the times themselves. By
+            default it is found in the index or ``data``. ``False`` takes the rows as they stand.
+        inference: For intervals, p-values and forecasts: ``"averaged"`` over θ, which is the
+            default for ``rmele``; ``"satterthwaite"``; or ``"plugin"``, the default for the rest.
+        interruption: The first time after a change. It adds ``level_change``, and with a trend
+            ``slope_change``.
+        diff: Difference the series and the regressors so many times. ``trend`` and the
+            parameters then describe the differences, and forecasts are in levels.
+        seasonal_diff: Also difference them once at this lag, such as 12.
+        seed: For the sampling that a mean, or averaged inference, needs past two error parameters.
+
+    Returns:
+        The fit. In a batch, a series that cannot be fitted gets NaN and a ``status``.
+
+    Raises:
+        InputError: If an option is wrong, or a single series cannot be fitted.
+
+    Examples:
+        >>> import numpy as np
+        >>> import shortseries as ss
+        >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1", method="rmele")
+        >>> fit.params[["const", "ar.L1"]].round(2).to_dict()
+        {'const': 919.56, 'ar.L1': 0.52}
+
+        In a batch of short series, the MLE of an MA(1) often lands on the boundary:
+
+        >>> shocks = np.random.default_rng(0).standard_normal((1000, 21))
+        >>> batch = ss.fit_regression(shocks[:, 1:] - 0.6 * shocks[:, :-1])
+        >>> print(f"{(batch.status == 'boundary').mean():.1f}")
+        0.7
+
+    References:
+        Laskar and King (1996), "Estimation of regression disturbances based on minimum message
+        length", give the model (eq. 1) and the message lengths.
+        McLeod and Quenneville (2001), "Mean likelihood estimators", give the means.
+    """
+    trend = choose("trend", trend, TRENDS)
+    covariance = covariance_of(errors)
+    differencing = Differencing.of(diff, seasonal_diff)
+    y, exog = copy_series_and_regressors(y, exog)
+    series = series_data(
+        y,
+        exog,
+        data=private_copy(data),
+        time=private_copy(time),
+        constant=trend != "n",
+        timed=needs_order(covariance, trend) or interruption is not None or differencing.lost > 0,
+    )
+    specification = Specification.of(
+        series,
+        covariance,
+        trend,
+        bounds=bounds,
+        differencing=differencing,
+        interruption=interruption,
+    )
+    fit: RegressionFit = RegressionFit(specification, method, inference, seed)
+    fit._warn_of_status(_BOUNDARY_REMEDY)
+    return fit

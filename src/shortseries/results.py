@@ -2,71 +2,34 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import wraps
-from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from shortseries.arrays import Array
+from shortseries.arrays import Array, Indices, Mask, StatusCodes
+from shortseries.data.files.cells import Texts
 from shortseries.data.time.timeline import Span
+from shortseries.data.types import Floats
 from shortseries.exceptions import BoundaryWarning, ConvergenceWarning, InputError
+from shortseries.lazy_results import Params_co, Shaped, result
+from shortseries.models.inference.distributions import normal_pvalues, normal_quantile
+from shortseries.options import check_alpha
 from shortseries.status import Status
 
 if TYPE_CHECKING:
     from shortseries.display.summary import Summary
 
-LONGEST_FORECAST, MOST_FORECASTS = 100_000, 10_000_000
-_COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
+LONGEST_FORECAST = 100_000
+MOST_FORECASTS = 10_000_000
 _STATUS_TYPE = pd.CategoricalDtype([status.value for status in Status])
 
 
-def computed_once(compute: Callable[[Any], Any]) -> property:
-    """A cached result. Users get copies of a table, as the fit reads its own results again."""
-    key = f"_cached_{compute.__name__}"
-
-    @wraps(compute)
-    def get(fit: Any) -> Any:
-        if key not in vars(fit):
-            vars(fit)[key] = compute(fit)
-        value = vars(fit)[key]
-        is_table = isinstance(value, pd.Series | pd.DataFrame)
-        return value.copy(deep=not _COPIES_ON_WRITE) if is_table else value
-
-    return property(get)
-
-
-def check_alpha(alpha: float) -> None:
-    """Refuse a level that is not a probability."""
-    if not (isinstance(alpha, int | float | np.floating) and 0 < alpha < 1):
-        raise InputError(f"alpha must lie between 0 and 1 (0.05 for 95%), not {alpha!r}")
-
-
-def normal_quantile(alpha: float) -> float:
-    """The half-width of a two-sided normal interval, in standard errors."""
-    check_alpha(alpha)
-    return -NormalDist().inv_cdf(alpha / 2)
-
-
-def two_sided(z: Array) -> Array:
-    from scipy.special import ndtr
-
-    return 2 * ndtr(-np.abs(z))
-
-
-def corrected(aic: Any, parameters: int, count: Any) -> Any:
-    """Hurvich and Tsai's AICc. It is NaN where there are too few observations."""
-    spare = count - parameters - 1
-    return aic + 2 * parameters * (parameters + 1) / np.where(spare > 0, spare, np.nan)[()]
-
-
 @dataclass(frozen=True)
-class Read:
-    """What a fit was made on, and ``notes`` on all that was assumed in reading it."""
+class DataUsed:
+    """The data that a fit was made on, with ``notes`` on all that was assumed in reading it."""
 
     column: str | None
     observations: int
@@ -80,13 +43,27 @@ class Read:
         return f"{name}{self.observations:,} observations{within}, {self.span}"
 
 
-class Fit(ABC):
-    """Estimates with their labels. Subclasses compute on arrays with one row a series."""
+class Description(NamedTuple):
+    """What a summary says of the model, beside the estimates."""
+
+    title: str
+    facts: dict[str, str]
+    notes: list[str]
+
+
+def corrected_aic(aic: Array, parameters: int, n: Array | Indices) -> Array:
+    """Return Hurvich and Tsai's AICc, which is NaN where there are too few observations."""
+    spare = n - parameters - 1
+    return aic + 2 * parameters * (parameters + 1) / np.where(spare > 0, spare, np.nan)
+
+
+class Fit(Shaped[Params_co], ABC):
+    """Estimates with their labels. Subclasses compute on arrays that have one row a series."""
 
     def __init__(
-        self, method: str, names: Sequence[str], codes: NDArray[np.int8], batch: pd.Index | None
+        self, method: str, names: Sequence[str], codes: StatusCodes, batch: pd.Index | None
     ) -> None:
-        """``codes`` holds each series' ``Status.code``; ``batch`` is None for a single fit."""
+        """``batch`` labels the series of a batch, and is None for a single fit."""
         self.method = method
         self._names = list(names)
         self._codes = codes
@@ -94,81 +71,132 @@ class Fit(ABC):
 
     @abstractmethod
     def _estimates(self) -> Array:
-        """Parameter estimates, (series, parameters)."""
+        """Return the estimates, as (series, parameters)."""
 
     @abstractmethod
     def _standard_errors(self) -> Array:
-        """Standard errors, (series, parameters)."""
+        """Return the standard errors, as (series, parameters)."""
 
     @abstractmethod
     def _log_likelihoods(self) -> Array:
-        """Log-likelihoods, (series,)."""
+        """Return each series' log-likelihood."""
 
     @abstractmethod
-    def _read(self) -> Read:
-        """The data. For a batch, a time is observed if any of its series has a value then."""
+    def _data_used(self) -> DataUsed:
+        """Describe the data. In a batch, a time is observed if any series has a value then."""
 
     @abstractmethod
-    def _describe(self) -> tuple[str, dict[str, str], list[str]]:
-        """The summary's title, its labelled facts, and its cautions."""
+    def _describe(self) -> Description:
+        """Describe the model and how its fit ended."""
 
     def _intervals(self, alpha: float) -> tuple[Array, Array]:
-        """Lower and upper limits, (series, parameters). Wald intervals unless overridden."""
+        """Return the lower and upper limits, as (series, parameters). These are Wald's."""
         estimates = np.atleast_2d(self.params.to_numpy())
         half_width = normal_quantile(alpha) * np.atleast_2d(self.bse.to_numpy())
         return estimates - half_width, estimates + half_width
 
     def _pvalues(self) -> Array:
-        """Of Wald tests, unless overridden."""
-        return two_sided(self._estimates() / self._standard_errors())
+        """Return the p-values, as (series, parameters). These are of Wald tests."""
+        return normal_pvalues(self._estimates() / self._standard_errors())
 
     def _cautions(self, alpha: float) -> list[str]:
-        """On one fit's intervals."""
+        """Return any warnings about a single fit's intervals."""
         return []
 
-    def _by_parameter(self, values: Array) -> Any:
+    def _labelled(self, values: Array, labels: Sequence[str] | pd.Index) -> Params_co:
+        """Label the columns of ``values``, and for a batch its rows too."""
         if self._batch is None:
-            return pd.Series(values[0], index=self._names)
-        return pd.DataFrame(values, index=self._batch, columns=self._names, copy=False)
+            return cast(Params_co, pd.Series(values[0], index=pd.Index(labels)))
+        return cast(Params_co, pd.DataFrame(values, self._batch, pd.Index(labels), copy=False))
 
-    def _by_series(self, values: NDArray[Any]) -> Any:
+    def _by_series(self, values: Array | Indices | Mask) -> Any:
+        """Return a single fit's one value as a Python scalar, and a batch's as a Series."""
         return values[0].item() if self._batch is None else pd.Series(values, index=self._batch)
 
-    @computed_once
-    def params(self) -> Any:
-        """Estimates: a Series, or for a batch a DataFrame with one row a series."""
-        return self._by_parameter(self._estimates())
+    @result(Floats, pd.DataFrame)
+    def params(self) -> Floats | pd.DataFrame:
+        """The estimates: a Series, or for a batch a DataFrame with one row a series.
 
-    @computed_once
-    def bse(self) -> Any:
-        """Standard errors, shaped like ``params``."""
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> fit.params.round(2).to_dict()
+            {'const': 919.56, 'ar.L1': 0.51, 'sigma2': 21124.83}
+        """
+        return self._labelled(self._estimates(), self._names)
+
+    @result(Floats, pd.DataFrame)
+    def bse(self) -> Floats | pd.DataFrame:
+        """The standard errors, shaped like ``params``.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> print(f"{fit.bse['ar.L1']:.3f}")
+            0.087
+        """
         with np.errstate(all="ignore"):
-            return self._by_parameter(self._standard_errors())
+            return self._labelled(self._standard_errors(), self._names)
 
-    @computed_once
-    def pvalues(self) -> Any:
-        """For the test that each parameter is 0, shaped like ``params``."""
+    @result(Floats, pd.DataFrame)
+    def pvalues(self) -> Floats | pd.DataFrame:
+        """The p-values of the tests that each parameter is 0, shaped like ``params``.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> print(fit.pvalues["ar.L1"] < 0.001)
+            True
+        """
         with np.errstate(all="ignore"):
-            return self._by_parameter(self._pvalues())
+            return self._labelled(self._pvalues(), self._names)
 
-    @computed_once
-    def llf(self) -> Any:
-        """The log-likelihood as R reports it: a float, or for a batch a Series."""
+    @result(float, Floats)
+    def llf(self) -> float | Floats:
+        """The log-likelihood as R reports it: a float, or for a batch a Series.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> round(fit.llf, 2)
+            -639.95
+        """
         return self._by_series(self._log_likelihoods())
 
-    @computed_once
-    def status(self) -> Any:
-        """A ``Status``, or for a batch a categorical Series of the statuses' names."""
+    @result(Status, Texts)
+    def status(self) -> Status | Texts:
+        """How the fit ended: a ``Status``, or for a batch a categorical Series of their names.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> batch = [[1, 3, 4, 2, 2, 5], [1, 1, 1, 1, 1, 1]]
+            >>> ss.fit_regression(batch, errors="ar1").status.tolist()
+            ['ok', 'degenerate']
+        """
         if self._batch is None:
             return list(Status)[self._codes[0]]
         labels = pd.Categorical.from_codes(self._codes.copy(), dtype=_STATUS_TYPE, validate=False)
         return pd.Series(labels, index=self._batch)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Confidence limits in columns ``lower`` and ``upper``.
+        """Compute a confidence interval for each parameter.
 
-        A single fit has one row a parameter. A batch has one row a series, so that
-        ``conf_int()["lower"]`` is shaped like ``params``.
+        In a regression or a panel, the coefficients' intervals follow the fit's ``inference``.
+        One error parameter gets a likelihood-ratio interval, and several get Wald intervals. The
+        interval of σ² is symmetric on a log scale. A vector MA has Wald intervals throughout.
+
+        Args:
+            alpha: One less the confidence level, so that 0.05 gives 95% intervals.
+
+        Returns:
+            The limits, in the columns ``lower`` and ``upper``, with one row a parameter. A batch
+            has one row a series, so that ``conf_int()["lower"]`` is shaped like ``params``.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> fit.conf_int().loc["ar.L1"].round(2).to_dict()
+            {'lower': 0.33, 'upper': 0.68}
         """
         check_alpha(alpha)
         with np.errstate(all="ignore"):
@@ -176,29 +204,49 @@ class Fit(ABC):
         if self._batch is None:
             return pd.DataFrame({"lower": lower[0], "upper": upper[0]}, index=self._names)
         count = len(self._names)
+        # Unlike ``from_product``, this keeps the parameters' order in each level.
         columns = pd.MultiIndex(
             levels=[["lower", "upper"], self._names],
-            codes=[np.repeat([0, 1], count), np.tile(np.arange(count), 2)],
+            codes=[[0] * count + [1] * count, [*range(count), *range(count)]],
             verify_integrity=False,
         )
         return pd.DataFrame(np.hstack([lower, upper]), index=self._batch, columns=columns)
 
     def summary(self, alpha: float = 0.05) -> "Summary":
-        """A table of the fit that prints as text and shows as HTML in a notebook."""
+        """Tabulate the fit, with notes on its data and any cautions.
+
+        Args:
+            alpha: One less the confidence level of the intervals.
+
+        Returns:
+            An object that prints as text, and shows as HTML in a notebook. A batch's describes the
+            spread of its estimates, and counts its statuses.
+
+        Examples:
+            >>> import shortseries as ss
+            >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
+            >>> print(fit.summary())  # doctest: +ELLIPSIS
+            Regression with AR(1) errors
+            <BLANKLINE>
+            Data            volume: 100 observations, 1871 to 1970, yearly
+            ...
+        """
         from shortseries.display.summary import Summary
 
-        (title, facts, notes), read = self._describe(), self._read()
-        facts, notes = {"Data": str(read), **facts}, [*read.notes, *notes]
+        description, data = self._describe(), self._data_used()
+        facts = {"Data": str(data), **description.facts}
+        notes = [*data.notes, *description.notes]
         if self._batch is not None:
-            counts = self.status.value_counts()
-            statuses = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
-            table = self.params.agg(["mean", "std", "min", "median", "max"]).T
-            return Summary(title, {**facts, "Series": statuses}, table, notes)
-        limits = self.conf_int(alpha).add_suffix(f" {100 * (1 - alpha):g}%")
+            counts = pd.Series(self.status).value_counts()
+            facts["Series"] = ", ".join(f"{n} {status}" for status, n in counts.items() if n)
+            table = pd.DataFrame(self.params).agg(["mean", "std", "min", "median", "max"]).T
+            return Summary(description.title, facts, table, notes)
         estimates = pd.DataFrame({"estimate": self.params, "s.e.": self.bse})
-        table = pd.concat([estimates, limits, self.pvalues.rename("p")], axis=1)
-        facts = {**facts, "Log-likelihood": f"{self.llf:.4f}", "Status": str(self.status)}
-        return Summary(title, facts, table, notes + self._cautions(alpha))
+        limits = self.conf_int(alpha).add_suffix(f" {100 * (1 - alpha):g}%")
+        table = pd.concat([estimates, limits, pd.DataFrame({"p": self.pvalues})], axis=1)
+        facts["Log-likelihood"] = f"{self.llf:.4f}"
+        facts["Status"] = str(self.status)
+        return Summary(description.title, facts, table, notes + self._cautions(alpha))
 
     def __repr__(self) -> str:
         if self._batch is not None:
@@ -206,20 +254,22 @@ class Fit(ABC):
         values = ", ".join(f"{name}={value:.4g}" for name, value in self.params.items())
         return f"<{type(self).__name__} {self.method} ({self.status}): {values}>"
 
-    def _single(self, what: str) -> None:
+    @property
+    def _fault(self) -> Status | None:
+        """The status of a single fit, unless it is ``ok``."""
+        if self._batch is None and self._codes[0] != Status.OK.code:
+            return list(Status)[self._codes[0]]
+        return None
+
+    def _refuse_batch(self, what: str) -> None:
         if self._batch is not None:
             raise InputError(f"{what} is for one fit, not a batch; fit that series alone")
 
     def _warn_of_status(self, remedy: str) -> None:
-        """One fit warns the caller of the fitting function. A batch only has its statuses."""
-        if self._batch is None and self.status == Status.BOUNDARY:
-            warnings.warn(f"{self.method}: {self.status.message} {remedy}", BoundaryWarning, 3)
-        elif self._batch is None and self.status != Status.OK:
-            warnings.warn(f"{self.method}: {self.status.message}", ConvergenceWarning, 3)
-
-
-def forecast_table(mean: Array, se: Array, alpha: float, index: pd.Index) -> pd.DataFrame:
-    """Forecasts with normal intervals, which take the parameters as known."""
-    half_width = normal_quantile(alpha) * se
-    columns = {"mean": mean, "se": se, "lower": mean - half_width, "upper": mean + half_width}
-    return pd.DataFrame(columns, index=index)
+        """Warn the caller of the fitting function about a single fit. A batch has its statuses."""
+        if self._fault == Status.BOUNDARY:
+            message = f"{self.method}: {self._fault.message} {remedy}"
+            warnings.warn(message, BoundaryWarning, stacklevel=3)
+        elif self._fault:
+            message = f"{self.method}: {self._fault.message}"
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)

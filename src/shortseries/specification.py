@@ -1,129 +1,153 @@
-"""A regression's data and model, checked once."""
+"""A regression as the user specifies it: labelled data and options, turned into arrays."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from shortseries.arrays import Array
-from shortseries.covariances import checked_bounds, covariance_of
-from shortseries.data.conversion import choose, refuse_repeated
+from shortseries.arrays import Array, Indices
+from shortseries.covariances import ErrorComponents, Heteroscedastic, checked_bounds
+from shortseries.data.conversion import refuse_repeated
 from shortseries.data.lagged_outcome import feedback_of, future_regressors, lag_of
 from shortseries.data.series import SeriesData
-from shortseries.data.time.lookup import Moment
+from shortseries.data.time.lookup import TimeLabel, place_of
 from shortseries.data.types import Regressors
 from shortseries.exceptions import InputError
-from shortseries.interruption import Interruption
 from shortseries.models.differencing import UNDIFFERENCED, Differencing
-from shortseries.models.error_models.arma import ARMA
-from shortseries.models.error_models.covariances import (
-    Covariance,
-    ErrorComponents,
-    Heteroscedastic,
-)
-
-TRENDS = {"n": [], "c": ["const"], "ct": ["const", "trend"]}
-_NAMED = {(0, 1, 0, 0): "ma1", (1, 0, 0, 0): "ar1"}
+from shortseries.models.error_models.covariances import Covariance
+from shortseries.models.regression import TREND_NAMES, Problem, trend_in_levels
+from shortseries.options import Trend
 
 
-def _trend(trend: str, n: int) -> Array:
-    return np.vander(np.arange(1.0, n + 1), len(TRENDS[trend]), increasing=True)
-
-
-def _trend_in_levels(trend: str, n: int, differencing: Differencing) -> Array:
-    changes = _trend(trend, n - differencing.lost)
-    return differencing.integrate(np.pad(changes, ((differencing.lost, 0), (0, 0))))
-
-
-def needs_order(covariance: Covariance, trend: str) -> bool:
-    unordered = isinstance(covariance, Heteroscedastic | ErrorComponents) or not covariance.names
-    return trend == "ct" or not unordered
+def needs_order(covariance: Covariance, trend: Trend) -> bool:
+    """Say whether the fit would change if the rows were shuffled."""
+    is_unordered = isinstance(covariance, Heteroscedastic | ErrorComponents) or not covariance.names
+    return trend == "ct" or not is_unordered
 
 
 @dataclass(frozen=True)
-class Problem:
-    """``y`` has one row a series. It and ``x`` are differenced; ``levels_x`` is not.
+class Interruption:
+    """An interruption, as regressors for a change of level and perhaps one of slope.
 
-    The columns of ``x`` are the trend's, the interruption's, and then the user's.
+    ``place`` is the first time that it affects. The change of slope adds nothing until the next.
+    """
+
+    place: int
+    label: str
+    has_slope: bool
+
+    @classmethod
+    def of(cls, when: TimeLabel, data: SeriesData, has_slope: bool) -> "Interruption":
+        """Find the time that a user names, and check that there is data on both sides of it."""
+        timeline = data.timeline
+        place = place_of("the interruption", when, timeline)
+        observed = data.observed_places
+        counts = {"before": (observed < place).sum(), "from": (observed >= place).sum()}
+        fewest = 2 if has_slope else 1
+        for side, count in counts.items():
+            if count < fewest:
+                first, last = timeline.texts([0, timeline.length - 1])
+                raise InputError(
+                    f"an interruption needs at least {fewest} observation(s) {side} it, but "
+                    f"{when} has {count}; the times run from {first} to {last}"
+                )
+        (label,) = timeline.texts([place])
+        return cls(place, label, has_slope)
+
+    @property
+    def names(self) -> list[str]:
+        return ["level_change", "slope_change"] if self.has_slope else ["level_change"]
+
+    def columns(self, places: Indices) -> Array:
+        """Return the regressors at these places in time."""
+        since = places - self.place
+        step = np.where(since >= 0, 1.0, 0.0)
+        ramp = np.maximum(since, 0.0)
+        return np.column_stack([step, ramp] if self.has_slope else [step])
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A regression's labelled ``data``, and the ``problem`` of arrays that is solved for it.
+
+    The regressors are the trend's, the interruption's, and then the user's.
     """
 
     data: SeriesData
-    y: Array
-    x: Array
-    levels_x: Array
-    names: list[str]
-    trend: str
-    covariance: Covariance
-    bounds: tuple[float, float] | None
-    differencing: Differencing
+    problem: Problem
     interruption: Interruption | None
 
     @classmethod
     def of(
         cls,
         data: SeriesData,
-        errors: str | Covariance,
-        trend: str,
+        covariance: Covariance,
+        trend: Trend,
+        *,
         bounds: tuple[float, float] | None = None,
         differencing: Differencing = UNDIFFERENCED,
-        interruption: Moment | None = None,
-    ) -> "Problem":
-        choose("trend", trend, list(TRENDS))
-        if not data.regressors.constant and trend == "ct":
-            raise InputError('the formula removes the constant, which trend="ct" needs')
-        trend, covariance = trend if data.regressors.constant else "n", covariance_of(errors)
-        if (n := data.timeline.length) <= differencing.lost:
+        interruption: TimeLabel | None = None,
+    ) -> "Specification":
+        """Check that the options suit the data, and build the arrays."""
+        if not data.regressors.constant:
+            if trend == "ct":
+                raise InputError('the formula removes the constant, which trend="ct" needs')
+            trend = "n"
+        n = data.timeline.length
+        if n <= differencing.lost:
             raise InputError(f"{n} observations leave nothing once they are {differencing}")
         if isinstance(covariance, Heteroscedastic | ErrorComponents):
             name = "z" if isinstance(covariance, Heteroscedastic) else "groups"
-            covariance = covariance._at(data.rows_of(name, covariance._labels)[differencing.lost :])
-        own, names, change = data.regressors.x, data.regressors.encoding.names, None
-        if interruption is not None:
-            change = Interruption.of(
-                interruption, data, len(TRENDS[trend]) + differencing.order > 1
-            )
-            own, names = np.hstack([change.columns(np.arange(n)), own]), change.names + names
-        names = TRENDS[trend] + names
-        refuse_repeated([*names, *covariance.names, "sigma2"])
-        y, x = data.y, np.hstack([_trend(trend, n - differencing.lost), differencing.apply(own)])
-        levels_x = x
-        if differencing.lost:
-            y = np.ascontiguousarray(differencing.apply(y.T).T)
-            levels_x = np.hstack([_trend_in_levels(trend, n, differencing), own])
-        bounds = checked_bounds(bounds, covariance)
-        return cls(data, y, x, levels_x, names, trend, covariance, bounds, differencing, change)
+            rows = data.rows_of(name, covariance._labels)
+            covariance = covariance._at(rows[differencing.lost :])
 
-    @property
-    def batch(self) -> pd.Index | None:
-        return self.data.batch
+        exog, names = data.regressors.x, data.regressors.encoding.names
+        change = None
+        if interruption is not None:
+            # Each difference turns a term of the trend into one of a higher degree in the levels.
+            levels_have_slope = len(TREND_NAMES[trend]) + differencing.order > 1
+            change = Interruption.of(interruption, data, levels_have_slope)
+            exog = np.hstack([change.columns(np.arange(n)), exog])
+            names = change.names + names
+        refuse_repeated([*TREND_NAMES[trend], *names, *covariance.names, "sigma2"])
+        problem = Problem.of(
+            data.y,
+            exog,
+            names,
+            trend=trend,
+            covariance=covariance,
+            bounds=checked_bounds(bounds, covariance),
+            differencing=differencing,
+            single=data.batch is None,
+        )
+        return cls(data, problem, change)
 
     @property
     def index(self) -> pd.Index:
-        return self.data.timeline.index[self.differencing.lost :]
+        """The times of the differenced series."""
+        return self.data.timeline.index[self.problem.differencing.lost :]
 
     def future_x(self, h: int, exog: Regressors) -> Array:
-        """In levels."""
-        trend = _trend_in_levels(self.trend, len(self.levels_x) + h, self.differencing)[-h:]
-        places = self.data.timeline.length + np.arange(h)
-        change = [self.interruption.columns(places)] if self.interruption else []
+        """Return all regressors at the next h times, in levels. ``exog`` holds the user's."""
+        n = self.data.timeline.length
+        columns = [trend_in_levels(self.problem.trend, n + h, self.problem.differencing)[n:]]
+        if self.interruption:
+            columns.append(self.interruption.columns(np.arange(n, n + h)))
         exog = future_regressors(self.data.regressors.encoding, exog)
-        return np.hstack([trend, *change, self.data.future_x(h, exog)])
+        columns.append(self.data.future_x(h, exog))
+        return np.hstack(columns)
 
     @property
     def first_feedback(self) -> float:
         """The first place at which a lagged outcome carries the interruption's effect forward.
 
-        Until then the effect is that of the interruption's own coefficients.
+        Until then the effect is that of the interruption's own coefficients. Without a lagged
+        outcome this is infinite.
         """
         if self.interruption is None:
             return np.inf
-        start, y = self.interruption.place, self.data.y[0]
+        start = self.interruption.place
         if feedback := feedback_of(self.data.regressors.encoding):
             return feedback.first_feedback(start)
-        return start + min((lag_of(x, y) for x in self.data.regressors.x.T), default=np.inf)
-
-    @property
-    def structure(self) -> str | None:
-        """The name of the scalar path, if the errors have one."""
-        covariance = self.covariance
-        return _NAMED.get(covariance._orders) if type(covariance) is ARMA else None
+        lags = (lag_of(x, self.data.y[0]) for x in self.data.regressors.x.T)
+        return start + min(lags, default=np.inf)

@@ -1,10 +1,27 @@
-"""How a fit ended."""
+"""The status with which each fit ends."""
 
 from enum import StrEnum
 
 
 class Status(StrEnum):
-    """The outcome of one fit. A member equals its lower-case name as a string."""
+    """The outcome of one fit. Each member equals its lower-case name as a string.
+
+    Attributes:
+        OK: The estimate is inside the parameter space.
+        BOUNDARY: The estimate is on its edge, where the usual standard errors do not apply.
+        NOT_CONVERGED: The optimiser stopped early, and the estimate is its best point.
+        INVALID_DATA: The series cannot be used. A single fit raises ``InputError`` instead.
+        DEGENERATE: The series has no noise to model. A single fit raises ``InputError`` instead.
+        FAILED: The method broke down on this series.
+
+    Examples:
+        >>> import shortseries as ss
+        >>> status = ss.fit_regression(ss.load_nile(), errors="ar1").status
+        >>> status == "ok", status.has_estimate
+        (True, True)
+        >>> status.message
+        'The estimate is inside the parameter space.'
+    """
 
     OK = "ok"
     BOUNDARY = "boundary"

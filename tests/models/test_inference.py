@@ -10,7 +10,7 @@ from scipy import stats
 
 import shortseries as ss
 from shortseries.cli.main import main
-from shortseries.cli.tables import interval
+from shortseries.cli.tables import interval_text as interval
 from shortseries.montecarlo.processes import ar1, ma1
 
 R = pd.read_csv(Path(__file__).parent / "r" / "inference.csv").groupby("case")["value"].agg(list)

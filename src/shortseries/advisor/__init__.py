@@ -1,6 +1,1 @@
-"""Which estimator to use on this design, settled by simulating it."""
-
-from shortseries.advisor.advice import Advice
-from shortseries.advisor.advising import advise
-
-__all__ = ["Advice", "advise"]
+"""Advice on which estimator to use, from a simulation of the user's own design."""

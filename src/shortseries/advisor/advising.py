@@ -1,57 +1,174 @@
-"""``advise``."""
+"""``advise``, which chooses the values of θ to simulate and puts the evidence together."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 
-from shortseries.advisor.advice import LONGEST, Advice
-from shortseries.advisor.power import Plan, checked_plan, power_table
-from shortseries.advisor.ranking import calibrate, coefficient_coverage, rank
-from shortseries.advisor.simulation import Setting, run_trial
+from shortseries.advisor.advice import Advice
+from shortseries.advisor.power import (
+    LONGEST_SERIES,
+    StudyPlan,
+    check_plan,
+    planned_thetas,
+    power_table,
+)
+from shortseries.advisor.ranking import calibrate_deviance, coefficient_coverage, rank_methods
+from shortseries.advisor.simulation import Experiment, replicate
 from shortseries.arrays import Array
-from shortseries.data.conversion import choose, whole_number
-from shortseries.data.copies import owned, owned_with_regressors
+from shortseries.covariances import covariance_of
+from shortseries.data.copies import copy_series_and_regressors, private_copy
 from shortseries.data.series import series_data
-from shortseries.data.time.lookup import Moment
-from shortseries.data.types import Regressors, Time, Values
+from shortseries.data.time.lookup import TimeLabel
+from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.exceptions import InputError
 from shortseries.models.gls.criteria import fewest_observations
-from shortseries.options import METHODS
+from shortseries.models.regression import TREND_NAMES
+from shortseries.options import (
+    REGRESSION_METHODS,
+    TRENDS,
+    FirstOrder,
+    Trend,
+    check_alpha,
+    choose,
+    whole_number,
+)
 from shortseries.regression import RegressionFit
-from shortseries.results import check_alpha
-from shortseries.specification import TRENDS, Problem
+from shortseries.specification import Specification
 
+# Values of θ are plausible if the marginal likelihood's interval at this level holds them.
 _PLAUSIBLE_ALPHA = 0.01
-_USUAL_REPLICATIONS, _USUAL_VALUES = 4000, 240_000
-_MOST_REPLICATIONS, _MOST_VALUES = 200_000, 20_000_000
+# A longer series gets fewer replications, so that each θ has about so many simulated values.
+_USUAL_REPLICATIONS = 4000
+_USUAL_VALUES = 240_000
+_FEWEST_USUAL_REPLICATIONS = 400
+_MOST_REPLICATIONS = 200_000
+_MOST_VALUES = 20_000_000
+
+# This is called with the number of steps done, and their total.
+Progress = Callable[[int, int], None]
 
 
-def _lattice(n: int, errors: str) -> Array:
-    """Values of θ about one standard error apart, or nearer."""
+def _grid_of_thetas(n: int, errors: FirstOrder) -> Array:
+    """Return values of θ that are about one standard error apart, or nearer."""
     steps = 10 * math.ceil(math.sqrt(n / 100))
-    values = np.arange(-steps, steps + 1) / steps
-    return values.clip(-0.99, 0.99) if errors == "ar1" else values
+    thetas = np.arange(-steps, steps + 1) / steps
+    return thetas.clip(-0.99, 0.99) if errors == "ar1" else thetas
 
 
-def _plausible(reml: RegressionFit, lattice: Array, alpha: float) -> Array:
-    """The values within the marginal likelihood's 99% interval, and at least the likeliest."""
-    low, high = reml.conf_int(min(_PLAUSIBLE_ALPHA, alpha / 5)).iloc[-2]
-    heights = reml.criterion(lattice)
-    return lattice[((low <= lattice) & (lattice <= high)) | (heights == heights.min())]
+def _limits_of_theta(fit: RegressionFit[Floats], alpha: float) -> tuple[float, float]:
+    lower, upper = fit.conf_int(alpha).loc[fit._error_names].to_numpy().ravel()
+    return lower, upper
 
 
-def _checked_interval(
-    reml: RegressionFit, thetas: Array, critical: Array, estimate: float
+def _plausible_thetas(reml: RegressionFit[Floats], grid: Array, alpha: float) -> Array:
+    """Keep the values that the data allows, and in any case the likeliest."""
+    lower, upper = _limits_of_theta(reml, min(_PLAUSIBLE_ALPHA, alpha / 5))
+    criterion = reml.criterion(grid)
+    return grid[((lower <= grid) & (grid <= upper)) | (criterion == criterion.min())]
+
+
+def _calibrated_interval(
+    reml: RegressionFit[Floats], thetas: Array, critical: Array, estimate: float
 ) -> tuple[float, float]:
-    """The span of the θ that their own critical deviances do not reject, and of the estimate."""
-    low, high = reml.conf_int(math.erfc(math.sqrt(critical.max() / 2))).iloc[-2]
-    grid = np.append(np.linspace(low, high, 1001), reml.params.iloc[-2])
-    heights = reml.criterion(grid)
-    kept = grid[2 * (heights - heights[-1]) <= np.interp(grid, thetas, critical) + 1e-6]
+    """Invert the likelihood-ratio test, in which each θ has its own ``critical`` deviance.
+
+    The interval runs from the first to the last θ that is not rejected. It is widened if need be
+    to hold the ``estimate``, which may come from another method.
+    """
+    # No θ is kept outside the chi-squared interval at the largest critical value.
+    lower, upper = _limits_of_theta(reml, math.erfc(math.sqrt(critical.max() / 2)))
+    grid = np.append(np.linspace(lower, upper, 1001), reml.params[reml._error_names])
+    criterion = reml.criterion(grid)
+    deviance = 2 * (criterion - criterion[-1])
+    kept = grid[deviance <= np.interp(grid, thetas, critical) + 1e-6]
     return float(min(kept.min(), estimate)), float(max(kept.max(), estimate))
+
+
+def _experiment(specification: Specification, replications: int | None, seed: int) -> Experiment:
+    """Describe a simulation with the user's own length, regressors and gaps."""
+    problem = specification.problem
+    assert problem.first_order
+    n, k = problem.x.shape
+    if not problem.single:
+        raise InputError("advice is for one series, not a batch")
+    if n > LONGEST_SERIES:
+        raise InputError(
+            f"advice is limited to {LONGEST_SERIES} observations; with {n} the methods agree"
+        )
+    missing = np.isnan(problem.y[0]) | np.isnan(problem.x).any(axis=1)
+    observed = int((~missing).sum())
+    methods = tuple(m for m in REGRESSION_METHODS if fewest_observations(m, k, 1) <= observed)
+    if not methods:
+        raise InputError(f"advice needs at least {k + 2} observations, but has {observed}")
+    if replications is None:
+        replications = max(_FEWEST_USUAL_REPLICATIONS, min(_USUAL_REPLICATIONS, _USUAL_VALUES // n))
+    most = min(_MOST_REPLICATIONS, _MOST_VALUES // n)
+    return Experiment(
+        errors=problem.first_order,
+        trend=problem.trend,
+        exog=problem.x[:, len(TREND_NAMES[problem.trend]) :].tobytes(),
+        missing=missing.tobytes(),
+        methods=methods,
+        replications=whole_number("replications", replications, 40, most),
+        seed=whole_number("seed", seed, 0),
+    )
+
+
+def advise_on(
+    specification: Specification,
+    *,
+    has_data: bool,
+    alpha: float,
+    replications: int | None,
+    seed: int,
+    progress: Progress | None,
+) -> Advice:
+    """Advise on a regression with MA(1) or AR(1) errors. Without data, only its design counts."""
+    check_alpha(alpha)
+    experiment = _experiment(specification, replications, seed)
+    problem = specification.problem
+    (parameter,) = problem.covariance.names
+    reml: RegressionFit[Floats] | None = None
+    thetas: Array = np.arange(-9, 10) / 10
+    if has_data:
+        reml = RegressionFit(specification, "reml")
+        thetas = _plausible_thetas(reml, _grid_of_thetas(len(problem.x), experiment.errors), alpha)
+
+    by_theta = []
+    for theta in thetas:
+        by_theta.append(replicate(experiment, float(theta), alpha))
+        if progress:
+            progress(len(by_theta), len(thetas))
+    method, ranking = rank_methods(by_theta, experiment.methods)
+    calibration = calibrate_deviance(by_theta, alpha)
+
+    advice = Advice(
+        method=method,
+        ranking=ranking,
+        plausible=pd.DataFrame(
+            {"critical": calibration.critical, "coverage": calibration.coverage_by_theta},
+            index=pd.Index(thetas, name=parameter),
+        ),
+        coverage=calibration.coverage,
+        alpha=alpha,
+        parameter=parameter,
+        replications=experiment.replications,
+        seed=seed,
+        fit=None,
+        estimate=None,
+        interval=None,
+        coefficient_coverage=coefficient_coverage(by_theta, experiment.methods, problem.names),
+    )
+    if reml is None:
+        return advice
+    fit: RegressionFit[Floats] = RegressionFit(specification, method, "averaged")
+    estimate = float(fit.params[parameter])
+    interval = _calibrated_interval(reml, thetas, calibration.critical, estimate)
+    return replace(advice, fit=fit, estimate=estimate, interval=interval)
 
 
 def advise(
@@ -59,15 +176,15 @@ def advise(
     exog: Regressors = None,
     *,
     n: int | None = None,
-    errors: str = "ma1",
-    trend: str = "c",
+    errors: FirstOrder = "ma1",
+    trend: Trend = "c",
     alpha: float = 0.05,
     replications: int | None = None,
     seed: int = 0,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
     data: pd.DataFrame | None = None,
     time: Time = None,
-    interruption: Moment | None = None,
+    interruption: TimeLabel | None = None,
     level_change: float | None = None,
     slope_change: float | None = None,
     sd: float = 1.0,
@@ -76,100 +193,84 @@ def advise(
 ) -> Advice:
     """Rank the regression methods by simulating at your own length, regressors and gaps.
 
-    Give ``y`` as to ``fit_regression`` for advice on data, or ``n`` to plan a study over
-    -0.9 ≤ θ ≤ 0.9. ``errors`` is ``"ma1"`` or ``"ar1"``. ``progress`` is called with the steps
-    done and their total.
+    With data, the simulation covers the values of θ that the data makes plausible. A plan without
+    data covers -0.9 ≤ θ ≤ 0.9, and can also find the power to detect an interruption.
 
-    A plan with a ``level_change`` or ``slope_change`` also gets the chance of finding it, and the
-    n at which that is ``power``. The errors have the standard deviation ``sd`` and the parameter
-    ``theta``. ``interruption`` then counts the times before it, by default half of them.
+    Args:
+        y: One series, as for ``fit_regression``. Leave it out, and give ``n``, to plan a study.
+        exog: The regressors, as for ``fit_regression``.
+        n: The length of a planned study.
+        errors: ``"ma1"`` or ``"ar1"``.
+        trend: ``"n"`` for none, ``"c"`` for a constant, ``"ct"`` to add the times 1 … n.
+        alpha: One less the confidence level.
+        replications: The number for each θ. The default is 4,000, and fewer for a long series.
+        seed: The seed of the simulation.
+        progress: A function that is called with the number of steps done, and their total.
+        data: The frame whose columns ``y``, ``exog`` and ``time`` name.
+        time: The times, as for ``fit_regression``.
+        interruption: The first time after a change. In a plan it counts the times before the
+            change, and with a change to detect the default is half of them.
+        level_change: A change of level that a plan is to detect.
+        slope_change: A change of slope, per step, that a plan is to detect. It implies a trend.
+        sd: The standard deviation of a plan's errors, in the units of those changes.
+        theta: The values of θ at which to find the power. The default is 0, 0.3 and 0.6.
+        power: The power for which to find the length that is needed.
+
+    Returns:
+        The recommended method with its evidence, and with data its fit and an interval for θ.
+
+    Examples:
+        >>> import shortseries as ss
+        >>> advice = ss.advise(ss.load_nile()[:25], errors="ar1", replications=400)
+        >>> advice.method
+        'rmele'
+        >>> plan = ss.advise(n=30, errors="ar1", level_change=-1.5, theta=0.3, replications=400)
+        >>> plan.power["power"].round(1).tolist()
+        [0.6]
+
+    References:
+        Morris, White and Crowther (2019), "Using simulation studies to evaluate statistical
+        methods", describe the measures and their Monte Carlo standard errors.
     """
-    choose("errors", errors, ("ma1", "ar1"))
-    choose("trend", trend, list(TRENDS))
+    errors = choose("errors", errors, get_args(FirstOrder))
+    trend = choose("trend", trend, TRENDS)
     if not (progress is None or callable(progress)):
         raise InputError(f"progress must be a function, not {progress!r}")
-    if (y is None) == (n is None):
+    has_data = y is not None
+    if has_data == (n is not None):
         raise InputError("give either data, or n to plan a study")
-    length = 0 if y is not None else whole_number("n", n, 4, LONGEST)
+    length = 0 if has_data else whole_number("n", n, 4, LONGEST_SERIES)
+
     stated = {"level_change": level_change, "slope_change": slope_change}
-    if changes := {name: size for name, size in stated.items() if size is not None}:
-        if y is not None or exog is not None:
+    changes = {name: size for name, size in stated.items() if size is not None}
+    if changes:
+        if has_data or exog is not None:
             raise InputError("power is for a plan: give n, without data or regressors")
-        trend = "ct" if "slope_change" in changes else trend
-        interruption = length // 2 if interruption is None else interruption
-    values, exog = owned_with_regressors(np.zeros(length) if y is None else y, exog)
-    series = series_data(values, exog, data=owned(data), time=owned(time), constant=trend != "n")
-    problem = Problem.of(series, errors, trend, interruption=interruption)
-    thetas = checked_plan(changes, sd, theta, power)
-    advice = advise_on(problem, y is not None, alpha, replications, seed, progress)
-    if not (changes and problem.interruption):
+        if "slope_change" in changes:
+            trend = "ct"
+        if interruption is None:
+            interruption = length // 2
+
+    # A plan has only a design, so zeros stand in for its series.
+    values, exog = copy_series_and_regressors(y if has_data else np.zeros(length), exog)
+    series = series_data(
+        values, exog, data=private_copy(data), time=private_copy(time), constant=trend != "n"
+    )
+    specification = Specification.of(
+        series, covariance_of(errors), trend, interruption=interruption
+    )
+    check_plan(changes, sd, power)
+    thetas = planned_thetas(theta)
+    advice = advise_on(
+        specification,
+        has_data=has_data,
+        alpha=alpha,
+        replications=replications,
+        seed=seed,
+        progress=progress,
+    )
+    if not (changes and specification.interruption):
         return advice
-    plan = Plan(
-        errors, trend, length, problem.interruption.place, sd, alpha, advice.replications, seed
-    )
-    return replace(
-        advice, power=power_table(plan, changes, thetas, power, LONGEST), wanted_power=power
-    )
-
-
-def advise_on(
-    problem: Problem,
-    has_data: bool,
-    alpha: float,
-    replications: int | None,
-    seed: int,
-    progress: Callable[[int, int], None] | None,
-) -> Advice:
-    check_alpha(alpha)
-    errors, trend, length = str(problem.structure), problem.trend, len(problem.x)
-    if problem.batch is not None:
-        raise InputError("advice is for one series, not a batch")
-    if length > LONGEST:
-        raise InputError(
-            f"advice is limited to {LONGEST} observations; with {length} the methods agree"
-        )
-    missing = np.isnan(problem.y[0]) | np.isnan(problem.x).any(axis=1)
-    observed, k = int((~missing).sum()), len(problem.names)
-    methods = tuple(m for m in METHODS["regression"] if fewest_observations(m, k, 1) <= observed)
-    if not methods:
-        raise InputError(f"advice needs at least {k + 2} observations, but has {observed}")
-    if replications is None:
-        replications = max(400, min(_USUAL_REPLICATIONS, _USUAL_VALUES // length))
-    most = min(_MOST_REPLICATIONS, _MOST_VALUES // length)
-    own = problem.x[:, len(TRENDS[trend]) :].tobytes()
-    counts = whole_number("replications", replications, 40, most), whole_number("seed", seed, 0)
-    setting = Setting(errors, trend, own, missing.tobytes(), methods, *counts)
-
-    reml = RegressionFit(problem, "reml") if has_data else None
-    thetas = _plausible(reml, _lattice(length, errors), alpha) if reml else np.arange(-9, 10) / 10
-    trials = []
-    for done, theta in enumerate(thetas, 1):
-        trials.append(run_trial(setting, float(theta), alpha))
-        if progress:
-            progress(done, len(thetas))
-    (method, ranking), level = rank(trials, methods), calibrate(trials, alpha)
-
-    parameter = problem.covariance.names[0]
-    fit = estimate = interval = None
-    if reml is not None:
-        fit = RegressionFit(problem, method, "averaged")
-        estimate = float(fit.params[parameter])
-        interval = _checked_interval(reml, thetas, level.critical, estimate)
-    plausible = pd.DataFrame(
-        {"critical": level.critical, "coverage": level.by_theta},
-        index=pd.Index(thetas, name=parameter),
-    )
-    return Advice(
-        method,
-        ranking,
-        plausible,
-        level.coverage,
-        alpha,
-        parameter,
-        replications,
-        seed,
-        fit,
-        estimate,
-        interval,
-        coefficient_coverage(trials, methods, problem.names),
-    )
+    before = specification.interruption.place
+    plan = StudyPlan(errors, trend, length, before, sd, alpha, advice.replications, seed)
+    return replace(advice, power=power_table(plan, changes, thetas, power), wanted_power=power)

@@ -3,28 +3,38 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
+from itertools import product
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
-from shortseries.advisor.simulation import draws
+from shortseries.advisor.simulation import simulate_errors
 from shortseries.data.conversion import as_floats
 from shortseries.exceptions import InputError
-from shortseries.fitting import fit_regression
 from shortseries.montecarlo.measures import Measure, mean
+from shortseries.options import FirstOrder, Trend
+from shortseries.regression import fit_regression
 
-_SHORTEST, _MOST_REPLICATIONS, _FINE_ENOUGH = 8, 2000, 1.02
+LONGEST_SERIES = 2000
+_SHORTEST_SERIES = 8
+_MOST_REPLICATIONS = 2000
+# The search for a length ends when its bracket has this ratio.
+_LENGTH_TOLERANCE = 1.02
 _USUAL_THETAS = (0.0, 0.3, 0.6)
+_RANGES = "sd must be positive, power between 0 and 1, and theta between -1 and 1"
 
 
 @dataclass(frozen=True)
-class Plan:
-    """``before`` of the ``n`` times precede the interruption. ``sd`` is that of the errors."""
+class StudyPlan:
+    """A study of ``n`` times, of which so many come ``before`` the interruption.
 
-    errors: str
-    trend: str
+    ``sd`` is the standard deviation of the errors, and not of their innovations.
+    """
+
+    errors: FirstOrder
+    trend: Trend
     n: int
     before: int
     sd: float
@@ -32,64 +42,75 @@ class Plan:
     replications: int
     seed: int
 
-    def power(self, name: str, size: float, theta: float, n: int) -> Measure:
-        """How often the averaged interval for a change of this size excludes 0."""
-        before = min(max(round(n * self.before / self.n), 2), n - 2) if n != self.n else self.before
+    def _before(self, n: int) -> int:
+        """Return the times before the interruption at another length, in the same proportion."""
+        if n == self.n:
+            return self.before
+        return min(max(round(n * self.before / self.n), 2), n - 2)
+
+    def power(self, change: str, size: float, theta: float, n: int) -> Measure[float]:
+        """Measure how often the averaged interval for a change of this size excludes 0."""
         variance = 1 + theta**2 if self.errors == "ma1" else 1 / (1 - theta**2)
-        # A change moves its interval along and leaves the rest of the fit as it was.
-        shift, found = size / self.sd * math.sqrt(variance), []
-        for y in draws(
-            self.errors, n, theta, min(self.replications, _MOST_REPLICATIONS), self.seed
-        ):
+        # A change shifts its own interval and leaves the rest of the fit as it was, so series
+        # without one serve for every size. Their innovations have variance 1.
+        shift = size / self.sd * math.sqrt(variance)
+        replications = min(self.replications, _MOST_REPLICATIONS)
+        rejected = []
+        for y in simulate_errors(self.errors, n, theta, replications, self.seed):
             fit = fit_regression(
-                y, errors=self.errors, trend=self.trend, method="rmele", interruption=before
+                y,
+                errors=self.errors,
+                trend=self.trend,
+                method="rmele",
+                interruption=self._before(n),
             )
-            limits = fit._contrast_limits((fit.params.columns[:-2] == name)[None] * 1.0, self.alpha)
-            found.append((limits[:, 0, 0] + shift > 0) | (limits[:, 1, 0] + shift < 0))
-        return mean(np.concatenate(found))
+            contrast = np.array([[name == change for name in fit._coefficients]], dtype=float)
+            lower, upper = fit._contrast_limits(contrast, self.alpha)
+            rejected.append((lower + shift > 0) | (upper + shift < 0))
+        return mean(np.concatenate(rejected).ravel())
 
 
-def checked_plan(
-    changes: dict[str, float], sd: float, theta: float | Sequence[float] | None, wanted: float
-) -> list[float]:
-    """The values of θ at which to find the power."""
-    for name, value in (*changes.items(), ("sd", sd), ("power", wanted)):
+def check_plan(changes: dict[str, float], sd: float, power: float) -> None:
+    """Refuse a change, a standard deviation or a wanted power that is not a number other than 0."""
+    for name, value in (*changes.items(), ("sd", sd), ("power", power)):
         if not (isinstance(value, Real) and math.isfinite(value) and value):
             raise InputError(f"{name} must be a number other than 0, not {value!r}")
+    if sd < 0 or not 0 < power < 1:
+        raise InputError(_RANGES)
+
+
+def planned_thetas(theta: float | Sequence[float] | None) -> list[float]:
+    """Return the distinct values of θ at which to find the power."""
     thetas = as_floats("theta", _USUAL_THETAS if theta is None else theta).ravel()
-    if sd < 0 or not 0 < wanted < 1 or not (len(thetas) and (np.abs(thetas) < 1).all()):
-        raise InputError("sd must be positive, power between 0 and 1, and theta between -1 and 1")
+    if not (len(thetas) and (np.abs(thetas) < 1).all()):
+        raise InputError(_RANGES)
     return list(dict.fromkeys(thetas.tolist()))
 
 
-def _shortest(reaches: Callable[[int], bool], start: int, longest: int) -> float:
-    """By doubling and then bisection. NaN if no length up to ``longest`` is enough."""
-    low, high = _SHORTEST - 1, max(start, _SHORTEST)
-    while not reaches(high):
-        if high >= longest:
+def _length_needed(power_at: Callable[[int], Measure[float]], wanted: float, start: int) -> float:
+    """Find the shortest length with the wanted power, by doubling and then bisection, or NaN."""
+    too_short, enough = _SHORTEST_SERIES - 1, max(start, _SHORTEST_SERIES)
+    while not power_at(enough).value >= wanted:
+        if enough >= LONGEST_SERIES:
             return math.nan
-        low, high = high, min(2 * high, longest)
-    while high > max(low + 1, low * _FINE_ENOUGH):
-        middle = (low + high) // 2
-        low, high = (low, middle) if reaches(middle) else (middle, high)
-    return high
+        too_short, enough = enough, min(2 * enough, LONGEST_SERIES)
+    while enough > max(too_short + 1, too_short * _LENGTH_TOLERANCE):
+        middle = (too_short + enough) // 2
+        if power_at(middle).value >= wanted:
+            enough = middle
+        else:
+            too_short = middle
+    return enough
 
 
 def power_table(
-    plan: Plan, changes: dict[str, float], thetas: list[float], wanted: float, longest: int
+    plan: StudyPlan, changes: dict[str, float], thetas: list[float], wanted: float
 ) -> pd.DataFrame:
-    """The share of the series that precedes the interruption stays the same at every length."""
-    power, rows = cache(plan.power), {}
-    for name, size in changes.items():
-        for theta in thetas:
-
-            def reaches(n: int, case: tuple[str, float, float] = (name, size, theta)) -> bool:
-                return bool(power(*case, n).value >= wanted)
-
-            rows[name, theta] = (
-                size,
-                *power(name, size, theta, plan.n),
-                _shortest(reaches, plan.n, longest),
-            )
-    index = pd.MultiIndex.from_tuples(rows, names=["change", "theta"])
-    return pd.DataFrame(list(rows.values()), index, ["size", "power", "mcse", "n_needed"])
+    """Tabulate the power for each change at each θ, and the length for the ``wanted`` power."""
+    rows = []
+    for (change, size), theta in product(changes.items(), thetas):
+        power_at = cache(partial(plan.power, change, size, theta))
+        power = power_at(plan.n)
+        rows.append((size, power.value, power.mcse, _length_needed(power_at, wanted, plan.n)))
+    index = pd.MultiIndex.from_tuples(list(product(changes, thetas)), names=["change", "theta"])
+    return pd.DataFrame(rows, index, ["size", "power", "mcse", "n_needed"])

@@ -1,4 +1,4 @@
-"""Every method's errors on a user's design, at one value of the error parameter."""
+"""Simulate every method on a user's design, at one value of the error parameter."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,71 +6,89 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from shortseries.arrays import Array
-from shortseries.fitting import fit_regression
-from shortseries.models.gls.solution import log_likelihood
+from shortseries.arrays import Array, Array2D, Mask
+from shortseries.models.gls.criteria import log_likelihood
 from shortseries.montecarlo.blocks import Streams, block_size, spans
 from shortseries.montecarlo.processes import ar1, ma1
-from shortseries.regression import RegressionFit
+from shortseries.options import FirstOrder, RegressionMethod, Trend
+from shortseries.regression import RegressionFit, fit_regression
 
 
 @dataclass(frozen=True)
-class Setting:
-    """All that a simulation depends on. The arrays are bytes, so that it can key a cache."""
+class Experiment:
+    """All that a simulation depends on. The arrays are held as bytes, so that it can key a cache.
 
-    errors: str
-    trend: str
+    Attributes:
+        exog: The user's regressors, as floats (n, k).
+        missing: Which of the n times have no observation, as booleans.
+    """
+
+    errors: FirstOrder
+    trend: Trend
     exog: bytes
     missing: bytes
-    methods: tuple[str, ...]
+    methods: tuple[RegressionMethod, ...]
     replications: int
     seed: int
 
 
-class Trial(NamedTuple):
-    """Errors (replications, methods), and the marginal likelihood's deviance at the true θ.
+class Replications(NamedTuple):
+    """The results at one θ, with one row a replication.
 
-    ``covered`` is (replications, methods, coefficients), under each method's own inference.
+    Attributes:
+        errors: Each method's estimate less θ.
+        deviance: Twice the fall of the marginal log-likelihood from its maximum to θ.
+        covered: Whether each method's interval holds each coefficient, under its own inference.
     """
 
     errors: Array
     deviance: Array
-    covered: np.ndarray
+    covered: Mask
 
 
-def draws(errors: str, n: int, theta: float, replications: int, seed: int) -> Iterator[Array]:
-    """Blocks of series with mean 0 and innovations of variance 1."""
+def simulate_errors(
+    errors: FirstOrder, n: int, theta: float, replications: int, seed: int
+) -> Iterator[Array2D]:
+    """Yield blocks of series with mean 0 and innovations of variance 1."""
     streams = Streams(seed, "advise", {"errors": errors, "n": n, "theta": theta})
     for span in spans(replications, block_size(n)):
         rng = streams.block(span.block)
         yield ma1(rng, span.size, n, theta) if errors == "ma1" else ar1(rng, (span.size, n), theta)
 
 
-def _covers_zero(fit: RegressionFit, alpha: float) -> np.ndarray:
-    limits = fit._coefficient_limits(alpha)
-    return (limits[:, 0] <= 0) & (limits[:, 1] >= 0)
+def _estimates_of_theta(fit: RegressionFit[pd.DataFrame]) -> Array:
+    return fit.params[fit._error_names[0]].to_numpy()
+
+
+def _covers_zero(fit: RegressionFit[pd.DataFrame], alpha: float) -> Mask:
+    lower, upper = fit._coefficient_limits(alpha)
+    return (lower <= 0) & (upper >= 0)
+
+
+def _deviance(reml: RegressionFit[pd.DataFrame], theta: float) -> Array:
+    residual_df = reml.nobs.max() - len(reml._coefficients)
+    at_theta = log_likelihood(reml.criterion([theta])[:, 0], residual_df)
+    return 2 * (reml.llf.to_numpy() - at_theta)
 
 
 @lru_cache(maxsize=64)
-def run_trial(setting: Setting, theta: float, alpha: float) -> Trial:
-    missing = np.frombuffer(setting.missing, dtype=bool)
+def replicate(experiment: Experiment, theta: float, alpha: float) -> Replications:
+    """Run the experiment at one θ. The true coefficients are 0, which loses no generality."""
+    missing = np.frombuffer(experiment.missing, dtype=bool)
     n = len(missing)
-    exog = np.frombuffer(setting.exog).reshape(n, -1) if setting.exog else None
+    exog = np.frombuffer(experiment.exog).reshape(n, -1) if experiment.exog else None
     errors, deviance, covered = [], [], []
-    for y in draws(setting.errors, n, theta, setting.replications, setting.seed):
+    for y in simulate_errors(experiment.errors, n, theta, experiment.replications, experiment.seed):
         y[:, missing] = np.nan
         fits = {
-            m: fit_regression(y, exog, errors=setting.errors, trend=setting.trend, method=m)
-            for m in setting.methods
+            method: fit_regression(
+                y, exog, errors=experiment.errors, trend=experiment.trend, method=method
+            )
+            for method in experiment.methods
         }
-        errors.append(
-            np.column_stack([fit.params.to_numpy()[:, -2] - theta for fit in fits.values()])
-        )
+        errors.append(np.column_stack([_estimates_of_theta(fit) - theta for fit in fits.values()]))
         covered.append(np.stack([_covers_zero(fit, alpha) for fit in fits.values()], axis=1))
-        reml = fits["reml"]
-        freedom = reml.nobs.max() - (reml.params.shape[1] - 2)
-        deviance.append(
-            2 * (reml.llf.to_numpy() - log_likelihood(reml.criterion([theta])[:, 0], freedom))
-        )
-    return Trial(np.concatenate(errors), np.concatenate(deviance), np.concatenate(covered))
+        deviance.append(_deviance(fits["reml"], theta))
+    return Replications(np.concatenate(errors), np.concatenate(deviance), np.concatenate(covered))

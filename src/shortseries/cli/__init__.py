@@ -1,1 +1,1 @@
-"""Commands and file reading."""
+"""The commands, which read users' files and print or save their fits."""

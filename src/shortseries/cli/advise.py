@@ -2,17 +2,22 @@
 
 import sys
 from pathlib import Path
-from typing import Unpack
+from typing import Unpack, cast
 
 import click
 
-from shortseries import advisor
-from shortseries.advisor.advising import advise_on
+from shortseries.advisor import advising
+from shortseries.advisor.advice import Advice
 from shortseries.cli import options
 from shortseries.cli.output import Output, show
+from shortseries.covariances import covariance_of
+from shortseries.data.types import Floats
+from shortseries.display.page import Page
 from shortseries.exceptions import InputError
 from shortseries.models.differencing import Differencing
-from shortseries.specification import Problem
+from shortseries.options import FirstOrder, Trend
+from shortseries.regression import RegressionFit
+from shortseries.specification import Specification
 
 
 def _show_progress(done: int, total: int) -> None:
@@ -22,18 +27,15 @@ def _show_progress(done: int, total: int) -> None:
         click.echo("Simulating ." if done == 1 else ".", err=True, nl=done == total)
 
 
-def _details(advice: advisor.Advice) -> dict[str, object]:
+def _as_json(advice: Advice) -> dict[str, object]:
     values = ("method", "tied", "parameter", "estimate", "interval", "replications", "seed")
-    tables = ("ranking", "plausible", "coefficient_coverage", "power")
-    return {
-        **{name: getattr(advice, name) for name in values},
-        "coverage": advice.coverage._asdict(),
-        **{
-            name: table.reset_index().to_dict("records")
-            for name in tables
-            if (table := getattr(advice, name)) is not None
-        },
-    }
+    keys = {name: getattr(advice, name) for name in values}
+    keys["coverage"] = advice.coverage._asdict()
+    for name in ("ranking", "plausible", "coefficient_coverage", "power"):
+        table = getattr(advice, name)
+        if table is not None:
+            keys[name] = table.reset_index().to_dict("records")
+    return keys
 
 
 @click.command(
@@ -62,7 +64,7 @@ def advise(
     x: tuple[str, ...],
     diff: int,
     seasonal_diff: int,
-    trend: str | None,
+    trend: Trend | None,
     n: int | None,
     errors: str | None,
     interruption: str | None,
@@ -79,9 +81,8 @@ def advise(
     notes: list[str] = []
     differencing = Differencing.of(diff, seasonal_diff)
     planned = level_change is not None or slope_change is not None
-    trend, errors = options.usual_model(
-        trend, errors, "" if planned else interruption, differencing.lost
-    )
+    interrupted = planned or interruption is not None
+    trend, errors = options.usual_model(trend, errors, interrupted, differencing)
     if bool(file) == (n is not None) or (file and planned):
         raise InputError("give either data, or n to plan a study")
     if file:
@@ -89,15 +90,24 @@ def advise(
         data = options.regression_data(
             table, y, x, trend, options.time_choice(shared), interruption
         )
-        problem = Problem.of(data, errors, trend, None, differencing, interruption)
-        advice = advise_on(problem, True, 0.05, replications, seed, _show_progress)
+        specification = Specification.of(
+            data, covariance_of(errors), trend, differencing=differencing, interruption=interruption
+        )
+        advice = advising.advise_on(
+            specification,
+            has_data=True,
+            alpha=0.05,
+            replications=replications,
+            seed=seed,
+            progress=_show_progress,
+        )
         notes = table.notes
     elif y or x or shared["time"] or differencing.lost or shared["plot"]:
         raise InputError("--y, --x, --time, --diff and --plot need a file")
     else:
-        advice = advisor.advise(
+        advice = advising.advise(
             n=n,
-            errors=errors,
+            errors=cast(FirstOrder, errors),
             trend=trend,
             replications=replications,
             seed=seed,
@@ -109,9 +119,10 @@ def advise(
             theta=theta or None,
             power=power,
         )
-    fits = {advice.method: advice.fit} if advice.fit else {}
-    output = Output(
-        "Advice", fits, notes, advice._sentences(), advice._tables(), {"advice": _details(advice)}
+    output = Output[RegressionFit[Floats]](
+        fits={advice.method: advice.fit} if advice.fit else {},
+        page=Page("Advice", notes, findings=advice._sentences(), tables=advice._tables()),
+        json_keys={"advice": _as_json(advice)},
+        without_interval=advice.parameter,
     )
-    output.without_interval = advice.parameter
     show(output, shared)

@@ -2,7 +2,6 @@
 
 import sys
 from importlib import import_module
-from typing import Any
 
 import click
 
@@ -19,21 +18,21 @@ _COMMANDS = {
 
 
 class _Commands(click.Group):
-    """Loads a command only to run it, and turns bad input into one message and status 2."""
+    """The commands, each loaded only when it runs. Bad input gives one message and status 2."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
-        return (
-            getattr(import_module(f"shortseries.cli.{name}"), name) if name in _COMMANDS else None
-        )
+        if name not in _COMMANDS:
+            return None
+        return getattr(import_module(f"shortseries.cli.{name}"), name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl(list(_COMMANDS.items()))
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
         except BrokenPipeError:

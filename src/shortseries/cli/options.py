@@ -8,18 +8,19 @@ from typing import Any, TypedDict
 
 import click
 
-from shortseries.data.conversion import listed
-from shortseries.data.files import Options, Table, read_table
+from shortseries.data.files.cells import Options
 from shortseries.data.files.selection import Selection, TimeChoice, select, where
+from shortseries.data.files.table import Table, read_table
 from shortseries.data.files.times import refuse_unclear_row
 from shortseries.data.series import SeriesData, series_data
 from shortseries.data.time.spellings import FREQUENCIES
 from shortseries.exceptions import InputError
-from shortseries.options import INFERENCES
+from shortseries.models.differencing import Differencing
+from shortseries.options import INFERENCES, Trend, listed
 
 FILE = click.Path(dir_okay=False, allow_dash=True, path_type=Path)
 _OUTPUT = click.Path(dir_okay=False, path_type=Path)
-Command = Callable[..., Any]
+Command = Callable[..., None]
 
 
 class Shared(TypedDict):
@@ -43,6 +44,8 @@ class Shared(TypedDict):
 
 
 def _all_of(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """Combine several options into one decorator."""
+
     def decorate(command: Command) -> Command:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -141,34 +144,47 @@ def method_option(methods: Sequence[str]) -> Callable[[Command], Command]:
 
 
 class ListCommand(click.Command):
-    """Lets a repeatable option take several values at once, as in ``--x income price``."""
+    """A command whose repeatable options take several values, as in ``--x income price``."""
 
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        valued = {
-            name: p
-            for p in self.params
-            if not p.to_info_dict().get("is_flag", True)
-            for name in p.opts
+    def _further_values(self, args: list[str]) -> dict[int, str]:
+        """Find the position of each value after an option's first, with that option."""
+        is_repeatable = {
+            name: parameter.multiple
+            for parameter in self.params
+            if isinstance(parameter, click.Option) and not parameter.is_flag
+            for name in parameter.opts
         }
-        owners: dict[int, str] = {}
-        option, has_file = "", False
+        further: dict[int, str] = {}
+        option = ""
+        has_file = False
         for position, word in enumerate(args):
-            if position and args[position - 1] == option:
+            is_first_value = position > 0 and args[position - 1] == option
+            if is_first_value:
                 continue
             if word.startswith("-") and word != "-":
-                option = word if word in valued else ""
-            elif option and valued[option].multiple and word != "-":
-                owners[position] = option
+                option = word if word in is_repeatable else ""
+            elif option and is_repeatable[option] and word != "-":
+                further[position] = option
             else:
-                option, has_file = "", True
-        # FILE may follow such a list. Only then does it matter which words are files.
-        if not has_file and (files := [p for p in owners if Path(args[p]).exists()]):
-            del owners[max(files, key=lambda p: (Path(args[p]).suffix != "", p))]
-        spread = [[owners[p], word] if p in owners else [word] for p, word in enumerate(args)]
-        return super().parse_args(ctx, [word for words in spread for word in words])
+                option = ""
+                has_file = True
+
+        # FILE may follow such a list. It is the last value that is a path, with a suffix if any is.
+        paths = [] if has_file else [place for place in further if Path(args[place]).exists()]
+        if paths:
+            del further[max(paths, key=lambda place: (Path(args[place]).suffix != "", place))]
+        return further
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        further = self._further_values(args)
+        spelt_out = []
+        for position, word in enumerate(args):
+            spelt_out += [further[position], word] if position in further else [word]
+        return super().parse_args(ctx, spelt_out)
 
 
 def open_table(file: Path, shared: Shared, wide: bool = False) -> Table:
+    """Read the file as the shared options say, and keep the rows that ``--where`` asks for."""
     for output in filter(None, (shared["plot"], shared["report"])):
         if output.exists() and file.exists() and output.samefile(file):
             raise InputError(f"{output} is the input file; choose another name for the output")
@@ -180,12 +196,15 @@ def open_table(file: Path, shared: Shared, wide: bool = False) -> Table:
 
 
 def usual_model(
-    trend: str | None, errors: str | None, interruption: str | None, diff: int
-) -> tuple[str, str]:
-    """An interrupted series has a slope that can change, and errors that can persist."""
-    if interruption is None:
-        return trend or "c", errors or "ma1"
-    return trend or ("c" if diff else "ct"), errors or ("ma1" if diff else "ar1")
+    trend: Trend | None, errors: str | None, interrupted: bool, differencing: Differencing
+) -> tuple[Trend, str]:
+    """Fill in the trend and the errors, where the user has not chosen them.
+
+    The levels of an interrupted series have a slope that can change, and errors that can persist.
+    """
+    if interrupted and not differencing.lost:
+        return trend or "ct", errors or "ar1"
+    return trend or "c", errors or "ma1"
 
 
 def time_choice(shared: Shared, needed: bool = True) -> TimeChoice:
@@ -194,7 +213,7 @@ def time_choice(shared: Shared, needed: bool = True) -> TimeChoice:
 
 @contextmanager
 def naming(table: Table) -> Iterator[None]:
-    """Puts the file's name before an error of the library's."""
+    """Put the file's name before an error of the library's."""
     try:
         yield
     except InputError as error:
@@ -202,6 +221,7 @@ def naming(table: Table) -> Iterator[None]:
 
 
 def note_missing(table: Table, selection: Selection) -> None:
+    """Note how many values each chosen column lacks."""
     for frame in (selection.series, selection.regressors):
         for name, count in frame.isna().sum().items():
             if count:
@@ -216,7 +236,9 @@ def regression_data(
     time: TimeChoice,
     interruption: str | None,
 ) -> SeriesData:
-    series, regressors, timeline = selection = select(table, [y] if y else [], x, time, most=1)
+    """Select one series and its regressors from the table."""
+    selection = select(table, [y] if y else [], x, time, most=1)
+    series, regressors, timeline = selection
     if series.shape[1] != 1:
         raise InputError(
             f"{table.name}: choose the series with --y; the columns are: {listed(table.columns)}"

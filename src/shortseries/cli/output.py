@@ -1,220 +1,205 @@
-"""Fits side by side: on the terminal, as JSON, as a plot and as a page."""
+"""A command's fits side by side: on the terminal, as JSON, as a plot and as a page."""
 
-import io
 import json
 import math
-import warnings
-from base64 import b64encode
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import click
 import numpy as np
 import pandas as pd
 
-from shortseries import __version__
 from shortseries.cli.options import Shared
 from shortseries.cli.tables import side_by_side
-from shortseries.exceptions import BoundaryWarning, ConvergenceWarning, InputError
-from shortseries.status import Status
+from shortseries.display.page import IMAGE_SUFFIXES, Page, image_of
+from shortseries.exceptions import InputError
+from shortseries.gls_results import GLSFit
+from shortseries.options import choose
 
-_IMAGES = (".png", ".svg", ".pdf")
-_SIX_DIGITS = "{:.6g}".format
+if TYPE_CHECKING:
+    from shortseries.cli.tables import SingleFit
+
+_Fit = TypeVar("_Fit", bound="SingleFit")
+_Method = TypeVar("_Method", bound=str)
 
 
 @dataclass
-class Output:
-    """What a command has to show. Tables and drawings are headed by their keys.
+class Output(Generic[_Fit]):
+    """What a command has to show.
 
-    The ``leading`` tables come before the fits. Only the page has the ``explanation``.
+    Attributes:
+        fits: The fit by each method. The first is the one that the ``page`` describes.
+        leading_tables: Tables that come before the estimates. The page's own come after them.
+        json_keys: What ``--json`` prints beside the fits and the notes.
+        without_interval: A parameter whose interval the table of estimates leaves out.
     """
 
-    title: str
-    fits: dict[str, Any]
-    notes: list[str]
-    lead: list[str] = field(default_factory=list)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    extra: dict[str, Any] = field(default_factory=dict)
-    read: str = ""
-    leading: dict[str, pd.DataFrame] = field(default_factory=dict)
-    drawings: dict[str, Callable[[], Any]] = field(default_factory=dict)
+    fits: dict[str, _Fit]
+    page: Page
+    leading_tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    json_keys: dict[str, object] = field(default_factory=dict)
     without_interval: str | None = None
-    explanation: list[str] = field(default_factory=list)
+
+    @property
+    def first_fit(self) -> _Fit:
+        return next(iter(self.fits.values()))
+
+    @property
+    def estimated(self) -> dict[str, _Fit]:
+        """The fits that have an estimate."""
+        return {method: fit for method, fit in self.fits.items() if fit.status.has_estimate}
+
+
+class Numbering(NamedTuple):
+    """The JSON key that numbers forecasts where ``--time`` is not given, and the number before.
+
+    Scripts can rely on this key, whether or not the file's own times were recognised.
+    """
+
+    key: str
+    start: int
 
 
 def fit_each(
     source: str,
-    fit: Callable[[str], Any],
+    fit_by: Callable[[_Method], _Fit],
     asked: Sequence[str],
-    usual: Sequence[str],
-    every: Sequence[str],
+    *,
+    usual: Sequence[_Method],
+    every: Sequence[_Method],
     notes: list[str],
-) -> Output:
-    """A method that the user named must work. Any other that cannot is left out, with a note."""
-    named = bool(asked) and "all" not in asked
-    fits: dict[str, Any] = {}
-    said: dict[str, list[str]] = {}
-    faults: dict[str, InputError] = {}
-    for method in dict.fromkeys(asked if named else every if asked else usual):
+) -> Output[_Fit]:
+    """Fit by the methods that were ``asked`` for, or by the ``usual`` ones if none was.
+
+    A method that the user named must work. Any other that cannot is left out, with a note.
+    """
+    is_named = bool(asked) and "all" not in asked
+    if is_named:
+        methods = [choose("method", name, every) for name in asked]
+    else:
+        methods = list(every if asked else usual)
+
+    fits: dict[str, _Fit] = {}
+    errors: dict[str, InputError] = {}
+    methods_by_caution: dict[str, list[str]] = {}
+    for method in dict.fromkeys(methods):
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", BoundaryWarning)
-                warnings.simplefilter("ignore", ConvergenceWarning)
-                fits[method] = fit(method)
+            fits[method] = fit = fit_by(method)
         except InputError as error:
-            if named:
+            if is_named:
                 raise InputError(f"{source}: {error}") from None
-            faults[method] = error
+            errors[method] = error
             continue
-        title, _, cautions = fits[method]._describe()
-        for caution in cautions + fits[method]._cautions(0.05):
-            said[caution] = [*said.get(caution, []), method]
+        description = fit._describe()
+        for caution in description.notes + fit._cautions(0.05):
+            methods_by_caution.setdefault(caution, []).append(method)
     if not fits:
-        raise InputError(f"{source}: {faults.get('mle') or next(iter(faults.values()))}")
-    notes += [f"{method} was left out: {fault}." for method, fault in faults.items()]
-    notes += [f"{', '.join(methods)}: {caution}" for caution, methods in said.items()]
-    return Output(title, fits, notes)
+        raise InputError(f"{source}: {errors.get('mle') or next(iter(errors.values()))}")
+
+    left_out = [f"{method} was left out: {error}." for method, error in errors.items()]
+    cautions = [f"{', '.join(names)}: {caution}" for caution, names in methods_by_caution.items()]
+    return Output(fits, Page(description.title, notes + left_out + cautions))
 
 
 def forecast_records(
-    table: pd.DataFrame, h: int, counted: tuple[str, int] | None, series_key: bool
-) -> list[dict[str, object]]:
-    """Scripts can rely on the keys, whether or not the file's labels were recognised.
-
-    Without ``--time``, ``counted`` is the key that numbers the forecasts, and where it starts.
-    """
+    table: pd.DataFrame, h: int, numbering: Numbering | None
+) -> list[dict[Hashable, object]]:
+    """Turn forecasts into JSON records. If there are several series, ``level_0`` names them."""
     rows = table.reset_index(allow_duplicates=True)
-    if series_key:
+    if table.index.nlevels > 1:
         rows["level_0"] = table.index.get_level_values(0)
-    if counted:
-        rows[counted[0]] = counted[1] + 1 + np.arange(len(rows)) % h
+    if numbering:
+        rows[numbering.key] = numbering.start + 1 + np.arange(len(rows)) % h
     return rows.loc[:, ~rows.columns.duplicated(keep="last")].to_dict("records")
 
 
 def add_forecasts(
-    output: Output,
-    h: int | None,
-    counted: tuple[str, int] | None,
-    series_key: bool = False,
-    in_levels: bool = False,
+    output: Output[_Fit], h: int, numbering: Numbering | None, in_levels: bool = False
 ) -> None:
-    if h:
-        tables = {m: fit.forecast(h) for m, fit in output.fits.items() if fit.status.has_estimate}
-        output.tables |= {
-            f"Forecast by {m}{', in levels' * in_levels}": tables[m] for m in list(tables)[:1]
-        }
-        output.extra["forecasts"] = {
-            m: forecast_records(table, h, counted, series_key) for m, table in tables.items()
-        }
+    """Show the first method's forecasts, and put every method's in the JSON."""
+    tables = {method: fit.forecast(h) for method, fit in output.estimated.items()}
+    if tables:
+        method = next(iter(tables))
+        heading = f"Forecast by {method}, in levels" if in_levels else f"Forecast by {method}"
+        output.page.tables[heading] = tables[method]
+    output.json_keys["forecasts"] = {
+        method: forecast_records(table, h, numbering) for method, table in tables.items()
+    }
 
 
-def _plain(value: Any) -> Any:
-    """Strict JSON has no NaN."""
+def _strict_json(value: object) -> object:
+    """Turn NumPy's numbers into Python's, and NaN and infinity, which JSON lacks, into None."""
     if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _strict_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    value = value.item() if isinstance(value, np.generic) else value
+        return [_strict_json(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _as_json(output: Output) -> str:
-    fits = {
-        method: {
-            "params": fit.params.to_dict(),
-            "bse": fit.bse.to_dict(),
-            "llf": fit.llf,
-            "status": Status(fit.status).value,
-        }
-        | {
-            "conf_int": fit.conf_int().T.to_dict("list"),
-            "aic": fit.aic,
-            "bic": fit.bic,
-            "nobs": fit.nobs,
-            "pvalues": fit.pvalues.to_dict(),
-            "aicc": fit.aicc,
-            "inference": getattr(fit, "inference", "plugin"),
-        }
-        | ({"invertible": fit.invertible} if hasattr(fit, "invertible") else {})
-        for method, fit in output.fits.items()
+def _fit_as_json(fit: "SingleFit") -> dict[str, object]:
+    keys: dict[str, object] = {
+        "params": fit.params.to_dict(),
+        "bse": fit.bse.to_dict(),
+        "llf": fit.llf,
+        "status": fit.status.value,
+        "conf_int": fit.conf_int().T.to_dict("list"),
+        "aic": fit.aic,
+        "bic": fit.bic,
+        "nobs": fit.nobs,
+        "pvalues": fit.pvalues.to_dict(),
+        "aicc": fit.aicc,
     }
-    return json.dumps(
-        _plain({"fits": fits, **output.extra, "notes": output.notes}), indent=2, default=str
-    )
+    if isinstance(fit, GLSFit):
+        return keys | {"inference": fit.inference}
+    return keys | {"inference": "plugin", "invertible": fit.invertible}
 
 
-def _draw_likelihood(fits: dict[str, Any]) -> Any:
-    return next(iter(fits.values())).plot(list(fits))
-
-
-def _drawings(output: Output) -> dict[str, Callable[[], Any]]:
-    """The first is what ``--plot`` saves."""
-    usable = {method: fit for method, fit in output.fits.items() if fit.status.has_estimate}
-    return (
-        output.drawings
-        if output.drawings or not usable
-        else {"The likelihood": partial(_draw_likelihood, usable)}
-    )
-
-
-def _image(draw: Callable[[], Any], suffix: str) -> bytes:
-    import matplotlib
-
-    matplotlib.use("agg")
-    with warnings.catch_warnings(action="ignore"):
-        figure = np.ravel(draw())[0].figure
-        figure.savefig(buffer := io.BytesIO(), format=suffix[1:], dpi=150)
-    matplotlib.pyplot.close(figure)
-    return buffer.getvalue()
-
-
-def _page(output: Output, tables: dict[str, pd.DataFrame]) -> str:
-    from shortseries.replication.report.templating import render
-
-    images = {
-        name: b64encode(_image(draw, ".svg")).decode() for name, draw in _drawings(output).items()
+def _add_fits_to_page(output: Output[_Fit]) -> None:
+    """Add the data that was used, the table of estimates, and by default the likelihood's plot."""
+    page, data = output.page, output.first_fit._data_used()
+    page.data = f"Data: {data}"
+    page.notes = [*data.notes, *page.notes]
+    output.json_keys["data"] = {
+        "column": data.column,
+        "nobs": data.observations,
+        **asdict(data.span),
     }
-    markup = {
-        name: t.to_html(border=0, classes="grid", float_format=_SIX_DIGITS, na_rep="-")
-        for name, t in tables.items()
-    }
-    return render("fit.html", output=output, tables=markup, images=images, version=__version__)
 
-
-def show(output: Output, shared: Shared) -> None:
-    """Write the files first, so that a failure leaves one message and no half result."""
-    if output.fits:
-        read = next(iter(output.fits.values()))._read()
-        output.read, output.notes = f"Data: {read}", [*read.notes, *output.notes]
-        facts = {"column": read.column, "nobs": read.observations} | asdict(read.span)
-        output.extra["data"] = facts
+    estimates = side_by_side(output.fits, output.without_interval)
     heading = "Estimates (standard errors) [95% intervals]"
-    compared = {heading: side_by_side(output.fits, output.without_interval)} if output.fits else {}
-    tables = output.leading | compared | output.tables
-    plot: Path | None = shared["plot"]
-    if plot:
-        if plot.suffix.lower() not in _IMAGES:
-            raise InputError(f"--plot {plot}: the name must end in {', '.join(_IMAGES)}")
-        if not (drawings := list(_drawings(output).values())):
-            raise InputError("there is no fit to plot")
-        plot.write_bytes(_image(drawings[0], plot.suffix.lower()))
+    page.tables = output.leading_tables | {heading: estimates} | page.tables
+    if output.estimated and not page.drawings:
+        plot: Callable[..., Any] = next(iter(output.estimated.values())).plot
+        page.drawings["The likelihood"] = partial(plot, list(output.estimated))
+
+
+def _save_plot(page: Page, path: Path) -> None:
+    """Save the page's first drawing."""
+    suffix = path.suffix.lower()
+    if suffix not in IMAGE_SUFFIXES:
+        raise InputError(f"--plot {path}: the name must end in {', '.join(IMAGE_SUFFIXES)}")
+    if not page.drawings:
+        raise InputError("there is no fit to plot")
+    path.write_bytes(image_of(next(iter(page.drawings.values())), suffix))
+
+
+def show(output: Output[_Fit], shared: Shared) -> None:
+    """Save the files and then print, so that a failure leaves one message and no half result."""
+    page = output.page
+    if output.fits:
+        _add_fits_to_page(output)
+    if shared["plot"]:
+        _save_plot(page, shared["plot"])
     if shared["report"]:
-        shared["report"].write_text(_page(output, tables), encoding="utf-8")
+        shared["report"].write_text(page.as_html(), encoding="utf-8")
     if shared["as_json"]:
-        click.echo(_as_json(output))
-        return
-    blocks = list(
-        filter(
-            None,
-            [output.read, output.title, "\n".join(click.wrap_text(s, 88) for s in output.lead)],
-        )
-    )
-    blocks += [
-        f"{name}\n{table.to_string(float_format=_SIX_DIGITS, na_rep='-')}"
-        for name, table in tables.items()
-    ]
-    blocks += [click.wrap_text(f"Note: {note}", 88) for note in output.notes]
-    click.echo("\n\n".join(blocks))
+        fits = {method: _fit_as_json(fit) for method, fit in output.fits.items()}
+        everything = {"fits": fits, **output.json_keys, "notes": page.notes}
+        click.echo(json.dumps(_strict_json(everything), indent=2, default=str))
+    else:
+        click.echo(page.as_text())

@@ -7,23 +7,25 @@ import click
 import numpy as np
 
 from shortseries.cli import options
-from shortseries.cli.output import add_forecasts, fit_each, show
-from shortseries.data.conversion import listed
+from shortseries.cli.output import Numbering, add_forecasts, fit_each, show
 from shortseries.data.files.panels import long_panel, wide_panel
 from shortseries.data.panels import Panels
+from shortseries.data.types import Floats
 from shortseries.exceptions import InputError
-from shortseries.options import METHODS
+from shortseries.options import PANEL_METHODS, Inference, listed
 from shortseries.panel import PanelFit
 
 
 def _notes_on_gaps(panels: Panels) -> list[str]:
     counts = np.bincount(panels.series[~np.isnan(panels.values[0])], minlength=len(panels.ids))
-    size, notes = len(panels.ids) * panels.timeline.length, []
+    size = len(panels.ids) * panels.timeline.length
+    notes = []
     if absent := size - counts.sum():
         notes.append(
             f"{absent} of the {size} values are missing: gaps, or series of unequal length."
         )
-    if len(lone := panels.ids[counts == 1]):
+    lone = panels.ids[counts == 1]
+    if len(lone):
         notes.append(
             f"{len(lone)} series, such as {str(lone[0])!r}, have one observation. Check their "
             "labels."
@@ -41,7 +43,7 @@ def _notes_on_gaps(panels: Panels) -> list[str]:
 )
 @click.option("--id", "identifier", metavar="COL", help="Says which series a row belongs to.")
 @options.regressor_option
-@options.method_option(METHODS["panel"])
+@options.method_option(PANEL_METHODS)
 @options.inference_option
 @options.forecast_option
 @options.shared_options
@@ -51,13 +53,13 @@ def panel(
     identifier: str | None,
     x: tuple[str, ...],
     methods: tuple[str, ...],
-    inference: str | None,
+    inference: Inference | None,
     forecast: int | None,
     **shared: Unpack[options.Shared],
 ) -> None:
     """Fit an AR(1) to many short series in FILE, which may be long or wide."""
     table = options.open_table(file, shared, wide=y is None)
-    time, every = options.time_choice(shared), METHODS["panel"]
+    time = options.time_choice(shared)
     if y and identifier:
         panels = long_panel(table, y, x, identifier, time)
     elif y or x or len(time.columns) == 1:
@@ -66,18 +68,19 @@ def panel(
         )
     else:
         panels = wide_panel(table, identifier, time)
-    notes = table.notes + _notes_on_gaps(panels)
+
     output = fit_each(
         table.name,
-        lambda m: PanelFit(panels, m, inference or "plugin"),
+        lambda method: PanelFit[Floats](panels, method, inference or "plugin"),
         methods,
-        every,
-        every,
-        notes,
+        usual=PANEL_METHODS,
+        every=PANEL_METHODS,
+        notes=table.notes + _notes_on_gaps(panels),
     )
-    tests = next(iter(output.fits.values())).serial_correlation_test()
-    output.tables["Tests of no serial correlation"] = tests
-    output.extra["tests"] = tests.to_dict("index")
-    counted = ("level_1", panels.timeline.length) if y else ("step", 0)
-    add_forecasts(output, forecast, None if y and time.columns else counted, series_key=True)
+    tests = output.first_fit.serial_correlation_test()
+    output.page.tables["Tests of no serial correlation"] = tests
+    output.json_keys["tests"] = tests.to_dict("index")
+    if forecast:
+        numbering = Numbering("level_1", panels.timeline.length) if y else Numbering("step", 0)
+        add_forecasts(output, forecast, None if y and time.columns else numbering)
     show(output, shared)

@@ -3,7 +3,9 @@
 import os
 import subprocess
 import sys
+from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 import click
 
@@ -14,25 +16,33 @@ from shortseries.replication.pipeline.targets import no_such_target
 _RULES = {"check": "Compare with the reference", "update_reference": "Lock a new reference"}
 
 
-def _short_targets(configs: list[Path], directory: Path) -> dict[str, tuple[str, list[str]]]:
-    """Each short name, with its title and the files that it stands for."""
+class _Target(NamedTuple):
+    """A target's title, and the files or rules that Snakemake is given for it."""
+
+    title: str
+    names: list[str]
+
+
+def _short_targets(configs: list[Path], directory: Path) -> dict[str, _Target]:
+    """Return the targets by their short names, such as ``laskar_king/table2``."""
     from shortseries.replication.pipeline.config import load_config, read_yaml
     from shortseries.replication.pipeline.invocation import Invocation
     from shortseries.replication.pipeline.plan import Plan
 
     invocation = Invocation(configfiles=configs, directory=directory.resolve())
     plan = Plan(load_config(*map(read_yaml, configs)), invocation)
-    targets = {"report": ("The HTML report", ["results/report.html"])}
-    targets |= {name: (title, [name]) for name, title in _RULES.items()}
+    targets = {"report": _Target("The HTML report", ["results/report.html"])}
+    targets |= {name: _Target(title, [name]) for name, title in _RULES.items()}
     for name, study in plan.studies.items():
-        targets[name] = ("Every table and figure below", [f"results/{f}" for f in plan.files(name)])
+        files = [f"results/{file}" for file in plan.files(name)]
+        targets[name] = _Target("Every table and figure below", files)
         for what, artefact in study.artefacts.items():
-            targets[f"{name}/{what}"] = (artefact.title, [f"results/{name}/{what}.csv"])
+            targets[f"{name}/{what}"] = _Target(artefact.title, [f"results/{name}/{what}.csv"])
     return targets
 
 
 def _defer_to_checkout() -> None:
-    """In a checkout of the project, its own code and config count, whichever copy is installed."""
+    """In a checkout of the project, run its own code and config, whichever copy is installed."""
     here = Path.cwd().resolve()
     source = here / "src"
     package = (source / "shortseries").resolve()
@@ -41,6 +51,19 @@ def _defer_to_checkout() -> None:
         path = os.pathsep.join(filter(None, [str(source), os.environ.get("PYTHONPATH")]))
         command = [sys.executable, "-m", "shortseries", *sys.argv[1:]]
         sys.exit(subprocess.run(command, env=os.environ | {"PYTHONPATH": path}).returncode)
+
+
+def _expanded(names: list[str], targets: dict[str, _Target]) -> list[str]:
+    """Replace each short name by what it stands for."""
+    expanded = []
+    for name in names:
+        if name in targets:
+            expanded += targets[name].names
+        elif name.startswith("results/"):
+            expanded.append(name)
+        else:
+            raise InputError(no_such_target(name, targets))
+    return expanded
 
 
 @click.command(
@@ -81,22 +104,20 @@ def reproduce(
     Without a target it builds everything. Options not listed here go to Snakemake.
     """
     _defer_to_checkout()
-    configs = [ROOT / "config" / "quick.yaml"] * quick + [path.resolve() for path in configfiles]
-    first_option = next(
-        (i for i, word in enumerate(arguments) if word.startswith("-")), len(arguments)
-    )
-    files = list(arguments[:first_option])
-    if listing or not all(name.startswith("results/") for name in files):
-        targets = _short_targets(configs, directory)
-        if listing:
-            click.echo("\n".join(f"{name:<42}{title}" for name, (title, _) in targets.items()))
-            return
-        if wrong := [n for n in files if n not in targets and not n.startswith("results/")]:
-            raise InputError(no_such_target(wrong[0], targets))
-        files = [file for n in files for file in (targets[n][1] if n in targets else [n])]
-    command = [
-        *(sys.executable, "-m", "snakemake", *files, "--snakefile", str(ROOT / "Snakefile")),
-        *(["--configfile", *map(str, configs)] if configs else []),
-        *("--directory", str(directory), "--cores", cores, *arguments[first_option:]),
-    ]
+    configs = [path.resolve() for path in configfiles]
+    if quick:
+        configs.insert(0, ROOT / "config" / "quick.yaml")
+    if listing:
+        for name, target in _short_targets(configs, directory).items():
+            click.echo(f"{name:<42}{target.title}")
+        return
+
+    names = list(takewhile(lambda word: not word.startswith("-"), arguments))
+    snakemake_options = arguments[len(names) :]
+    if not all(name.startswith("results/") for name in names):
+        names = _expanded(names, _short_targets(configs, directory))
+    command = [sys.executable, "-m", "snakemake", *names, "--snakefile", str(ROOT / "Snakefile")]
+    if configs:
+        command += ["--configfile", *map(str, configs)]
+    command += ["--directory", str(directory), "--cores", cores, *snakemake_options]
     sys.exit(subprocess.run(command, check=False).returncode)

@@ -1,45 +1,65 @@
-"""Numbers and fits as the command prints them."""
+"""Numbers and fits as the commands print them."""
 
 import math
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, TypeAlias
 
 import pandas as pd
 
+from shortseries.gls_results import GLSFit
 
-def text(value: float, form: str = "{:.6g}") -> str:
+if TYPE_CHECKING:
+    from shortseries import PanelFit, RegressionFit, VMAFit
+    from shortseries.data.types import Floats
+
+    SingleFit: TypeAlias = RegressionFit[Floats] | PanelFit[Floats] | VMAFit[Floats]
+
+
+def _number_text(value: float, form: str = "{:.6g}") -> str:
     return form.format(value) if math.isfinite(value) else "-"
 
 
-def interval(lower: float, upper: float) -> str:
-    """With two digits of its width, and enough that a limit just inside ±1 does not read as ±1."""
+def interval_text(lower: float, upper: float) -> str:
+    """Write an interval to two digits of its width, or more if a limit would round to ±1."""
     if not (math.isfinite(lower) and math.isfinite(upper)):
         return "[-, -]"
-    to_one = [1 - abs(limit) for limit in (lower, upper) if abs(limit) < 1]
-    finest = min([(upper - lower) / 10, *to_one]) or abs(upper) / 1e6 or 1
-    decimals = max(0, -math.floor(math.log10(finest)))
+    distances_to_one = [1 - abs(limit) for limit in (lower, upper) if abs(limit) < 1]
+    # An interval of no width gets six digits.
+    resolution = min([(upper - lower) / 10, *distances_to_one]) or abs(upper) / 1e6 or 1
     size = max(abs(lower), abs(upper))
     if size and not 1e-4 < size < 1e9:
-        digits = max(2, math.ceil(math.log10(size / finest)))
+        digits = max(2, math.ceil(math.log10(size / resolution)))
         return f"[{lower:.{digits}e}, {upper:.{digits}e}]"
-    decimals = max(decimals, 2 if size < 10 else 0)
+    decimals = max(-math.floor(math.log10(resolution)), 2 if size < 10 else 0)
     return f"[{lower:z.{decimals}f}, {upper:z.{decimals}f}]"
 
 
-def pvalue(value: float) -> str:
+def pvalue_text(value: float) -> str:
+    """Write a p-value for a sentence."""
     return "p < 0.001" if value < 0.001 else f"p = {value:.2g}"
 
 
-def side_by_side(fits: dict[str, Any], without_interval: str | None) -> pd.DataFrame:
-    """A regression's or a panel's parameters, other than σ², also get their intervals."""
-    columns, labels = {}, []
+def _column(fit: "SingleFit", without_interval: str | None) -> list[tuple[str, str]]:
+    """Return the label and the text of each row of a fit's column."""
+    limits = fit.conf_int()
+    rows = []
+    for name in fit.params.index:
+        rows.append((name, _number_text(fit.params[name])))
+        rows.append(("", _number_text(fit.bse[name], "({:.3g})")))
+        if isinstance(fit, GLSFit) and name not in ("sigma2", without_interval):
+            rows.append(("", interval_text(limits["lower"][name], limits["upper"][name])))
+    rows.append(("log-likelihood", _number_text(fit.llf, "{:.4f}")))
+    rows.append(("AIC", _number_text(fit.aic, "{:.2f}")))
+    rows.append(("observations", str(fit.nobs)))
+    rows.append(("status", str(fit.status)))
+    if isinstance(fit, GLSFit):
+        rows.append(("inference", fit.inference))
+    return rows
+
+
+def side_by_side(fits: Mapping[str, "SingleFit"], without_interval: str | None) -> pd.DataFrame:
+    """Tabulate fits with a column for each method. A regression or panel also shows intervals."""
+    columns = {}
     for method, fit in fits.items():
-        limits, rows, inference = fit.conf_int(), [], getattr(fit, "inference", None)
-        for name, value in fit.params.items():
-            rows += [(name, text(value)), ("", text(fit.bse[name], "({:.3g})"))]
-            if inference and name not in ("sigma2", without_interval):
-                rows.append(("", interval(*limits.loc[name])))
-        rows += [("log-likelihood", text(fit.llf, "{:.4f}")), ("AIC", text(fit.aic, "{:.2f}"))]
-        rows += [("observations", str(fit.nobs)), ("status", str(fit.status))]
-        rows += [("inference", inference)] if inference else []
-        labels, columns[method] = [label for label, _ in rows], [cell for _, cell in rows]
-    return pd.DataFrame(columns, index=labels)
+        labels, columns[method] = zip(*_column(fit, without_interval), strict=True)
+    return pd.DataFrame(columns, index=list(labels))

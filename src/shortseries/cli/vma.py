@@ -6,27 +6,30 @@ from typing import Unpack
 import click
 
 from shortseries.cli import options
-from shortseries.cli.output import add_forecasts, fit_each, show
-from shortseries.data.conversion import listed
-from shortseries.data.files import Table
+from shortseries.cli.output import Numbering, add_forecasts, fit_each, show
 from shortseries.data.files.selection import TimeChoice, select
+from shortseries.data.files.table import Table
+from shortseries.data.types import Floats
 from shortseries.data.vectors import VectorData, vector_data
 from shortseries.exceptions import InputError
-from shortseries.options import METHODS
-from shortseries.vma_fitting import fit_vectors
+from shortseries.options import VMA_METHODS, VMATrend, listed
+from shortseries.vma import VMAFit
 
-# More than a model of the first order can hold.
+# This is more than a model of the first order can hold.
 _MOST_SERIES = 25
 
 
 def _data(table: Table, y: tuple[str, ...], time: TimeChoice) -> VectorData:
-    series, _, timeline = selection = select(table, y, [], time, _MOST_SERIES)
+    """Select the series that ``--y`` names, or else every numeric column."""
+    selection = select(table, y, [], time, _MOST_SERIES)
+    series, _, timeline = selection
     if not series.shape[1]:
         raise InputError(
             f"{table.name}: choose the series with --y; the columns are: {listed(table.columns)}"
         )
     used = {*series.columns, timeline.given.name}
-    if not y and (unused := [c for c in table.distinct_columns if c not in used]):
+    unused = [name for name in table.distinct_columns if name not in used]
+    if unused and not y:
         table.note(f"Not used as series: {listed(unused)}. --y chooses them.")
     options.note_missing(table, selection)
     return vector_data(series, timeline)
@@ -52,7 +55,7 @@ def _data(table: Table, y: tuple[str, ...], time: TimeChoice) -> VectorData:
     help="No mean, or a mean.",
 )
 @click.option("--var-order", type=click.IntRange(1), help="Lags of the long VAR.")
-@options.method_option(METHODS["vma"])
+@options.method_option(VMA_METHODS)
 @options.forecast_option
 @options.shared_options
 def vma(
@@ -60,7 +63,7 @@ def vma(
     y: tuple[str, ...],
     order: int,
     diff: int,
-    trend: str,
+    trend: VMATrend,
     var_order: int | None,
     methods: tuple[str, ...],
     forecast: int | None,
@@ -68,21 +71,22 @@ def vma(
 ) -> None:
     """Fit a vector moving average to the columns of FILE."""
     table = options.open_table(file, shared)
-    data, every = _data(table, y, options.time_choice(shared)).differenced(diff), METHODS["vma"]
+    data = _data(table, y, options.time_choice(shared)).differenced(diff)
     output = fit_each(
         table.name,
-        lambda m: fit_vectors(data, order, trend, m, var_order),
+        lambda method: VMAFit[Floats](data, order, trend, method, var_order),
         methods,
-        every,
-        every,
-        table.notes,
+        usual=VMA_METHODS,
+        every=VMA_METHODS,
+        notes=table.notes,
     )
-    if outside := [
-        m for m, fit in output.fits.items() if fit.status.has_estimate and not fit.invertible
-    ]:
-        output.notes.append(f"{', '.join(outside)}: the estimate is not invertible.")
-    counted = None if shared["time"] else ("level_1", data.timeline.length)
-    if forecast and diff:
-        output.notes.append("The forecasts are of the differenced series, and not of the levels.")
-    add_forecasts(output, forecast, counted, series_key=True)
+    notes = output.page.notes
+    not_invertible = [method for method, fit in output.estimated.items() if not fit.invertible]
+    if not_invertible:
+        notes.append(f"{', '.join(not_invertible)}: the estimate is not invertible.")
+    if forecast:
+        if diff:
+            notes.append("The forecasts are of the differenced series, and not of the levels.")
+        numbering = None if shared["time"] else Numbering("level_1", data.timeline.length)
+        add_forecasts(output, forecast, numbering)
     show(output, shared)

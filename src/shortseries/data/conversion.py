@@ -1,7 +1,7 @@
-"""Checks of options, and users' lists and arrays as floats."""
+"""Turn users' lists, arrays and columns into floats, and find their names."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 
@@ -10,28 +10,7 @@ import pandas as pd
 
 from shortseries.arrays import Array
 from shortseries.exceptions import InputError
-
-# Noise this small beside the data's size is what rounding leaves of a perfect fit.
-ROUNDING = 8 * np.finfo(float).eps
-
-
-def choose(name: str, value: Any, options: Sequence[str]) -> None:
-    if not (isinstance(value, str) and value in options):
-        raise InputError(f"unknown {name} {value!r}; use {', '.join(options)}")
-
-
-def whole_number(name: str, value: Any, least: int = 1, most: int | None = None) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
-    if most is not None and value > most:
-        raise InputError(f"{name} is limited to {most:,}, not {value:,}")
-    return int(value)
-
-
-def listed(names: Iterable[object], most: int = 12) -> str:
-    texts = [str(name)[:40] for name in names]
-    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + more
+from shortseries.options import listed
 
 
 def no_column(name: object, columns: Iterable[object]) -> str:

@@ -56,11 +56,13 @@ def _of_xarray(array: Any) -> Any:
     axes = [array.indexes.get(dimension) for dimension in array.dims]
     if values.ndim == 1:
         column = pd.Series(values, axes[0], name=array.name)
-        return owned(column) if array.indexes else _without_row_labels(column)
-    return owned(pd.DataFrame(values, *axes)) if values.ndim == 2 and array.indexes else values
+        return private_copy(column) if array.indexes else _without_row_labels(column)
+    return (
+        private_copy(pd.DataFrame(values, *axes)) if values.ndim == 2 and array.indexes else values
+    )
 
 
-def owned(value: Any) -> Any:
+def private_copy(value: Any) -> Any:
     """A copy that the caller cannot change, as a pandas object if it has labels."""
     if _is_foreign(value):
         return _of_xarray(value) if _library(value) == "xarray" else _of_table(value)
@@ -76,10 +78,10 @@ def owned(value: Any) -> Any:
     if isinstance(value, pd.api.extensions.ExtensionArray):
         return value.copy()
     if isinstance(value, dict):
-        return {name: owned(part) for name, part in value.items()}
+        return {name: private_copy(part) for name, part in value.items()}
     if isinstance(value, list | tuple):
         is_nested = len(value) > 0 and not pd.api.types.is_scalar(value[0])
-        return [owned(part) for part in value] if is_nested else value
+        return [private_copy(part) for part in value] if is_nested else value
     if isinstance(value, np.ndarray):
         return value.copy(order="K")
     if pd.api.types.is_scalar(value) or not _is_array_like(value):
@@ -98,18 +100,18 @@ def _is_array_like(value: Any) -> bool:
     return True
 
 
-def owned_regressors(exog: Any) -> Any:
-    """As ``owned``, but several labelled regressors of xarray stay apart, each with its labels."""
+def copy_regressors(exog: Any) -> Any:
+    """As ``private_copy``, but several labelled regressors of xarray stay apart, each with its labels."""
     if _library(exog) == "xarray" and getattr(exog, "ndim", None) == 3 and exog.indexes:
         names = exog.indexes.get(exog.dims[-1], [f"x{j + 1}" for j in range(exog.shape[-1])])
         exog = {name: exog[..., j] for j, name in enumerate(names)}
-    return owned(dict(exog) if isinstance(exog, Mapping) else exog)
+    return private_copy(dict(exog) if isinstance(exog, Mapping) else exog)
 
 
-def owned_with_regressors(y: Any, exog: Any) -> tuple[Any, Any]:
+def copy_series_and_regressors(y: Any, exog: Any) -> tuple[Any, Any]:
     """A foreign object and its partner go by position unless both have labels for their rows."""
     has_foreign = _is_foreign(y) or _is_foreign(exog)
-    y, exog = owned(y), owned_regressors(exog)
+    y, exog = private_copy(y), copy_regressors(exog)
     if not has_foreign:
         return y, exog
     if isinstance(exog, pd.Series) and _lacks_labels(exog.index):
@@ -125,15 +127,15 @@ def owned_with_regressors(y: Any, exog: Any) -> tuple[Any, Any]:
     return y, exog
 
 
-def owned_panel(x: Any, exog: Any, is_long: bool) -> tuple[Any, Any]:
+def copy_panel(x: Any, exog: Any, is_long: bool) -> tuple[Any, Any]:
     """A panel and its regressors. Beside a plain array, foreign regressors go by position."""
     if is_long:
-        return owned(x), owned_with_regressors(None, exog)[1]
-    if isinstance(x := owned(x), np.ndarray):
+        return private_copy(x), copy_series_and_regressors(None, exog)[1]
+    if isinstance(x := private_copy(x), np.ndarray):
         if isinstance(exog, Mapping):
             exog = {name: _as_array(part) for name, part in exog.items()}
         exog = _as_array(exog)
-    return x, owned_regressors(exog)
+    return x, copy_regressors(exog)
 
 
 def _as_array(value: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array, Indices
-from shortseries.data.conversion import as_floats, index_of, listed, refuse_infinite
+from shortseries.data.conversion import as_floats, index_of, refuse_infinite
 from shortseries.data.labels import positions
 from shortseries.data.named_columns import NamedModel
 from shortseries.data.panel_regressors import Layout, spread
@@ -30,6 +30,7 @@ from shortseries.data.wide_tables import (
     wide_table,
 )
 from shortseries.exceptions import InputError
+from shortseries.options import listed
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array, Indices
-from shortseries.data.conversion import as_floats, index_of, listed, refuse_infinite
+from shortseries.data.conversion import as_floats, index_of, refuse_infinite
 from shortseries.data.labels import is_unlabelled, positions, rows_for
 from shortseries.data.named_columns import Encoded, NamedModel, regressor_table
 from shortseries.data.regressors import (
@@ -29,6 +29,7 @@ from shortseries.data.time_column import (
 from shortseries.data.types import Regressors, Time, Values
 from shortseries.data.wide_tables import LongTableError, wide_table
 from shortseries.exceptions import InputError
+from shortseries.options import listed
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ class SeriesData:
     batch: pd.Index | None
     name: str | None
     notes: list[str]
+
+    @property
+    def observed_places(self) -> Indices:
+        """The places in time at which some series has a value."""
+        return np.flatnonzero(~np.isnan(self.y).all(axis=0))
 
     def rows_of(self, name: str, labels: pd.Index) -> Indices:
         """For each time, its row among some values of the user's, or -1. Future rows follow."""

@@ -5,14 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shortseries.arrays import Array
-from shortseries.data.conversion import (
-    ROUNDING,
-    as_floats,
-    column_names,
-    index_of,
-    refuse_repeated,
-)
+from shortseries.arrays import ROUNDING, Array
+from shortseries.data.conversion import as_floats, column_names, index_of, refuse_repeated
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import time_of_rows
 from shortseries.data.types import Time, Values

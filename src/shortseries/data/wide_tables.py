@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from shortseries.data.conversion import listed
 from shortseries.data.time.candidates import holds_dates, numbers_in
 from shortseries.data.time.numeric_dates import are_years
 from shortseries.data.time.parsing import timeline_of
@@ -18,6 +17,7 @@ from shortseries.data.time_column import column_list, explained, is_time, time_o
 from shortseries.data.totals import names_summary
 from shortseries.data.types import Time
 from shortseries.exceptions import InputError
+from shortseries.options import listed
 
 _DATED, _MERE_NUMBERING = ("dated", ""), ("column#", "v#", "var#")
 

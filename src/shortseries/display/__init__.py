@@ -1,1 +1,1 @@
-"""How a fit is shown. Imported only inside methods, so that it never affects a number."""
+"""How a fit is shown. These modules are imported only inside methods, so they affect no number."""

@@ -6,12 +6,12 @@ from html import escape
 
 import pandas as pd
 
-_SIX_DIGITS = "{:.6g}".format
+SIX_DIGITS = "{:.6g}".format
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Summary:
-    """A title, labelled facts, the table of estimates, and cautions."""
+    """The summary of a fit: a title, labelled facts, the table of estimates, and notes."""
 
     title: str
     facts: dict[str, str]
@@ -21,7 +21,7 @@ class Summary:
     def __repr__(self) -> str:
         width = max(map(len, self.facts))
         facts = [f"{label:<{width}}  {value}" for label, value in self.facts.items()]
-        table = self.table.to_string(float_format=_SIX_DIGITS, na_rep="-")
+        table = self.table.to_string(float_format=SIX_DIGITS, na_rep="-")
         notes = [textwrap.fill(f"Note: {note}", 88) for note in self.notes]
         return "\n\n".join([self.title, "\n".join(facts), table, *notes])
 
@@ -30,6 +30,6 @@ class Summary:
             f"<tr><th>{escape(label)}</th><td>{escape(value)}</td></tr>"
             for label, value in self.facts.items()
         )
-        table = self.table.to_html(float_format=_SIX_DIGITS, na_rep="-", border=0)
+        table = self.table.to_html(float_format=SIX_DIGITS, na_rep="-", border=0)
         notes = "".join(f"<p>Note: {escape(note)}</p>" for note in self.notes)
         return f"<p><b>{escape(self.title)}</b></p><table>{facts}</table>{table}{notes}"

@@ -1,1 +1,1 @@
-"""Arrays in, results out. Nothing here knows of files or papers."""
+"""The estimators themselves: arrays in, arrays out. Nothing here knows of dates or labels."""

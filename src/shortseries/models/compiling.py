@@ -1,4 +1,4 @@
-"""Compile a function on its first call, and keep the result where that is possible."""
+"""Compile a function with Numba on its first call, and cache the result where that is possible."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,14 +10,15 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 
 
 def compiled(function: _Function) -> _Function:
-    """The cache is beside the source, or else in the user's cache folder, or else nowhere.
+    """Compile ``function``, caching it beside the source or in the user's cache folder.
 
-    The function may not allocate. That spares it the counting of references.
+    The function may not allocate arrays, because Numba's reference counting is switched off for
+    speed. Callers pass in any working space that it needs.
     """
     jit = partial(
         cast(Callable[..., _Function], njit), error_model="numpy", fastmath={"contract"}, _nrt=False
     )
     try:
         return jit(function, cache=True)
-    except RuntimeError:
+    except RuntimeError:  # Numba found no folder that it may write to.
         return jit(function)

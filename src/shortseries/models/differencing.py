@@ -1,113 +1,142 @@
-"""Ordinary and seasonal differences."""
+"""Ordinary and seasonal differences, and the likelihood of levels that have gaps."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from shortseries.arrays import Array, Indices
-from shortseries.data.conversion import whole_number
+from shortseries.arrays import Array, Indices, Mask
 from shortseries.exceptions import InputError
 from shortseries.models.error_models.arma import LONGEST_LAG
+from shortseries.options import whole_number
 
-MOST_DIFFERENCES = 9
+_MOST_DIFFERENCES = 9
 
 
 @dataclass(frozen=True)
 class Differencing:
-    """δ(B) = (1 - B)^diff (1 - B^period), where a period of 0 means no seasonal difference."""
+    """The operator δ(B) = (1 - B)^diff (1 - B^period). A period of 0 leaves out the last factor."""
 
     diff: int = 0
     period: int = 0
 
     @classmethod
     def of(cls, diff: int, seasonal_diff: int) -> "Differencing":
+        """Check the user's two options."""
         period = whole_number("seasonal_diff", seasonal_diff, 0, LONGEST_LAG)
         if period == 1:
             raise InputError(
                 "seasonal_diff is the period, such as 12, and not the number of differences"
             )
-        return cls(whole_number("diff", diff, 0, MOST_DIFFERENCES), period)
+        return cls(whole_number("diff", diff, 0, _MOST_DIFFERENCES), period)
+
+    @property
+    def lags(self) -> list[int]:
+        """The lag of each factor."""
+        ordinary = [1] * self.diff
+        return [*ordinary, self.period] if self.period else ordinary
 
     @property
     def lost(self) -> int:
-        return self.diff + self.period
+        """The number of observations that differencing uses up."""
+        return sum(self.lags)
 
     @property
     def order(self) -> int:
-        """A polynomial trend loses this many degrees."""
-        return self.diff + bool(self.period)
-
-    @property
-    def _lags(self) -> list[int]:
-        return [1] * self.diff + [self.period] * bool(self.period)
+        """The number of degrees that a polynomial trend loses."""
+        return len(self.lags)
 
     @cached_property
     def polynomial(self) -> Array:
+        """The coefficients of δ(B), from lag 0."""
         polynomial = np.ones(1)
-        for lag in self._lags:
+        for lag in self.lags:
             polynomial = np.pad(polynomial, (0, lag)) - np.pad(polynomial, (lag, 0))
         return polynomial
 
     def apply(self, values: Array) -> Array:
-        """Along the first axis."""
-        for lag in self._lags:
+        """Difference along the first axis."""
+        for lag in self.lags:
             values = values[lag:] - values[:-lag]
         return values
 
     def integrate(self, values: Array) -> Array:
-        """Levels that start from zero and have these differences, along the first axis."""
+        """Return the levels that start from 0 and have these differences, along the first axis."""
         levels = np.array(values, dtype=float)
-        for lag in self._lags:
+        for lag in self.lags:
             for season in range(lag):
                 levels[season::lag] = levels[season::lag].cumsum(axis=0)
         return levels
 
-    def free_paths(self, n: int) -> Array:
-        """Columns that span the series whose differences are all 0, as (n, lost)."""
+    def null_space(self, n: int) -> Array:
+        """Return columns that span the series whose differences are all 0, as (n, lost)."""
         return self.integrate(np.eye(n, self.lost))
 
-    def anchors(self, seen: np.ndarray) -> Indices:
-        """The first observations that settle the free paths. A likelihood takes them as given."""
-        if seen[: self.lost].all() and len(seen) >= self.lost:
-            return np.arange(self.lost)
-        rows, found = self.free_paths(len(seen))[seen], []
-        rows /= np.linalg.norm(rows, axis=1, keepdims=True)
-        for _ in range(self.lost):
-            sizes = np.linalg.norm(rows, axis=1)
-            if not (sizes > 1e-9).any():
-                raise InputError(
-                    "the differences cannot be formed: there are too few observations, or some "
-                    "season has none"
-                )
-            found.append(first := (sizes > 1e-9).argmax())
-            unit = rows[first] / sizes[first]
-            rows -= np.outer(rows @ unit, unit)
-        return np.array(found, dtype=int)
-
     def __str__(self) -> str:
-        times = {0: "", 1: "once", 2: "twice"}.get(self.diff, f"{self.diff} times")
-        seasonal = f"at lag {self.period}" * bool(self.period)
-        return "differenced " + " and ".join(filter(None, (times, seasonal)))
+        parts = []
+        if self.diff:
+            parts.append({1: "once", 2: "twice"}.get(self.diff, f"{self.diff} times"))
+        if self.period:
+            parts.append(f"at lag {self.period}")
+        return "differenced " + " and ".join(parts)
 
 
 UNDIFFERENCED = Differencing()
 
 
-class Anchored:
-    """Observed levels, less the free path through their anchors. That leaves the anchors at 0."""
+def _initial_observations(differencing: Differencing, observed: Mask) -> Indices:
+    """Find, among the observations, the first that together fix a series of the null space."""
+    lost = differencing.lost
+    if len(observed) >= lost and observed[:lost].all():
+        return np.arange(lost)
+    # Gram-Schmidt takes each row that the earlier ones do not span.
+    rows = differencing.null_space(len(observed))[observed]
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+    initial = []
+    for _ in range(lost):
+        lengths = np.linalg.norm(rows, axis=1)
+        is_new = lengths > 1e-9
+        if not is_new.any():
+            raise InputError(
+                "the differences cannot be formed: there are too few observations, or some "
+                "season has none"
+            )
+        first = is_new.argmax()
+        initial.append(first)
+        unit = rows[first] / lengths[first]
+        rows -= np.outer(rows @ unit, unit)
+    return np.array(initial, dtype=int)
 
-    def __init__(self, differencing: Differencing, seen: np.ndarray) -> None:
-        self.differencing, self.seen = differencing, seen
-        self.anchors = differencing.anchors(seen)
-        self.rest = np.delete(np.arange(seen.sum()), self.anchors)
-        self._start = differencing.free_paths(len(seen))[seen][self.anchors]
 
-    def paths(self, n: int) -> Array:
-        """At every time up to n: the path that is 1 at one anchor and 0 at the others."""
-        return np.linalg.solve(self._start.T, self.differencing.free_paths(n).T).T
+class DiffuseStart:
+    """The start of an integrated series with gaps, about which the model says nothing.
+
+    The likelihood takes the ``initial`` observations as given. One series of the null space runs
+    through them. The ``rest``, less that series, are contrasts that depend on the differences
+    alone. Both count among the observations, and not among the times.
+    """
+
+    def __init__(self, differencing: Differencing, observed: Mask) -> None:
+        self._differencing = differencing
+        self._observed = observed
+        self.initial = _initial_observations(differencing, observed)
+        self.rest = np.delete(np.arange(observed.sum()), self.initial)
+        self._at_initial = differencing.null_space(len(observed))[observed][self.initial]
+
+    def basis(self, n: int) -> Array:
+        """Return series of the null space up to time n, each 1 at one initial observation only."""
+        return np.linalg.solve(self._at_initial.T, self._differencing.null_space(n).T).T
 
     def contrasts(self, columns: Array) -> Array:
-        """Of (observations, columns), at the observations that are not anchors."""
-        through = self.paths(len(self.seen))[self.seen][self.rest] @ columns[self.anchors]
-        return columns[self.rest] - through
+        """Turn (observations, columns) into their contrasts."""
+        basis = self.basis(len(self._observed))[self._observed]
+        return columns[self.rest] - basis[self.rest] @ columns[self.initial]
+
+    def sums_of_differences(self, h: int) -> Array:
+        """Return the matrix that turns all differences into the contrasts, and h future ones."""
+        n = len(self._observed) + h
+        lost = self._differencing.lost
+        levels = self._differencing.integrate(np.eye(n, n - lost, -lost))
+        times = np.flatnonzero(self._observed)
+        levels -= self.basis(n) @ levels[times[self.initial]]
+        return levels[np.append(times[self.rest], np.arange(n - h, n))]

@@ -1,113 +1,140 @@
-"""Future values as targets of inference: x′β, plus the best prediction of the error."""
+"""A regression's future values as targets of inference: x′β, plus the prediction of the error."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from shortseries.arrays import Array
-from shortseries.models.differencing import UNDIFFERENCED, Anchored
-from shortseries.models.error_models.base import ErrorModel
-from shortseries.models.gls.batch import Mask, Piece
-from shortseries.models.inference.targets import Linear, Target
-from shortseries.models.regression import error_model
-from shortseries.specification import Problem
+from shortseries.arrays import Array, Mask
+from shortseries.models.differencing import UNDIFFERENCED, DiffuseStart
+from shortseries.models.error_models.base import ErrorModel, Prediction
+from shortseries.models.gls.batch import Group
+from shortseries.models.inference.targets import LinearForm, Target
+from shortseries.models.regression import Problem, error_model
 
-# At θ (series, nodes, p), for columns (series, observations, columns) and h steps: the means
-# (series, nodes, steps, columns), and for σ² = 1 the variances (series, nodes, steps).
-Predictor = Callable[[Array, Array, int], tuple[Array, Array]]
-# With |θ| < 1 a value's weight falls by |θ| a step, and at ±1 it falls linearly.
-_FORGOTTEN = 1e-17
+# Predicts h steps of columns (series, observations, columns) at θ (series, nodes, p), for σ² = 1.
+# Either may have one row that all series share.
+_Predictor = Callable[[Array, Array, int], Prediction]
+
+# An observation whose weight has fallen this far is left out.
+_NEGLIGIBLE_WEIGHT = 1e-17
 
 
-def moving_average(seen: Mask) -> Predictor:
-    """Only the last unbroken run says anything, and only of the next value."""
-    run = len(seen) - 1 - max(np.flatnonzero(~seen), default=-1)
+def _ma1_predictor(observed: Mask) -> _Predictor:
+    """Predict MA(1) errors. Only the last unbroken run says anything, and only of one value."""
+    last_gap = max(np.flatnonzero(~observed), default=-1)
+    run = len(observed) - 1 - last_gap
 
-    def predict(theta: Array, columns: Array, h: int) -> tuple[Array, Array]:
+    def predict(theta: Array, columns: Array, h: int) -> Prediction:
+        # With |θ| < 1 a value's weight falls by |θ| a step. At ±1 it falls only linearly.
         largest = np.abs(theta).max()
-        length = min(run, int(np.log(_FORGOTTEN) / np.log(largest)) + 1) if 0 < largest < 1 else run
-        powers = (-theta) ** np.arange(length + 2)
-        # The determinants of Ω for 0, 1, 2, … values.
-        sizes = (powers**2).cumsum(axis=2)
-        gain = -powers[..., length:0:-1] * sizes[..., :length] / sizes[..., length, None]
-        first = gain @ columns[:, columns.shape[1] - length :]
-        means = np.zeros((*first.shape[:2], h, first.shape[2]))
+        used = run
+        if 0 < largest < 1:
+            used = min(run, int(np.log(_NEGLIGIBLE_WEIGHT) / np.log(largest)) + 1)
+        powers = (-theta) ** np.arange(used + 2)
+        # These are the determinants of Ω for 0, 1, 2, … values.
+        determinants = (powers**2).cumsum(axis=2)
+        weights = -powers[..., used:0:-1] * determinants[..., :used] / determinants[..., used, None]
+        next_value = weights @ columns[:, columns.shape[1] - used :]
+
+        series, nodes, width = next_value.shape
+        means = np.zeros((series, nodes, h, width))
+        means[:, :, 0] = next_value
         variances = np.repeat(1 + theta**2, h, axis=2)
-        means[:, :, 0], variances[..., 0] = first, sizes[..., -1] / sizes[..., -2]
-        return means, variances
+        variances[..., 0] = determinants[..., -1] / determinants[..., -2]
+        return Prediction(means, variances)
 
     return predict
 
 
-def autoregression(seen: Mask) -> Predictor:
-    since_last = len(seen) - np.flatnonzero(seen)[-1]
+def _ar1_predictor(observed: Mask) -> _Predictor:
+    """Predict AR(1) errors from the last observation, which gaps may follow."""
+    steps_to_first = len(observed) - np.flatnonzero(observed)[-1]
 
-    def predict(theta: Array, columns: Array, h: int) -> tuple[Array, Array]:
-        decay = theta ** (since_last + np.arange(h))
-        return decay[..., None] * columns[:, None, -1:], (1 - decay**2) / (1 - theta**2)
+    def predict(phi: Array, columns: Array, h: int) -> Prediction:
+        decay = phi ** (steps_to_first + np.arange(h))
+        return Prediction(decay[..., None] * columns[:, None, -1:], (1 - decay**2) / (1 - phi**2))
 
     return predict
 
 
-def by_model(model: ErrorModel) -> Predictor:
-    def predict(theta: Array, columns: Array, h: int) -> tuple[Array, Array]:
-        theta = theta if theta.size else theta[:1]
-        if len(theta) == 1 < len(columns):
+def _model_predictor(model: ErrorModel) -> _Predictor:
+    """Predict any errors, by their model's own method."""
+
+    def predict(theta: Array, columns: Array, h: int) -> Prediction:
+        if not theta.size:
+            theta = theta[:1]
+        if len(theta) == 1 and len(columns) > 1:
+            # The series share θ, so they can go side by side through one call.
             means, variances = model.predict(theta[0], np.hstack(list(columns)), h)
             by_series = means.reshape(*means.shape[:2], len(columns), -1)
-            return np.moveaxis(by_series, 2, 0), variances[None]
+            return Prediction(np.moveaxis(by_series, 2, 0), variances[None])
         columns = np.broadcast_to(columns, (len(theta), *columns.shape[1:]))
-        found = [model.predict(*pair, h) for pair in zip(theta, columns, strict=True)]
-        return np.array([f.means for f in found]), np.array([f.variances for f in found])
+        each = [model.predict(nodes, own, h) for nodes, own in zip(theta, columns, strict=True)]
+        return Prediction(np.array([p.means for p in each]), np.array([p.variances for p in each]))
 
     return predict
 
 
-def _target(predict: Predictor, y: Array, x: Array, known: Array, future_x: Array) -> Target:
-    """``y`` (series, observations) and ``x`` are the past, and ``known`` is added to the future."""
+def _target(predict: _Predictor, y: Array, x: Array, offset: Array, future_x: Array) -> Target:
+    """Return the future as a target, from the past ``y`` (series, observations) and ``x``.
 
-    def target(rows: slice, theta: Array) -> Linear:
-        h = len(future_x)
-        of_y, variances = predict(theta, y[rows, :, None], h)
-        of_x = predict(theta, x[None], h)[0] if x.shape[1] else np.zeros((1, 1, h, 0))
-        return Linear(known[rows, None] + of_y[..., 0], future_x - of_x, variances)
+    The forecast is offset + future_x β + predict(y - x β), which is linear in β.
+    """
+    h = len(future_x)
+
+    def target(rows: slice, theta: Array) -> LinearForm:
+        of_y = predict(theta, y[rows, :, None], h)
+        of_x = predict(theta, x[None], h).means if x.shape[1] else np.zeros((1, 1, h, 0))
+        return LinearForm(offset[rows, None] + of_y.means[..., 0], future_x - of_x, of_y.variances)
 
     return target
 
 
 def _observed(y: Array, x: Array) -> Mask:
-    """The series of a piece share their gaps."""
+    """Return the times at which a group's series, which share their gaps, can be used."""
     return ~np.isnan(y[0]) & ~np.isnan(x).any(axis=1)
 
 
-def future_changes(problem: Problem, future_x: Array, piece: Piece) -> Target:
-    """Of the differenced series, from the differences that are known. ``future_x`` is in levels."""
-    y, h = problem.y[piece.rows], len(future_x)
-    if not (seen := _observed(y, problem.x)).any():
-        return _target(
-            moving_average(seen),
-            y[:, seen],
-            problem.x[seen],
-            np.full((len(y), h), np.nan),
-            future_x,
-        )
-    if problem.structure:
-        predict = (moving_average if problem.structure == "ma1" else autoregression)(seen)
+def future_differences(problem: Problem, future_x: Array, group: Group) -> Target:
+    """Return the future of the differenced series, given its known differences.
+
+    ``future_x`` holds the regressors in levels.
+    """
+    y, h = problem.y[group.rows], len(future_x)
+    observed = _observed(y, problem.x)
+    past_y, past_x = y[:, observed], problem.x[observed]
+    if not observed.any():
+        # Gaps can leave enough levels to fit, and yet no difference to forecast from.
+        unknown = np.full((len(y), h), np.nan)
+        return _target(_ma1_predictor(observed), past_y, past_x, unknown, future_x)
+
+    if problem.first_order == "ma1":
+        predict = _ma1_predictor(observed)
+    elif problem.first_order == "ar1":
+        predict = _ar1_predictor(observed)
     else:
-        predict = by_model(error_model(problem, seen, UNDIFFERENCED))
-    changes = problem.differencing.apply(np.vstack([problem.levels_x, future_x]))[-h:]
-    return _target(predict, y[:, seen], problem.x[seen], np.zeros((len(y), h)), changes)
+        predict = _model_predictor(error_model(problem, observed, UNDIFFERENCED))
+    differenced_x = problem.differencing.apply(np.vstack([problem.levels_x, future_x]))[-h:]
+    return _target(predict, past_y, past_x, np.zeros((len(y), h)), differenced_x)
 
 
-def future_levels(problem: Problem, future_x: Array, piece: Piece) -> Target:
+def future_levels(problem: Problem, future_x: Array, group: Group) -> Target:
+    """Return the future of the series itself, for regressors ``future_x`` in levels."""
     if not problem.differencing.lost:
-        return future_changes(problem, future_x, piece)
-    y, x, h = problem.data.y[piece.rows], problem.levels_x, len(future_x)
-    seen = _observed(y, x)
-    model, anchored = (
-        error_model(problem, seen, problem.differencing),
-        Anchored(problem.differencing, seen),
+        return future_differences(problem, future_x, group)
+    h = len(future_x)
+    observed = _observed(problem.levels_y[group.rows], problem.levels_x)
+    y = problem.levels_y[group.rows][:, observed].T
+    x = problem.levels_x[observed]
+    model = error_model(problem, observed, problem.differencing)
+
+    # The model predicts contrasts. What the initial observations fix is added back.
+    start = DiffuseStart(problem.differencing, observed)
+    basis = start.basis(len(observed) + h)[-h:]
+    return _target(
+        _model_predictor(model),
+        start.contrasts(y).T,
+        start.contrasts(x),
+        offset=(basis @ y[start.initial]).T,
+        future_x=future_x - basis @ x[start.initial],
     )
-    y, x, paths = y[:, seen].T, x[seen], anchored.paths(len(seen) + h)[-h:]
-    known, future_x = (paths @ y[anchored.anchors]).T, future_x - paths @ x[anchored.anchors]
-    return _target(by_model(model), anchored.contrasts(y).T, anchored.contrasts(x), known, future_x)

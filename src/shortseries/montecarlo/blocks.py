@@ -25,10 +25,13 @@ class Streams:
     key: Mapping[str, object]
 
     def entropy(self, *place: int) -> int:
+        """Return the seed of the stream at this place in the cell."""
         text = json.dumps([self.seed, self.study, self.key, *place], sort_keys=True)
         return int.from_bytes(sha256(text.encode()).digest())
 
     def block(self, index: int) -> "Generator":
+        """Return the generator of a block."""
+        # Snakemake plans with this module, and should not wait for NumPy.
         from numpy.random import PCG64, Generator
 
         return Generator(PCG64(self.entropy(index)))
@@ -48,12 +51,15 @@ class Span:
 
 
 def block_size(numbers: int, largest: int = LARGEST_BLOCK) -> int:
-    """For replications of so many numbers. Their count plays no part, so more only add draws."""
+    """Return the replications in a block, if each draws so many ``numbers``.
+
+    The total plays no part, so asking for more replications only adds draws.
+    """
     return max(1, min(_BLOCK_NUMBERS // numbers, largest))
 
 
 def spans(replications: int, size: int, every: int | None = None) -> Iterator[Span]:
-    """The replications, cut at the end of each block and at each multiple of ``every``."""
+    """Cut the replications at the end of each block, and at each multiple of ``every``."""
     cuts = {*range(0, replications, size), *range(0, replications, every or size), replications}
     for start, stop in pairwise(sorted(cuts)):
         block, offset = divmod(start, size)
@@ -61,12 +67,12 @@ def spans(replications: int, size: int, every: int | None = None) -> Iterator[Sp
 
 
 def scaled(replications: int, precision: float) -> int:
-    """The replications at the config's ``precision``."""
+    """Return the number of replications at the config's ``precision``."""
     return max(2, math.ceil(round(replications * precision, 6)))
 
 
 def large_run(ours: int, papers: int, multiple: int) -> int:
-    """How many replications a paper is judged against, where our tables have ``ours``.
+    """Return the replications that a paper is judged against, where our tables have ``ours``.
 
     It is a multiple of the paper's number, or of ours if that is smaller, so that a quick config
     stays quick. It is never fewer than the tables have.

@@ -9,19 +9,20 @@ from numpy.typing import ArrayLike
 from shortseries.arrays import Array
 
 
-class Law(TypedDict):
+class InnovationLaw(TypedDict):
     """The distribution of the innovations: ``normal``, or ``t`` or ``skewed`` with their ``df``."""
 
     distribution: str
     df: NotRequired[float]
 
 
-NORMAL: Law = {"distribution": "normal"}
-_FORGOTTEN = 1e-6
+NORMAL: InnovationLaw = {"distribution": "normal"}
+# A series starts so long ago that the weight of its start has fallen to this.
+_NEGLIGIBLE_WEIGHT = 1e-6
 
 
-def innovations(rng: Generator, shape: tuple[int, ...], law: Law) -> Array:
-    """Independent draws with mean 0 and variance 1: normal, Student's t, or chi-squared."""
+def innovations(rng: Generator, shape: tuple[int, ...], law: InnovationLaw) -> Array:
+    """Draw independent values with mean 0 and variance 1: normal, Student's t, or chi-squared."""
     if law["distribution"] == "normal":
         return rng.standard_normal(shape)
     df = law["df"]
@@ -30,21 +31,22 @@ def innovations(rng: Generator, shape: tuple[int, ...], law: Law) -> Array:
     return (rng.chisquare(df, shape) - df) / np.sqrt(2 * df)
 
 
-def ma1(rng: Generator, count: int, n: int, theta: float, law: Law = NORMAL) -> Array:
-    """u_t = e_t + θ e_{t-1}, as (count, n)."""
+def ma1(rng: Generator, count: int, n: int, theta: float, law: InnovationLaw = NORMAL) -> Array:
+    """Simulate u_t = e_t + θ e_{t-1}, as (count, n)."""
     shocks = innovations(rng, (count, n + 1), law)
     return shocks[:, 1:] + theta * shocks[:, :-1]
 
 
-def ar1(rng: Generator, shape: tuple[int, ...], phi: float, law: Law = NORMAL) -> Array:
-    """Stationary u_t = φ u_{t-1} + e_t."""
+def ar1(rng: Generator, shape: tuple[int, ...], phi: float, law: InnovationLaw = NORMAL) -> Array:
+    """Simulate the stationary u_t = φ u_{t-1} + e_t, along the last axis of ``shape``."""
     series = innovations(rng, shape, law)
     if law["distribution"] == "normal":
         series[..., 0] /= np.sqrt(1 - phi**2)
     else:
         # Only the normal law is closed under sums, so the others add up their own past.
-        past, weight = rng.spawn(1)[0], phi
-        while abs(weight) > _FORGOTTEN:
+        (past,) = rng.spawn(1)
+        weight = phi
+        while abs(weight) > _NEGLIGIBLE_WEIGHT:
             series[..., 0] += weight * innovations(past.spawn(1)[0], shape[:-1], law)
             weight *= phi
     for t in range(1, shape[-1]):
@@ -53,27 +55,32 @@ def ar1(rng: Generator, shape: tuple[int, ...], phi: float, law: Law = NORMAL) -
 
 
 def largest_root(polynomial: Array) -> float:
-    """The largest inverse root in size, of a polynomial that starts at lag 0."""
+    """Return the size of the largest inverse root of a polynomial that starts at lag 0."""
     return float(np.abs(np.roots(polynomial)).max(initial=0))
 
 
-def arma(rng: Generator, count: int, n: int, ar: Array, ma: Array, law: Law = NORMAL) -> Array:
-    """Stationary ar(B) u_t = ma(B) e_t, as (count, n). It starts long enough ago to forget."""
+def arma(
+    rng: Generator, count: int, n: int, ar: Array, ma: Array, law: InnovationLaw = NORMAL
+) -> Array:
+    """Simulate the stationary ar(B) u_t = ma(B) e_t, as (count, n), after a burn-in."""
     root = largest_root(ar)
-    past = len(ar) + len(ma) + (int(2 * np.log(_FORGOTTEN) / np.log(root)) if root else 0)
-    shocks = innovations(rng, (count, past + n), law).T
+    burn_in = len(ar) + len(ma)
+    if root:
+        burn_in += int(2 * np.log(_NEGLIGIBLE_WEIGHT) / np.log(root))
+    shocks = innovations(rng, (count, burn_in + n), law).T
     series = shocks.copy()
     for lag in np.flatnonzero(ma)[1:]:
         series[lag:] += ma[lag] * shocks[:-lag]
-    for t in range(len(ar), len(series) if root else 0):
-        series[t] -= ar[:0:-1] @ series[t - len(ar) + 1 : t]
-    return series[past:].T
+    if root:
+        for t in range(len(ar), len(series)):
+            series[t] -= ar[:0:-1] @ series[t - len(ar) + 1 : t]
+    return series[burn_in:].T
 
 
 def vma(
-    rng: Generator, count: int, n: int, ma: Array, sigma: ArrayLike, law: Law = NORMAL
+    rng: Generator, count: int, n: int, ma: Array, sigma: ArrayLike, law: InnovationLaw = NORMAL
 ) -> Array:
-    """z_t = a_t + Σ_j ma[j-1] a_{t-j} with Var(a_t) = sigma, as (count, n, k)."""
+    """Simulate z_t = a_t + Σ_j ma[j-1] a_{t-j} with Var(a_t) = sigma, as (count, n, k)."""
     order, k, _ = ma.shape
     root = np.linalg.cholesky(np.asarray(sigma, dtype=float))
     shocks = innovations(rng, (count, n + order, k), law) @ root.T

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from shortseries.arrays import Array
 
 RUNS = 10_000
-# For a range that no verdict rests on.
+# These are enough for a range that no verdict rests on.
 FEWER_RUNS = 4_000
 # Replications are added up in batches, which are then resampled in their place. These many
 # batches put little more noise into a range than the finite number of runs does.
@@ -36,12 +36,12 @@ class Runs(NamedTuple):
     disjoint: Array
 
     def pick(self, *index: int) -> "Runs":
-        """The runs of one among several statistics."""
+        """Return the runs of one among several statistics."""
         return Runs(self.resampled[index], self.disjoint[index])
 
 
 def unseen_extremes(values: Array) -> Array:
-    """The two values to add below and above each column of replications."""
+    """Return the two values to add below and above each column of replications."""
     known = np.isfinite(values)
     mean = np.where(known, values, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
     filled = np.where(known, values, mean)
@@ -50,30 +50,32 @@ def unseen_extremes(values: Array) -> Array:
 
 
 def _batch_size(replications: int, size: int, batches: int) -> int:
-    """It divides ``size``, so that a run is a whole number of batches."""
+    """Choose a batch size that divides ``size``, so that a run is a whole number of batches."""
     most = max(1, min(replications // batches, size // _FEWEST_BATCHES_IN_A_RUN))
     return max(batch for batch in range(1, most + 1) if size % batch == 0)
 
 
 @lru_cache(maxsize=1)
 def _counts(batches: int, draws: int, runs: int) -> NDArray[np.uint16]:
-    """How often each run draws each batch, and then each of the two unseen values.
+    """Count how often each run draws each batch, and then each of the two unseen values.
 
     The draws come from Pólya's urn, in which every batch that is drawn goes back with a copy.
     """
     rng = np.random.default_rng(0)
     counts = np.zeros((runs, batches + 2), dtype=np.uint16)
-    drawn, each = np.zeros((draws, runs), dtype=np.int32), np.arange(runs)
+    drawn = np.zeros((draws, runs), dtype=np.int32)
+    each = np.arange(runs)
     for turn in range(draws):
         ball = rng.integers(batches + turn, size=runs)
-        drawn[turn] = np.where(ball < batches, ball, drawn[np.maximum(ball - batches, 0), each])
+        copy_of_earlier = drawn[np.maximum(ball - batches, 0), each]
+        drawn[turn] = np.where(ball < batches, ball, copy_of_earlier)
         counts[each, drawn[turn]] += 1
     counts[:, batches:] = rng.poisson(draws / batches * rng.gamma(0.5, size=(runs, 2)))
     return counts
 
 
 def means_in_runs(terms: Array, unseen: Array, size: int, runs: int = RUNS) -> Runs:
-    """The mean of each column of ``terms`` in runs of ``size`` replications.
+    """Return the mean of each column of ``terms`` in runs of ``size`` replications.
 
     A row is a replication, and NaN marks one that failed. ``unseen`` has two more rows. Calls with
     equally many rows resample the same ones, so statistics that share their draws stay correlated.
@@ -92,7 +94,8 @@ def means_in_runs(terms: Array, unseen: Array, size: int, runs: int = RUNS) -> R
             ratios = sums[: columns.shape[1]] / sums[columns.shape[1] :]
         return ratios.reshape(*terms.shape[1:], sums.shape[1])
 
-    draws, rows = size // batch, np.vstack([batches, extra]).T
+    draws = size // batch
+    rows = np.vstack([batches, extra]).T
     counts = np.split(_counts(len(batches), draws, runs), runs // _RUNS_AT_ONCE)
     resampled = np.hstack([rows @ part.T.astype(float) for part in counts])
     whole = len(terms) // size

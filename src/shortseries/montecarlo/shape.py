@@ -13,18 +13,19 @@ Number = TypeVar("Number", float, Array)
 
 
 def loss_of(bias: Number, spread: Number, skewness: Number, kurtosis: Number) -> Number:
-    """Laskar and King's loss (Section 4.2) with λ = 3, where skewness is Pearson's β₁."""
+    """Return Laskar and King's loss (Section 4.2) with λ = 3, where skewness is Pearson's β₁."""
     return abs(bias) + spread / 3 + abs(skewness) / 9 + abs(kurtosis - 3) / 27
 
 
 def shape(errors: Array) -> dict[str, Measure]:
-    """Bias, s.d., β₁ = m₃²/m₂³, kurtosis m₄/m₂² and the loss, with delta-method errors."""
+    """Measure the bias, s.d., β₁ = m₃²/m₂³, kurtosis m₄/m₂² and loss of some errors."""
     bias, spread = mean(errors), sd(errors)
     with np.errstate(divide="ignore", invalid="ignore"):
         z = (errors - bias.value) / np.sqrt(average((errors - bias.value) ** 2))
     z2 = z * z
     z3, z4 = z2 * z, z2 * z2
     gamma, kurtosis = average(z3), average(z4)
+    # These are the influence functions of γ = m₃/m₂^1.5, of the kurtosis and of the loss.
     on_gamma = z3 - 3 * z - 1.5 * gamma * z2
     on_kurtosis = z4 - 4 * gamma * z - 2 * kurtosis * z2
     on_loss = (
@@ -46,13 +47,13 @@ def shape(errors: Array) -> dict[str, Measure]:
 
 
 def _powers(errors: Array) -> Array:
-    """The first four, along a new second axis."""
+    """Return the first four powers of the errors, along a new second axis."""
     squares = errors * errors
     return np.stack([errors, squares, squares * errors, squares * squares], axis=1)
 
 
 def _from_powers(means: Array) -> dict[str, Array]:
-    """The five statistics, from the means of the first four powers of the error."""
+    """Return the five statistics, from the means of the first four powers of the error."""
     m1, m2, m3, m4 = means
     square = m1 * m1
     variance = np.maximum(m2 - square, 1e-12)
@@ -70,7 +71,7 @@ def _from_powers(means: Array) -> dict[str, Array]:
 def shape_in_runs(
     errors: Array, size: int, low: Array, high: Array, runs: int = RUNS
 ) -> list[dict[str, Runs]]:
-    """For each column of errors, the five statistics in runs of ``size`` replications.
+    """Return the five statistics of each column of errors, in runs of ``size`` replications.
 
     No error of a column can lie below its ``low`` or above its ``high``.
     """
@@ -85,7 +86,7 @@ def shape_in_runs(
 
 
 def jackknife_shape(errors: Array) -> dict[str, tuple[float, ...]]:
-    """Each statistic with each of ``FOLDS`` sets of replications left out. NaN counts as absent."""
+    """Return each statistic with each of ``FOLDS`` sets of replications left out, ignoring NaN."""
     kept = np.isfinite(errors)
     inside = (np.arange(len(errors)) % FOLDS != np.arange(FOLDS)[:, None]) & kept
     means = inside @ _powers(np.where(kept, errors, 0)) / np.maximum(inside.sum(1), 1)[:, None]

@@ -31,11 +31,11 @@ def test_eml_maximises_the_dense_likelihood(z, gaps):
         assert dense_llf(z, fit.ma[0] + step.reshape(2, 2), fit.sigma) < fit.llf
 
 
-def test_stopping_at_a_known_summit_loses_no_maximum(monkeypatch):
+def test_stopping_at_a_known_maximum_loses_no_maximum(monkeypatch):
     a = np.random.default_rng(1).normal(size=(40, 31, 2))
     z = a[:, 1:] + a[:, :-1] @ np.array([[0.9, 0.3], [0, -0.8]]).T
     quick = fit_vma(z)
-    monkeypatch.setattr(exact, "_ARRIVING", 0)
+    monkeypatch.setattr(exact, "_NEARLY_KNOWN", 0)
     thorough = fit_vma(z)
     assert {"ok", "boundary"} <= set(thorough.status)
     assert quick.status.equals(thorough.status)

@@ -8,11 +8,11 @@ import pytest
 from scipy import stats
 
 import shortseries as ss
+from shortseries.display.templating import latex
 from shortseries.locations import PUBLISHED
 from shortseries.montecarlo import measures, processes
 from shortseries.montecarlo.blocks import Streams, spans
 from shortseries.montecarlo.shape import shape
-from shortseries.replication.report.templating import latex
 from shortseries.replication.studies.mcleod_quenneville import binomial, pile_up, two_observations
 from shortseries.replication.verdicts.comparison import read_printed
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from shortseries.arrays import Array, Indices
-from shortseries.data.conversion import listed
 from shortseries.data.files.cells import Options, Texts, ValueLabels
 from shortseries.data.files.numbers import (
     Parsed,
@@ -21,6 +20,7 @@ from shortseries.data.files.numbers import (
     stated_codes,
 )
 from shortseries.exceptions import InputError
+from shortseries.options import listed
 
 _CODES_FOR_MISSING = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 999, 9999, 99999)
 _LABEL_FOR_MISSING = re.compile(

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from shortseries.data.conversion import listed
 from shortseries.data.files.selection import TimeChoice
 from shortseries.data.files.table import Table
 from shortseries.data.files.times import by_row, read_time
@@ -26,6 +25,7 @@ from shortseries.data.wide_tables import (
     wide_table,
 )
 from shortseries.exceptions import InputError
+from shortseries.options import listed
 
 
 def _without_totals(table: Table, identifier: str) -> Table:

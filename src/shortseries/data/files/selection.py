@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from shortseries.data.conversion import listed
 from shortseries.data.files.table import Table, plain
 from shortseries.data.files.times import read_time
 from shortseries.data.time.detection import Noticed
@@ -16,6 +15,7 @@ from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import time_of_labels
 from shortseries.data.wide_tables import time_headers
 from shortseries.exceptions import InputError
+from shortseries.options import listed
 
 
 class Selection(NamedTuple):

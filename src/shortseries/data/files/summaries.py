@@ -10,7 +10,6 @@ import warnings
 import numpy as np
 
 from shortseries.arrays import Array
-from shortseries.data.conversion import listed
 from shortseries.data.files.arithmetic import coincidence
 from shortseries.data.files.cells import Cells
 from shortseries.data.files.kinds import Kind, Shape, kind_of, spread
@@ -19,6 +18,7 @@ from shortseries.data.time.candidates import runs
 from shortseries.data.time.numeric_dates import are_years
 from shortseries.data.time.vocabulary import names_occasion, names_time
 from shortseries.data.totals import names_summary, names_total
+from shortseries.options import listed
 
 # The largest chance of a coincidence at which a row is left out: if nothing else marks it, if it
 # lacks its time or has a telling label, and if it also stands at the foot.

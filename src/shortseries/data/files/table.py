@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array, Indices
-from shortseries.data.conversion import listed, no_column
+from shortseries.data.conversion import no_column
 from shortseries.data.files.cells import Mark, Options, Texts, ValueLabels
 from shortseries.data.files.columns import NumberColumn, stated_missing
 from shortseries.data.files.kinds import spread
@@ -25,6 +25,7 @@ from shortseries.data.files.source import read_cells
 from shortseries.data.files.workbooks import fill_merges
 from shortseries.data.time.spellings import spelling_of
 from shortseries.exceptions import InputError
+from shortseries.options import listed
 
 _SAMPLE = 200
 _SAVE_FORMULAS = "open the file in a spreadsheet program, recalculate and save it"

@@ -11,7 +11,6 @@ from functools import cache
 
 import numpy as np
 
-from shortseries.data.conversion import listed
 from shortseries.data.files.cell_formats import (
     Area,
     ods_areas,
@@ -21,6 +20,7 @@ from shortseries.data.files.cell_formats import (
 )
 from shortseries.data.files.cells import Cells, Mark, Options, gather, refuse_size
 from shortseries.exceptions import InputError
+from shortseries.options import listed
 
 Rows = list[Sequence[object]]
 _NUMBERS = (int, float)

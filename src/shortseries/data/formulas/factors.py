@@ -11,7 +11,7 @@ from formulaic.parser.types import Factor, Term
 from formulaic.transforms import TRANSFORMS
 
 from shortseries.arrays import Array, Indices
-from shortseries.data.conversion import as_floats, listed
+from shortseries.data.conversion import as_floats
 from shortseries.data.formulas.expressions import (
     Evaluation,
     Learnt,
@@ -25,6 +25,7 @@ from shortseries.data.formulas.expressions import (
 )
 from shortseries.data.formulas.scopes import Scope
 from shortseries.exceptions import InputError
+from shortseries.options import listed
 
 
 def _lag(keys: pd.MultiIndex, values: Any, offset: int = 1) -> Any:

@@ -16,7 +16,7 @@ from shortseries.data.time.timeline import Timeline, time_texts
 from shortseries.data.time.vocabulary import Unit, folded
 from shortseries.exceptions import InputError
 
-Moment: TypeAlias = str | float | date | pd.Period | np.datetime64
+TimeLabel: TypeAlias = str | float | date | pd.Period | np.datetime64
 Start: TypeAlias = float | pd.Timestamp | pd.Timedelta | pd.Period
 # They settle whether 202003 is March or the third quarter.
 _UNITS: dict[str, Unit] = {
@@ -63,7 +63,7 @@ def _times(timeline: Timeline) -> pd.Index:
     return pd.Index([]) if labels.inferred_type == "string" else labels
 
 
-def _places_read(when: Moment, timeline: Timeline) -> set[int]:
+def _places_read(when: TimeLabel, timeline: Timeline) -> set[int]:
     """The first place at or after the time, under each order of day and month that fits."""
     if len(labels := _times(timeline)) < 2:
         return set()
@@ -77,13 +77,15 @@ def _places_read(when: Moment, timeline: Timeline) -> set[int]:
     return {place for place in places if 0 < place < timeline.length} or places
 
 
-def place_of(name: str, when: Moment, timeline: Timeline) -> int:
+def place_of(name: str, when: TimeLabel, timeline: Timeline) -> int:
     """By the data's own label if it has that one. Otherwise the time that holds it, or the next."""
     if np.ndim(when) or isinstance(when, bool):  # type: ignore[arg-type]
         raise InputError(f"{name} must be one time, not {when!r}")
     wanted = folded(time_texts(typed(pd.Index([when])))[0])
-    spelt = [row for row, text in enumerate(time_texts(timeline.given)) if folded(text) == wanted]
-    places = {int(timeline.places[row]) for row in spelt}
+    parse_arma = [
+        row for row, text in enumerate(time_texts(timeline.given)) if folded(text) == wanted
+    ]
+    places = {int(timeline.places[row]) for row in parse_arma}
     if not places and (timeline.grid or timeline.given.name or is_calendar(timeline.given)):
         with suppress(TimeError):
             places = _places_read(when, timeline)

@@ -1,5 +1,7 @@
 """Where each row of a user's data stands in time."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -55,6 +57,10 @@ class Timeline:
         """The times of places in the sample or, if there is a grid, beyond it."""
         return self.grid.labels(places).rename(self.given.name) if self.grid else self.index[places]
 
+    def texts(self, places: Sequence[int] | Indices) -> list[str]:
+        """Write the times of some places as a person would."""
+        return time_texts(self.labels(np.asarray(places)))
+
     @cached_property
     def index(self) -> pd.Index:
         """A label for every place: the user's own, unless they cannot label a gap."""
@@ -90,14 +96,14 @@ class Timeline:
         """The first and last of some places, in words."""
         if not self.grid or not len(observed):
             return Span(None, None, None)
-        first, last = time_texts(self.labels(np.array([observed.min(), observed.max()])))
+        first, last = self.texts([observed.min(), observed.max()])
         return Span(first, last, self.grid.frequency)
 
     def notes(self) -> list[str]:
         name = self.given.name or "the time"
         notes = [f"Rows were put in order of {name}."] * self.reordered
         if len(self.absent):
-            first = time_texts(self.labels(self.absent[:1]))[0]
+            (first,) = self.texts(self.absent[:1])
             notes.append(
                 f"{name} has {len(self.absent)} gap(s), first at {first}. They count as "
                 "missing values."
@@ -117,3 +123,25 @@ class Span:
         if self.first is None:
             return "in the order given, with no times"
         return f"{self.first} to {self.last}, {self.frequency}"
+
+
+_PERIODS = {
+    "half-yearly": 2,
+    "quarterly": 4,
+    "monthly": 12,
+    "weekly": 52,
+    "daily": 7,
+    "every business day": 5,
+    "hourly": 24,
+    "every minute": 60,
+}
+# Months and weeks in a year, and hours and minutes in a day.
+_UNITS_IN_CYCLE = {"month": 12, "week": 52, "hour": 24, "minute": 1440}
+
+
+def seasonal_period(frequency: str | None) -> int:
+    """Return the steps in the cycle that data of this frequency usually has, or 0 for none."""
+    if frequency in _PERIODS:
+        return _PERIODS[frequency]
+    found = re.fullmatch(r"every (?P<count>\d+) (?P<unit>month|week|hour|minute)s", frequency or "")
+    return _UNITS_IN_CYCLE[found["unit"]] // int(found["count"]) if found else 0

@@ -1,1 +1,1 @@
-"""Ways to whiten observations under Ω(θ), each fitted to one kind of covariance."""
+"""Models of the errors' covariance σ²Ω(θ), and ways to whiten observations under each."""

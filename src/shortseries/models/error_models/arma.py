@@ -2,21 +2,42 @@
 
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from shortseries.arrays import Array
-from shortseries.data.conversion import whole_number
 from shortseries.exceptions import InputError
 from shortseries.models import priors
-from shortseries.models.error_models.parameter_space import Space
+from shortseries.models.error_models.parameter_space import ParameterSpace
+from shortseries.options import whole_number
 
-MOST_TERMS, LONGEST_LAG = 30, 400
-_KINDS = ("ar", "ma", "ar.S", "ma.S")
+MOST_TERMS = 30
+LONGEST_LAG = 400
+LARGEST_AR_PARTIAL = 0.9999
+
+
+class Orders(NamedTuple):
+    """The orders of the four polynomials, in the order in which θ holds their coefficients."""
+
+    ar: int
+    ma: int
+    seasonal_ar: int = 0
+    seasonal_ma: int = 0
+
+    def split(self, theta: Array) -> list[Array]:
+        """Split the last axis of θ into the four polynomials' coefficients."""
+        ends = accumulate(self)
+        return [theta[..., end - order : end] for order, end in zip(self, ends, strict=True)]
+
+
+# For each of the four polynomials, the sign that writes it as an autoregression: 1 - Σ aⱼBʲ.
+_SIGNS = (1, -1, 1, -1)
 
 
 def from_partial_correlations(partials: Array) -> Array:
-    """The Durbin-Levinson recursion, along the last axis."""
+    """Return AR coefficients by the Durbin-Levinson recursion, along the last axis."""
     coefficients = partials.copy(order="K")
     for j in range(1, partials.shape[-1]):
         coefficients[..., :j] -= partials[..., j, None] * coefficients[..., j - 1 :: -1]
@@ -24,7 +45,7 @@ def from_partial_correlations(partials: Array) -> Array:
 
 
 def to_partial_correlations(coefficients: Array) -> Array:
-    """Its inverse. All lie inside ±1 just if the autoregression is stationary."""
+    """Return an autoregression's partial correlations, which are inside ±1 if it is stationary."""
     partials = coefficients.astype(float)
     for j in range(partials.shape[-1] - 1, 0, -1):
         last = partials[..., j, None]
@@ -32,132 +53,180 @@ def to_partial_correlations(coefficients: Array) -> Array:
     return partials
 
 
-class ARMA:
-    """Stationary, invertible ARMA(p, q) errors. MA terms have a plus sign.
+def _seasonal_product(ordinary: Array, seasonal: Array, period: int) -> Array:
+    """Multiply out (1 + Σ aⱼBʲ)(1 + Σ bⱼBˢʲ), with the coefficients along the first axis."""
+    length = len(ordinary) + 1
+    polynomial = np.zeros((length + len(seasonal) * period, *ordinary.shape[1:]))
+    polynomial[0] = 1
+    polynomial[1:length] = ordinary
+    factor = polynomial[:length].copy()
+    for j, coefficient in enumerate(seasonal, 1):
+        polynomial[j * period : j * period + length] += coefficient * factor
+    return polynomial
 
-    ``seasonal`` is (P, Q, period). Its polynomials multiply the others, as in R's ``arima``.
+
+class ARMA:
+    """Stationary, invertible ARMA(p, q) errors, for the ``errors`` of ``fit_regression``.
+
+    The model is u_t = φ₁u_{t-1} + … + e_t + θ₁e_{t-1} + …, so MA terms have a plus sign.
+
+    Args:
+        p: The number of AR terms.
+        q: The number of MA terms.
+        seasonal: ``(P, Q, period)``. These polynomials multiply the others, as in R's ``arima``.
+
+    Attributes:
+        names: The parameters' names, such as ``ar.L1`` and ``ma.S.L12``.
+        bounds: The limits of each polynomial's partial correlations, which the search uses.
+
+    Examples:
+        >>> import shortseries as ss
+        >>> ss.ARMA(1, 1, seasonal=(0, 1, 12)).names
+        ['ar.L1', 'ma.L1', 'ma.S.L12']
+        >>> fit = ss.fit_regression(ss.load_nile(), errors=ss.ARMA(1, 1))
+        >>> fit.params[["ar.L1", "ma.L1"]].round(2).tolist()
+        [0.86, -0.52]
+
+    References:
+        Brockwell and Davis (1991), "Time Series: Theory and Methods", Chapter 3 and Section 9.6.
     """
 
     def __init__(self, p: int, q: int, seasonal: tuple[int, int, int] | None = None) -> None:
-        self.p, self.q, self.seasonal = whole_number("p", p, 0), whole_number("q", q, 0), None
-        self._orders, self._period = (self.p, self.q, 0, 0), 0
+        self.p = whole_number("p", p, 0)
+        self.q = whole_number("q", q, 0)
+        self.seasonal: tuple[int, int, int] | None = None
+        self._orders = Orders(self.p, self.q)
+        self._period = 0
         if seasonal is not None:
             if not (isinstance(seasonal, tuple | list) and len(seasonal) == 3):
                 raise InputError(f"seasonal must be (P, Q, period), not {seasonal!r}")
-            ar, ma = (whole_number("a seasonal order", order, 0) for order in seasonal[:2])
-            period = whole_number("the seasonal period", seasonal[2], 2)
-            if ar or ma:
-                self.seasonal, self._orders, self._period = (
-                    (ar, ma, period),
-                    (self.p, self.q, ar, ma),
-                    period,
-                )
-        if (terms := sum(self._orders)) > MOST_TERMS:
+            seasonal_p, seasonal_q, period = seasonal
+            seasonal_p = whole_number("a seasonal order", seasonal_p, 0)
+            seasonal_q = whole_number("a seasonal order", seasonal_q, 0)
+            period = whole_number("the seasonal period", period, 2)
+            if seasonal_p or seasonal_q:
+                self.seasonal = (seasonal_p, seasonal_q, period)
+                self._orders = Orders(self.p, self.q, seasonal_p, seasonal_q)
+                self._period = period
+
+        terms = sum(self._orders)
+        if terms > MOST_TERMS:
             raise InputError(f"ARMA errors are limited to {MOST_TERMS} terms, not {terms:,}")
         if self._degree > LONGEST_LAG:
             raise InputError(
                 f"ARMA errors are limited to lags of {LONGEST_LAG}, not {self._degree:,}"
             )
-        steps = (1, 1, self._period, self._period)
+
+        kinds = {"ar": 1, "ma": 1, "ar.S": self._period, "ma.S": self._period}
         self.names = [
             f"{kind}.L{step * (i + 1)}"
-            for kind, order, step in zip(_KINDS, self._orders, steps, strict=True)
+            for (kind, step), order in zip(kinds.items(), self._orders, strict=True)
             for i in range(order)
         ]
-        # Of the partial autocorrelations, in which the admissible region is a box.
-        self.bounds = [
-            (-0.9999, 0.9999) if name[:2] == "ar" else (-1.0, 1.0) for name in self.names
-        ]
+        limits = [LARGEST_AR_PARTIAL if name.startswith("ar") else 1.0 for name in self.names]
+        self.bounds = [(-limit, limit) for limit in limits]
 
     def __repr__(self) -> str:
         if self.seasonal:
-            return "ARMA({}, {})({}, {})[{}]".format(self.p, self.q, *self.seasonal)
+            seasonal_p, seasonal_q, period = self.seasonal
+            return f"ARMA({self.p}, {self.q})({seasonal_p}, {seasonal_q})[{period}]"
         if self.p and self.q:
             return f"ARMA({self.p}, {self.q})"
-        return f"AR({self.p})" if self.p else f"MA({self.q})" if self.q else "independent"
+        if self.p:
+            return f"AR({self.p})"
+        return f"MA({self.q})" if self.q else "independent"
 
     @property
     def _degree(self) -> int:
+        """The longest lag in either polynomial."""
         p, q, seasonal_p, seasonal_q = self._orders
         return max(p + seasonal_p * self._period, q + seasonal_q * self._period)
 
     def _polynomials(self, theta: Array) -> tuple[Array, Array]:
-        """The whole AR and MA polynomials, from lag 0, for parameters along the first axis."""
-        (p, q, seasonal_p, _), period, whole = self._orders, self._period, []
-        parts = (
-            (theta[:p], theta[p + q : p + q + seasonal_p], -1),
-            (theta[p : p + q], theta[p + q + seasonal_p :], 1),
+        """Return the whole AR and MA polynomials from lag 0, for θ along the first axis."""
+        ar, ma, seasonal_ar, seasonal_ma = (part.T for part in self._orders.split(theta.T))
+        return (
+            _seasonal_product(-ar, -seasonal_ar, self._period),
+            _seasonal_product(ma, seasonal_ma, self._period),
         )
-        for own, seasonal, sign in parts:
-            length = len(own) + 1
-            polynomial = np.zeros((length + len(seasonal) * period, *theta.shape[1:]))
-            polynomial[0], polynomial[1:length] = 1, sign * own
-            factor = polynomial[:length].copy()
-            for j, coefficient in enumerate(seasonal, 1):
-                polynomial[j * period : j * period + length] += sign * coefficient * factor
-            whole.append(polynomial)
-        return whole[0], whole[1]
 
-    def matrix(self, theta: Array, n: int) -> Array:
-        """From the autocovariance equations (Brockwell and Davis, Section 3.3)."""
-        polynomial, ma = self._polynomials(np.asarray(theta, dtype=float))
-        ar, p, q = -polynomial[1:], len(polynomial) - 1, len(ma) - 1
+    def matrix(self, theta: ArrayLike, n: int) -> Array:
+        """Compute the covariance of n consecutive errors, for innovations of variance 1.
+
+        Args:
+            theta: The parameters, in the order of ``names``.
+            n: The number of observations.
+
+        Returns:
+            Ω(θ), as an array (n, n).
+
+        Examples:
+            >>> import shortseries as ss
+            >>> ss.ARMA(0, 1).matrix([0.5], 3).tolist()
+            [[1.25, 0.5, 0.0], [0.5, 1.25, 0.5], [0.0, 0.5, 1.25]]
+
+        References:
+            Brockwell and Davis (1991), Section 3.3, give the equations for the autocovariances.
+        """
+        ar_polynomial, ma = self._polynomials(np.asarray(theta, dtype=float))
+        ar = -ar_polynomial[1:]
+        p, q = len(ar), len(ma) - 1
         psi = ma.copy()
         for j in range(1, q + 1):
             psi[j] += ar[:j] @ psi[:j][::-1][:p]
+
+        # The first autocovariances solve γ(h) - Σ φⱼ γ(h - j) = Σ θⱼ ψ(j - h).
         size = max(p, q) + 1
-        system, forcing = np.eye(size), np.zeros(size)
-        forcing[: q + 1] = [ma[h:] @ psi[: q + 1 - h] for h in range(q + 1)]
+        right_side = np.zeros(size)
+        right_side[: q + 1] = [ma[h:] @ psi[: q + 1 - h] for h in range(q + 1)]
+        system = np.eye(size)
         for lag in np.flatnonzero(ar):
             system[np.arange(size), np.abs(np.arange(size) - lag - 1)] -= ar[lag]
         gamma = np.zeros(max(n, size))
-        gamma[:size] = np.linalg.solve(system, forcing)
-        for h in range(size, n if p else 0):
-            gamma[h] = ar @ gamma[h - p : h][::-1]
+        gamma[:size] = np.linalg.solve(system, right_side)
+        if p:
+            for h in range(size, n):
+                gamma[h] = ar @ gamma[h - p : h][::-1]
         return gamma[np.abs(np.subtract.outer(np.arange(n), np.arange(n)))]
 
 
 @dataclass(frozen=True)
-class ARMASpace(Space):
-    """The box is that of each polynomial's partial autocorrelations."""
+class ARMASpace(ParameterSpace):
+    """The stationary, invertible region, as a box of each polynomial's partial correlations."""
 
-    orders: tuple[int, ...]
-
-    def _split(self, partials: Array) -> list[Array]:
-        ends = accumulate(self.orders)
-        return [
-            partials[..., end - order : end] for order, end in zip(self.orders, ends, strict=True)
-        ]
-
-    def _blocks(self, points: Array) -> list[Array]:
-        return self._split(self.scaled(points))
+    orders: Orders
 
     def from_partials(self, partials: Array) -> Array:
+        """Map partial correlations onto θ, along the last axis."""
         if max(self.orders) < 2:
             return partials
-        signed = zip((1, -1, 1, -1), self._split(partials), strict=True)
-        return np.concatenate(
-            [sign * from_partial_correlations(sign * block) for sign, block in signed], -1
-        )
+        coefficients = [
+            sign * from_partial_correlations(sign * block)
+            for sign, block in zip(_SIGNS, self.orders.split(partials), strict=True)
+        ]
+        return np.concatenate(coefficients, axis=-1)
 
     def theta_at(self, points: Array) -> Array:
         return self.from_partials(self.scaled(points))
 
-    def log_volumes(self, points: Array) -> Array:
-        """Of the Durbin-Levinson map (Barndorff-Nielsen and Schou, 1973), up to a constant."""
+    def log_jacobian(self, points: Array) -> Array:
+        """Return that of the Durbin-Levinson map (Barndorff-Nielsen and Schou, 1973)."""
         total = np.zeros(points.shape[:-1])
-        for sign, block in zip((1, -1, 1, -1), self._blocks(points), strict=True):
+        for sign, block in zip(_SIGNS, self.orders.split(self.scaled(points)), strict=True):
             for j in range(1, block.shape[-1]):
-                total += (j + 1) // 2 * np.log1p(-sign * block[..., j]) + j // 2 * np.log1p(
-                    sign * block[..., j]
-                )
+                partial = sign * block[..., j]
+                total += (j + 1) // 2 * np.log1p(-partial) + j // 2 * np.log1p(partial)
         return total
 
     def log_prior(self, points: Array, n: int) -> Array:
-        ar, ma, _, seasonal_ma = (block[..., :1] for block in self._blocks(points))
+        """Give a polynomial's first partial correlation the first-order prior. The rest are flat.
+
+        The seasonal AR polynomial is flat throughout.
+        """
+        ar, ma, _, seasonal_ma = self.orders.split(self.scaled(points))
         terms = (
-            priors.autoregressive(ar, n),
-            priors.moving_average(ma),
-            priors.moving_average(seasonal_ma),
+            priors.autoregressive(ar[..., :1], n),
+            priors.moving_average(ma[..., :1]),
+            priors.moving_average(seasonal_ma[..., :1]),
         )
         return np.concatenate(terms, axis=-1).sum(axis=-1)

@@ -1,40 +1,49 @@
-"""Minima and level sets of many curves at once, from their values on an even grid."""
+"""The minima and level sets of many curves at once, from their values on an even grid.
+
+Between nodes, a curve is taken to be the polynomial through the nine nearest ones. A position
+counts steps from the grid's lower end, and a coordinate is the value of v there.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from shortseries.arrays import Array
+from shortseries.arrays import Array, Indices
 
-Indices = NDArray[np.intp]
-_HALO = 4
-_OFFSETS = np.arange(-_HALO, _HALO + 1)
-_TO_POWERS = np.linalg.inv(np.vander(_OFFSETS.astype(float), increasing=True))
-_PROBE, _TINY = 1e-3, np.finfo(float).tiny
+# The grid has so many nodes beyond each end, so that the ends can be interpolated too.
+_MARGIN = 4
+_OFFSETS = np.arange(-_MARGIN, _MARGIN + 1)
+_VALUES_TO_COEFFICIENTS = np.linalg.inv(np.vander(_OFFSETS.astype(float), increasing=True))
+_DIFFERENCE_STEP = 1e-3
+_BISECTIONS = 26
+_TINY = np.finfo(float).tiny
 
 
 class Grid:
-    """Even nodes from ``low`` to ``high``, with a halo outside so that the ends interpolate."""
+    """Even nodes from ``low`` to ``high`` that are at most ``step`` apart, with a margin."""
 
     def __init__(self, low: float, high: float, step: float) -> None:
+        self.low = low
+        self.high = high
         self.last = max(4, int(np.ceil((high - low) / step)))
-        self.low, self.high, self.step = low, high, (high - low) / self.last
-        self.nodes = low + self.step * np.arange(-_HALO, self.last + _HALO + 1)
+        self.step = (high - low) / self.last
+        self.nodes = low + self.step * np.arange(-_MARGIN, self.last + _MARGIN + 1)
 
-    def inside(self, table: Array) -> Array:
-        return table[_HALO:-_HALO]
+    def inside(self, values: Array) -> Array:
+        """Drop the margins from values at the nodes."""
+        return values[_MARGIN:-_MARGIN]
 
     def at(self, position: Array) -> Array:
-        """The coordinate of a position, which counts steps from ``low``."""
+        """Return the coordinate of each position."""
         return np.where(position >= self.last, self.high, self.low + self.step * position)
 
 
-class Table(NamedTuple):
-    """Curves ``power * log(squares) + shared``. Logs are taken only as needed.
+class Curves(NamedTuple):
+    """A curve ``power * log(squares) + shared`` for each series. Logs are taken only as needed.
 
-    ``squares`` is (nodes, series), since NumPy is much quicker along a long last axis.
+    ``squares`` is (nodes, series), since NumPy is much quicker along a long last axis. ``shared``
+    has one value a node.
     """
 
     squares: Array
@@ -46,27 +55,38 @@ class Table(NamedTuple):
         return self.squares.shape[1]
 
     def values(self) -> Array:
-        """One row a series."""
+        """Return every value, with one row a series."""
         values = np.log(np.maximum(self.squares, _TINY)).T
         values *= self.power
         values += self.shared
         return values
 
     def at(self, rows: Indices, nodes: Indices) -> Array:
+        """Return the value of each series in ``rows`` at its own ``nodes``."""
         squares = self.squares.take(nodes * self.series + rows)
         logs = np.log(np.maximum(squares, _TINY, out=squares), out=squares)
         return logs * self.power + self.shared.take(nodes)
 
     def exponential(self, values: Array) -> Array:
-        """An increasing function, under which the curves are just multiples of ``squares``."""
+        """Apply the increasing function that makes each curve a multiple of ``squares``.
+
+        Values can then be compared without a logarithm for each.
+        """
         return np.exp((values - self.shared[len(self.shared) // 2]) / self.power)
 
 
-def _polynomials(table: Table, rows: Indices, centres: Indices) -> Array:
-    """Coefficients, lowest power first, of the polynomial through the nine nearest nodes."""
-    values = table.at(rows, (centres + _HALO) + _OFFSETS[:, None])
-    coefficients = _TO_POWERS @ (values - values[_HALO])
-    coefficients[0] = values[_HALO]
+class Minima(NamedTuple):
+    """The lowest point of each series' curve."""
+
+    coordinates: Array
+    values: Array
+
+
+def _polynomials(curves: Curves, rows: Indices, centres: Indices) -> Array:
+    """Return the coefficients of the polynomial about each centre, lowest power first."""
+    values = curves.at(rows, (centres + _MARGIN) + _OFFSETS[:, None])
+    coefficients = _VALUES_TO_COEFFICIENTS @ (values - values[_MARGIN])
+    coefficients[0] = values[_MARGIN]
     return coefficients
 
 
@@ -75,6 +95,7 @@ def _derivative(coefficients: Array) -> Array:
 
 
 def _evaluate(coefficients: Array, x: Array) -> Array:
+    """Evaluate polynomials by Horner's rule, in place for speed."""
     total = coefficients[-1].copy()
     for coefficient in coefficients[-2::-1]:
         total *= x
@@ -82,92 +103,116 @@ def _evaluate(coefficients: Array, x: Array) -> Array:
     return total
 
 
-def interpolate(table: Table, grid: Grid, v: Array) -> Array:
-    """Each row's curve at its own coordinates ``v``, (series, points)."""
+def interpolate(curves: Curves, grid: Grid, v: Array) -> Array:
+    """Return each series' curve at its own coordinates ``v``, which are (series, points)."""
     position = ((v - grid.low) / grid.step).clip(0, grid.last).ravel()
     centres = np.rint(position).astype(np.intp)
     rows = np.repeat(np.arange(len(v)), v.shape[1])
-    return _evaluate(_polynomials(table, rows, centres), position - centres).reshape(v.shape)
+    return _evaluate(_polynomials(curves, rows, centres), position - centres).reshape(v.shape)
 
 
-def _polish(
-    table: Table,
+def _refine(
+    curves: Curves,
     grid: Grid,
     rows: Indices,
     centres: Indices,
     remainder: Callable[[Array], Array] | None,
 ) -> tuple[Array, Array]:
-    """Newton's method within one step of each centre. Returns positions and values."""
-    curve = _polynomials(table, rows, centres)
-    slope = _derivative(curve)
-    bend = _derivative(slope)
-    low, high = np.maximum(-1.0, -centres), np.minimum(1.0, grid.last - centres)
+    """Return the position and value of the minimum within a step of each centre, by Newton."""
+    polynomial = _polynomials(curves, rows, centres)
+    first_derivative = _derivative(polynomial)
+    second_derivative = _derivative(first_derivative)
+    low = np.maximum(-1.0, -centres)
+    high = np.minimum(1.0, grid.last - centres)
     x = np.zeros(len(rows))
     for _ in range(8 if remainder else 4):
-        first, second = _evaluate(slope, x), _evaluate(bend, x)
+        slope = _evaluate(first_derivative, x)
+        curvature = _evaluate(second_derivative, x)
         if remainder:
-            probes = (centres + x + _PROBE * np.arange(-1, 2)[:, None]).clip(0, grid.last)
+            probes = centres + x + _DIFFERENCE_STEP * np.arange(-1, 2)[:, None]
+            probes = probes.clip(0, grid.last)
             before, here, after = remainder(grid.at(probes))
-            first += (after - before) / (2 * _PROBE)
-            second += (after - 2 * here + before) / _PROBE**2
+            slope += (after - before) / (2 * _DIFFERENCE_STEP)
+            curvature += (after - 2 * here + before) / _DIFFERENCE_STEP**2
             # Beside an end of the grid the differences are one-sided; only the direction counts.
-            at_end = probes[2] - probes[0] < 1.5 * _PROBE
-            first[at_end] += (after - before)[at_end] / (2 * _PROBE)
-            second[at_end] = 2 * np.abs(first[at_end])
-        newton = -first / np.maximum(second, np.abs(first) + 1e-300)
-        x = np.minimum(np.maximum(x + np.where(np.isnan(newton), 0, newton), low), high)
+            at_end = probes[2] - probes[0] < 1.5 * _DIFFERENCE_STEP
+            slope[at_end] += (after - before)[at_end] / (2 * _DIFFERENCE_STEP)
+            curvature[at_end] = 2 * np.abs(slope[at_end])
+        # The floor on the curvature keeps each step downhill, and no longer than the grid's.
+        step = -slope / np.maximum(curvature, np.abs(slope) + 1e-300)
+        x = np.minimum(np.maximum(x + np.where(np.isnan(step), 0, step), low), high)
     position = centres + x
-    return position, _evaluate(curve, x) + (remainder(grid.at(position)) if remainder else 0)
+    values = _evaluate(polynomial, x)
+    if remainder:
+        values += remainder(grid.at(position))
+    return position, values
 
 
 def minimise(
-    table: Table,
+    curves: Curves,
     grid: Grid,
     remainder: Callable[[Array], Array] | None = None,
     interior: bool = False,
-) -> tuple[Array, Array]:
-    """Each row's lowest minimum, as its coordinate and value. Every competing mode is polished.
+) -> Minima:
+    """Find each curve's lowest minimum, after refining every local one.
 
-    With ``interior``, an end is chosen only if there is no local minimum inside, and then it
-    is the end beside which the curve is lower.
+    Args:
+        remainder: A function of the coordinate that is added to every curve. It is evaluated
+            exactly, so it need not be smooth enough to interpolate.
+        interior: Choose an end only if there is no local minimum inside, and then the end beside
+            which the curve is lower.
     """
-    shared = grid.inside(table.shared)
+    shared = grid.inside(curves.shared)
     if remainder:
         shared = shared + remainder(grid.at(np.arange(grid.last + 1.0)))
-    values = grid.inside(table.squares) * table.exponential(shared)[:, None]
-    # Whether each value is above the one before. A curve that falls to an end rises after it.
-    rising = np.empty((len(values) + 1, table.series), dtype=bool)
+    values = grid.inside(curves.squares) * curves.exponential(shared)[:, None]
+
+    # A local minimum is a node that the curve does not rise to, but rises from.
+    rising = np.empty((len(values) + 1, curves.series), dtype=bool)
     np.greater(values[1:], values[:-1], out=rising[1:-1])
-    rising[0], rising[-1] = (rising[1], rising[-2]) if interior else (False, True)
-    centres, rows = np.divmod(np.flatnonzero(rising[1:] > rising[:-1]), table.series)
+    if interior:
+        rising[0], rising[-1] = rising[1], rising[-2]
+    else:
+        rising[0], rising[-1] = False, True
+    centres, rows = np.divmod(np.flatnonzero(rising[1:] > rising[:-1]), curves.series)
     with np.errstate(invalid="ignore"):
-        positions, heights = _polish(table, grid, rows, centres, remainder)
-    lowest = np.full(table.series, np.inf)
-    np.fmin.at(lowest, rows, heights)
+        positions, local_minima = _refine(curves, grid, rows, centres, remainder)
+
+    lowest = np.full(curves.series, np.inf)
+    np.fmin.at(lowest, rows, local_minima)
     best = np.where(values[1] < values[-2], 0.0, float(grid.last))
-    won = heights == lowest[rows]
-    best[rows[won]] = positions[won]
-    return grid.at(best), lowest
+    is_lowest = local_minima == lowest[rows]
+    best[rows[is_lowest]] = positions[is_lowest]
+    return Minima(grid.at(best), lowest)
 
 
-def level_set(table: Table, grid: Grid, rise: float) -> tuple[Array, Array]:
-    """The first and last coordinate at which each row is within ``rise`` of its minimum."""
-    best, lowest = minimise(table, grid)
-    level, rows = lowest + rise, np.arange(len(lowest))
-    middle = (best - grid.low) / grid.step
-    scale = table.exponential(grid.inside(table.shared))[:, None]
-    under = (grid.inside(table.squares) * scale <= table.exponential(level)).T
-    some = under.any(axis=1)
-    first = np.minimum(np.where(some, under.argmax(axis=1), np.inf), middle)
-    last = np.maximum(np.where(some, grid.last - under[:, ::-1].argmax(axis=1), -np.inf), middle)
-    inner = np.concatenate([first, last])
-    outer = np.concatenate([np.ceil(first) - 1, np.floor(last) + 1]).clip(0, grid.last)
-    curve = _polynomials(table, np.tile(rows, 2), outer.astype(np.intp))
-    curve[0] -= np.tile(level, 2)
-    inside, outside = inner - outer, np.zeros(len(outer))
-    for _ in range(26):
-        x = (inside + outside) / 2
-        above = _evaluate(curve, x) > 0
-        inside, outside = np.where(above, inside, x), np.where(above, x, outside)
-    low, high = np.split(grid.at(outer + np.where(curve[0] > 0, inside, 0)), 2)
+def level_set(curves: Curves, grid: Grid, rise: float) -> tuple[Array, Array]:
+    """Find the first and last coordinate at which each curve is within ``rise`` of its minimum."""
+    minima = minimise(curves, grid)
+    level = minima.values + rise
+    scale = curves.exponential(grid.inside(curves.shared))[:, None]
+    is_below = (grid.inside(curves.squares) * scale <= curves.exponential(level)).T
+
+    # The outermost positions known to be in the set are nodes, or else the minimum itself.
+    at_minimum = (minima.coordinates - grid.low) / grid.step
+    has_node = is_below.any(axis=1)
+    first_node = np.where(has_node, is_below.argmax(axis=1), np.inf)
+    last_node = np.where(has_node, grid.last - is_below[:, ::-1].argmax(axis=1), -np.inf)
+    first = np.minimum(first_node, at_minimum)
+    last = np.maximum(last_node, at_minimum)
+
+    # Both ends are found together, by bisection between those positions and the next nodes out.
+    outer_nodes = np.concatenate([np.ceil(first) - 1, np.floor(last) + 1]).clip(0, grid.last)
+    rows = np.tile(np.arange(len(level)), 2)
+    excess = _polynomials(curves, rows, outer_nodes.astype(np.intp))
+    excess[0] -= np.tile(level, 2)
+    inside = np.concatenate([first, last]) - outer_nodes
+    outside = np.zeros(len(outer_nodes))
+    for _ in range(_BISECTIONS):
+        middle = (inside + outside) / 2
+        is_above = _evaluate(excess, middle) > 0
+        inside = np.where(is_above, inside, middle)
+        outside = np.where(is_above, middle, outside)
+    # Where the outer node is itself in the set, the set runs to the end of the grid.
+    low, high = np.split(grid.at(outer_nodes + np.where(excess[0] > 0, inside, 0)), 2)
     return low, high

@@ -1,48 +1,68 @@
-"""The GLS sum of squares of many series as a function of one error parameter."""
+"""The GLS fit of many series, as a function of their one error parameter."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from shortseries.arrays import Array
-from shortseries.models.first_order import Structure
-from shortseries.models.first_order.grid import Table
+from shortseries.models.first_order.grid import Curves
+from shortseries.models.first_order.structure import Structure, Sums
 from shortseries.models.gls.criteria import Criterion
 from shortseries.models.gls.design import Design
-from shortseries.models.gls.solution import Given
+from shortseries.models.gls.solution import GLSEstimates
 
 _WEIGHTS_AT_ONCE = 2_000_000
 
 
-class Sums(NamedTuple):
-    """Products of the OLS residuals: with themselves (R, F), and with the regressors (k, R, F)."""
+class _NodeTerms(NamedTuple):
+    """What all series share at some nodes.
 
-    yy: Array
-    xy: Array
+    Attributes:
+        weights: The weights of the structure's products.
+        whitening: The inverse Cholesky factor of X′Ω⁻¹X, as (k, k, nodes, 1).
+        shared: The criterion without its term in log S.
+    """
 
-
-class _Nodes(NamedTuple):
     weights: Array
     whitening: Array
     shared: Array
 
 
+class Correction(NamedTuple):
+    """The GLS fit of each series at its own θ.
+
+    Attributes:
+        shift: The GLS less the OLS coefficients.
+        squares: The sum of squares S.
+        variances: The diagonal of (X′Ω⁻¹X)⁻¹.
+    """
+
+    shift: Array
+    squares: Array
+    variances: Array
+
+
 class Profile:
-    """One covariance structure with one design. What series share is computed once."""
+    """One covariance structure with one design. What the series share is computed once."""
 
     def __init__(self, structure: Structure, design: Design) -> None:
-        self.structure, self.design = structure, design
-        self._x = structure.transform(np.ascontiguousarray(design.basis.T)) if design.k else None
+        self.structure = structure
+        self.design = design
+        self._x: Array | None = None
         self._xx: Array = np.empty((0, structure.size))
-        if self._x is not None:
+        if design.k:
+            self._x = structure.transform(np.ascontiguousarray(design.basis.T))
             self._xx = structure.products(self._x[:, None], self._x).reshape(design.k**2, -1)
-        self._quick = structure.quick_sums(design.basis)
-        self._kept: dict[tuple[bytes, Criterion], _Nodes] = {}
+        self._shortcut = structure.shortcut(design.basis)
+        self._cache: dict[tuple[bytes, Criterion], _NodeTerms] = {}
 
     def sums(self, residuals: Array) -> Sums:
-        if self._quick and (found := self._quick.sums(residuals)):
-            return Sums(*found)
+        """Reduce each series' OLS residuals to the products from which any GLS fit follows."""
+        sums = self._shortcut(residuals) if self._shortcut else None
+        if sums is not None:
+            return sums
         y = self.structure.transform(residuals)
         yy = self.structure.products(y, y)
         if self._x is None:
@@ -50,29 +70,35 @@ class Profile:
         return Sums(yy, self.structure.products(self._x[:, None], y))
 
     def _gram(self, weights: Array) -> Array:
+        """Return X′Ω⁻¹X of the basis, for each row of weights."""
         return (weights @ self._xx.T).reshape(len(weights), self.design.k, self.design.k)
 
-    def _nodes_at(self, v: Array, criterion: Criterion) -> _Nodes:
-        weights, omega, j = self.structure.terms(v, bool(criterion.j))
-        root = np.linalg.cholesky(self._gram(weights))
-        xi = 2 * np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1)
+    def _terms_at(self, v: Array, criterion: Criterion) -> _NodeTerms:
+        omega = self.structure.terms(v, information=bool(criterion.log_information))
+        root = np.linalg.cholesky(self._gram(omega.weights))
+        log_det_gram = 2 * np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1)
+        log_det_gram += self.design.log_determinant
         whitening = np.ascontiguousarray(np.linalg.inv(root).transpose(1, 2, 0))[..., None]
-        return _Nodes(weights, whitening, criterion(0, omega, xi + self.design.log_determinant, j))
+        shared = criterion.value(0, omega.log_det, log_det_gram, omega.log_information)
+        return _NodeTerms(omega.weights, whitening, shared)
 
-    def _nodes(self, v: Array, criterion: Criterion) -> Iterator[_Nodes]:
-        pieces = -(-len(v) * self.structure.size // _WEIGHTS_AT_ONCE)
-        if pieces > 1:
-            parts = np.array_split(v, min(pieces, len(v)))
-            yield from (self._nodes_at(part, criterion) for part in parts)
+    def _terms(self, v: Array, criterion: Criterion) -> Iterator[_NodeTerms]:
+        """Yield the terms at the nodes ``v``: cached if they are small, and otherwise in parts."""
+        parts = math.ceil(len(v) * self.structure.size / _WEIGHTS_AT_ONCE)
+        if parts > 1:
+            for part in np.array_split(v, min(parts, len(v))):
+                yield self._terms_at(part, criterion)
             return
-        if (key := (v.tobytes(), criterion)) not in self._kept:
-            self._kept[key] = self._nodes_at(v, criterion)
-        yield self._kept[key]
+        key = (v.tobytes(), criterion)
+        if key not in self._cache:
+            self._cache[key] = self._terms_at(v, criterion)
+        yield self._cache[key]
 
-    def table(self, sums: Sums, v: Array, criterion: Criterion) -> Table:
-        """The analytic part of the criterion."""
-        parts, shares = [], []
-        for weights, whitening, shared in self._nodes(v, criterion):
+    def curves(self, sums: Sums, v: Array, criterion: Criterion) -> Curves:
+        """Return each series' criterion at the nodes ``v``, all but its ``remainder``."""
+        all_squares, all_shared = [], []
+        for weights, whitening, shared in self._terms(v, criterion):
+            # S = y′Ω⁻¹y - |whitening @ X′Ω⁻¹y|², one row of the triangular factor at a time.
             squares = weights @ sums.yy.T
             cross = weights @ sums.xy.mT
             for row in range(self.design.k):
@@ -80,56 +106,70 @@ class Profile:
                 for column in range(1, row + 1):
                     explained += cross[column] * whitening[row, column]
                 squares -= np.square(explained, out=explained)
-            parts.append(squares)
-            shares.append(shared)
-        return Table(
-            parts[0] if len(parts) == 1 else np.vstack(parts),
-            criterion.log_s,
-            np.concatenate(shares),
-        )
+            all_squares.append(squares)
+            all_shared.append(shared)
+        squares = all_squares[0] if len(all_squares) == 1 else np.vstack(all_squares)
+        return Curves(squares, criterion.log_squares, np.concatenate(all_shared))
 
-    def reweighted(self, table: Table, v: Array, criterion: Criterion) -> Table:
-        """Another criterion's table at the same nodes, from the same sums of squares."""
-        shares = [nodes.shared for nodes in self._nodes(v, criterion)]
-        return Table(table.squares, criterion.log_s, np.concatenate(shares))
+    def reweighted(self, curves: Curves, v: Array, criterion: Criterion) -> Curves:
+        """Return another criterion's curves at the same nodes, from the same sums of squares."""
+        shared = [terms.shared for terms in self._terms(v, criterion)]
+        return Curves(curves.squares, criterion.log_squares, np.concatenate(shared))
 
     def remainder(self, theta: Array, criterion: Criterion) -> Array:
-        """The rest of a message length, which is the same for every series."""
-        if not criterion.j:
+        """Return the part of a criterion that ``curves`` leaves out, which all series share.
+
+        It comes from the structure's scale and Jacobian, and is 0 for a likelihood.
+        """
+        if not criterion.log_information:
             return np.zeros_like(theta)
-        scale = self.structure.log_scale(theta)
+        log_scale = self.structure.log_scale(theta)
+        return criterion.value(
+            log_squares=-log_scale,
+            log_det_omega=self.design.n * log_scale,
+            log_det_gram=-self.design.k * log_scale,
+            log_information=self.structure.log_jacobian(theta),
+        )
+
+    def _gls_at(self, sums: Sums, theta: Array) -> GLSEstimates:
+        count, nodes = theta.shape
         n, k = self.design.n, self.design.k
-        return criterion(-scale, n * scale, -k * scale, self.structure.log_slope(theta))
+        omega = self.structure.terms(self.structure.coordinate(theta.ravel()), information=False)
+        log_scale = self.structure.log_scale(theta)
+        gram = self._gram(omega.weights).reshape(count, nodes, k, k)
+        inverse = np.linalg.inv(gram)
 
-    def _given(self, sums: Sums, theta: Array) -> Given:
-        (count, nodes), n, k = theta.shape, self.design.n, self.design.k
-        weights, omega, _ = self.structure.terms(self.structure.coordinate(theta.ravel()), False)
-        gram = self._gram(weights).reshape(count, nodes, k, k)
-        inverse, log_scale = np.linalg.inv(gram), self.structure.log_scale(theta)
         columns = np.concatenate([sums.xy, sums.yy[None]]).transpose(1, 2, 0)
-        products = weights.reshape(count, nodes, -1) @ columns
-        shift = np.einsum("rqij,rqj->rqi", inverse, products[..., :k])
-        squares = (products[..., k] - np.vecdot(shift, products[..., :k])) / np.exp(log_scale)
-        back = self.design.inverse
-        factor = back @ inverse @ back.T * np.exp(log_scale)[..., None, None]
-        logs = omega.reshape(theta.shape) + np.linalg.slogdet(gram)[1] + (n - k) * log_scale
-        return Given(shift @ back.T, factor, squares, logs)
+        products = omega.weights.reshape(count, nodes, -1) @ columns
+        xy, yy = products[..., :k], products[..., k]
+        shift = np.einsum("rqij,rqj->rqi", inverse, xy)
 
-    def given(self, sums: Sums, theta: Array) -> Given:
-        """At values of θ, (series, nodes). Its β is the GLS less the OLS estimate."""
-        pieces = min(theta.shape[1], -(-theta.size * self.structure.size // _WEIGHTS_AT_ONCE))
-        found = [self._given(sums, part) for part in np.array_split(theta, pieces, axis=1)]
-        return Given(*(np.concatenate(parts, axis=1) for parts in zip(*found, strict=True)))
+        to_beta = self.design.inverse
+        log_dets = omega.log_det.reshape(theta.shape) + np.linalg.slogdet(gram).logabsdet
+        return GLSEstimates(
+            beta=shift @ to_beta.T,
+            inverse_gram=to_beta @ inverse @ to_beta.T * np.exp(log_scale)[..., None, None],
+            squares=(yy - np.vecdot(shift, xy)) / np.exp(log_scale),
+            log_determinants=log_dets + (n - k) * log_scale,
+        )
 
-    def solve(self, sums: Sums, theta: Array) -> tuple[Array, Array, Array]:
-        """At each series' own θ: GLS less OLS coefficients, S, and the diagonal of (X′Ω⁻¹X)⁻¹."""
+    def gls_at(self, sums: Sums, theta: Array) -> GLSEstimates:
+        """Fit the OLS residuals by GLS at ``theta``, which is (series, nodes)."""
+        parts = min(theta.shape[1], math.ceil(theta.size * self.structure.size / _WEIGHTS_AT_ONCE))
+        found = [self._gls_at(sums, part) for part in np.array_split(theta, parts, axis=1)]
+        return GLSEstimates(*(np.concatenate(field, axis=1) for field in zip(*found, strict=True)))
+
+    def correction(self, sums: Sums, theta: Array) -> Correction:
+        """Fit each series by GLS at its own θ. This is quicker than ``gls_at`` with one node."""
         weights = self.structure.weights(self.structure.coordinate(theta))
         scale = np.exp(self.structure.log_scale(theta))
-        cross = np.vecdot(sums.xy, weights).T
+        xy = np.vecdot(sums.xy, weights).T
         gram = self._gram(weights)
         inverse = 1 / gram if self.design.k < 2 else np.linalg.inv(gram)
-        shift = np.vecdot(inverse, cross[:, None])
-        squares = (np.vecdot(sums.yy, weights) - np.vecdot(shift, cross)) / scale
-        back = self.design.inverse
-        variances = np.einsum("ij,rjk,ik->ri", back, inverse, back) * scale[:, None]
-        return shift @ back.T, squares, variances
+        shift = np.vecdot(inverse, xy[:, None])
+        to_beta = self.design.inverse
+        return Correction(
+            shift=shift @ to_beta.T,
+            squares=(np.vecdot(sums.yy, weights) - np.vecdot(shift, xy)) / scale,
+            variances=np.einsum("ij,rjk,ik->ri", to_beta, inverse, to_beta) * scale[:, None],
+        )

@@ -1,1 +1,1 @@
-"""Regression with errors of covariance σ²Ω(θ)."""
+"""Searches and integrals over the error parameters, which work for any model of the errors."""

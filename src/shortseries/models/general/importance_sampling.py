@@ -1,8 +1,8 @@
 """Importance sampling over three or four error parameters, from a proposal that adapts.
 
-The proposal is a mixture of normals in the angles, refitted to each round's weighted draws, with
-a uniform part that bounds the weights. Early rounds flatten the weights, so that one narrow mode
-cannot capture it.
+The proposal is a mixture of normals in the angles of ``integration``. It is fitted again to each
+round's weighted draws, and has a uniform part that bounds the weights. Early rounds temper the
+density, so that one narrow mode cannot capture the proposal.
 """
 
 from typing import NamedTuple
@@ -14,92 +14,118 @@ from shortseries.arrays import Array
 from shortseries.models.general.integration import Integral, from_angles
 from shortseries.models.general.minimisation import Objective
 
-_COMPONENTS, _UNIFORM_SHARE, _WIDENING = 12, 0.1, 1.3
-_ROUND, _MOST_ROUNDS, _FINAL, _MOST_FINAL = 3000, 20, 20_000, 100_000
-# Effective draws: enough to refit the proposal, and enough for the result.
-_TO_ADAPT, _WANTED = 300, 5000
+_COMPONENTS = 12
+_UNIFORM_SHARE = 0.1
+_VARIANCE_INFLATION = 1.3
+_EM_STEPS = 6
+_DRAWS_IN_ROUND = 3000
+_MOST_ROUNDS = 20
+_DRAWS_IN_FINAL_ROUND = 20_000
+_MOST_FINAL_ROUNDS = 5
+_EFFECTIVE_DRAWS_TO_ADAPT = 300
+_EFFECTIVE_DRAWS_WANTED = 5000
+
+
+class _Draws(NamedTuple):
+    """Angles, with the log density of the proposal that gave them."""
+
+    angles: Array
+    log_densities: Array
 
 
 class _Proposal(NamedTuple):
+    """A mixture of normals, with the Cholesky ``roots`` of their covariances."""
+
     shares: Array
     means: Array
     roots: Array
 
     def densities(self, angles: Array) -> Array:
-        """Each normal's, times its share: (components, draws)."""
-        white = np.linalg.inv(self.roots) @ (angles.T - self.means[..., None])
-        sizes = np.linalg.det(self.roots) * (2 * np.pi) ** (angles.shape[1] / 2)
-        return (self.shares / sizes)[:, None] * np.exp(-np.square(white, out=white).sum(axis=1) / 2)
+        """Return each normal's density times its share, as (components, draws)."""
+        z = np.linalg.inv(self.roots) @ (angles.T - self.means[..., None])
+        constants = np.linalg.det(self.roots) * (2 * np.pi) ** (angles.shape[1] / 2)
+        return (self.shares / constants)[:, None] * np.exp(-np.square(z, out=z).sum(axis=1) / 2)
 
-    def draw(self, rng: Generator, count: int) -> tuple[Array, Array]:
-        """Those draws that fall in the box, with their log densities."""
-        size, uniform = self.means.shape[1], round(_UNIFORM_SHARE * count)
-        own = rng.choice(len(self.shares), count - uniform, p=self.shares)
-        normal = self.means[own] + np.vecdot(
-            self.roots[own], rng.standard_normal((len(own), 1, size))
-        )
-        angles = np.vstack(
-            [normal[((normal > 0) & (normal < 1)).all(axis=1)], rng.random((uniform, size))]
-        )
-        return angles, np.log(
-            _UNIFORM_SHARE + (1 - _UNIFORM_SHARE) * self.densities(angles).sum(axis=0)
-        )
+    def draw(self, rng: Generator, count: int) -> _Draws:
+        """Draw ``count`` angles, and keep those that fall in the box."""
+        size = self.means.shape[1]
+        uniform_count = round(_UNIFORM_SHARE * count)
+        component = rng.choice(len(self.shares), count - uniform_count, p=self.shares)
+        z = rng.standard_normal((len(component), 1, size))
+        normal = self.means[component] + np.vecdot(self.roots[component], z)
+        in_box = ((normal > 0) & (normal < 1)).all(axis=1)
+        angles = np.vstack([normal[in_box], rng.random((uniform_count, size))])
+        densities = _UNIFORM_SHARE + (1 - _UNIFORM_SHARE) * self.densities(angles).sum(axis=0)
+        return _Draws(angles, np.log(densities))
 
 
-def effective_draws(mass: Array) -> float:
+def _effective_draws(mass: Array) -> float:
+    """Return Kish's effective sample size."""
     return float(mass.sum() ** 2 / (mass @ mass))
 
 
-def _fitted(angles: Array, mass: Array, rng: Generator) -> _Proposal:
-    """A few steps of EM, from components at draws that are picked by their mass."""
+def _fit_proposal(angles: Array, mass: Array, rng: Generator) -> _Proposal:
+    """Resample the angles by their mass, and fit a mixture to them by a few steps of EM."""
     size = angles.shape[1]
-    angles = angles[rng.choice(len(angles), _ROUND // 2, p=mass / mass.sum())]
-    whole = np.cov(angles.T) + 1e-12 * np.eye(size)
-    roots = np.tile(np.linalg.cholesky(whole / 2), (_COMPONENTS, 1, 1))
+    angles = angles[rng.choice(len(angles), _DRAWS_IN_ROUND // 2, p=mass / mass.sum())]
+    overall = np.cov(angles.T) + 1e-12 * np.eye(size)
+    roots = np.tile(np.linalg.cholesky(overall / 2), (_COMPONENTS, 1, 1))
     proposal = _Proposal(np.full(_COMPONENTS, 1 / _COMPONENTS), angles[:_COMPONENTS], roots)
-    for _ in range(6):
-        belonging = proposal.densities(angles) + 1e-300
-        belonging /= belonging.sum(axis=0)
-        counts = belonging.sum(axis=1)
-        means = belonging @ angles / counts[:, None]
+    for _ in range(_EM_STEPS):
+        responsibilities = proposal.densities(angles) + 1e-300
+        responsibilities /= responsibilities.sum(axis=0)
+        counts = responsibilities.sum(axis=1)
+        means = responsibilities @ angles / counts[:, None]
         deviations = angles - means[:, None]
-        scatter = (deviations * belonging[..., None]).swapaxes(1, 2) @ deviations
-        covariances = (scatter + whole) / (counts[:, None, None] + 1)
+        scatter = (deviations * responsibilities[..., None]).swapaxes(1, 2) @ deviations
+        # One observation's worth of the overall covariance keeps a component from collapsing.
+        covariances = (scatter + overall) / (counts[:, None, None] + 1)
         proposal = _Proposal(counts / counts.sum(), means, np.linalg.cholesky(covariances))
-    return proposal._replace(roots=np.sqrt(_WIDENING) * proposal.roots)
+    return proposal._replace(roots=np.sqrt(_VARIANCE_INFLATION) * proposal.roots)
 
 
-def _weighed(objective: Objective, angles: Array, log_densities: Array) -> Integral:
-    points, log_volumes = from_angles(angles)
-    return Integral(points, log_volumes - log_densities, objective(points), True)
+def _weighted(objective: Objective, draws: _Draws) -> Integral:
+    points, log_jacobian = from_angles(draws.angles)
+    return Integral(points, log_jacobian - draws.log_densities, objective(points), sampled=True)
 
 
-def _flattened(integral: Integral) -> tuple[Array, bool]:
-    """The mass at the highest power of the density that leaves enough draws, and if that is 1."""
+def _tempered(integral: Integral) -> tuple[Array, float]:
+    """Return the mass at the highest power of the density that leaves enough draws, and it."""
     for power in 0.7 ** np.arange(60):
-        mass = integral._replace(heights=power * integral.heights).mass
-        if effective_draws(mass) >= _TO_ADAPT:
+        mass = integral._replace(values=power * integral.values).mass
+        if _effective_draws(mass) >= _EFFECTIVE_DRAWS_TO_ADAPT:
             break
-    return mass, power == 1
+    return mass, power
 
 
-def sample(objective: Objective, size: int, seed: int) -> Integral:
-    """For the density exp(-objective)."""
-    rng = np.random.default_rng(seed)
-    angles: Array = rng.random((2 * _ROUND, size))
-    log_densities: Array = np.zeros(len(angles))
-    arrivals = 0
+def _adapted_proposal(objective: Objective, size: int, rng: Generator) -> _Proposal:
+    """Adapt a proposal until it has twice been fitted to the density without tempering."""
+    draws = _Draws(rng.random((2 * _DRAWS_IN_ROUND, size)), np.zeros(2 * _DRAWS_IN_ROUND))
+    untempered_rounds = 0
     for _ in range(_MOST_ROUNDS):
-        mass, arrived = _flattened(_weighed(objective, angles, log_densities))
-        proposal, arrivals = _fitted(angles, mass, rng), arrivals + arrived
-        if arrivals == 2:
+        mass, power = _tempered(_weighted(objective, draws))
+        proposal = _fit_proposal(draws.angles, mass, rng)
+        if power == 1:
+            untempered_rounds += 1
+        if untempered_rounds == 2:
             break
-        angles, log_densities = proposal.draw(rng, _ROUND)
-    parts: list[Integral] = []
-    while len(parts) * _FINAL < _MOST_FINAL:
-        parts.append(_weighed(objective, *proposal.draw(rng, _FINAL)))
-        points, log_weights, heights, _ = zip(*parts, strict=True)
-        integral = Integral(np.vstack(points), np.hstack(log_weights), np.hstack(heights), True)
-        if effective_draws(integral.mass) >= _WANTED:
+        draws = proposal.draw(rng, _DRAWS_IN_ROUND)
+    return proposal
+
+
+def importance_sample(objective: Objective, size: int, seed: int) -> Integral:
+    """Integrate exp(-objective) over a box of ``size`` parameters."""
+    rng = np.random.default_rng(seed)
+    proposal = _adapted_proposal(objective, size, rng)
+    rounds = []
+    for _ in range(_MOST_FINAL_ROUNDS):
+        rounds.append(_weighted(objective, proposal.draw(rng, _DRAWS_IN_FINAL_ROUND)))
+        integral = Integral(
+            points=np.vstack([part.points for part in rounds]),
+            log_weights=np.hstack([part.log_weights for part in rounds]),
+            values=np.hstack([part.values for part in rounds]),
+            sampled=True,
+        )
+        if _effective_draws(integral.mass) >= _EFFECTIVE_DRAWS_WANTED:
             break
     return integral

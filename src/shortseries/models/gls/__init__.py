@@ -1,1 +1,1 @@
-"""Generalised least squares profiled over the error parameters, for regressions and panels."""
+"""What every fit by generalised least squares shares, whatever the model of its errors."""

@@ -1,70 +1,84 @@
-"""Sort a batch into series that share their gaps, and set aside those that cannot be fitted."""
+"""Group a batch by its patterns of missing values, and set aside series that cannot be fitted."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from shortseries.arrays import Array
-from shortseries.data.conversion import ROUNDING
+from shortseries.arrays import ROUNDING, Array, Indices, Mask, StatusCodes
 from shortseries.exceptions import DegenerateError, InputError
 from shortseries.models.gls.design import Design
 from shortseries.models.gls.solution import Solution
 from shortseries.status import Status
 
-Mask = NDArray[np.bool_]
-_SUSPECT, _SMALLEST, _LARGEST = 1e-9, 1e-140, 1e150
+# A series whose residuals are below this share of its sum of squares may be fitted perfectly.
+_NEARLY_PERFECT = 1e-9
+_SMALLEST_VALUE = 1e-140
+_LARGEST_VALUE = 1e150
 
 
-class Piece(NamedTuple):
-    """Some ``rows`` of a batch, which were fitted at the times ``seen``."""
+class Group(NamedTuple):
+    """The ``rows`` of a batch that were ``observed`` at the same times, and their solution."""
 
-    rows: NDArray[np.intp]
-    seen: Mask
+    rows: Indices
+    observed: Mask
     solution: Solution
 
 
-class Noise(NamedTuple):
-    """The size of the rounding errors that each series, and each regressor, has brought along."""
+class BatchSolution(NamedTuple):
+    """The groups that were fitted, and the status of every series, whether fitted or not."""
+
+    groups: list[Group]
+    codes: StatusCodes
+
+
+class Rounding(NamedTuple):
+    """The size of the rounding errors in each series, and in each regressor."""
 
     y: Array
     x: Array
 
 
-def _patterns(y: Array, sizes: Array) -> Iterator[tuple[NDArray[np.intp], Mask]]:
-    whole = np.isfinite(sizes)
-    if whole.any():
-        yield np.flatnonzero(whole), np.ones(y.shape[1], dtype=bool)
-    groups: dict[bytes, list[int]] = {}
-    for row in np.flatnonzero(~whole):
+def spacing_of(observed: Mask) -> Array:
+    """Return each observation's distance from the one before, which is infinite for the first."""
+    return np.diff(np.flatnonzero(observed), prepend=-np.inf)
+
+
+def _patterns(y: Array, squares: Array) -> Iterator[tuple[Indices, Mask]]:
+    """Yield the rows that have each pattern of gaps. Rows with infinite values are left out."""
+    complete = np.isfinite(squares)
+    if complete.any():
+        yield np.flatnonzero(complete), np.ones(y.shape[1], dtype=bool)
+    rows_by_pattern: dict[bytes, list[int]] = {}
+    for row in np.flatnonzero(~complete):
         if not np.isinf(y[row]).any() and np.isnan(y[row]).any():
-            groups.setdefault(np.isfinite(y[row]).tobytes(), []).append(int(row))
-    for pattern, rows in groups.items():
+            rows_by_pattern.setdefault(np.isfinite(y[row]).tobytes(), []).append(int(row))
+    for pattern, rows in rows_by_pattern.items():
         yield np.array(rows), np.frombuffer(pattern, dtype=bool)
 
 
-def _is_perfect_fit(design: Design, y: Array, sizes: Array) -> Mask:
+def _is_perfect_fit(design: Design, y: Array, squares: Array) -> Mask:
+    """Find the series that leave no residuals. ``squares`` is each one's sum of squares."""
     if design.k == 0:
         # Without regressors only a constant series is left without noise.
-        flat = y[:, 0] == y[:, -1]
-        flat[flat] = np.ptp(y[flat], axis=1) == 0
-        return flat
+        constant = y[:, 0] == y[:, -1]
+        constant[constant] = np.ptp(y[constant], axis=1) == 0
+        return constant
     projection = y @ design.basis
-    # This difference is only good enough to clear the series that are far from a perfect fit.
-    perfect = sizes - np.vecdot(projection, projection) <= _SUSPECT * sizes
-    residuals = design.least_squares(y[perfect])[1]
-    perfect[perfect] = np.vecdot(residuals, residuals) <= (4 * ROUNDING) ** 2 * sizes[perfect]
+    # This quick difference loses digits, so it only clears the series that are far from perfect.
+    perfect = squares - np.vecdot(projection, projection) <= _NEARLY_PERFECT * squares
+    _, residuals = design.least_squares(y[perfect])
+    perfect[perfect] = np.vecdot(residuals, residuals) <= (4 * ROUNDING) ** 2 * squares[perfect]
     return perfect
 
 
-def _is_only_noise(design: Design, y: Array, noise: Array) -> Mask:
-    residuals = design.least_squares(y)[1]
-    return np.asarray(np.vecdot(residuals, residuals) <= design.n * noise**2)
+def _is_only_rounding(design: Design, y: Array, rounding: Array) -> Mask:
+    _, residuals = design.least_squares(y)
+    return np.asarray(np.vecdot(residuals, residuals) <= design.n * rounding**2)
 
 
-def _checked_codes(solution: Solution, single: bool) -> NDArray[np.int8]:
-    """No estimate that has overflowed or lost all its digits is called ``ok``."""
+def _checked_codes(solution: Solution, single: bool) -> StatusCodes:
+    """Mark as degenerate any estimate that has overflowed or lost all its digits."""
     sound = np.isfinite(solution.sigma2) & (solution.sigma2 > np.finfo(float).tiny)
     if sound.all():
         return solution.codes
@@ -73,67 +87,83 @@ def _checked_codes(solution: Solution, single: bool) -> NDArray[np.int8]:
     return np.where(sound, solution.codes, Status.DEGENERATE.code).astype(np.int8)
 
 
+def _refuse_extreme_scale(y: Array) -> None:
+    largest = np.nanmax(np.abs(y), initial=0)
+    if largest > _LARGEST_VALUE:
+        raise InputError("the values are too large to square; rescale them")
+    if 0 < largest < _SMALLEST_VALUE:
+        raise InputError("the values are too small to square; rescale them")
+
+
 @np.errstate(all="ignore")
 def solve_batch(
     y: Array,
     x: Array,
     names: list[str],
-    fewest: int,
     solve: Callable[[Array, Design, Mask], Solution],
+    *,
+    fewest: int,
     single: bool,
-    noise: Noise | None = None,
-    reduce: Callable[[Mask, Array], Array] | None = None,
-) -> tuple[list[Piece], NDArray[np.int8]]:
-    """Solutions with their rows, and every row's status.
+    rounding: Rounding | None = None,
+    transform: Callable[[Mask, Array], Array] | None = None,
+) -> BatchSolution:
+    """Call ``solve`` on each group of series that share their gaps.
 
-    A fault that the whole batch shares is an error. Any other gives its series a status.
-    ``reduce`` turns the columns at the times seen into the fewer values that are fitted.
+    A fault that the whole batch shares is an error. Any other fault gives its series a status,
+    unless the batch stands for a ``single`` series.
+
+    Args:
+        y: The series, as (series, times), with NaN at the gaps.
+        x: The regressors, as (times, k), which are called ``names`` in messages.
+        fewest: The number of observations that a series needs.
+        rounding: Errors that the data has brought along, as differences do from their levels.
+        transform: Turns columns at the observed times into the fewer values that are fitted.
     """
+    if single:
+        _refuse_extreme_scale(y)
     codes = np.full(len(y), Status.INVALID_DATA.code, dtype=np.int8)
-    pieces = []
-    sizes = np.vecdot(y, y)
-    if single and np.nanmax(np.abs(y), initial=0) > _LARGEST:
-        raise InputError("the values are too large to square; rescale them")
-    if single and 0 < np.nanmax(np.abs(y), initial=0) < _SMALLEST:
-        raise InputError("the values are too small to square; rescale them")
-    known = ~np.isnan(x).any(axis=1)
-    for rows, observed in _patterns(y, sizes):
-        complete, seen = observed.all(), observed & known
+    groups = []
+    squares = np.vecdot(y, y)
+    has_regressors = ~np.isnan(x).any(axis=1)
+
+    def solve_group(rows: Indices, observed: Mask) -> None:
+        is_everything = len(rows) == len(y) and observed.all()
+        values = y if is_everything else y[np.ix_(rows, observed)]
+        regressors = x[observed]
+        if transform:
+            values = np.ascontiguousarray(transform(observed, values.T).T)
+            regressors = transform(observed, regressors)
+        n = len(regressors)
+        if n < fewest:
+            raise InputError(f"this fit needs at least {fewest} observations, but has {n}")
+        design = Design(regressors, names, rounding.x if rounding else 0.0)
+
+        own_squares = squares[rows] if n == len(observed) else np.vecdot(values, values)
+        perfect = _is_perfect_fit(design, values, own_squares)
+        if rounding:
+            perfect |= _is_only_rounding(design, values, rounding.y[rows])
+        if perfect.any():
+            if single:
+                is_constant = np.ptp(values) == 0 or not design.k
+                cause = "constant" if is_constant else "fitted perfectly by the regressors"
+                raise InputError(f"the series is {cause}, so no noise is left to model")
+            codes[rows[perfect]] = Status.DEGENERATE.code
+            rows, values = rows[~perfect], values[~perfect]
+
+        if len(rows):
+            solution = solve(values, design, observed)
+            groups.append(Group(rows, observed, solution))
+            codes[rows] = _checked_codes(solution, single)
+
+    for rows, has_value in _patterns(y, squares):
         try:
-            values = y if len(rows) == len(y) and seen.all() else y[np.ix_(rows, seen)]
-            regressors = x[seen]
-            if reduce:
-                values, regressors = (
-                    np.ascontiguousarray(reduce(seen, values.T).T),
-                    reduce(seen, regressors),
-                )
-            if (n := len(regressors)) < fewest:
-                raise InputError(f"this fit needs at least {fewest} observations, but has {n}")
-            design = Design(regressors, names, noise.x if noise else 0.0)
-            size = sizes[rows] if n == len(seen) else np.vecdot(values, values)
-            perfect = _is_perfect_fit(design, values, size)
-            if noise:
-                perfect |= _is_only_noise(design, values, noise.y[rows])
-            if perfect.any():
-                if single:
-                    flat = np.ptp(values) == 0 or not design.k
-                    cause = "constant" if flat else "fitted perfectly by the regressors"
-                    raise InputError(f"the series is {cause}, so no noise is left to model")
-                codes[rows[perfect]] = Status.DEGENERATE.code
-                rows, values = rows[~perfect], values[~perfect]
-            if len(rows):
-                pieces.append(Piece(rows, seen, solve(values, design, seen)))
-                codes[rows] = _checked_codes(pieces[-1].solution, single)
+            solve_group(rows, has_value & has_regressors)
         except DegenerateError:
             if single:
                 raise
             codes[rows] = Status.DEGENERATE.code
         except InputError:
-            if single or complete:
+            # What fails on complete series is a fault of the model, and not of their gaps.
+            if single or has_value.all():
                 raise
-    return pieces, codes
-
-
-def spacing_of(seen: Mask) -> Array:
-    """Steps since the previous observation; infinite for the first."""
-    return np.diff(np.flatnonzero(seen), prepend=-np.inf)
+    return BatchSolution(groups, codes)

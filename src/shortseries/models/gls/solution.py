@@ -1,108 +1,127 @@
-"""What a solver gives for some series that share a design, one row a series."""
+"""What a solver provides for series that share their regressors and gaps.
+
+Every array has one row a series. There are k coefficients β and p error parameters θ.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from shortseries.arrays import Array
+from shortseries.arrays import Array, Mask, StatusCodes
+from shortseries.status import Status
+
+
+def boundary_codes(on_boundary: Mask, converged: Mask | bool = True) -> StatusCodes:
+    """Return the status of each series that has an estimate."""
+    codes = np.where(on_boundary, Status.BOUNDARY.code, Status.OK.code)
+    return np.where(converged, codes, Status.NOT_CONVERGED.code).astype(np.int8)
 
 
 class Solution(ABC):
-    """``divisor`` turns the sum of squares into σ², and ``n`` counts the values used."""
+    """The estimates of some series, from which more can be computed on request.
+
+    Attributes:
+        n: The number of values that the likelihood uses.
+        divisor: The number by which the sum of squares is divided to give ``sigma2``.
+        beta_variance: The variance of each coefficient, with θ taken as known.
+        numerical_error: The standard error in θ, where its integral was sampled.
+    """
 
     n: int
     divisor: int
-    codes: NDArray[np.int8]
+    codes: StatusCodes
     theta: Array
     beta: Array
     sigma2: Array
     beta_variance: Array
-    # The standard error that sampling leaves in θ.
     numerical_error: Array | float = 0.0
 
     @abstractmethod
     def beta_covariance(self) -> Array:
-        """With θ taken as known, (series, k, k)."""
+        """Return the covariance of β with θ taken as known, as (series, k, k)."""
 
     @abstractmethod
     def theta_covariance(self) -> Array:
-        """Of the error parameters, (series, p, p)."""
+        """Return the covariance of θ, as (series, p, p)."""
 
     def theta_se(self) -> Array:
+        """Return the standard errors of θ, as (series, p)."""
         return np.sqrt(np.diagonal(self.theta_covariance(), axis1=1, axis2=2))
 
     @abstractmethod
     def theta_limits(self, quantile: float) -> tuple[Array, Array]:
-        """Limits at a normal quantile: from the likelihood ratio if there is one parameter."""
+        """Return the lower and upper limits of θ at a normal quantile, such as 1.96."""
 
     @abstractmethod
     def theta_scores(self) -> Array:
-        """For each error parameter, the normal quantile at which its limits reach 0."""
+        """Return the normal quantile at which each error parameter's interval just holds 0."""
 
     @abstractmethod
     def llf(self) -> Array:
-        """The restricted log-likelihood for ``reml``, and otherwise the ordinary one."""
+        """Return the restricted log-likelihood for ``reml``, and otherwise the ordinary one."""
 
     @abstractmethod
     def criterion(self, theta: Array, method: str) -> Array:
-        """A method's criterion at each row of ``theta``, (series, points)."""
+        """Return a method's criterion at each row of ``theta``, as (series, points)."""
 
 
-class Given(NamedTuple):
-    """GLS at given values of θ: β, (X′Ω⁻¹X)⁻¹, S, and log|Ω| + log|X′Ω⁻¹X| up to a constant.
+class GLSEstimates(NamedTuple):
+    """The GLS fit at given values of θ.
 
-    Each starts with the axes (series, nodes). What the series share may have only one row.
+    Each array starts with the axes (series, nodes), and has one row if the series share it.
+
+    Attributes:
+        beta: The coefficients.
+        inverse_gram: (X′Ω⁻¹X)⁻¹, which is their covariance over σ².
+        squares: The sum of squares S.
+        log_determinants: log|Ω| + log|X′Ω⁻¹X|, up to a constant.
     """
 
     beta: Array
-    factor: Array
+    inverse_gram: Array
     squares: Array
     log_determinants: Array
 
 
 class Nodes(NamedTuple):
-    """For some series, values of θ and the logs of their weights under the prior."""
+    """Values of θ over which some ``rows`` are averaged, with their log weights under the prior."""
 
     rows: slice
     theta: Array
     log_weights: Array
 
 
-class Generalised(Solution):
-    """A solution by GLS, which inference can try at other values of θ.
+class GLSSolution(Solution):
+    """A solution by GLS, which inference can repeat at other values of θ.
 
-    ``points`` are the estimates in the unit box, which ``theta_at`` maps onto the parameters.
+    Attributes:
+        points: The estimates of θ as points of the unit box, in which searches run.
     """
 
     points: Array
 
     @abstractmethod
-    def theta_at(self, points: Array) -> Array: ...
+    def theta_at(self, points: Array) -> Array:
+        """Map points of the unit box onto the error parameters."""
 
     @abstractmethod
-    def given(self, rows: slice, theta: Array) -> Given:
-        """``theta`` is (series, nodes, p), with one row if the series share it."""
+    def gls_at(self, rows: slice, theta: Array) -> GLSEstimates:
+        """Fit some series at ``theta`` (series, nodes, p), which has one row if they share it."""
 
     @abstractmethod
     def nodes(self, most: int) -> Iterator[Nodes]:
-        """For averaging over θ, at ``most`` so many series at a time."""
+        """Yield the nodes for averaging over θ, for at ``most`` so many series at a time."""
 
     @abstractmethod
     def matrices(self, point: Array) -> tuple[Array, Array]:
-        """Ω and a basis of the regressors, written out."""
+        """Return Ω at a point of the unit box as a dense matrix, and the regressors' basis."""
 
     @abstractmethod
     def innovations(self) -> Array:
-        """Errors of prediction from the earlier values, scaled to the variance σ²."""
+        """Return the errors of prediction from earlier values, scaled to the variance σ²."""
 
     def beta_covariance(self) -> Array:
-        given = self.given(slice(None), self.theta[:, None])
-        return given.factor[:, 0] * self.sigma2[:, None, None]
-
-
-def log_likelihood(criterion: Array, count: int) -> Array:
-    """Restore the constants that concentrating out σ² drops."""
-    return -criterion - count / 2 * (np.log(2 * np.pi / count) + 1)
+        estimates = self.gls_at(slice(None), self.theta[:, None])
+        return estimates.inverse_gram[:, 0] * self.sigma2[:, None, None]

@@ -6,69 +6,92 @@ import numpy as np
 
 from shortseries.arrays import Array
 from shortseries.exceptions import InputError
-from shortseries.models.gls.solution import Generalised
+from shortseries.models.gls.solution import GLSSolution
 from shortseries.models.inference.distributions import Student
 from shortseries.models.inference.targets import Target
 
-MOST_OBSERVATIONS = 2000
-_FEWEST_DEGREES, _SERIES_AT_ONCE = 2.0, 2000
-# In the unit box of the parameters. On its very edge θ can be confounded with σ².
-_INSIDE, _STEP = 5e-4, 1e-6
-_LOGIT_STEP = 0.2
+_MOST_OBSERVATIONS = 2000
+_FEWEST_DF = 2.0
+_SERIES_AT_ONCE = 2000
+# An estimate is moved this far inside the unit box, on whose edge θ can be confounded with σ².
+_INSIDE = 5e-4
+_DIFFERENCE_STEP = 1e-6
+_KNOT_SPACING = 0.2
 
 
-def _information(solution: Generalised, point: Array) -> Array:
-    """On the error parameters, once σ² is allowed for: ½[tr(PΩᵢPΩⱼ) - tr(PΩᵢ) tr(PΩⱼ)/m]."""
+def _information_at(solution: GLSSolution, point: Array) -> Array:
+    """Return the information on θ once σ² is allowed for: ½[tr(PΩᵢPΩⱼ) - tr(PΩᵢ) tr(PΩⱼ)/m].
+
+    Here P = Ω⁻¹ - Ω⁻¹X(X′Ω⁻¹X)⁻¹X′Ω⁻¹, Ωᵢ is a derivative of Ω, and m = n - k.
+    """
     omega, basis = solution.matrices(point)
+    n, k = basis.shape
     precision = np.linalg.inv(omega)
     weighted = precision @ basis
     projection = precision - weighted @ np.linalg.solve(basis.T @ weighted, weighted.T)
-    slopes = [
-        projection @ (solution.matrices(point + step)[0] - solution.matrices(point - step)[0])
-        for step in _STEP * np.eye(len(point))
-    ]
-    traces = np.array([np.trace(slope) for slope in slopes])
-    products = np.array([[np.sum(a * b.T) for a in slopes] for b in slopes])
-    return (products - np.outer(traces, traces) / np.subtract(*basis.shape)) / (8 * _STEP**2)
+    differences = []
+    for step in _DIFFERENCE_STEP * np.eye(len(point)):
+        above, _ = solution.matrices(point + step)
+        below, _ = solution.matrices(point - step)
+        differences.append(projection @ (above - below))
+    traces = np.array([np.trace(difference) for difference in differences])
+    products = np.array([[np.sum(a * b.T) for a in differences] for b in differences])
+    # Each difference is 2 steps times its derivative.
+    return (products - np.outer(traces, traces) / (n - k)) / (8 * _DIFFERENCE_STEP**2)
 
 
-def _informations(solution: Generalised, points: Array) -> Array:
-    """One parameter's is interpolated, so that a batch needs few dense matrices."""
+def _information(solution: GLSSolution, points: Array) -> Array:
+    """Return the information at each point, as (points, p, p).
+
+    With one parameter, its log is interpolated by a cubic in the logit of the point, so that a
+    batch needs few dense matrices.
+    """
     if points.shape[1] != 1:
-        return np.array([_information(solution, point) for point in points])
-    position = np.log(points[:, 0] / (1 - points[:, 0])) / _LOGIT_STEP
+        return np.array([_information_at(solution, point) for point in points])
+    position = np.log(points[:, 0] / (1 - points[:, 0])) / _KNOT_SPACING
     knots = np.floor(position)[:, None] + np.arange(-1, 3)
-    needed, where = np.unique(knots, return_inverse=True)
-    at = 1 / (1 + np.exp(-_LOGIT_STEP * needed))
-    logs = np.log([max(_information(solution, np.array([p]))[0, 0], 1e-300) for p in at])
+    distinct, which = np.unique(knots, return_inverse=True)
+    at_knots = [
+        max(_information_at(solution, np.array([point])).item(), 1e-300)
+        for point in 1 / (1 + np.exp(-_KNOT_SPACING * distinct))
+    ]
     powers = np.vander(position - knots[:, 1], 4, increasing=True)
     lagrange = powers @ np.linalg.inv(np.vander(np.arange(-1.0, 3), increasing=True))
-    return np.exp(np.vecdot(lagrange, logs[where.reshape(knots.shape)]))[:, None, None]
+    log_information = np.vecdot(lagrange, np.log(at_knots)[which.reshape(knots.shape)])
+    return np.exp(log_information)[:, None, None]
 
 
-def _freedom(solution: Generalised, target: Target, rows: slice, residual: int) -> Array:
-    """2/ν is the variance of the log of the estimated variance, by the delta method."""
+def _degrees_of_freedom(
+    solution: GLSSolution, target: Target, rows: slice, residual_df: int
+) -> Array:
+    """Return ν, where 2/ν is the variance of the log of the estimated variance (delta method)."""
     points = solution.points[rows].clip(_INSIDE, 1 - _INSIDE)
-    steps = _STEP * np.eye(size := points.shape[1])
+    p = points.shape[1]
+    steps = _DIFFERENCE_STEP * np.eye(p)
     theta = solution.theta_at(points[:, None] + np.vstack([steps, -steps]))
-    given = solution.given(rows, theta)
-    logs = np.log(target(rows, theta).factor(given)) - given.log_determinants[..., None] / residual
-    slopes = (logs[:, :size] - logs[:, size:]) / (2 * _STEP)
-    spread = np.linalg.pinv(_informations(solution, points), hermitian=True) @ slopes
-    return np.maximum(2 / (2 / residual + (slopes * spread).sum(axis=1)), _FEWEST_DEGREES)
+    gls = solution.gls_at(rows, theta)
+    # The second term is how σ² moves with θ, along the ridge of the expected likelihood.
+    log_variance = np.log(target(rows, theta).unit_variance(gls))
+    log_variance = log_variance - gls.log_determinants[..., None] / residual_df
+    gradient = (log_variance[:, :p] - log_variance[:, p:]) / (2 * _DIFFERENCE_STEP)
+    covariance = np.linalg.pinv(_information(solution, points), hermitian=True)
+    due_to_theta = (gradient * (covariance @ gradient)).sum(axis=1)
+    return np.maximum(2 / (2 / residual_df + due_to_theta), _FEWEST_DF)
 
 
-def satterthwaite(solution: Generalised, target: Target) -> Iterator[tuple[slice, Student]]:
-    if solution.n > MOST_OBSERVATIONS:
+def satterthwaite(solution: GLSSolution, target: Target) -> Iterator[tuple[slice, Student]]:
+    """Yield blocks of rows, each with Student's t for the target at the estimate of θ."""
+    if solution.n > _MOST_OBSERVATIONS:
         raise InputError(
-            f"satterthwaite needs dense matrices, and is limited to {MOST_OBSERVATIONS} "
+            f"satterthwaite needs dense matrices, and is limited to {_MOST_OBSERVATIONS} "
             f"observations, not {solution.n}; averaged inference has no such limit"
         )
-    residual = solution.n - solution.beta.shape[1]
+    residual_df = solution.n - solution.beta.shape[1]
     for start in range(0, len(solution.theta), _SERIES_AT_ONCE):
         rows = slice(start, start + _SERIES_AT_ONCE)
         theta = solution.theta[rows, None]
-        given, linear = solution.given(rows, theta), target(rows, theta)
-        scale = np.sqrt(given.squares / residual * linear.factor(given)[:, 0])
-        freedom = _freedom(solution, target, rows, residual) if theta.size else residual
-        yield rows, Student(linear.location(given.beta)[:, 0], scale, freedom)
+        gls = solution.gls_at(rows, theta)
+        form = target(rows, theta)
+        scale = np.sqrt(gls.squares / residual_df * form.unit_variance(gls)[:, 0])
+        df = _degrees_of_freedom(solution, target, rows, residual_df) if theta.size else residual_df
+        yield rows, Student(form.location(gls.beta)[:, 0], scale, df)

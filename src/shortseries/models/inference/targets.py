@@ -1,4 +1,4 @@
-"""A quantity to infer, which given θ is linear in the coefficients."""
+"""The quantities that are inferred: coefficients, contrasts and future values."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from shortseries.arrays import Array
-from shortseries.models.gls.solution import Given
+from shortseries.models.gls.solution import GLSEstimates
 
 
-class Linear(NamedTuple):
-    """The quantity is ``offset + loading @ β``, plus noise of variance ``σ² noise``.
+class LinearForm(NamedTuple):
+    """Quantities that, given θ, are ``offset + loading @ β`` plus noise of variance σ² ``noise``.
 
-    Each is (series, nodes, quantities), and ``loading`` has a further axis for β. An axis along
-    which nothing changes may have length 1.
+    Each array is (series, nodes, quantities), and ``loading`` has a further axis for β. An axis
+    along which nothing changes may have length 1.
     """
 
     offset: Array
@@ -21,17 +21,19 @@ class Linear(NamedTuple):
     noise: Array
 
     def location(self, beta: Array) -> Array:
+        """Return the estimate of each quantity, from β as (series, nodes, k)."""
         return self.offset + np.einsum("rqtk,rqk->rqt", self.loading, beta)
 
-    def factor(self, given: Given) -> Array:
-        """The variance, over σ², about the location at the GLS estimate."""
-        return self.noise + np.vecdot(self.loading @ given.factor, self.loading)
+    def unit_variance(self, gls: GLSEstimates) -> Array:
+        """Return the variance of each quantity about its GLS estimate, for σ² = 1."""
+        return self.noise + np.vecdot(self.loading @ gls.inverse_gram, self.loading)
 
 
-# From some of a solution's series and their values of θ, (series, nodes, parameters).
-Target = Callable[[slice, Array], Linear]
+# A target gives the linear form for some rows of a solution, at θ as (series, nodes, p).
+Target = Callable[[slice, Array], LinearForm]
 
 
 def contrasts(matrix: Array) -> Target:
-    nothing = np.zeros((1, 1, len(matrix)))
-    return lambda rows, theta: Linear(nothing, matrix[None, None], nothing)
+    """Return the target ``matrix @ β``, which is the same at every θ."""
+    zeros = np.zeros((1, 1, len(matrix)))
+    return lambda rows, theta: LinearForm(zeros, matrix[None, None], zeros)

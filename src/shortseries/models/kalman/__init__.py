@@ -1,1 +1,1 @@
-"""The ARMA likelihood in linear time, and its maximum. Only a fit that needs this loads Numba."""
+"""The ARMA likelihood in linear time, and its maximum. This loads Numba."""

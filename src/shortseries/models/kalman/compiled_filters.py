@@ -1,35 +1,74 @@
-"""The Kalman filter of ``state_space``'s models, at many values of θ at once.
+"""The Kalman filter of the models in ``state_space``, at many values of θ at once.
 
-The last axis of an array is a lane: one θ with one series. Each innermost loop runs over lanes,
-so that the processor takes several together. Every filter fills in the same results:
+The last axis of an array runs over lanes, each of which is one θ with one series. Every innermost
+loop is over the lanes, so that the processor takes several together. The three filters have the
+same arguments:
 
-- ``gram`` (columns, columns, lanes), above its diagonal, with [X u]′Ω⁻¹[X u];
-- ``omega`` with log|Ω|;
-- ``trace`` (last times, columns + 1, lanes) with each column's prediction, and then its variance.
+- ``ar`` is the AR polynomial, which has terms at ``lags``, and ``psi`` the weights of past shocks.
+- ``covariance`` is that of the first state. It and ``state`` have a spare last row.
+- ``x`` (times, k) holds the regressors. A lane's residuals are the row of ``u`` that ``series``
+  gives it, and ``series`` is sorted.
+- ``work`` is working space. ``state`` and the results must start as zeros.
 
-X is ``shared``, and a lane's u is the row of ``own`` that ``series`` gives it; ``series`` is
-sorted. ``state`` and the results must start as zeros.
+Each fills in the same results:
+
+- ``gram`` (k + 1, k + 1, lanes), on and above its diagonal, with [X u]′Ω⁻¹[X u];
+- ``log_det`` with log|Ω|;
+- ``predictions`` (last times, k + 2, lanes) with each column's prediction, and then its variance.
 """
 
 import numpy as np
 
-from shortseries.arrays import Array, Indices
+from shortseries.arrays import Array, Indices, Mask
 from shortseries.models.compiling import compiled
 
-_SETTLED, _LARGE = 1e-17, 1e100
-# Keeps a vanishing variance out of the subnormal numbers, which are slow.
+# A state whose variance is under this is known.
+_KNOWN = 1e-17
+# The variances are multiplied up, since logarithms are slow, until the product is this large.
+_LARGEST_PRODUCT = 1e100
+# This keeps a vanishing variance out of the subnormal numbers, which are slow.
 _FLOOR = 1e-60
 
 
 @compiled
-def _column(a: int, t: int, shared: Array, own: Array, series: Indices, values: Array) -> None:
-    if a < shared.shape[1] or series[0] == series[-1]:
-        value = shared[t, a] if a < shared.shape[1] else own[series[0], t]
+def _load_column(a: int, t: int, x: Array, u: Array, series: Indices, values: Array) -> None:
+    """Fill ``values`` with each lane's column a of [X u] at time t."""
+    if a < x.shape[1] or series[0] == series[-1]:
+        value = x[t, a] if a < x.shape[1] else u[series[0], t]
         for n in range(len(values)):
             values[n] = value
     else:
         for n in range(len(values)):
-            values[n] = own[series[n], t]
+            values[n] = u[series[n], t]
+
+
+@compiled
+def _store_predictions(state: Array, state_variance: Array, row: Array) -> None:
+    width = len(row) - 1
+    for n in range(len(state_variance)):
+        for a in range(width):
+            row[a, n] = state[0, a, n]
+        row[width, n] = 1 + state_variance[n]
+
+
+@compiled
+def _take_logs(product: Array, log_det: Array, above: float) -> None:
+    """Move each product of variances that is ``above`` a limit into the log determinant."""
+    for n in range(len(product)):
+        if not product[n] <= above:
+            log_det[n] += np.log(product[n])
+            product[n] = 1.0
+
+
+@compiled
+def _is_state_known(covariance: Array, precision: Array) -> bool:
+    for n in range(len(precision)):
+        if precision[n] < 1:
+            return False
+        for i in range(len(covariance) - 1):
+            if abs(covariance[i, i, n]) > _KNOWN:
+                return False
+    return True
 
 
 @compiled
@@ -38,31 +77,34 @@ def any_order(
     ar: Array,
     psi: Array,
     covariance: Array,
-    shared: Array,
-    own: Array,
+    x: Array,
+    u: Array,
     series: Indices,
-    seen: np.ndarray,
+    observed: Mask,
     state: Array,
-    room: Array,
+    work: Array,
     gram: Array,
-    omega: Array,
-    trace: Array,
+    log_det: Array,
+    predictions: Array,
 ) -> None:
-    """``ar`` has terms at ``lags``. ``state`` and ``covariance`` have a spare row."""
-    width, r, lanes, times = len(gram), len(ar) - 1, len(omega), len(seen)
-    precision, product, errors, gain = room[0], room[1], room[3:], room[3 + width :]
-    steady = False
+    """Filter a state of any size r."""
+    width, lanes, times = len(gram), len(log_det), len(observed)
+    r = len(ar) - 1
+    precision, product = work[0], work[1]
+    innovations, gain = work[3:], work[3 + width :]
+    first_stored = times - len(predictions)
+    is_steady = False
     for n in range(lanes):
         product[n] = 1.0
     for t in range(times):
-        row, observed = t - times + len(trace), seen[t]
-        if row >= 0:
-            for a in range(width + 1):
-                for n in range(lanes):
-                    trace[row, a, n] = state[0, a, n] if a < width else 1 + covariance[0, 0, n]
+        is_observed = observed[t]
+        if t >= first_stored:
+            _store_predictions(state, covariance[0, 0], predictions[t - first_stored])
+
         # Once the state is known its covariance stays 0, until the next gap.
-        steady = steady and observed
-        if not steady:
+        is_steady = is_steady and is_observed
+        if not is_steady:
+            # The spare row takes the value that enters the state, by the AR recursion.
             for j in range(r + 1):
                 for n in range(lanes):
                     covariance[j, r, n] = 0.0
@@ -72,34 +114,30 @@ def any_order(
                         covariance[j, r, n] -= ar[lag, n] * covariance[low, high, n]
             for n in range(lanes):
                 variance = 1 + covariance[0, 0, n]
-                precision[n] = observed / variance
-                product[n] *= variance if observed else 1.0
+                precision[n] = is_observed / variance
+                product[n] *= variance if is_observed else 1.0
             for i in range(r):
                 for n in range(lanes):
                     gain[i, n] = covariance[0, i + 1, n] + psi[i + 1, n]
             for i in range(r):
                 for j in range(i, r):
                     for n in range(lanes):
-                        added = (
+                        change = (
                             psi[i + 1, n] * psi[j + 1, n] - gain[i, n] * gain[j, n] * precision[n]
                         )
-                        covariance[i, j, n] = covariance[i + 1, j + 1, n] + added
+                        covariance[i, j, n] = covariance[i + 1, j + 1, n] + change
             if t % 8 == r % 8:
-                steady = observed
-                for n in range(lanes):
-                    steady = steady and not precision[n] < 1
-                    for i in range(r if steady else 0):
-                        steady = steady and not abs(covariance[i, i, n]) > _SETTLED
-                    if product[n] > _LARGE:
-                        omega[n], product[n] = omega[n] + np.log(product[n]), 1.0
+                is_steady = is_observed and _is_state_known(covariance, precision)
+                _take_logs(product, log_det, _LARGEST_PRODUCT)
+
         for a in range(width):
-            _column(a, t, shared, own, series, errors[a])
+            _load_column(a, t, x, u, series, innovations[a])
             for n in range(lanes):
-                errors[a, n] -= state[0, a, n]
+                innovations[a, n] -= state[0, a, n]
                 state[r, a, n] = 0.0
             for b in range(a + 1):
                 for n in range(lanes):
-                    gram[b, a, n] += errors[b, n] * errors[a, n] * precision[n]
+                    gram[b, a, n] += innovations[b, n] * innovations[a, n] * precision[n]
         for lag in lags:
             for a in range(width):
                 for n in range(lanes):
@@ -107,103 +145,107 @@ def any_order(
         for i in range(r):
             for a in range(width):
                 for n in range(lanes):
-                    state[i, a, n] = state[i + 1, a, n] + gain[i, n] * precision[n] * errors[a, n]
-    for n in range(lanes):
-        omega[n] += np.log(product[n])
+                    update = gain[i, n] * precision[n] * innovations[a, n]
+                    state[i, a, n] = state[i + 1, a, n] + update
+    _take_logs(product, log_det, -np.inf)
 
 
 @compiled
-def first_order(
+def state_of_one(
     lags: Indices,
     ar: Array,
     psi: Array,
     covariance: Array,
-    shared: Array,
-    own: Array,
+    x: Array,
+    u: Array,
     series: Indices,
-    seen: np.ndarray,
+    observed: Mask,
     state: Array,
-    room: Array,
+    work: Array,
     gram: Array,
-    omega: Array,
-    trace: Array,
+    log_det: Array,
+    predictions: Array,
 ) -> None:
-    """The same for a state of one value, as ARMA(1, 1) has, in a third of the passes."""
-    width, lanes, times = len(gram), len(omega), len(seen)
-    precision, product, values, errors, gain = room[0], room[1], room[2], room[3:], room[3 + width]
-    doubt, minus_phi, weight = covariance[0, 0], ar[1], psi[1]
+    """Filter a state of one value, as ARMA(1, 1) has, in a third of the passes over the lanes."""
+    width, lanes, times = len(gram), len(log_det), len(observed)
+    precision, product, values = work[0], work[1], work[2]
+    innovations, gain = work[3:], work[3 + width]
+    state_variance, minus_phi, psi1 = covariance[0, 0], ar[1], psi[1]
+    first_stored = times - len(predictions)
     for n in range(lanes):
         product[n] = 1.0
     for t in range(times):
-        row, observed = t - times + len(trace), seen[t]
-        if row >= 0:
-            for a in range(width + 1):
-                for n in range(lanes):
-                    trace[row, a, n] = state[0, a, n] if a < width else 1 + doubt[n]
+        is_observed = observed[t]
+        if t >= first_stored:
+            _store_predictions(state, state_variance, predictions[t - first_stored])
+
         for n in range(lanes):
-            variance, carried = 1 + doubt[n], -minus_phi[n] * doubt[n]
-            covaried, precision[n] = carried + weight[n], observed / variance
-            gain[n] = covaried * precision[n]
-            product[n] *= variance if observed else 1.0
-            doubt[n] = (
-                (weight[n] * weight[n] - covaried * gain[n]) - minus_phi[n] * carried + _FLOOR
+            variance = 1 + state_variance[n]
+            carried = -minus_phi[n] * state_variance[n]
+            with_next = carried + psi1[n]
+            precision[n] = is_observed / variance
+            gain[n] = with_next * precision[n]
+            product[n] *= variance if is_observed else 1.0
+            state_variance[n] = (
+                (psi1[n] * psi1[n] - with_next * gain[n]) - minus_phi[n] * carried + _FLOOR
             )
         if t % 16 == 15:
-            for n in range(lanes):
-                if product[n] > _LARGE:
-                    omega[n], product[n] = omega[n] + np.log(product[n]), 1.0
+            _take_logs(product, log_det, _LARGEST_PRODUCT)
+
         for a in range(width):
-            _column(a, t, shared, own, series, values)
-            ahead, error, square = state[0, a], errors[a], gram[a, a]
+            _load_column(a, t, x, u, series, values)
+            predicted, own_innovations, square = state[0, a], innovations[a], gram[a, a]
             for n in range(lanes):
-                miss = values[n] - ahead[n]
-                error[n], ahead[n] = miss, gain[n] * miss - minus_phi[n] * ahead[n]
-                square[n] += miss * miss * precision[n]
+                innovation = values[n] - predicted[n]
+                predicted[n] = gain[n] * innovation - minus_phi[n] * predicted[n]
+                own_innovations[n] = innovation
+                square[n] += innovation * innovation * precision[n]
             for b in range(a):
                 for n in range(lanes):
-                    gram[b, a, n] += errors[b, n] * error[n] * precision[n]
-    for n in range(lanes):
-        omega[n] += np.log(product[n])
+                    gram[b, a, n] += innovations[b, n] * own_innovations[n] * precision[n]
+    _take_logs(product, log_det, -np.inf)
 
 
 @compiled
-def second_order(
+def state_of_two(
     lags: Indices,
     ar: Array,
     psi: Array,
     covariance: Array,
-    shared: Array,
-    own: Array,
+    x: Array,
+    u: Array,
     series: Indices,
-    seen: np.ndarray,
+    observed: Mask,
     state: Array,
-    room: Array,
+    work: Array,
     gram: Array,
-    omega: Array,
-    trace: Array,
+    log_det: Array,
+    predictions: Array,
 ) -> None:
-    """The same for a state of two values. Their covariance is [[p, q], [q, s]]."""
-    width, lanes, times = len(gram), len(omega), len(seen)
-    precision, product, values, errors = room[0], room[1], room[2], room[3:]
-    gain1, gain2 = room[3 + width], room[4 + width]
+    """Filter a state of two values, whose covariance is [[p, q], [q, s]]."""
+    width, lanes, times = len(gram), len(log_det), len(observed)
+    precision, product, values = work[0], work[1], work[2]
+    innovations, gain1, gain2 = work[3:], work[3 + width], work[4 + width]
     ar1, ar2, psi1, psi2 = ar[1], ar[2], psi[1], psi[2]
     p, q, s = covariance[0, 0], covariance[0, 1], covariance[1, 1]
+    first_stored = times - len(predictions)
     for n in range(lanes):
         product[n] = 1.0
     for t in range(times):
-        row, observed = t - times + len(trace), seen[t]
-        if row >= 0:
-            for a in range(width + 1):
-                for n in range(lanes):
-                    trace[row, a, n] = state[0, a, n] if a < width else 1 + p[n]
+        is_observed = observed[t]
+        if t >= first_stored:
+            _store_predictions(state, p, predictions[t - first_stored])
+
         for n in range(lanes):
             variance = 1 + p[n]
-            precision[n] = observed / variance
-            product[n] *= variance if observed else 1.0
+            precision[n] = is_observed / variance
+            product[n] *= variance if is_observed else 1.0
         for n in range(lanes):
-            # The third value's covariances with the first two.
-            with_first, with_second = -ar1[n] * q[n] - ar2[n] * p[n], -ar1[n] * s[n] - ar2[n] * q[n]
-            first, second = q[n] + psi1[n], with_first + psi2[n]
+            # These are the covariances of the value that enters the state with the two in it.
+            with_first = -ar1[n] * q[n] - ar2[n] * p[n]
+            with_second = -ar1[n] * s[n] - ar2[n] * q[n]
+            first = q[n] + psi1[n]
+            second = with_first + psi2[n]
             gain1[n], gain2[n] = first * precision[n], second * precision[n]
             p[n] = s[n] + (psi1[n] * psi1[n] - first * first * precision[n]) + _FLOOR
             q[n] = with_second + (psi1[n] * psi2[n] - first * second * precision[n])
@@ -213,21 +255,20 @@ def second_order(
                 + (psi2[n] * psi2[n] - second * second * precision[n])
             )
         if t % 16 == 15:
-            for n in range(lanes):
-                if product[n] > _LARGE:
-                    omega[n], product[n] = omega[n] + np.log(product[n]), 1.0
+            _take_logs(product, log_det, _LARGEST_PRODUCT)
+
         for a in range(width):
-            _column(a, t, shared, own, series, values)
-            ahead, further, error = state[0, a], state[1, a], errors[a]
+            _load_column(a, t, x, u, series, values)
+            one_ahead, two_ahead, own_innovations = state[0, a], state[1, a], innovations[a]
             for n in range(lanes):
-                miss, next_but_one = values[n] - ahead[n], -ar1[n] * further[n] - ar2[n] * ahead[n]
-                error[n], ahead[n], further[n] = (
-                    miss,
-                    further[n] + gain1[n] * miss,
-                    next_but_one + gain2[n] * miss,
+                innovation = values[n] - one_ahead[n]
+                three_ahead = -ar1[n] * two_ahead[n] - ar2[n] * one_ahead[n]
+                one_ahead[n], two_ahead[n] = (
+                    two_ahead[n] + gain1[n] * innovation,
+                    three_ahead + gain2[n] * innovation,
                 )
+                own_innovations[n] = innovation
             for b in range(a + 1):
                 for n in range(lanes):
-                    gram[b, a, n] += errors[b, n] * error[n] * precision[n]
-    for n in range(lanes):
-        omega[n] += np.log(product[n])
+                    gram[b, a, n] += innovations[b, n] * own_innovations[n] * precision[n]
+    _take_logs(product, log_det, -np.inf)

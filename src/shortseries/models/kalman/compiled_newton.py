@@ -1,160 +1,227 @@
 """One step of Newton's method in a trust region, for many searches over a box."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from shortseries.arrays import Array, Indices
+from shortseries.arrays import Array, Indices, Mask
 from shortseries.models.compiling import compiled
 
-_LARGEST_RADIUS, _SMALLEST_RADIUS, _SETTLED = 1.0, 1e-8, 1e-8
-# A search ends when it joins a better one, or could not make up the ground to the best.
-_SAME_PLACE, _BEHIND, _OPTIMISM = 0.02, 0.3, 10.0
+_LARGEST_RADIUS = 1.0
+_SMALLEST_RADIUS = 1e-8
+# A search has converged once it expects to gain less than this.
+_TOLERANCE = 1e-8
+# A search is dropped when it comes this near a better one of the same series.
+_SAME_PLACE = 0.02
+# It is also dropped if a multiple of its expected gain, and a margin, would leave it behind.
+_OPTIMISM = 10.0
+_MARGIN = 0.3
+_MOST_SWEEPS = 12
 
 
-@compiled
-def _diagonalise(matrix: Array, vectors: Array) -> None:
-    """By Jacobi's rotations, in place. The columns of ``vectors`` are the eigenvectors."""
-    size = len(matrix)
-    for i in range(size):
-        for j in range(size):
-            vectors[i, j] = i == j
-    for _ in range(12):
-        turned = False
-        for i in range(size):
-            for j in range(i):
-                if matrix[i, j] ** 2 <= 1e-14 * abs(matrix[i, i] * matrix[j, j]):
-                    continue
-                ratio = (matrix[j, j] - matrix[i, i]) / (2 * matrix[i, j])
-                tangent = (1.0 if ratio >= 0 else -1.0) / (abs(ratio) + np.sqrt(1 + ratio * ratio))
-                c = 1 / np.sqrt(1 + tangent * tangent)
-                s, turned = tangent * c, True
-                for k in range(size):
-                    matrix[k, i], matrix[k, j] = (
-                        c * matrix[k, i] - s * matrix[k, j],
-                        s * matrix[k, i] + c * matrix[k, j],
-                    )
-                    vectors[k, i], vectors[k, j] = (
-                        c * vectors[k, i] - s * vectors[k, j],
-                        s * vectors[k, i] + c * vectors[k, j],
-                    )
-                for k in range(size):
-                    matrix[i, k], matrix[j, k] = (
-                        c * matrix[i, k] - s * matrix[j, k],
-                        s * matrix[i, k] + c * matrix[j, k],
-                    )
-        if not turned:
-            return
+class Searches(NamedTuple):
+    """The state of many searches, with one row each. The arrays are changed in place.
 
-
-@compiled
-def _step(
-    x: Array, slope: Array, bend: Array, reach: Array, radius: float, trial: Array, room: Array
-) -> tuple[float, bool]:
-    """Fill ``trial``. Returns the gain that is expected, and whether it is a full Newton step.
-
-    Along each eigenvector the quadratic model is minimised within ``radius``. A coordinate stays
-    on its bound while the slope holds it there.
+    Attributes:
+        points: The best point so far, with its ``values``, ``gradients`` and ``hessians``.
+        trials: The point to try next, from which the search expects ``gains``.
+        radii: The radius of the trust region.
+        running: Whether the search goes on.
     """
-    size, matrix, vectors, free = len(x), room[0], room[1], room[2, 0]
-    for i in range(size):
-        outwards = -slope[i] * x[i] if abs(x[i]) >= reach[i] else -np.inf
-        free[i] = not (outwards > 1e-3 or (outwards > -1e-5 and bend[i, i] > 0))
-        trial[i] = x[i]
-    for i in range(size):
-        for j in range(size):
-            matrix[i, j] = bend[i, j] if free[i] and free[j] else 1.0 * (i == j)
-    _diagonalise(matrix, vectors)
-    gain, full = 0.0, True
-    for k in range(size):
-        along, outwards, curvature = 0.0, 0.0, matrix[k, k]
-        for i in range(size):
-            along += free[i] * slope[i] * vectors[i, k]
-            outwards += vectors[i, k] * x[i] * (abs(x[i]) >= reach[i])
-        if abs(along) < curvature * radius:
-            length = -along / curvature
-        else:
-            # On an MA edge a ridge has no slope, and only the inward side is open.
-            downhill = along if abs(along) > 1e-4 or not outwards else outwards
-            length, full = -radius if downhill > 0 else radius, False
-        gain -= length * (along + curvature * length / 2)
-        for i in range(size):
-            trial[i] += free[i] * length * vectors[i, k]
-    for i in range(size):
-        trial[i] = min(max(trial[i], -reach[i]), reach[i])
-    return gain, full
 
-
-@compiled
-def _differences(heights: Array, steps: Array, slope: Array, bend: Array) -> bool:
-    """From the heights on ``stencil``. False if some are not finite."""
-    size, centre, total = len(slope), heights[0], 0.0
-    corner = 1 + 2 * size
-    for i in range(size):
-        above, below = heights[1 + i], heights[1 + size + i]
-        slope[i] = (above - below) / (2 * steps[i])
-        bend[i, i] = (above - 2 * centre + below) / (steps[i] * steps[i])
-        total += bend[i, i]
-        for j in range(i):
-            twist = heights[corner] - above - heights[1 + j] + centre
-            bend[i, j] = bend[j, i] = twist / (steps[i] * steps[j])
-            corner, total = corner + 1, total + bend[i, j]
-    return abs(total) < np.inf
+    points: Array
+    values: Array
+    gradients: Array
+    hessians: Array
+    trials: Array
+    gains: Array
+    radii: Array
+    running: Mask
 
 
 def stencil(size: int) -> Array:
+    """Return the moves for finite differences: none, up each axis, down each, and up each pair."""
     axes = np.eye(size)
     corners = (axes[i] + axes[j] for i in range(size) for j in range(i))
     return np.array([np.zeros(size), *axes, *-axes, *corners])
 
 
 @compiled
-def advance(
-    active: Indices,
-    heights: Array,
-    steps: Array,
-    reach: Array,
-    rivals: int,
-    x: Array,
-    trials: Array,
-    slopes: Array,
-    bends: Array,
-    values: Array,
-    radii: Array,
-    gains: Array,
-    going: np.ndarray,
-    room: Array,
-) -> None:
-    """Judge each active search's trial by the ``heights`` about it, and set its next.
+def _differentiate(values: Array, steps: Array, gradient: Array, hessian: Array) -> bool:
+    """Fill in the derivatives from ``values`` on the stencil, and say whether they are finite."""
+    size = len(gradient)
+    centre = values[0]
+    corner = 1 + 2 * size
+    total = 0.0
+    for i in range(size):
+        above, below = values[1 + i], values[1 + size + i]
+        gradient[i] = (above - below) / (2 * steps[i])
+        hessian[i, i] = (above - 2 * centre + below) / (steps[i] * steps[i])
+        total += hessian[i, i]
+        for j in range(i):
+            mixed = values[corner] - above - values[1 + j] + centre
+            hessian[i, j] = hessian[j, i] = mixed / (steps[i] * steps[j])
+            total += hessian[i, j]
+            corner += 1
+    return abs(total) < np.inf
 
-    A search has a best point ``x`` and its value. Each ``rivals`` in a row share a series.
+
+@compiled
+def _rotate_columns(matrix: Array, i: int, j: int, cosine: float, sine: float) -> None:
+    for k in range(len(matrix)):
+        first, second = matrix[k, i], matrix[k, j]
+        matrix[k, i] = cosine * first - sine * second
+        matrix[k, j] = sine * first + cosine * second
+
+
+@compiled
+def _diagonalise(matrix: Array, vectors: Array) -> None:
+    """Diagonalise in place by Jacobi's rotations, leaving the eigenvectors as columns.
+
+    LAPACK would allocate, which these compiled functions may not do.
     """
-    size = len(reach)
+    size = len(matrix)
+    for i in range(size):
+        for j in range(size):
+            vectors[i, j] = 1.0 if i == j else 0.0
+    for _ in range(_MOST_SWEEPS):
+        has_rotated = False
+        for i in range(size):
+            for j in range(i):
+                if matrix[i, j] ** 2 <= 1e-14 * abs(matrix[i, i] * matrix[j, j]):
+                    continue
+                ratio = (matrix[j, j] - matrix[i, i]) / (2 * matrix[i, j])
+                tangent = (1.0 if ratio >= 0 else -1.0) / (abs(ratio) + np.sqrt(1 + ratio * ratio))
+                cosine = 1 / np.sqrt(1 + tangent * tangent)
+                sine = tangent * cosine
+                _rotate_columns(matrix, i, j, cosine, sine)
+                _rotate_columns(vectors, i, j, cosine, sine)
+                _rotate_columns(matrix.T, i, j, cosine, sine)
+                has_rotated = True
+        if not has_rotated:
+            return
+
+
+@compiled
+def _newton_step(
+    x: Array,
+    gradient: Array,
+    hessian: Array,
+    limits: Array,
+    radius: float,
+    trial: Array,
+    work: Array,
+) -> tuple[float, bool]:
+    """Fill in ``trial``, and return the expected gain and whether this is a full Newton step.
+
+    Along each eigenvector the quadratic model is minimised within ``radius``. A coordinate stays
+    on its bound, ±``limits``, while the gradient holds it there.
+    """
+    size = len(x)
+    matrix, vectors, is_free = work[0], work[1], work[2, 0]
+    for i in range(size):
+        push = -gradient[i] * x[i] if abs(x[i]) >= limits[i] else -np.inf
+        is_held = push > 1e-3 or (push > -1e-5 and hessian[i, i] > 0)
+        is_free[i] = not is_held
+        trial[i] = x[i]
+    for i in range(size):
+        for j in range(size):
+            if is_free[i] and is_free[j]:
+                matrix[i, j] = hessian[i, j]
+            else:
+                matrix[i, j] = 1.0 if i == j else 0.0
+    _diagonalise(matrix, vectors)
+
+    gain = 0.0
+    is_full = True
+    for k in range(size):
+        curvature = matrix[k, k]
+        slope = 0.0
+        outwards = 0.0
+        for i in range(size):
+            if is_free[i]:
+                slope += gradient[i] * vectors[i, k]
+            if abs(x[i]) >= limits[i]:
+                outwards += vectors[i, k] * x[i]
+        if abs(slope) < curvature * radius:
+            length = -slope / curvature
+        else:
+            # On an MA edge a ridge has no slope, and only the inward side is open.
+            uphill = slope if abs(slope) > 1e-4 or not outwards else outwards
+            length = -radius if uphill > 0 else radius
+            is_full = False
+        gain -= length * (slope + curvature * length / 2)
+        for i in range(size):
+            if is_free[i]:
+                trial[i] += length * vectors[i, k]
+    for i in range(size):
+        trial[i] = min(max(trial[i], -limits[i]), limits[i])
+    return gain, is_full
+
+
+@compiled
+def _distance(first: Array, second: Array) -> float:
+    distance = 0.0
+    for i in range(len(first)):
+        distance = max(distance, abs(first[i] - second[i]))
+    return distance
+
+
+@compiled
+def _copy(source: Array, target: Array) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@compiled
+def advance(
+    searches: Searches,
+    per_series: int,
+    active: Indices,
+    on_stencil: Array,
+    steps: Array,
+    limits: Array,
+    work: Array,
+) -> None:
+    """Accept or reject the trial of each ``active`` search, and set its next.
+
+    Each run of ``per_series`` searches belongs to one series. ``on_stencil`` has a row for each
+    active search, with the objective about its trial at distances ``steps``.
+    """
+    points, values, gradients, hessians, trials, gains, radii, running = searches
     for row in range(len(active)):
         k = active[row]
-        moved, fall = 0.0, values[k] - heights[row, 0]
-        for i in range(size):
-            moved = max(moved, abs(trials[k, i] - x[k, i]))
+        fall = values[k] - on_stencil[row, 0]
+        moved = _distance(trials[k], points[k])
         if fall > 0:
-            going[k] = _differences(heights[row], steps[row], slopes[k], bends[k])
+            running[k] = _differentiate(on_stencil[row], steps[row], gradients[k], hessians[k])
+            # The region grows if the quadratic model was good, and shrinks if it was poor.
             if 0.6 * gains[k] < fall < np.inf:
                 radii[k] = min(max(radii[k], 2 * moved), _LARGEST_RADIUS)
             elif fall < 0.2 * gains[k] < np.inf:
                 radii[k] /= 2
-            values[k] = heights[row, 0]
-            for i in range(size):
-                x[k, i] = trials[k, i]
+            values[k] = on_stencil[row, 0]
+            _copy(trials[k], points[k])
         else:
-            radii[k], going[k] = min(radii[k], moved) / 4, values[k] < np.inf
-        if not going[k]:
+            radii[k] = min(radii[k], moved) / 4
+            running[k] = values[k] < np.inf
+        if not running[k]:
             continue
-        gains[k], full = _step(x[k], slopes[k], bends[k], reach, radii[k], trials[k], room)
-        hope = values[k] - _OPTIMISM * gains[k] - _BEHIND if full and fall < np.inf else -np.inf
-        for other in range(k - k % rivals, k - k % rivals + rivals):
+
+        gains[k], is_full = _newton_step(
+            points[k], gradients[k], hessians[k], limits, radii[k], trials[k], work
+        )
+        best_case = -np.inf
+        if is_full and fall < np.inf:
+            best_case = values[k] - _OPTIMISM * gains[k] - _MARGIN
+        first = k - k % per_series
+        for other in range(first, first + per_series):
             if values[other] < values[k]:
-                apart = 0.0
-                for i in range(size):
-                    apart = max(apart, abs(x[k, i] - x[other, i]))
-                going[k] = going[k] and apart > _SAME_PLACE and hope < values[other]
-        if gains[k] < _SETTLED or radii[k] < _SMALLEST_RADIUS:
-            going[k], gains[k] = False, 0.0
-            for i in range(size if full else 0):
-                x[k, i] = trials[k, i]
+                is_apart = _distance(points[k], points[other]) > _SAME_PLACE
+                running[k] = running[k] and is_apart and best_case < values[other]
+
+        if gains[k] < _TOLERANCE or radii[k] < _SMALLEST_RADIUS:
+            running[k] = False
+            gains[k] = 0.0
+            if is_full:
+                _copy(trials[k], points[k])

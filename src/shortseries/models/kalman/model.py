@@ -1,172 +1,199 @@
-"""ARMA errors in time linear in n, by the compiled filter.
+"""The model of ARMA errors that takes time linear in n, by the compiled filter.
 
-With differencing it works on the levels, so a gap costs only its own observation. Their free
-paths are then further regressors, which are integrated out: the diffuse likelihood, as in R.
+With differencing it works on the levels, so that a gap costs only its own observation. The null
+space of the differences then adds regressors, which are integrated out. This is the diffuse
+likelihood, as in R.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from shortseries.arrays import Array, Indices
+from shortseries.arrays import Array, Indices, Mask, StatusCodes
 from shortseries.exceptions import InputError
 from shortseries.models.differencing import Differencing
 from shortseries.models.error_models.arma import ARMA, ARMASpace
-from shortseries.models.error_models.base import ErrorModel, Predicted, Triangles
-from shortseries.models.gls.batch import Mask
+from shortseries.models.error_models.base import ErrorModel, Factors, Prediction, Whitened
 from shortseries.models.gls.criteria import Criterion
-from shortseries.models.kalman.search import lowest
-from shortseries.models.kalman.starts import scan_for
-from shortseries.models.kalman.state_space import Filter
-from shortseries.status import Status
+from shortseries.models.gls.solution import boundary_codes
+from shortseries.models.kalman.search import find_maxima
+from shortseries.models.kalman.starts import Scan, scan_for
+from shortseries.models.kalman.state_space import Filter, Filtered
 
-_TRACED_AT_ONCE = 4_000_000
+_PREDICTIONS_AT_ONCE = 4_000_000
 
 
 class KalmanModel(ErrorModel):
-    """Columns are given at the observations that are not anchors, and are 0 at those."""
+    """Whitens ARMA errors. With differencing, the columns that it is given are contrasts."""
 
     def __init__(
         self,
         covariance: ARMA,
-        seen: Mask,
+        observed: Mask,
         bounds: tuple[float, float] | None,
         differencing: Differencing,
     ) -> None:
-        super().__init__(covariance, seen, bounds, differencing)
-        self._arma, self._filter = covariance, Filter(covariance, differencing)
+        super().__init__(covariance, observed, bounds, differencing)
+        self._arma = covariance
         self._arma_space = ARMASpace(self.space.low, self.space.high, covariance._orders)
-        self._times = (
-            np.flatnonzero(seen)[self.anchored.rest] if self.anchored else np.flatnonzero(seen)
-        )
+        self._filter = Filter(covariance, differencing)
         self._lost = differencing.lost
+        self._times = np.flatnonzero(observed)
+        if self.start:
+            self._times = self._times[self.start.rest]
 
-    def _spread(self, columns: Array, h: int = 0) -> Array:
-        """At every time and h more, after the free paths."""
-        n = len(self.seen) + h
-        spread = np.zeros((n, self._lost + columns.shape[1]))
-        spread[self._times, self._lost :] = columns
-        if self.anchored:
-            spread[:, : self._lost] = self.anchored.paths(n)
-        return spread
+    def _columns_by_time(self, columns: Array, h: int = 0) -> Array:
+        """Lay out columns over all times and h more, after the basis of the null space."""
+        n = len(self.observed) + h
+        by_time = np.zeros((n, self._lost + columns.shape[1]))
+        by_time[self._times, self._lost :] = columns
+        if self.start:
+            by_time[:, : self._lost] = self.start.basis(n)
+        return by_time
 
-    def _rows(self, residuals: Array) -> Array:
-        if len(self._times) == len(self.seen):
+    def _rows_by_time(self, residuals: Array) -> Array:
+        """Lay out each series' residuals over all times."""
+        if len(self._times) == len(self.observed):
             return np.ascontiguousarray(residuals)
-        rows = np.zeros((len(residuals), len(self.seen)))
-        rows[:, self._times] = residuals
-        return rows
+        by_time = np.zeros((len(residuals), len(self.observed)))
+        by_time[:, self._times] = residuals
+        return by_time
 
-    def triangles(self, theta: Array, basis: Array, residuals: Array) -> Triangles:
-        (count, nodes, size), lost = theta.shape, self._lost
-        series, flat = np.repeat(np.arange(count), nodes), theta.reshape(count * nodes, size)
-        found = self._filter.run(
-            flat, self._spread(basis), self._rows(residuals), series, self.seen
+    def factors(self, theta: Array, basis: Array, residuals: Array) -> Factors:
+        count, nodes, size = theta.shape
+        lost = self._lost
+        filtered = self._filter.run(
+            theta.reshape(count * nodes, size),
+            self._columns_by_time(basis),
+            self._rows_by_time(residuals),
+            np.repeat(np.arange(count), nodes),
+            self.observed,
         )
-        omega = found.omega + 2 * np.log(np.diagonal(found.triangle)[:, :lost]).sum(axis=1)
-        own = np.moveaxis(found.triangle[lost:, lost:], 2, 0)
-        return Triangles(own.reshape(count, nodes, *own.shape[1:]), omega.reshape(count, nodes))
+        of_null_space = 2 * np.log(np.diagonal(filtered.triangle)[:, :lost]).sum(axis=1)
+        triangle = np.moveaxis(filtered.triangle[lost:, lost:], 2, 0)
+        return Factors(
+            triangle.reshape(count, nodes, *triangle.shape[1:]),
+            (filtered.log_det + of_null_space).reshape(count, nodes),
+        )
 
-    def _trace(self, theta: Array, columns: Array, traced: int) -> tuple[Array, Array]:
-        """Triangles and traces, with the nodes first."""
-        shared, own = columns[:, :-1].copy(), columns[:, -1].copy()[None]
-        seen = np.pad(self.seen, (0, len(columns) - len(self.seen)))
-        found = self._filter.run(theta, shared, own, np.zeros(len(theta), dtype=int), seen, traced)
-        return np.moveaxis(found.triangle, 2, 0), np.moveaxis(found.trace, 2, 0)
+    def _run(self, theta: Array, by_time: Array, stored: int) -> Filtered:
+        """Filter the same columns at each θ, and return the results with the nodes first."""
+        x, u = by_time[:, :-1].copy(), by_time[:, -1].copy()[None]
+        observed = np.pad(self.observed, (0, len(by_time) - len(self.observed)))
+        filtered = self._filter.run(theta, x, u, np.zeros(len(theta), dtype=int), observed, stored)
+        return Filtered(*(np.moveaxis(part, -1, 0) for part in filtered))
 
-    def whiten(self, theta: Array, columns: Array) -> tuple[Array, Array]:
-        """The free paths are taken out by recursive least squares, one observation at a time."""
-        spread, lost = self._spread(columns), self._lost
-        traces = self._trace(theta, spread, len(spread))[1][:, self.seen]
-        white = (spread[self.seen] - traces[..., :-1]) / np.sqrt(traces[..., -1:])
-        omega = np.log(traces[..., -1]).sum(axis=1)
-        if not self.anchored:
-            return white, omega
-        scaled = np.empty((len(theta), *columns.shape))
-        for node, rows in enumerate(white):
-            paths, products, row = rows[:, :lost], np.zeros((lost, spread.shape[1])), 0
-            for t in range(len(rows)):
-                if t not in self.anchored.anchors:
-                    weights = np.linalg.lstsq(products[:, :lost], paths[t])[0]
-                    error = rows[t, lost:] - weights @ products[:, lost:]
-                    scaled[node, row], row = error / np.sqrt(1 + weights @ paths[t]), row + 1
-                products += np.outer(paths[t], rows[t])
-            omega[node] += np.linalg.slogdet(products[:, :lost])[1]
-        return scaled, omega
+    def _recursive_residuals(self, rows: Array, initial: Indices) -> tuple[Array, float]:
+        """Regress the null space out of whitened ``rows``, one observation at a time.
 
-    def predict(self, theta: Array, columns: Array, h: int) -> Predicted:
-        lost, means, variances = self._lost, [], []
-        spread = self._spread(columns, h)
-        step = max(1, _TRACED_AT_ONCE // ((h + spread.shape[1]) * spread.shape[1]))
-        for start in range(0, len(theta), step):
-            triangles, traces = self._trace(theta[start : start + step], spread, h)
-            # What the filter does not foresee of the free paths is estimated, with its error.
-            unforeseen = spread[-h:, :lost] - traces[..., :lost]
-            paths = triangles[:, :lost, :lost]
-            paths = np.where(
-                np.isfinite(paths).all(axis=(1, 2), keepdims=True), paths, np.eye(lost)
-            )
-            loading = unforeseen @ np.linalg.inv(paths)
-            means.append(traces[..., lost:-1] + loading @ triangles[:, :lost, lost:])
-            variances.append(traces[..., -1] + np.vecdot(loading, loading))
-        return Predicted(np.concatenate(means), np.concatenate(variances))
+        Returns the standardised residuals of all but the ``initial`` rows, and the log
+        determinant of the null space's cross products.
+        """
+        lost = self._lost
+        products = np.zeros((lost, rows.shape[1]))
+        residuals = []
+        for t, row in enumerate(rows):
+            regressors = row[:lost]
+            if t not in initial:
+                weights = np.linalg.lstsq(products[:, :lost], regressors)[0]
+                error = row[lost:] - weights @ products[:, lost:]
+                residuals.append(error / np.sqrt(1 + weights @ regressors))
+            products += np.outer(regressors, row)
+        return np.array(residuals), np.linalg.slogdet(products[:, :lost]).logabsdet
 
-    def information(self, theta: Array) -> Array:
+    def whiten(self, theta: Array, columns: Array) -> Whitened:
+        by_time = self._columns_by_time(columns)
+        predictions = self._run(theta, by_time, len(by_time)).predictions[:, self.observed]
+        means, variances = predictions[..., :-1], predictions[..., -1:]
+        whitened = (by_time[self.observed] - means) / np.sqrt(variances)
+        log_det = np.log(variances[..., 0]).sum(axis=1)
+        if not self.start:
+            return Whitened(whitened, log_det)
+        by_node = [self._recursive_residuals(rows, self.start.initial) for rows in whitened]
+        residuals, of_null_space = zip(*by_node, strict=True)
+        return Whitened(np.array(residuals), log_det + of_null_space)
+
+    def predict(self, theta: Array, columns: Array, h: int) -> Prediction:
+        lost = self._lost
+        by_time = self._columns_by_time(columns, h)
+        width = by_time.shape[1]
+        step = max(1, _PREDICTIONS_AT_ONCE // ((h + width) * width))
+        means, variances = [], []
+        for first in range(0, len(theta), step):
+            triangle, _, predictions = self._run(theta[first : first + step], by_time, h)
+            # What the filter does not foresee of the null space is estimated, with its error.
+            unforeseen = by_time[-h:, :lost] - predictions[..., :lost]
+            root = triangle[:, :lost, :lost]
+            root = np.where(np.isfinite(root).all(axis=(1, 2), keepdims=True), root, np.eye(lost))
+            loading = unforeseen @ np.linalg.inv(root)
+            means.append(predictions[..., lost:-1] + loading @ triangle[:, :lost, lost:])
+            variances.append(predictions[..., -1] + np.vecdot(loading, loading))
+        return Prediction(np.concatenate(means), np.concatenate(variances))
+
+    def log_information(self, theta: Array) -> Array:
         raise InputError(f"the information of {self._arma} errors needs dense matrices")
 
     def directions(self, theta: Array, basis: Array) -> Array:
-        """The autocovariances and their slopes, at the lags that some pair of observations has."""
-        reach = min(len(self.seen), 4 * self._arma._degree + 20)
-        lags = [
-            lag
-            for lag in range(reach)
-            if (self.seen[lag:] & self.seen[: len(self.seen) - lag]).any()
+        """Use the autocovariances and their derivatives, at the lags that the data has."""
+        n = len(self.observed)
+        count = min(n, 4 * self._arma._degree + 20)
+        if self.start:
+            lags = list(range(min(count, n - self._lost)))
+        else:
+            observed = self.observed
+            lags = [lag for lag in range(count) if (observed[lag:] & observed[: n - lag]).any()]
+
+        def autocovariances(at: Array) -> Array:
+            return self._arma.matrix(at, count)[0, lags]
+
+        derivatives = [
+            (autocovariances(theta + step) - autocovariances(theta - step)) / 2e-5
+            for step in 1e-5 * np.eye(len(theta))
         ]
-        lags = list(range(min(reach, len(self.seen) - self._lost))) if self.anchored else lags
-        steps = 1e-5 * np.eye(len(theta))
-        rows = [
-            self._arma.matrix(point, reach)[0, lags]
-            for point in (theta, *(theta + steps), *(theta - steps))
-        ]
-        above, below = np.split(np.array(rows[1:]), 2)
-        return np.column_stack([rows[0], *(above - below) / 2e-5])
+        return np.column_stack([autocovariances(theta), *derivatives])
 
     def refuse_unidentified(self, basis: Array) -> None:
-        if self.space.size and not (self.seen.all() and len(self._times) > self._arma._degree):
+        has_every_lag = self.observed.all() and len(self._times) > self._arma._degree
+        if self.space.size and not has_every_lag:
             super().refuse_unidentified(basis)
 
-    def _points(self, coordinates: Array, reach: Array) -> Array:
-        partials = np.where(reach > 1, np.tanh(coordinates), coordinates)
+    @property
+    def _scan(self) -> Scan:
+        return scan_for(self._arma._orders, len(self.observed))
+
+    def _points(self, coordinates: Array) -> Array:
+        """Map the search's coordinates onto the unit box."""
+        partials = np.where(self._scan.is_ar, np.tanh(coordinates), coordinates)
         return (partials - self.space.low) / (self.space.high - self.space.low)
 
-    def landmarks(self) -> Array:
-        scan = scan_for(self._arma._orders, len(self.seen))
-        return self._points(scan.points, scan.reach)
+    def candidate_points(self) -> Array:
+        return self._points(self._scan.points)
 
     def minima(
         self, criterion: Criterion, basis: Array, residuals: Array
-    ) -> tuple[Array, NDArray[np.int8]] | None:
-        if len(self.covariance.names) == 1 and tuple(self._arma.bounds[0]) != (
-            self.space.low[0],
-            self.space.high[0],
-        ):
-            return None
-        n, shared, own = len(self.seen), self._spread(basis), self._rows(residuals)
-        weights = np.array(
-            [1.0] * self._lost + [2 * criterion.xi] * basis.shape[1] + [2 * criterion.log_s]
+    ) -> tuple[Array, StatusCodes] | None:
+        has_users_bounds = self._arma.bounds != list(
+            zip(self.space.low, self.space.high, strict=True)
         )
-        scan = scan_for(self._arma._orders, n)
-        is_ar, used = np.flatnonzero(scan.reach > 1).tolist(), np.flatnonzero(weights)
+        if has_users_bounds:
+            return None
+        x, u = self._columns_by_time(basis), self._rows_by_time(residuals)
+        # The criterion is a weighted sum of the logs of the triangle's diagonal.
+        weights = np.repeat(
+            [1.0, 2 * criterion.log_det_gram, 2 * criterion.log_squares],
+            [self._lost, basis.shape[1], 1],
+        )
+        used = np.flatnonzero(weights)
+        ar_columns = np.flatnonzero(self._scan.is_ar).tolist()
 
-        def heights(coordinates: Array, series: Indices) -> Array:
+        def objective(coordinates: Array, series: Indices) -> Array:
             partials = np.array(coordinates, order="F")
-            for column in is_ar:
+            for column in ar_columns:
                 np.tanh(partials[:, column], out=partials[:, column])
             theta = self._arma_space.from_partials(partials)
-            found = self._filter.run(theta, shared, own, series, self.seen)
-            values = found.omega / 2 + weights[used] @ np.log(found.triangle[used, used])
+            filtered = self._filter.run(theta, x, u, series, self.observed)
+            values = filtered.log_det / 2 + weights[used] @ np.log(filtered.triangle[used, used])
             return np.where(np.isfinite(values), values, np.inf)
 
-        found, on_edge, settled = lowest(heights, scan, len(own), n)
-        points = np.where(on_edge, found > 0, self._points(found, scan.reach))
-        codes = np.where(on_edge.any(axis=1), Status.BOUNDARY.code, Status.OK.code)
-        return points, np.where(settled, codes, Status.NOT_CONVERGED.code).astype(np.int8)
+        maxima = find_maxima(objective, self._scan, len(u), len(self.observed))
+        corners = np.where(maxima.coordinates > 0, 1.0, 0.0)
+        points = np.where(maxima.on_edge, corners, self._points(maxima.coordinates))
+        return points, boundary_codes(maxima.on_edge.any(axis=1), maxima.converged)

@@ -1,15 +1,18 @@
-"""Conditional maximum likelihood (eqs. 2.1-2.4): least squares on adjacent observations."""
+"""Conditional maximum likelihood (eqs. 2.1-2.4), which is least squares on adjacent pairs."""
+
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from shortseries.arrays import Array
+from shortseries.arrays import Array, Indices, Mask
 from shortseries.exceptions import DegenerateError, InputError
+from shortseries.models.gls.criteria import log_likelihood
 from shortseries.models.gls.design import Design
-from shortseries.models.gls.solution import Solution, log_likelihood
+from shortseries.models.gls.solution import Solution, boundary_codes
 from shortseries.status import Status
 
-_ITERATIONS, _BLOCK_VALUES = 2000, 200_000
+_MOST_ITERATIONS = 2000
+_VALUES_IN_BLOCK = 200_000
 # An information matrix with a unit diagonal is singular if an eigenvalue is under this.
 _SINGULAR = 1e-11
 _UNIDENTIFIED = (
@@ -18,17 +21,42 @@ _UNIDENTIFIED = (
 )
 
 
-def _inverse(matrices: Array) -> tuple[Array, NDArray[np.bool_]]:
-    """The inverses, and which of them exist. Scaled first, as the entries carry units."""
+def _inverses(matrices: Array) -> tuple[Array, Mask]:
+    """Return the inverses, and which of them exist. The entries carry units, so they are scaled."""
     scale = np.sqrt(np.maximum(np.diagonal(matrices, axis1=1, axis2=2), np.finfo(float).tiny))
     outer = scale[:, :, None] * scale[:, None]
     scaled = np.nan_to_num(matrices / outer)
-    regular = np.linalg.eigvalsh(scaled)[:, 0] > _SINGULAR
-    return np.linalg.pinv(scaled, hermitian=True) / outer, regular
+    is_regular = np.linalg.eigvalsh(scaled)[:, 0] > _SINGULAR
+    return np.linalg.pinv(scaled, hermitian=True) / outer, is_regular
+
+
+def _cross_products(design: Design, residuals: Array, later: Indices) -> Array:
+    """Return the cross products of [X, y] at the ``later`` of each pair and one step before.
+
+    The axes are the panel, and then (lag, variable) twice. The last variable is y.
+    """
+    count, k = len(residuals), design.k
+    rows = np.stack([later, later - 1])
+    x = design.basis[rows].transpose(0, 2, 1)
+    u = residuals.take(rows, axis=1)
+    ux = (u.reshape(-1, len(later)) @ x.reshape(2 * k, -1).T).reshape(count, 2, 2, k)
+    products = np.empty((count, 2, k + 1, 2, k + 1))
+    products[:, :, :k, :, :k] = np.einsum("ait,bjt->aibj", x, x)
+    products[:, :, k, :, :k] = ux
+    products[:, :, :k, :, k] = ux.transpose(0, 2, 3, 1)
+    products[:, :, k, :, k] = np.vecdot(u[:, :, None], u[:, None])
+    return products
+
+
+class _Regression(NamedTuple):
+    """The regression of y_t - φy_{t-1} on x_t - φx_{t-1}: its ``shift`` from OLS, and its S."""
+
+    shift: Array
+    squares: Array
 
 
 class ConditionalSolution(Solution):
-    """Works on the cross products of [X, y] now and one step before. φ is not confined to ±1."""
+    """The conditional fit of panels, with one row a panel. φ is not confined to ±1."""
 
     def __init__(self, design: Design, y: Array, spacing: Array) -> None:
         later = np.flatnonzero(spacing == 1)
@@ -38,69 +66,74 @@ class ConditionalSolution(Solution):
                 f"the conditional method needs {design.k + 2} pairs of adjacent observations, but "
                 f"has {self.n}; the exact method also uses observations across gaps"
             )
-        # At an arbitrary φ, so that only a fault of the design itself shows.
+        # The regressors are filtered at an arbitrary φ, so that only a fault of their own shows.
         filtered = design.basis[later] - np.exp(-1) * design.basis[later - 1]
         if np.linalg.svd(filtered, compute_uv=False)[-1] < 1e-8:
             raise DegenerateError(_UNIDENTIFIED)
-        step = max(1, _BLOCK_VALUES // design.n)
-        blocks = [self._products(design, y[i : i + step], later) for i in range(0, len(y), step)]
-        coefficients, self._moments = map(np.concatenate, zip(*blocks, strict=True))
-        phi, shift, settled = self._alternate(design.k)
-        self.sigma2 = self._profile(phi)[1] / self.n
-        inverse, identified = _inverse(self._information(phi, shift))
+
+        ols, products = [], []
+        size = max(1, _VALUES_IN_BLOCK // design.n)
+        for first in range(0, len(y), size):
+            coefficients, residuals = design.least_squares(y[first : first + size])
+            ols.append(coefficients)
+            products.append(_cross_products(design, residuals, later))
+        self._products = np.concatenate(products)
+
+        phi, converged = self._iterate(design.k)
+        shift, squares = self._regression_at(phi)
+        self.theta = phi[:, None]
+        self.beta = np.concatenate(ols) + shift @ design.inverse.T
+        self.sigma2 = squares / self.n
+
+        inverse, identified = _inverses(self._information(phi, shift))
         if not identified.any():
             raise DegenerateError(_UNIDENTIFIED)
         covariance = inverse * self.sigma2[:, None, None]
-        self.theta, self.beta = phi[:, None], coefficients + shift @ design.inverse.T
         self._beta_covariance = design.inverse @ covariance[:, :-1, :-1] @ design.inverse.T
         self.beta_variance = np.diagonal(self._beta_covariance, axis1=1, axis2=2)
         self._phi_se = np.sqrt(covariance[:, -1, -1:])
-        outside = np.where(np.abs(phi) >= 1, Status.BOUNDARY.code, Status.OK.code)
-        self.codes = np.where(settled, outside, Status.NOT_CONVERGED.code).astype(np.int8)
+        self.codes = boundary_codes(np.abs(phi) >= 1, converged)
         self.codes[~identified] = Status.DEGENERATE.code
 
-    @staticmethod
-    def _products(design: Design, y: Array, later: NDArray[np.intp]) -> tuple[Array, Array]:
-        """Moments indexed by series, then (lag, variable) twice. The last variable is y."""
-        coefficients, residuals = design.least_squares(y)
-        rows, k = np.stack([later, later - 1]), design.k
-        x, u = design.basis[rows].transpose(0, 2, 1), residuals.take(rows, axis=1)
-        moments = np.empty((len(y), 2, k + 1, 2, k + 1))
-        moments[:, :, :k, :, :k] = np.einsum("ait,bjt->aibj", x, x)
-        mixed = (u.reshape(-1, len(later)) @ x.reshape(2 * k, -1).T).reshape(len(y), 2, 2, k)
-        moments[:, :, k, :, :k], moments[:, :, :k, :, k] = mixed, mixed.transpose(0, 2, 3, 1)
-        moments[:, :, k, :, k] = np.vecdot(u[:, :, None], u[:, None])
-        return coefficients, moments
-
-    def _profile(self, phi: Array) -> tuple[Array, Array]:
+    def _regression_at(self, phi: Array) -> _Regression:
         lags = np.column_stack([np.ones_like(phi), -phi])
-        gram = np.einsum("ra,raibj,rb->rij", lags, self._moments, lags)
-        # Singular only at a special φ, such as 1. An estimate there fails the test of ``_inverse``.
-        shift = np.vecdot(np.linalg.pinv(gram[:, :-1, :-1], hermitian=True), gram[:, None, :-1, -1])
-        return shift, gram[:, -1, -1] - np.vecdot(shift, gram[:, :-1, -1])
+        gram = np.einsum("ra,raibj,rb->rij", lags, self._products, lags)
+        xx, xy, yy = gram[:, :-1, :-1], gram[:, :-1, -1], gram[:, -1, -1]
+        # This is singular only at a special φ, such as 1, and an estimate there is not identified.
+        shift = np.vecdot(np.linalg.pinv(xx, hermitian=True), xy[:, None])
+        return _Regression(shift, yy - np.vecdot(shift, xy))
 
-    def _alternate(self, k: int) -> tuple[Array, Array, Array]:
-        """φ given the slopes, with a free intercept (eq. 2.2), then the slopes given φ."""
-        moments, constant = self._moments, self._moments[:, :, :, 0, 0]
-        centred = moments - np.einsum("rai,rbj->raibj", constant, constant) / constant[0, 0, 0]
-        shift: Array = np.zeros((len(moments), k))
-        phi = np.zeros(len(moments))
-        for _ in range(_ITERATIONS):
-            weights = np.column_stack([-shift, np.ones(len(shift))])
-            weights[:, 0] = 0
-            products = np.einsum("ri,raibj,rj->rab", weights, centred, weights)
-            previous, phi = phi, np.nan_to_num(products[:, 0, 1] / products[:, 1, 1])
-            shift = self._profile(phi)[0]
-            if (settled := (np.abs(phi - previous) < 1e-11) | (k == 1)).all():
+    def _iterate(self, k: int) -> tuple[Array, Mask]:
+        """Return φ and whether it converged, by turns with the slopes.
+
+        φ comes from eq. 2.2, with a free intercept. So one turn is enough for a constant mean.
+        """
+        with_constant = self._products[:, :, :, 0, 0]
+        outer = np.einsum("rai,rbj->raibj", with_constant, with_constant)
+        centred = self._products - outer / with_constant[0, 0, 0]
+        shift: Array = np.zeros((len(centred), k))
+        phi = np.zeros(len(centred))
+        for _ in range(_MOST_ITERATIONS):
+            residual_weights = np.column_stack([-shift, np.ones(len(shift))])
+            residual_weights[:, 0] = 0
+            lagged = np.einsum("ri,raibj,rj->rab", residual_weights, centred, residual_weights)
+            previous = phi
+            phi = np.nan_to_num(lagged[:, 0, 1] / lagged[:, 1, 1])
+            converged = (np.abs(phi - previous) < 1e-11) | (k == 1)
+            if converged.all():
                 break
-        return phi, shift, settled
+            shift = self._regression_at(phi).shift
+        return phi, converged
 
     def _information(self, phi: Array, shift: Array) -> Array:
+        """Return the Gauss-Newton information on (β, φ), times σ²."""
         count, k = shift.shape
-        slopes = np.zeros((count, k + 1, 2, k + 1))
-        slopes[:, :k, 0, :k], slopes[:, :k, 1, :k] = np.eye(k), -phi[:, None, None] * np.eye(k)
-        slopes[:, k, 1] = np.column_stack([-shift, np.ones(count)])
-        return np.einsum("rpai,raibj,rqbj->rpq", slopes, self._moments, slopes)
+        # Each derivative of the innovation is a weighted sum over (lag, variable).
+        derivatives = np.zeros((count, k + 1, 2, k + 1))
+        derivatives[:, :k, 0, :k] = np.eye(k)
+        derivatives[:, :k, 1, :k] = -phi[:, None, None] * np.eye(k)
+        derivatives[:, k, 1] = np.column_stack([-shift, np.ones(count)])
+        return np.einsum("rpai,raibj,rqbj->rpq", derivatives, self._products, derivatives)
 
     def beta_covariance(self) -> Array:
         return self._beta_covariance
@@ -112,14 +145,16 @@ class ConditionalSolution(Solution):
         return np.sqrt(self.n * np.log1p((self.theta / self._phi_se) ** 2 / self.n))
 
     def theta_limits(self, quantile: float) -> tuple[Array, Array]:
-        """The likelihood-ratio interval; exact for a constant mean, where S is quadratic."""
-        half = self._phi_se * np.sqrt(self.n * np.expm1(quantile**2 / self.n))
-        low, high = (self.theta - half).clip(-1, 1), (self.theta + half).clip(-1, 1)
+        """Return the likelihood-ratio interval, taking S to be quadratic as for a constant mean."""
+        half_width = self._phi_se * np.sqrt(self.n * np.expm1(quantile**2 / self.n))
+        low = (self.theta - half_width).clip(-1, 1)
+        high = (self.theta + half_width).clip(-1, 1)
         return np.minimum(low, self.theta), np.maximum(high, self.theta)
 
     def llf(self) -> Array:
         return log_likelihood(self.n / 2 * np.log(self.n * self.sigma2), self.n)
 
     def criterion(self, theta: Array, method: str) -> Array:
-        squares = [self._profile(np.full(len(self.theta), phi))[1] for phi in theta[:, 0]]
+        panels = len(self.theta)
+        squares = [self._regression_at(np.full(panels, phi)).squares for phi in theta[:, 0]]
         return self.n / 2 * np.log(np.column_stack(squares))

@@ -10,7 +10,7 @@ from shortseries.models.compiling import compiled
 
 @compiled
 def to_innovations(weights: Array, series: Array) -> None:
-    """a_t = z_t − Σ_j Θ_j a_{t−j}, forwards in time. What stands before the sample stays."""
+    """Compute a_t = z_t − Σ_j Θ_j a_{t−j} forwards, from the values before the sample."""
     k, width = weights.shape
     for now in range(width, series.shape[1], k):
         for row in range(len(series)):
@@ -24,7 +24,7 @@ def to_innovations(weights: Array, series: Array) -> None:
 
 @compiled
 def to_adjoint(weights: Array, series: Array) -> None:
-    """b_t = g_t − Σ_j Θ_j′ b_{t+j}, backwards in time."""
+    """Compute b_t = g_t − Σ_j Θ_j′ b_{t+j} backwards."""
     k, width = weights.shape
     for now in range(series.shape[1] - k, width - 1, -k):
         for row in range(len(series)):

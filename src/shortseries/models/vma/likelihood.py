@@ -2,8 +2,8 @@
 
 The innovations are linear in the data and in some unknowns: the q innovations before the
 sample, the missing values and the mean. One recursion gives that map. The first two kinds are
-integrated out and the mean is profiled (Hillmer and Tiao, 1979). A second recursion, backwards,
-gives the gradient.
+latent, and are integrated out, and the mean is profiled (Hillmer and Tiao, 1979). A second
+recursion, backwards, gives the gradient.
 """
 
 import math
@@ -16,44 +16,67 @@ from shortseries.arrays import Array
 from shortseries.models.vma.compiled_recursions import to_adjoint, to_innovations
 
 # Past this growth of the recursion, far outside the invertible region, rounding takes over.
-_GROWTH = 1e4
+_LARGEST_GROWTH = 1e4
 
 
 class Evaluation(NamedTuple):
-    """``columns`` (time, k, ·) hold the posterior's square root, then the smoothed innovations."""
+    """The likelihood at one point.
+
+    Attributes:
+        value: The negative log-likelihood, which has this ``gradient``.
+        innovations: The smoothed innovations, from q times before the sample, as (times, k).
+        innovation_errors: A square root of their covariance given the data, as (times, k, latent).
+        mean: The GLS estimate of the mean, which has the covariance ``mean_covariance``.
+    """
 
     value: float
     gradient: Array
-    columns: Array
+    innovations: Array
+    innovation_errors: Array
     mean: Array
     mean_covariance: Array
 
 
 class Likelihood:
-    """A function of Θ, then of the inverse Cholesky factor of Σ with its diagonal in logs."""
+    """The likelihood of one sample (n, k), with NaN at its gaps.
+
+    A point holds Θ, and then the inverse Cholesky factor of Σ with its diagonal in logs.
+
+    Attributes:
+        length: The number of times, with the q before the sample.
+        work: The number of values that all evaluations so far have put through the recursion.
+    """
 
     def __init__(self, z: Array, order: int, has_mean: bool) -> None:
         n, k = z.shape
-        self.order, self.k, self.length = order, k, n + order
-        start, missing = order * k, np.flatnonzero(np.isnan(z))
-        self._random = start + len(missing)
-        self.observed = n * k - len(missing)
-        self._known = np.zeros((self.length * k, self._random + k * has_mean + 1), order="F")
-        self._known[np.r_[:start, start + missing], np.arange(self._random)] = 1
-        if has_mean:
-            self._known[start:, self._random : -1] = -np.tile(np.eye(k), (n, 1))
-        self._known[start:, -1] = np.nan_to_num(z).ravel()
-        self._lower, self._diagonal = np.tril_indices(k), np.diag_indices(k)
-        self._mixed_rows = np.append(np.arange(self._random), -1)
-        # The values that all evaluations so far have put through the recursion.
+        self.order = order
+        self.k = k
+        self.length = n + order
         self.work = 0
+        presample = order * k
+        missing = np.flatnonzero(np.isnan(z))
+        self._latent = presample + len(missing)
+        self._observed = n * k - len(missing)
+
+        # The recursion takes a column for each latent value, for each mean, and for the data.
+        width = self._latent + (k if has_mean else 0) + 1
+        self._inputs = np.zeros((self.length * k, width), order="F")
+        self._inputs[np.r_[:presample, presample + missing], np.arange(self._latent)] = 1
+        if has_mean:
+            self._inputs[presample:, self._latent : -1] = -np.tile(np.eye(k), (n, 1))
+        self._inputs[presample:, -1] = np.nan_to_num(z).ravel()
+        self._latent_and_data = np.append(np.arange(self._latent), -1)
+        self._lower = np.tril_indices(k)
+        self._diagonal = np.diag_indices(k)
 
     def pack(self, ma: Array, sigma: Array) -> Array:
+        """Turn Θ and Σ into a point."""
         whitening = np.linalg.inv(np.linalg.cholesky(sigma))
         whitening[self._diagonal] = np.log(whitening[self._diagonal])
         return np.concatenate([ma.ravel(), whitening[self._lower]])
 
     def _split(self, point: Array) -> tuple[Array, Array]:
+        """Turn a point into Θ and the inverse Cholesky factor of Σ."""
         size = self.order * self.k**2
         whitening = np.zeros((self.k, self.k))
         whitening[self._lower] = point[size:]
@@ -61,49 +84,60 @@ class Likelihood:
         return point[:size].reshape(-1, self.k, self.k), whitening
 
     def unpack(self, point: Array) -> tuple[Array, Array]:
+        """Turn a point into Θ and Σ."""
         ma, whitening = self._split(point)
         root = np.linalg.inv(whitening)
         return ma, root @ root.T
 
+    def _gradient(self, weights: Array, whitening: Array, columns: Array, white: Array) -> Array:
+        """Return the gradient, from the innovations' ``columns`` and their whitened values."""
+        k, q = self.k, self.order
+        adjoint = (white @ whitening).reshape(self._latent + 1, -1)
+        to_adjoint(weights, adjoint)
+        adjoint[:, : q * k] = 0
+        adjoint = adjoint.reshape(-1, k)
+        in_ma = [-(adjoint[lag:].T @ columns[:-lag]).ravel() for lag in range(1, q + 1)]
+        in_whitening = white.T @ columns
+        in_logs = in_whitening[self._diagonal] * whitening.diagonal() - self.length
+        in_whitening[self._diagonal] = in_logs
+        return np.concatenate([*in_ma, in_whitening[self._lower]])
+
     def evaluate(self, point: Array) -> Evaluation | None:
-        """The negative log-likelihood, or None where it cannot be computed accurately."""
-        k, q, random = self.k, self.order, self._random
-        self.work += self._known.size
+        """Evaluate the likelihood, or return None where it cannot be computed accurately."""
+        k, q, latent = self.k, self.order, self._latent
+        self.work += self._inputs.size
         ma, whitening = self._split(point)
-        weights, solved = np.concatenate(ma[::-1], axis=1), self._known.T.copy()
-        to_innovations(weights, solved)
-        if not np.abs(solved[: q * k, -q * k :]).max() < _GROWTH:
+        weights = np.concatenate(ma[::-1], axis=1)
+        responses = self._inputs.T.copy()
+        to_innovations(weights, responses)
+        if not np.abs(responses[: q * k, -q * k :]).max() < _LARGEST_GROWTH:
             return None
-        whitened = (solved.reshape(-1, k) @ whitening.T).reshape(solved.shape)
+
+        # One Cholesky factor regresses the data's response on those of all the unknowns.
+        whitened = (responses.reshape(-1, k) @ whitening.T).reshape(responses.shape)
         root, failed = dpotrf(whitened @ whitened.T, lower=1)
         if failed:
             return None
         inverse, _ = dtrtri(root, lower=1)
-        mixing = inverse.take(self._mixed_rows, axis=0)
-        mixing[-1] *= root[-1, -1]
-        columns = (mixing @ solved).reshape(random + 1, self.length, k)
-        flat = columns.reshape(-1, k)
-        white = flat @ whitening.T
-        adjoint = (white @ whitening).reshape(random + 1, -1)
-        to_adjoint(weights, adjoint)
-        adjoint[:, : q * k] = 0
-        adjoint = adjoint.reshape(-1, k)
-        slopes = [-(adjoint[lag:].T @ flat[:-lag]).ravel() for lag in range(1, q + 1)]
-        scale_slope = white.T @ flat
-        scale_slope[self._diagonal] = (
-            scale_slope[self._diagonal] * whitening.diagonal() - self.length
-        )
+        combinations = inverse.take(self._latent_and_data, axis=0)
+        combinations[-1] *= root[-1, -1]
+        # The last of these is the residual of that regression, and the rest span its error.
+        columns = (combinations @ responses).reshape(latent + 1, self.length, k)
+        stacked = columns.reshape(-1, k)
+        white = stacked @ whitening.T
+
         value = (
             np.vdot(white[-self.length :], white[-self.length :]) / 2
-            + np.log(root.diagonal()[:random]).sum()
+            + np.log(root.diagonal()[:latent]).sum()
             - self.length * np.log(whitening.diagonal()).sum()
-            + self.observed / 2 * math.log(2 * math.pi)
+            + self._observed / 2 * math.log(2 * math.pi)
         )
-        of_mean = inverse[random:-1, random:-1]
+        of_mean = inverse[latent:-1, latent:-1]
         return Evaluation(
-            float(value),
-            np.concatenate([*slopes, scale_slope[self._lower]]),
-            columns.transpose(1, 2, 0),
-            mixing[-1, random:-1],
-            of_mean.T @ of_mean,
+            value=float(value),
+            gradient=self._gradient(weights, whitening, stacked, white),
+            innovations=columns[-1],
+            innovation_errors=columns[:-1].transpose(1, 2, 0),
+            mean=combinations[-1, latent:-1],
+            mean_covariance=of_mean.T @ of_mean,
         )

@@ -1,4 +1,4 @@
-"""Maximise the exact likelihood. The search may cross the unit circle, and is reflected back."""
+"""Maximise the exact likelihood. A search may cross the unit circle, and is reflected back."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,22 +9,31 @@ import numpy as np
 
 from shortseries.arrays import Array
 from shortseries.exceptions import InputError
-from shortseries.models.vma.likelihood import Likelihood
+from shortseries.models.vma.likelihood import Evaluation, Likelihood
 from shortseries.models.vma.linear import default_var_order, fit_linear
 from shortseries.models.vma.polynomials import UNIT_CIRCLE, largest_root, reflect
+from shortseries.options import VMAMethod
 
-_ITERATIONS, _RESTARTS = 400, 6
-_FLAT, _ROUNDING, _LEVEL = 1e-6, 1e-12, 1e-7
-_DAMPING, _NEAR_CIRCLE = 0.9, 0.99
-# A climb has arrived when it is this near a summit's height, and expects to gain no more than this.
-_ARRIVING = 1e-4
-# A minute or two. The size of a sample does not tell its cost: a search takes under a hundred
-# evaluations if the roots are well inside the unit circle, and thousands if they are on it.
+_MOST_ITERATIONS = 400
+_MOST_BACKTRACKS = 12
+_MOST_RESTARTS = 6
+# For a sample of 100, a search has converged once no part of the gradient is larger than this.
+_GRADIENT_TOLERANCE = 1e-6
+_RELATIVE_ROUNDING = 1e-12
+# Two maxima this near in value are tied.
+_TIED = 1e-7
+# A search is about to find a known maximum again if it is this near its value, and expects to gain
+# no more than this.
+_NEARLY_KNOWN = 1e-4
+_LARGEST_ROOT_AT_START = 0.9
+_ROOT_BESIDE_CIRCLE = 0.99
+# This is a minute or two. The size of a sample does not tell its cost: a search takes under a
+# hundred evaluations if the roots are well inside the unit circle, and thousands if they are on it.
 _MOST_WORK = 5_000_000_000
 
 
-class Summit(NamedTuple):
-    """``value`` is the negative log-likelihood."""
+class LocalMaximum(NamedTuple):
+    """The end of a search, where ``value`` is the negative log-likelihood."""
 
     value: float
     ma: Array
@@ -32,110 +41,133 @@ class Summit(NamedTuple):
     converged: bool
 
 
-def _descend(
-    likelihood: Likelihood, point: Array, known: Sequence[Summit]
-) -> tuple[Array, float, bool] | None:
-    """BFGS with backtracking, which copes with points where the likelihood is not computable.
+def _line_search(
+    likelihood: Likelihood, point: Array, here: Evaluation, direction: Array
+) -> tuple[Array, Evaluation] | None:
+    """Shorten a step until it meets Armijo's condition. Return it and the evaluation, or None."""
+    step = direction / max(1.0, 5 * np.abs(direction).max())
+    for _ in range(_MOST_BACKTRACKS):
+        there = likelihood.evaluate(point + step)
+        allowed = here.value + 1e-4 * step @ here.gradient + _RELATIVE_ROUNDING * abs(here.value)
+        if there is not None and there.value <= allowed:
+            return step, there
+        step *= 0.3
+    return None
 
-    Gives None once it levels off at a ``known`` summit, which it would only find again.
+
+def _bfgs(
+    likelihood: Likelihood, ma: Array, sigma: Array, known: Sequence[LocalMaximum]
+) -> LocalMaximum | None:
+    """Search by BFGS, or return None on nearing a ``known`` maximum.
+
+    SciPy's line search cannot cope with points at which the likelihood is not computable.
     """
+    point = likelihood.pack(ma, sigma)
+
+    def end(value: float, converged: bool) -> LocalMaximum:
+        return LocalMaximum(value, *reflect(*likelihood.unpack(point)), converged)
+
     here = likelihood.evaluate(point)
     if here is None:
-        return point, np.inf, False
-    inverse = np.eye(len(point)) / (3 * likelihood.length)
-    limit = _FLAT * np.sqrt(likelihood.length / 100)
-    for _ in range(_ITERATIONS):
-        if np.abs(here.gradient).max() < limit:
-            return point, here.value, True
+        return end(np.inf, converged=False)
+    inverse_hessian = np.eye(len(point)) / (3 * likelihood.length)
+    tolerance = _GRADIENT_TOLERANCE * np.sqrt(likelihood.length / 100)
+    for _ in range(_MOST_ITERATIONS):
+        if np.abs(here.gradient).max() < tolerance:
+            return end(here.value, converged=True)
         if likelihood.work > _MOST_WORK:
             raise InputError(
                 f"eml has not converged within its limit of work for {likelihood.k} series of this "
                 "length. The search is slow if a root is near the unit circle, as after one "
                 "difference too many or too few. Use the method hr, or a smaller model or sample"
             )
-        step = -inverse @ here.gradient
-        if -step @ here.gradient < _ARRIVING and any(
-            summit.converged and 0 <= here.value - summit.value < _ARRIVING for summit in known
-        ):
+        direction = -inverse_hessian @ here.gradient
+        gaps = [here.value - maximum.value for maximum in known if maximum.converged]
+        expects_little = -direction @ here.gradient < _NEARLY_KNOWN
+        if expects_little and any(0 <= gap < _NEARLY_KNOWN for gap in gaps):
             return None
-        step /= max(1.0, 5 * np.abs(step).max())
-        for _ in range(12):
-            there = likelihood.evaluate(point + step)
-            allowed = here.value + 1e-4 * step @ here.gradient + _ROUNDING * abs(here.value)
-            if there is not None and there.value <= allowed:
-                break
-            step *= 0.3
-        else:
+
+        accepted = _line_search(likelihood, point, here, direction)
+        if accepted is None:
             break
+        step, there = accepted
         change = there.gradient - here.gradient
-        if (curvature := step @ change) > 0:
-            pulled = inverse @ change / curvature
-            update = np.outer(step, (1 + change @ pulled) / (2 * curvature) * step - pulled)
-            inverse += update + update.T
+        curvature = step @ change
+        if curvature > 0:
+            scaled = inverse_hessian @ change / curvature
+            update = np.outer(step, (1 + change @ scaled) / (2 * curvature) * step - scaled)
+            inverse_hessian += update + update.T
         point, here = point + step, there
-    return point, here.value, False
+    return end(here.value, converged=False)
 
 
-def _climb(
-    likelihood: Likelihood, ma: Array, sigma: Array, known: Sequence[Summit]
-) -> list[Summit]:
-    """The summits that are known after one more climb."""
-    for _ in range(_RESTARTS):
-        if not (reached := _descend(likelihood, likelihood.pack(ma, sigma), known)):
-            return list(known)
-        point, value, converged = reached
-        ma, sigma = reflect(*likelihood.unpack(point))
-        if converged:
+def _search(likelihood: Likelihood, ma: Array, sigma: Array, known: list[LocalMaximum]) -> None:
+    """Search from one start, and again from its reflection if need be. Add the end to ``known``."""
+    for _ in range(_MOST_RESTARTS):
+        maximum = _bfgs(likelihood, ma, sigma, known)
+        if maximum is None:
+            return
+        if maximum.converged:
             break
-    return [*known, Summit(value, ma, sigma, converged)]
+        ma, sigma = maximum.ma, maximum.sigma
+    known.append(maximum)
 
 
-def _better(first: Summit, second: Summit) -> Summit:
-    """The higher maximum or, of two that are level, one that converged."""
-    if abs(first.value - second.value) < _LEVEL:
+def _better(first: LocalMaximum, second: LocalMaximum) -> LocalMaximum:
+    """Return the higher maximum or, of two that are tied, one that converged."""
+    if abs(first.value - second.value) < _TIED:
         return first if first.converged else second
     return second if second.value < first.value else first
 
 
 def _with_largest_root(ma: Array, size: float) -> Array:
+    """Scale all the inverse roots, so that the largest has this size."""
     return ma * (size / largest_root(ma)) ** np.arange(1, len(ma) + 1)[:, None, None]
 
 
-def maximise(likelihood: Likelihood, z: Array) -> tuple[Array, Array, bool]:
-    """The best of the maxima reached from white noise, from ``hr`` and from ``dr``.
-
-    A maximum inside often has a rival on the unit circle, so one more climb starts beside it.
-    """
-    filled, q, k = np.nan_to_num(z), likelihood.order, likelihood.k
-    starts: list[tuple[Array, Array]] = [(np.zeros((q, k, k)), filled.T @ filled / len(z))]
-    for method in ("hr", "dr"):
+def _starts(z: Array, q: int) -> list[tuple[Array, Array]]:
+    """Return (Θ, Σ) of white noise, and those of ``hr`` and ``dr`` unless they break down."""
+    n, k = z.shape
+    filled = np.nan_to_num(z)
+    starts: list[tuple[Array, Array]] = [(np.zeros((q, k, k)), filled.T @ filled / n)]
+    methods: tuple[VMAMethod, ...] = ("hr", "dr")
+    for method in methods:
         with suppress(np.linalg.LinAlgError, ValueError), np.errstate(all="ignore"):
-            ma, sigma = reflect(*fit_linear(filled, q, method, default_var_order(len(z), k, q))[:2])
+            estimate = fit_linear(filled, q, method, default_var_order(n, k, q))
+            ma, sigma = reflect(estimate.ma, estimate.sigma)
             np.linalg.cholesky(sigma)
-            damp = method == "hr" and largest_root(ma) > _DAMPING
-            starts.append((_with_largest_root(ma, _DAMPING) if damp else ma, sigma))
-    summits: list[Summit] = []
-    for start in starts:
-        summits = _climb(likelihood, *start, summits)
-    best = reduce(_better, summits)
+            if method == "hr" and largest_root(ma) > _LARGEST_ROOT_AT_START:
+                ma = _with_largest_root(ma, _LARGEST_ROOT_AT_START)
+            starts.append((ma, sigma))
+    return starts
+
+
+def maximise(likelihood: Likelihood, z: Array) -> LocalMaximum:
+    """Return the best of the maxima that are reached from several starts.
+
+    A maximum inside the unit circle often has a rival on it, so one more search starts there.
+    """
+    known: list[LocalMaximum] = []
+    for ma, sigma in _starts(z, likelihood.order):
+        _search(likelihood, ma, sigma, known)
+    best = reduce(_better, known)
     if 0 < largest_root(best.ma) < 1 - UNIT_CIRCLE:
-        beside = _with_largest_root(best.ma, _NEAR_CIRCLE)
-        best = reduce(_better, _climb(likelihood, beside, best.sigma, summits))
-    return best.ma, best.sigma, best.converged
+        _search(likelihood, _with_largest_root(best.ma, _ROOT_BESIDE_CIRCLE), best.sigma, known)
+    return reduce(_better, known)
 
 
 def observed_covariance(likelihood: Likelihood, ma: Array, sigma: Array) -> Array:
-    """The inverse Hessian's block for Θ, by differences of the gradient; NaN if not a maximum."""
-    point, step = likelihood.pack(ma, sigma), 1e-6
+    """Return the inverse Hessian's block for Θ, or NaN if this is not a maximum."""
+    step = 1e-6
+    centre = likelihood.pack(ma, sigma)
     unknown = np.full((ma.size, ma.size), np.nan)
-    found = [likelihood.evaluate(p) for p in (point, *(point + step * np.eye(len(point))))]
-    gradients = np.array([evaluation.gradient for evaluation in found if evaluation])
-    if len(gradients) < len(found):
-        return unknown
-    hessian = (gradients[1:] - gradients[0]) / step
+    gradients = []
+    for point in (centre, *(centre + step * np.eye(len(centre)))):
+        evaluation = likelihood.evaluate(point)
+        if evaluation is None:
+            return unknown
+        gradients.append(evaluation.gradient)
+    hessian = (np.array(gradients[1:]) - gradients[0]) / step
     hessian = (hessian + hessian.T) / 2
-    return (
-        np.linalg.inv(hessian)[: ma.size, : ma.size]
-        if np.linalg.eigvalsh(hessian)[0] > 0
-        else unknown
-    )
+    is_maximum = np.linalg.eigvalsh(hessian)[0] > 0
+    return np.linalg.inv(hessian)[: ma.size, : ma.size] if is_maximum else unknown

@@ -10,10 +10,12 @@ UNIT_CIRCLE = 1e-4
 
 
 def with_identity(ma: Array) -> Array:
+    """Return the polynomial I + Θ₁B + … + Θ_q B^q."""
     return np.concatenate([np.eye(ma.shape[-1])[None], ma])
 
 
 def multiply(first: Array, second: Array) -> Array:
+    """Return the product first(B) second(B)."""
     product = np.zeros((len(first) + len(second) - 1, *first.shape[1:]))
     for lag, matrix in enumerate(second):
         product[lag : lag + len(first)] += first @ matrix
@@ -21,7 +23,7 @@ def multiply(first: Array, second: Array) -> Array:
 
 
 def autocovariances(weights: Array, sigma: Array) -> Array:
-    """Cov(z_t, z_{t-h}) for z = weights(B) a, at h = 0 … degree."""
+    """Return Cov(z_t, z_{t-h}) for z = weights(B) a, at h = 0 … degree."""
     scaled = weights @ sigma
     return np.array(
         [
@@ -32,16 +34,17 @@ def autocovariances(weights: Array, sigma: Array) -> Array:
 
 
 def lower_band(blocks: Array, length: int) -> Array:
-    """LAPACK's band storage of the lower triangle of a block Toeplitz matrix."""
+    """Return LAPACK's band storage of the lower triangle of a block Toeplitz matrix."""
     count, k, _ = blocks.shape
-    stacked, band = blocks.reshape(count * k, k), np.zeros((k, count * k))
+    stacked = blocks.reshape(count * k, k)
+    band = np.zeros((k, count * k))
     for column in range(k):
         band[column, : count * k - column] = stacked[column:, column]
     return np.tile(band, (length, 1)).T
 
 
 def inverse_roots(ma: Array) -> NDArray[np.inexact]:
-    """Eigenvalues of the companion matrix. The model is invertible if all are inside the circle."""
+    """Return the companion matrix's eigenvalues. An invertible model has all inside the circle."""
     q, k, _ = ma.shape
     companion = np.eye(q * k, k=-k, dtype=ma.dtype)
     companion[:k] = -np.hstack(list(ma))
@@ -49,16 +52,22 @@ def inverse_roots(ma: Array) -> NDArray[np.inexact]:
 
 
 def largest_root(ma: Array) -> float:
+    """Return the size of the largest inverse root."""
     return float(np.abs(inverse_roots(ma)).max())
 
 
 def reflect(ma: Array, sigma: Array) -> tuple[Array, Array]:
-    """The model with the same autocovariances and no root outside, by Blaschke factors."""
+    """Return (Θ, Σ) with the same autocovariances, and no inverse root outside the circle.
+
+    A Blaschke factor moves each such root of the spectral factor Θ(B)Σ^½ to its mirror image.
+    """
     roots = inverse_roots(ma)
     factor = (with_identity(ma) @ np.linalg.cholesky(sigma)).astype(complex)
     for zero in 1 / roots[np.abs(roots) > 1]:
-        null = np.linalg.svd(np.tensordot(zero ** np.arange(len(factor)), factor, 1))[2][-1].conj()
+        at_zero = np.tensordot(zero ** np.arange(len(factor)), factor, 1)
+        null = np.linalg.svd(at_zero).Vh[-1].conj()
         column = factor @ null
+        # This column vanishes at the zero, so (B - zero) divides it.
         quotient = np.zeros_like(column)
         for lag in range(len(factor) - 1, 0, -1):
             quotient[lag - 1] = column[lag] + zero * quotient[lag]

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from shortseries.display.palette import look
+from shortseries.display.palette import style_of
 from shortseries.replication.artefacts import Figure, Panel
 from shortseries.replication.summaries import Quantity, where
 
@@ -72,6 +72,11 @@ class _Line:
     rows: list[Quantity]
 
 
+def _look(estimator: str) -> dict[str, Any]:
+    style = style_of(estimator)
+    return {"color": style.colour, "linestyle": style.dash, "marker": style.marker}
+
+
 def _coincide(first: list[Quantity], second: list[Quantity]) -> bool:
     return len(first) == len(second) and all(
         abs(a.value - b.value) <= a.error / 2 + _ROUNDING
@@ -89,7 +94,7 @@ def _lines(figure: Figure, rows: list[Quantity]) -> list[_Line]:
         same.setdefault(next(twins, name), []).append(name)
     lines = []
     for turn, (first, *others) in enumerate(same.values()):
-        style = _MARKED.get(first) or _OTHER_LOOKS.get(first) or look(first)
+        style = _MARKED.get(first) or _OTHER_LOOKS.get(first) or _look(first)
         if figure.by_series:
             colour, dash = _IN_TURN[turn % len(_IN_TURN)]
             style = {"color": colour, "linestyle": dash, "marker": ""}

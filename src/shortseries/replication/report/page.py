@@ -9,12 +9,12 @@ import yaml
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
+from shortseries.display.templating import render
 from shortseries.locations import PACKAGE
 from shortseries.replication.artefacts import Artefact, Figure, Table
 from shortseries.replication.report.contents import Chapter, Provenance
 from shortseries.replication.report.descriptions import describe
-from shortseries.replication.report.printed_table import Layout, lay_out
-from shortseries.replication.report.templating import render
+from shortseries.replication.report.printed_table import Layout, lay_out, number
 from shortseries.replication.summaries import Quantity, Summary, Tally, add_up
 from shortseries.replication.verdicts.claims import CLAIM_VERDICTS, LENIENT, STRICT
 from shortseries.replication.verdicts.comparison import out_of
@@ -88,7 +88,13 @@ def _as_yaml(settings: object) -> str:
 def render_report(chapters: list[Chapter], results: Path, provenance: Provenance) -> str:
     return render(
         "report.html",
-        {"embed": _embed, "math": _typeset, "yaml": _as_yaml, "table_name": table_name},
+        {
+            "number": number,
+            "embed": _embed,
+            "math": _typeset,
+            "yaml": _as_yaml,
+            "table_name": table_name,
+        },
         sections=[Section(chapter, results) for chapter in chapters],
         results=results,
         provenance=provenance,

@@ -28,7 +28,7 @@ class RegressorFile:
         """The first n rows, less any constant column if ``trend`` already supplies one."""
         import numpy as np
 
-        from shortseries.data.files import read_numbers
+        from shortseries.data.files.table import read_numbers
 
         path = self.path
         table = read_numbers(path, self.columns).iloc[:n]

@@ -15,16 +15,21 @@ def _write_numbers(job: Job, artefact: Table | Figure) -> list[Quantity]:
 
 
 def render_table(job: Job, *, table: Table) -> None:
+    from shortseries.display.templating import render
     from shortseries.replication.report.latex_pages import COLUMN_GAP, fit_to_page
-    from shortseries.replication.report.printed_table import lay_out
-    from shortseries.replication.report.templating import render
+    from shortseries.replication.report.printed_table import lay_out, number
 
     layout, (_, tex, html) = lay_out(table, _write_numbers(job, table)), job.outputs
     tex.write_text(
-        render("table.tex", table=table, pages=fit_to_page(layout), gap=COLUMN_GAP), "utf-8"
+        render(
+            "table.tex", {"number": number}, table=table, pages=fit_to_page(layout), gap=COLUMN_GAP
+        ),
+        "utf-8",
     )
     name = Path(job.task.outputs[0]).stem
-    html.write_text(render("table.html", name=name, table=table, layout=layout), "utf-8")
+    html.write_text(
+        render("table.html", {"number": number}, name=name, table=table, layout=layout), "utf-8"
+    )
 
 
 def render_figure(job: Job, *, figure: Figure) -> None:

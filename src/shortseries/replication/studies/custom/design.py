@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NotRequired, TypedDict
 
-from shortseries.montecarlo.processes import Law
+from shortseries.montecarlo.processes import InnovationLaw
 from shortseries.replication.studies.matrices import Matrix
 from shortseries.replication.studies.user_files import RegressorFile
 
@@ -17,7 +17,7 @@ class DesignSettings(TypedDict, total=False):
     columns: list[str]
     interruption: float
     errors: str | dict[str, str]
-    innovations: Law
+    innovations: InnovationLaw
     sizes: list[int]
 
 
@@ -54,7 +54,7 @@ class Settings(TypedDict):
     length: NotRequired[int]
     ma: NotRequired[list[Matrix]]
     sigma: NotRequired[Matrix]
-    innovations: NotRequired[Law]
+    innovations: NotRequired[InnovationLaw]
     inference: NotRequired[str]
     intervals: NotRequired[IntervalSettings]
     seconds_per_fit: NotRequired[dict[str, float] | float]
@@ -68,7 +68,7 @@ class Key(TypedDict):
     """
 
     model: str
-    innovations: Law
+    innovations: InnovationLaw
     process: str
     design: str
     n: int

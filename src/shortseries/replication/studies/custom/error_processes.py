@@ -13,7 +13,7 @@ from shortseries.replication.studies.custom.design import ARMASettings, Design, 
 if TYPE_CHECKING:
     from shortseries.models.differencing import Differencing
     from shortseries.models.error_models.arma import ARMA
-    from shortseries.specification import Problem
+    from shortseries.models.regression import Problem
 
 _LARGEST_ROOT = 0.999
 
@@ -44,9 +44,9 @@ def true_parameters(key: Key) -> Array:
 
 
 def _model(errors: str) -> "ARMA":
-    from shortseries.covariances import spelt
+    from shortseries.covariances import parse_arma
 
-    model = spelt(errors)
+    model = parse_arma(errors)
     assert model is not None
     return model
 
@@ -84,7 +84,7 @@ def true_covariance(key: Key, n: int) -> Array:
 def problem_of(key: Key, design: Design) -> "Problem":
     """The cell's design, as a fit sees it."""
     from shortseries.data.series import series_data
-    from shortseries.specification import Problem
+    from shortseries.models.regression import Problem
 
     n, differencing = key["n"], differencing_of(key.get("arma", {}))
     data = series_data(np.zeros(n), design.from_file(n), constant=design.trend != "n")

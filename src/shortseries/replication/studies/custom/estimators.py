@@ -35,9 +35,9 @@ def _function(module: str, name: str, folders: list[Path]) -> Function:
 
 
 def check_errors(key: str, errors: str, settings: Settings) -> None:
-    from shortseries.covariances import SPELLINGS, spelt
+    from shortseries.covariances import SPELLINGS, parse_arma
 
-    if spelt(errors) is None:
+    if parse_arma(errors) is None:
         raise InputError(f"{key}: {errors!r} is not one of {SPELLINGS}")
     if "intervals" not in settings:
         raise InputError(f"{key}: another model has no true θ to estimate, so this needs intervals")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from shortseries.exceptions import InputError
-from shortseries.montecarlo.processes import Law
+from shortseries.montecarlo.processes import InnovationLaw
 from shortseries.replication.studies.custom.design import (
     Design,
     DesignSettings,
@@ -19,13 +19,13 @@ _DEFAULT_DF = {"t": 5.0, "skewed": 4.0}
 _TRENDS = {"n": "no constant", "c": "a constant", "ct": "a constant and a trend"}
 
 
-def checked_law(law: Law, key: str) -> Law:
+def checked_law(law: InnovationLaw, key: str) -> InnovationLaw:
     if (name := law["distribution"]) == "normal":
-        return Law(distribution=name)
+        return InnovationLaw(distribution=name)
     df = law.get("df", _DEFAULT_DF[name])
     if name == "t" and df <= 2:
         raise InputError(f"{key}.df: a t distribution needs df above 2 to have a variance")
-    return Law(distribution=name, df=df)
+    return InnovationLaw(distribution=name, df=df)
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,12 @@ class Scenario:
 
     design: Design
     sizes: list[int]
-    law: Law
+    law: InnovationLaw
     fitted: dict[str, str]
 
 
 def _scenario(
-    key: str, given: DesignSettings, settings: Settings, law: Law, folders: list[Path]
+    key: str, given: DesignSettings, settings: Settings, law: InnovationLaw, folders: list[Path]
 ) -> Scenario:
     trend, sizes, file = given.get("trend", "c"), given.get("sizes", settings["sizes"]), None
     ahead = settings.get("intervals", {}).get("forecast", 0)
@@ -65,7 +65,9 @@ def _scenario(
     )
 
 
-def scenarios_of(settings: Settings, law: Law, folders: list[Path]) -> dict[str, Scenario]:
+def scenarios_of(
+    settings: Settings, law: InnovationLaw, folders: list[Path]
+) -> dict[str, Scenario]:
     if settings["model"] != "regression":
         return {settings["model"]: Scenario(Design(), settings["sizes"], law, {})}
     designs = settings.get("designs", {"constant": DesignSettings()})
@@ -75,7 +77,7 @@ def scenarios_of(settings: Settings, law: Law, folders: list[Path]) -> dict[str,
     }
 
 
-def described(scenarios: dict[str, Scenario], usual: Law) -> dict[str, str]:
+def described(scenarios: dict[str, Scenario], usual: InnovationLaw) -> dict[str, str]:
     words = {}
     for name, scenario in scenarios.items():
         design, law = scenario.design, scenario.law

@@ -50,7 +50,7 @@ def _score(label: str, fit: "Fit", truth: Array, mean_terms: int) -> Outcomes:
     """A fit's parameters start with its coefficients, and those under study follow."""
     means, own = list(range(mean_terms)), list(range(mean_terms, mean_terms + len(truth)))
     lower, upper = np.hsplit(fit.conf_int().to_numpy(), 2)
-    return outcome(label, fit.params.to_numpy()[:, own] - truth, fit) | {
+    return outcome(label, fit.params.to_numpy()[:, own] - truth, fit.status) | {
         f"{label} coverage": covered(lower[:, own], upper[:, own], truth),
         f"{label} coefficient_coverage": covered(lower[:, means], upper[:, means], 0.0),
     }

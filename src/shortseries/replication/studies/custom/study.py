@@ -6,7 +6,7 @@ from itertools import product
 
 from shortseries.exceptions import InputError
 from shortseries.montecarlo.blocks import scaled
-from shortseries.montecarlo.processes import Law
+from shortseries.montecarlo.processes import InnovationLaw
 from shortseries.replication.studies.contract import Cell, Run, Study
 from shortseries.replication.studies.custom import simulation, summary
 from shortseries.replication.studies.custom.artefacts import catalogue
@@ -149,7 +149,9 @@ class _Resolved:
 def own_study(name: str, settings: Settings, run: Run) -> Study:
     """Each process is its own group."""
     _check(settings)
-    law = checked_law(settings.get("innovations", Law(distribution="normal")), "innovations")
+    law = checked_law(
+        settings.get("innovations", InnovationLaw(distribution="normal")), "innovations"
+    )
     scenarios, estimators = (
         scenarios_of(settings, law, run.folders),
         estimators_of(settings, run.folders),

@@ -29,7 +29,7 @@ def estimate(
     for label in labels:
         lags = None if label == "EML" else var_order
         fit = ss.fit_vma(z, order, trend="n", method=label.lower(), var_order=lags)
-        results |= outcome(label, -fit.ma, fit)
+        results |= outcome(label, -fit.ma, fit.status)
         results[f"{label} se"] = fit.ma_bse
         results[f"{label} invertible"] = np.asarray(fit.invertible, dtype=bool)
         # An estimate without standard errors cannot be tested, so it counts as failed.
@@ -45,7 +45,7 @@ def _padded(z: Array, order: int, var_order: int) -> Outcomes:
     results: Outcomes = {}
     for label, name in PADDED.items():
         fit = ss.fit_vma(padded, order, trend="n", method=label.lower(), var_order=var_order)
-        results |= outcome(name, -fit.ma, fit)
+        results |= outcome(name, -fit.ma, fit.status)
         # Eq. 38 divides by N, and the fit has counted the zeros too.
         results[f"{name} se"] = fit.ma_bse * np.sqrt((n + var_order) / n)
         results[f"{name} invertible"] = np.asarray(fit.invertible, dtype=bool)

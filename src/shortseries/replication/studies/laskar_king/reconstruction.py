@@ -121,8 +121,10 @@ class Criteria:
         log_s = _sum_of_squares(squares, *residual).log()
         omega = _log_determinant(*full)
         xi = np.subtract(_log_determinant(*residual), omega)
-        j = np.divide(_information(*full, omega, self.wall).log(), 2) if criterion.j else 0
-        return criterion(np.array(log_s), np.array(omega), xi, j)
+        log_information = None
+        if criterion.log_information:
+            log_information = np.divide(_information(*full, omega, self.wall).log(), 2)
+        return criterion.value(np.array(log_s), np.array(omega), xi, log_information)
 
     def at(self, theta: Array | float, series: Indices) -> Taylor:
         """The criterion of some series, at one θ for all or at one for each.

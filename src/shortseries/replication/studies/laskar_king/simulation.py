@@ -52,7 +52,7 @@ def estimate(y: Array, *, design: str, real: RegressorFile | Spirits | None) -> 
     results: Outcomes = {}
     for label, method in ESTIMATORS.items():
         fit = ss.fit_regression(y, exog, method=method)
-        results |= outcome(label, fit.params["ma.L1"], fit)
+        results |= outcome(label, fit.params["ma.L1"], fit.status)
     return results | _reconstructed(Criteria.of(y, exog))
 
 
@@ -64,7 +64,7 @@ def estimate_with_variants(
     results, criteria = estimate(y, design=design, real=real), Criteria.of(y, exog)
     for label, method in ESTIMATORS.items():
         fit = ss.fit_regression(y, exog, method=method, bounds=(-bound, bound))
-        results |= outcome(f"{label} bounded", fit.params["ma.L1"], fit)
+        results |= outcome(f"{label} bounded", fit.params["ma.L1"], fit.status)
         if label in ORTHOGONAL:
             results |= _searched(f"{label} search", replace(criteria, method=method))
     return results

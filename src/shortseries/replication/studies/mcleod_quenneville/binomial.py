@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from shortseries.arrays import Array
-from shortseries.iid import WEIGHTS, estimate_binomial
+from shortseries.iid import BINOMIAL_WEIGHTS, estimate_binomial
 
 
 def _probabilities(n: int, p: float) -> Array:
@@ -31,7 +31,7 @@ def efficiency(method: str, n: int, p: float, against: str = "mle") -> float:
 def closeness(method: str, n: int, numerator: int, denominator: int, against: str = "mle") -> float:
     """Eq. 2.2 at p = numerator/denominator. Whole numbers decide the ties exactly."""
     x, distances, scales = np.arange(n + 1), [], []
-    for a, b in (WEIGHTS[method], WEIGHTS[against]):
+    for a, b in (BINOMIAL_WEIGHTS[method], BINOMIAL_WEIGHTS[against]):
         scales.append(a * n + 2 * b)
         distances.append(np.abs((a * x + b) * denominator - numerator * scales[-1]))
     own, reference = distances[0] * scales[1], distances[1] * scales[0]

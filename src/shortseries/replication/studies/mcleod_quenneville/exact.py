@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import scipy
 
-from shortseries.exponential import DEDUCTIONS
+from shortseries.iid import EXPONENTIAL_DEDUCTIONS
 from shortseries.replication.studies.mcleod_quenneville import binomial, theorems, two_observations
 from shortseries.replication.studies.mcleod_quenneville.design import RIVALS
 from shortseries.replication.studies.mcleod_quenneville.pile_up import local_maximum_probability
@@ -70,7 +70,7 @@ def _exponential(largest: int) -> Iterator[Quantity]:
     """T/(n-d) has MSE (n+d²)μ²/(n-d)², and is the closer while T/μ < 2n(n-d)/(2n-d)."""
     n = np.arange(3, largest + 1)
     for series in RIVALS:
-        d = DEDUCTIONS[series]
+        d = EXPONENTIAL_DEDUCTIONS[series]
         closeness = scipy.special.gammainc(n, 2 * n * (n - d) / (2 * n - d))
         yield from _curve("figure3", "efficiency", series, n, (n - d) ** 2 / (n * (n + d**2)))
         yield from _curve("figure4", "closeness", series, n, closeness)

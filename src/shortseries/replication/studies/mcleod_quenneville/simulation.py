@@ -17,7 +17,7 @@ def draw(rng: Generator, count: int, *, n: int, theta: float) -> Array:
 
 def _fitted(z: Array, method: str, name: str) -> Outcomes:
     fit = ss.fit_regression(z, trend="n", method=method)
-    return outcome(name, -fit.params["ma.L1"], fit)
+    return outcome(name, -fit.params["ma.L1"], fit.status)
 
 
 def mle_alone(z: Array) -> Outcomes:

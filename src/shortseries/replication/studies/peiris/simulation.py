@@ -49,7 +49,7 @@ def estimate(x: Array) -> Outcomes:
     results: Outcomes = {}
     for method in ESTIMATORS:
         fit = ss.fit_ar1_panel(x, method=method)
-        results |= outcome(method, fit.params[list(PARAMETERS)], fit)
+        results |= outcome(method, fit.params[list(PARAMETERS)], fit.status)
     return results
 
 

@@ -15,10 +15,10 @@ def estimate(data: Array, *, key: Key, design: Design, methods: list[Method]) ->
     results: Outcomes = {}
     for method in methods:
         fit = fit_regressions(data[:, :n], key, design, method)
-        limits = fit._coefficient_limits(0.05)
+        limits = np.stack(fit._coefficient_limits(0.05), axis=1)
         if h:
             ahead = fit.forecast(h, None if exog is None else exog[n:])[["lower", "upper"]]
             misses = ahead.to_numpy().reshape(len(data), h, 2).swapaxes(1, 2) - data[:, None, n:]
             limits = np.concatenate([limits, misses], axis=2)
-        results |= outcome(method.name, limits, fit)
+        results |= outcome(method.name, limits, fit.status)
     return results

@@ -1,11 +1,10 @@
 """Jinja for HTML and LaTeX. In both, text stays text."""
 
-from typing import Any
+from collections.abc import Callable, Mapping
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from shortseries.locations import TEMPLATES
-from shortseries.replication.report.printed_table import number
 
 _GREEK = {"θ": "theta", "φ": "phi", "μ": "mu", "σ": "sigma", "β": "beta", "δ": "delta"}
 _LATEX = str.maketrans(
@@ -20,10 +19,14 @@ _LATEX = str.maketrans(
 
 
 def latex(text: str) -> str:
+    """Escape text for LaTeX."""
     return text.translate(_LATEX)
 
 
-def render(template: str, filters: dict[str, Any] | None = None, **context: Any) -> str:
+def render(
+    template: str, filters: Mapping[str, Callable[..., object]] | None = None, **context: object
+) -> str:
+    """Fill in a template of ``reports/templates``, in which ``filters`` can also be used."""
     environment = Environment(
         loader=FileSystemLoader(TEMPLATES),
         autoescape=template.endswith(".html"),
@@ -34,6 +37,13 @@ def render(template: str, filters: dict[str, Any] | None = None, **context: Any)
     )
     if template.endswith(".tex"):
         # Braces belong to LaTeX.
-        environment = environment.overlay("<%", "%>", "<<", ">>", "<#", "#>")
-    environment.filters.update(latex=latex, number=number, **(filters or {}))
+        environment = environment.overlay(
+            block_start_string="<%",
+            block_end_string="%>",
+            variable_start_string="<<",
+            variable_end_string=">>",
+            comment_start_string="<#",
+            comment_end_string="#>",
+        )
+    environment.filters.update(latex=latex, **(filters or {}))
     return environment.get_template(template).render(context)
