@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from shortseries.data.files.cells import Options, gather
-from shortseries.data.files.layout import find_table
+from shortseries.data.files.table_search import find_table
 
 Columns = dict[str, np.ndarray]
 Process = Callable[[np.random.Generator, int], Columns]

@@ -10,7 +10,7 @@ from shortseries.arrays import Indices
 from shortseries.data.time.faults import TimeError
 from shortseries.data.time.spellings import is_calendar, readings, typed
 from shortseries.data.time.timeline import time_texts
-from shortseries.data.time.vocabulary import unit_named
+from shortseries.data.vocabulary import unit_named
 from shortseries.exceptions import InputError
 
 

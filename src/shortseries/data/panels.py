@@ -15,7 +15,7 @@ from shortseries.data.regressors import Columns, Encoding, needed_columns
 from shortseries.data.time.faults import TimeError
 from shortseries.data.time.grids import number_grid
 from shortseries.data.time.timeline import Timeline
-from shortseries.data.time.vocabulary import folded
+from shortseries.data.vocabulary import folded
 from shortseries.data.time_column import (
     column,
     explained,

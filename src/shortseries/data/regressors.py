@@ -11,7 +11,7 @@ from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import as_floats, no_column, refuse_infinite
 from shortseries.data.time.candidates import holds_dates
 from shortseries.data.time.numeric_dates import coded_readings
-from shortseries.data.time.vocabulary import unit_named
+from shortseries.data.vocabulary import unit_named
 from shortseries.data.types import Regressors
 from shortseries.exceptions import InputError
 from shortseries.options import listed

@@ -17,7 +17,7 @@ from shortseries.data.time.parsing import timeline_of
 from shortseries.data.time.spellings import spelling_of
 from shortseries.data.time.split_columns import joined
 from shortseries.data.time.timeline import Timeline
-from shortseries.data.time.vocabulary import unit_named
+from shortseries.data.vocabulary import unit_named
 from shortseries.data.types import Time
 from shortseries.exceptions import InputError
 

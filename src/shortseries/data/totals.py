@@ -2,7 +2,7 @@
 
 import re
 
-from shortseries.data.time.vocabulary import folded
+from shortseries.data.vocabulary import folded
 
 _TOTALS = (
     "totals? totale[sn]? totaux totaal totalt sub-?total sous-total sum summe suma somme soma "

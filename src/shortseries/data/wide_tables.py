@@ -12,7 +12,7 @@ from shortseries.data.time.numeric_dates import are_years
 from shortseries.data.time.parsing import timeline_of
 from shortseries.data.time.spellings import CALENDAR_KINDS, spelling_of, typed
 from shortseries.data.time.timeline import Timeline
-from shortseries.data.time.vocabulary import names_identifier, names_occasion, names_time
+from shortseries.data.vocabulary import names_identifier, names_occasion, names_time
 from shortseries.data.time_column import column_list, explained, is_time, time_of_labels
 from shortseries.data.totals import names_summary
 from shortseries.data.types import Time

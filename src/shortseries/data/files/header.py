@@ -8,11 +8,11 @@ import pandas as pd
 
 from shortseries.arrays import Indices
 from shortseries.data.files.cells import Cells
-from shortseries.data.files.kinds import Kind, Shape, kind_of
+from shortseries.data.files.cell_kinds import Kind, Shape, kind_of
 from shortseries.data.files.numbers import parse
 from shortseries.data.time.candidates import runs
 from shortseries.data.time.numeric_dates import are_years, coded_readings
-from shortseries.data.time.vocabulary import names_identifier, unit_named
+from shortseries.data.vocabulary import names_identifier, unit_named
 from shortseries.data.wide_tables import time_headers
 from shortseries.exceptions import InputError
 

@@ -12,11 +12,11 @@ import numpy as np
 from shortseries.arrays import Array
 from shortseries.data.files.arithmetic import coincidence
 from shortseries.data.files.cells import Cells
-from shortseries.data.files.kinds import Kind, Shape, kind_of, spread
+from shortseries.data.files.cell_kinds import Kind, Shape, kind_of, spread
 from shortseries.data.files.numbers import decimal_mark, parse_column
 from shortseries.data.time.candidates import runs
 from shortseries.data.time.numeric_dates import are_years
-from shortseries.data.time.vocabulary import names_occasion, names_time
+from shortseries.data.vocabulary import names_occasion, names_time
 from shortseries.data.totals import names_summary, names_total
 from shortseries.options import listed
 

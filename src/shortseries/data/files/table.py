@@ -14,8 +14,8 @@ from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import no_column
 from shortseries.data.files.cells import Mark, Options, Texts, ValueLabels
 from shortseries.data.files.columns import NumberColumn, stated_missing
-from shortseries.data.files.kinds import spread
-from shortseries.data.files.layout import find_table
+from shortseries.data.files.cell_kinds import spread
+from shortseries.data.files.table_search import find_table
 from shortseries.data.files.numbers import (
     MISSING_LABELS,
     is_missing,

@@ -15,7 +15,7 @@ from numpy.dtypes import StringDType
 
 from shortseries.arrays import Array
 from shortseries.data.files.cells import Cells, Options, Texts, ValueLabels, refuse_size
-from shortseries.data.files.formats import sas_times, spss_times, stata_times
+from shortseries.data.files.stored_dates import sas_times, spss_times, stata_times
 from shortseries.data.files.numbers import is_code, stated_codes
 from shortseries.exceptions import InputError
 

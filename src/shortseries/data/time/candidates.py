@@ -12,7 +12,7 @@ from shortseries.arrays import Array
 from shortseries.data.time.numeric_dates import are_years, coded_readings
 from shortseries.data.time.spellings import CALENDAR_KINDS, is_calendar, spelling_of, typed
 from shortseries.data.time.split_columns import unit_of
-from shortseries.data.time.vocabulary import names_identifier, names_time, unit_named
+from shortseries.data.vocabulary import names_identifier, names_time, unit_named
 
 SAMPLE, MOSTLY = 200, 0.7
 _COMBINATIONS = (

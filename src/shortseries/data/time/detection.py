@@ -18,7 +18,7 @@ from shortseries.data.time.parsing import timeline_of, with_label
 from shortseries.data.time.spellings import readings, spelling_of
 from shortseries.data.time.split_columns import joined, unit_of
 from shortseries.data.time.timeline import Timeline
-from shortseries.data.time.vocabulary import (
+from shortseries.data.vocabulary import (
     names_identifier,
     names_occasion,
     names_season,

@@ -13,7 +13,7 @@ from shortseries.data.time.grids import BUSINESS_DAYS
 from shortseries.data.time.numeric_dates import are_years, dates_of
 from shortseries.data.time.spellings import is_calendar, readings, typed
 from shortseries.data.time.timeline import Timeline, time_texts
-from shortseries.data.time.vocabulary import Unit, folded
+from shortseries.data.vocabulary import Unit, folded
 from shortseries.exceptions import InputError
 
 TimeLabel: TypeAlias = str | float | date | pd.Period | np.datetime64

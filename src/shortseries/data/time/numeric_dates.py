@@ -5,7 +5,7 @@ import pandas as pd
 
 from shortseries.arrays import Array, Indices
 from shortseries.data.time.faults import TimeError
-from shortseries.data.time.vocabulary import Unit
+from shortseries.data.vocabulary import Unit
 
 EARLIEST, LATEST = 1600, 2200
 _PARTS_A_YEAR: dict[Unit, int] = {"half": 2, "quarter": 4, "month": 12, "week": 53}

@@ -16,7 +16,7 @@ from shortseries.data.time.lattice import commonest
 from shortseries.data.time.numeric_dates import EARLIEST, LATEST, are_years
 from shortseries.data.time.spellings import is_calendar, readings, spelling_of, typed
 from shortseries.data.time.timeline import Timeline, time_texts
-from shortseries.data.time.vocabulary import Unit, unit_named
+from shortseries.data.vocabulary import Unit, unit_named
 
 # Where the labels cannot have been misread, as periods cannot, a time may have this many gaps.
 _MOST_GAPS_A_TIME, _NOT_A_CODE = 9, 1000

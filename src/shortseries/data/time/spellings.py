@@ -12,7 +12,7 @@ from shortseries.arrays import Indices
 from shortseries.data.time import numeric_dates as codes
 from shortseries.data.time import text_dates as dates
 from shortseries.data.time.faults import MixedTimesError, TimeError
-from shortseries.data.time.vocabulary import MONTHS, ROMAN, Unit, folded
+from shortseries.data.vocabulary import MONTHS, ROMAN, Unit, folded
 
 _GAP = r"[-/.:_ ,']*"
 _YEAR = r"(?:fy|x|y|yr)? ?(?P<year>\d{4}|\d\d)"

@@ -9,7 +9,7 @@ from shortseries.data.time.numeric_dates import are_years
 from shortseries.data.time.spellings import spelling_of, typed
 from shortseries.data.time.text_dates import CLOCK
 from shortseries.data.time.timeline import time_texts
-from shortseries.data.time.vocabulary import MONTHS, ROMAN, Unit, folded, unit_named
+from shortseries.data.vocabulary import MONTHS, ROMAN, Unit, folded, unit_named
 from shortseries.exceptions import InputError
 
 _LETTERS: dict[Unit | None, str] = {"half": "H", "quarter": "Q", "month": "M", "week": "W"}

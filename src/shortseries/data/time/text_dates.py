@@ -8,7 +8,7 @@ import pandas as pd
 
 from shortseries.data.time.faults import TimeError
 from shortseries.data.time.numeric_dates import dates_of, full_years
-from shortseries.data.time.vocabulary import MONTHS, folded
+from shortseries.data.vocabulary import MONTHS, folded
 
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ][\d:.]+)?")
 CLOCK = re.compile(

@@ -9,7 +9,7 @@ import pandas as pd
 from shortseries.arrays import Indices
 from shortseries.data.files.cells import Cells, Options
 from shortseries.data.files.header import Row, find_header
-from shortseries.data.files.kinds import Kind, Shape, kind_of, shape_of
+from shortseries.data.files.cell_kinds import Kind, Shape, kind_of, shape_of
 from shortseries.data.files.summaries import without_summaries
 from shortseries.data.time.spellings import frequency_of, spelling_of
 from shortseries.exceptions import InputError
