@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from shortseries.data.files.cells import Options, gather
+from shortseries.data.files.cells import FileOptions, cells_from_rows
 from shortseries.data.files.table_search import find_table
 
 Columns = dict[str, np.ndarray]
@@ -54,7 +54,7 @@ TOTALS: dict[str, Process] = {
 
 def rows_read(table: pd.DataFrame) -> int:
     rows = [list(table.columns), *table.astype(str).to_numpy().tolist()]
-    return len(find_table(gather(enumerate(rows, 1), ","), Options(), False, []).body)
+    return len(find_table(cells_from_rows(enumerate(rows, 1), ","), FileOptions(), False, []).body)
 
 
 def clean_files_harmed(kind: str, files: int, rng: np.random.Generator) -> int:

@@ -1,7 +1,6 @@
 """What the ``errors`` of a regression may be: a name, one of our covariances, or the user's own."""
 
 import re
-from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from copy import deepcopy
 
@@ -88,7 +87,7 @@ class ErrorComponents(GroupEffects):
         Searle, Casella and McCulloch (1992), "Variance Components", Chapter 3.
     """
 
-    def __init__(self, groups: Values | Sequence[Hashable]) -> None:
+    def __init__(self, groups: Values) -> None:
         groups = private_copy(groups)
         if np.ndim(groups) != 1:
             raise InputError("groups must be one label for each observation")

@@ -14,7 +14,7 @@ from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import as_floats
 from shortseries.data.types import Counts, Floats
 from shortseries.exceptions import InputError
-from shortseries.lazy_results import Params_co, result
+from shortseries.lazy_results import Params_co, Result
 from shortseries.models.gls.batch import BatchSolution, Group
 from shortseries.models.gls.solution import GLSSolution, Solution
 from shortseries.models.inference import methods
@@ -146,7 +146,7 @@ class GLSFit(Fit[Params_co]):
     def _counts(self) -> Indices:
         return np.nan_to_num(self._by_solution(lambda s: s.n)).astype(int)
 
-    @result(int, Counts)
+    @Result[int, Counts]()
     def nobs(self) -> int | Counts:
         """The number of observations that the likelihood uses, or for a batch a Series of them.
 
@@ -166,7 +166,7 @@ class GLSFit(Fit[Params_co]):
             return np.full(len(self._codes), np.nan)
         return -2 * np.atleast_1d(self.llf) + len(self._names) * per_parameter
 
-    @result(float, Floats)
+    @Result[float, Floats]()
     def aic(self) -> float | Floats:
         """Akaike's criterion. It is NaN for a method that does not maximise a likelihood.
 
@@ -178,7 +178,7 @@ class GLSFit(Fit[Params_co]):
         """
         return self._by_series(self._penalised(2))
 
-    @result(float, Floats)
+    @Result[float, Floats]()
     def aicc(self) -> float | Floats:
         """Akaike's criterion, corrected for a small sample (Hurvich and Tsai, 1989).
 
@@ -191,7 +191,7 @@ class GLSFit(Fit[Params_co]):
         aicc = corrected_aic(self._penalised(2), len(self._names), self._divisors())
         return aicc[0] if self._batch is None else self._by_series(aicc)
 
-    @result(float, Floats)
+    @Result[float, Floats]()
     def bic(self) -> float | Floats:
         """Schwarz's criterion, with n - k observations for ``reml`` as in R's nlme.
 

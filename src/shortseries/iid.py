@@ -20,7 +20,7 @@ EXPONENTIAL_DEDUCTIONS = {"mle": 0, "jeffreys": 1, "bayes": 1, "mele": 2}
 
 
 @overload
-def estimate_binomial(  # type: ignore[overload-overlap]
+def estimate_binomial(
     successes: float, trials: float, *, method: BinomialMethod = "mele"
 ) -> float: ...
 @overload
@@ -72,7 +72,7 @@ def estimate_exponential(
     lifetimes: UnknownShape, *, method: ExponentialMethod = "mle"
 ) -> float | Array: ...
 @overload
-def estimate_exponential(
+def estimate_exponential(  # type: ignore[overload-overlap]
     lifetimes: Array2D | Sequence[Sequence[float]], *, method: ExponentialMethod = "mle"
 ) -> Array: ...
 @overload

@@ -63,8 +63,10 @@ class LazyResult(property, Generic[_Fit_co, _OfOne, _OfBatch]):
         return value
 
 
-def result(
-    of_one: type[_OfOne], of_batch: type[_OfBatch]
-) -> Callable[[Callable[[_Fit], _OfOne | _OfBatch]], LazyResult[_Fit, _OfOne, _OfBatch]]:
-    """Make a method a ``LazyResult``, which has one type for a single fit and one for a batch."""
-    return LazyResult
+class Result(Generic[_OfOne, _OfBatch]):
+    """The decorator ``@Result[A, B]()``, for a result of type A for one fit and B for a batch."""
+
+    def __call__(
+        self, compute: Callable[[_Fit], _OfOne | _OfBatch]
+    ) -> LazyResult[_Fit, _OfOne, _OfBatch]:
+        return LazyResult(compute)

@@ -26,7 +26,7 @@ from shortseries.data.panels import Panels, panel_data
 from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.exceptions import InputError
 from shortseries.gls_results import GLSFit
-from shortseries.lazy_results import Params_co, result
+from shortseries.lazy_results import Params_co, Result
 from shortseries.models.first_order.ar1 import AR1
 from shortseries.models.first_order.solution import FirstOrderSolution
 from shortseries.models.gls.batch import solve_batch
@@ -122,7 +122,7 @@ class PanelFit(GLSFit[Params_co]):
     def _residuals(self) -> Array:
         return self._panels.values - self._beta() @ self._panels.x.T
 
-    @result(_AsGiven, Array)
+    @Result[_AsGiven, Array]()
     def resid(self) -> _AsGiven | Array:
         """The data less its fitted mean: wide or long as it was given, or for a batch (R, m, n).
 
@@ -135,7 +135,7 @@ class PanelFit(GLSFit[Params_co]):
         """
         return self._panels.as_given(self._residuals())
 
-    @result(_AsGiven, Array)
+    @Result[_AsGiven, Array]()
     def fittedvalues(self) -> _AsGiven | Array:
         """The fitted mean, laid out like ``resid``.
 
@@ -149,7 +149,7 @@ class PanelFit(GLSFit[Params_co]):
         """
         return self._panels.as_given(self._beta() @ self._panels.x.T)
 
-    @result(_AsGiven, Array)
+    @Result[_AsGiven, Array]()
     def innovations(self) -> _AsGiven | Array:
         """The errors of prediction from each series' previous value, scaled to the variance σ².
 

@@ -17,7 +17,7 @@ from shortseries.data.time.timeline import seasonal_period
 from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.exceptions import InputError
 from shortseries.gls_results import GLSFit
-from shortseries.lazy_results import Params_co, result
+from shortseries.lazy_results import Params_co, Result
 from shortseries.models import diagnostics
 from shortseries.models.diagnostics import LjungBox
 from shortseries.models.differencing import Differencing
@@ -98,7 +98,7 @@ class RegressionFit(GLSFit[Params_co]):
             return pd.Series(values[0], index=self._specification.index, name=name)
         return pd.DataFrame(values, index=self._batch, columns=self._specification.index)
 
-    @result(Floats, pd.DataFrame)
+    @Result[Floats, pd.DataFrame]()
     def fittedvalues(self) -> Floats | pd.DataFrame:
         """The fitted mean Xβ, labelled by time. A batch has one row a series.
 
@@ -110,7 +110,7 @@ class RegressionFit(GLSFit[Params_co]):
         """
         return self._by_time(self._beta() @ self._problem.x.T, "fitted")
 
-    @result(Floats, pd.DataFrame)
+    @Result[Floats, pd.DataFrame]()
     def resid(self) -> Floats | pd.DataFrame:
         """The residuals y - Xβ, which are as correlated as the errors.
 
@@ -122,7 +122,7 @@ class RegressionFit(GLSFit[Params_co]):
         """
         return self._by_time(self._problem.y - self._beta() @ self._problem.x.T, "resid")
 
-    @result(Floats, pd.DataFrame)
+    @Result[Floats, pd.DataFrame]()
     def innovations(self) -> Floats | pd.DataFrame:
         """The errors of one-step prediction, scaled to the variance σ² as in R's ``arima``.
 
@@ -134,7 +134,7 @@ class RegressionFit(GLSFit[Params_co]):
         """
         return self._by_time(self._innovations(len(self._problem.x)), "innovation")
 
-    @result(Floats, pd.DataFrame)
+    @Result[Floats, pd.DataFrame]()
     def numerical_error(self) -> Floats | pd.DataFrame:
         """The standard error that sampling leaves in the mean of three or four error parameters.
 
@@ -327,7 +327,8 @@ class RegressionFit(GLSFit[Params_co]):
             raise InputError("independent errors have no parameter to plot; use plot_fit")
         usual = ("mle", "reml", "mml2", "mele", "rmele") if problem.first_order else ("mle", "reml")
         estimates = {}
-        for method in dict.fromkeys(methods or (*usual, self.method)):
+        wanted: Sequence[str] = methods or (*usual, self.method)
+        for method in dict.fromkeys(wanted):
             known = choose("method", method, REGRESSION_METHODS)
             fit = self if method == self.method else RegressionFit(self._specification, known)
             estimates[method] = pd.Series(fit.params[names])
@@ -463,12 +464,13 @@ class _Options(TypedDict, total=False):
     seed: int
 
 
+# The overloads overlap on purpose: the last takes whatever the others do not.
 @overload
-def fit_regression(
+def fit_regression(  # type: ignore[overload-overlap]
     y: UnknownShape | pd.DataFrame, exog: Regressors = None, **options: Unpack[_Options]
 ) -> RegressionFit: ...
 @overload
-def fit_regression(
+def fit_regression(  # type: ignore[overload-overlap]
     y: Array2D | Sequence[Sequence[float]], exog: Regressors = None, **options: Unpack[_Options]
 ) -> RegressionFit[pd.DataFrame]: ...
 @overload

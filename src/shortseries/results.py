@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array, Indices, Mask, StatusCodes
-from shortseries.data.files.cells import Texts
-from shortseries.data.time.timeline import Span
-from shortseries.data.types import Floats
+from shortseries.data.time.timeline import TimeSpan
+from shortseries.data.types import Floats, Texts
 from shortseries.exceptions import BoundaryWarning, ConvergenceWarning, InputError
-from shortseries.lazy_results import Params_co, Shaped, result
+from shortseries.lazy_results import Params_co, Result, Shaped
 from shortseries.models.inference.distributions import normal_pvalues, normal_quantile
 from shortseries.options import check_alpha
 from shortseries.status import Status
@@ -33,7 +32,7 @@ class DataUsed:
 
     column: str | None
     observations: int
-    span: Span
+    span: TimeSpan
     notes: list[str]
     series: int | None = None
 
@@ -113,7 +112,7 @@ class Fit(Shaped[Params_co], ABC):
         """Return a single fit's one value as a Python scalar, and a batch's as a Series."""
         return values[0].item() if self._batch is None else pd.Series(values, index=self._batch)
 
-    @result(Floats, pd.DataFrame)
+    @Result[Floats, pd.DataFrame]()
     def params(self) -> Floats | pd.DataFrame:
         """The estimates: a Series, or for a batch a DataFrame with one row a series.
 
@@ -125,7 +124,7 @@ class Fit(Shaped[Params_co], ABC):
         """
         return self._labelled(self._estimates(), self._names)
 
-    @result(Floats, pd.DataFrame)
+    @Result[Floats, pd.DataFrame]()
     def bse(self) -> Floats | pd.DataFrame:
         """The standard errors, shaped like ``params``.
 
@@ -138,7 +137,7 @@ class Fit(Shaped[Params_co], ABC):
         with np.errstate(all="ignore"):
             return self._labelled(self._standard_errors(), self._names)
 
-    @result(Floats, pd.DataFrame)
+    @Result[Floats, pd.DataFrame]()
     def pvalues(self) -> Floats | pd.DataFrame:
         """The p-values of the tests that each parameter is 0, shaped like ``params``.
 
@@ -151,7 +150,7 @@ class Fit(Shaped[Params_co], ABC):
         with np.errstate(all="ignore"):
             return self._labelled(self._pvalues(), self._names)
 
-    @result(float, Floats)
+    @Result[float, Floats]()
     def llf(self) -> float | Floats:
         """The log-likelihood as R reports it: a float, or for a batch a Series.
 
@@ -163,7 +162,7 @@ class Fit(Shaped[Params_co], ABC):
         """
         return self._by_series(self._log_likelihoods())
 
-    @result(Status, Texts)
+    @Result[Status, Texts]()
     def status(self) -> Status | Texts:
         """How the fit ended: a ``Status``, or for a batch a categorical Series of their names.
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack, get_args, overload
+from typing import TYPE_CHECKING, TypedDict, Unpack, get_args, overload
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from shortseries.data.copies import private_copy
 from shortseries.data.types import Counts, Flags, Floats, Time, Values
 from shortseries.data.vectors import VectorData, vector_data
 from shortseries.exceptions import DegenerateError, InputError
-from shortseries.lazy_results import Params_co, result
+from shortseries.lazy_results import Params_co, Result
 from shortseries.models.inference.distributions import normal_quantile
 from shortseries.models.vma.linear import default_var_order
 from shortseries.models.vma.solution import VMAModel, VMASolution
@@ -42,7 +42,6 @@ _UNDERSTATED = (
     "too often. Use eml or hr for inference."
 )
 _MOST_PANELS = 9
-_CountOrCounts: TypeAlias = int | Counts
 
 
 def _solve(z: Array, model: VMAModel, data: VectorData) -> VMASolution | Status:
@@ -171,7 +170,7 @@ class VMAFit(Fit[Params_co]):
     def _log_likelihoods(self) -> Array:
         return self._by_solution(VMASolution.llf)
 
-    @result(Array, Array)
+    @Result[Array, Array]()
     def ma(self) -> Array:
         """The matrices Θ₁ … Θ_q as (q, k, k), with a leading axis for a batch.
 
@@ -185,7 +184,7 @@ class VMAFit(Fit[Params_co]):
         """
         return self._array(lambda s: s.ma, *self._ma_shape)
 
-    @result(Array, Array)
+    @Result[Array, Array]()
     def ma_bse(self) -> Array:
         """The standard errors of ``ma``, in the same shape.
 
@@ -199,7 +198,7 @@ class VMAFit(Fit[Params_co]):
         """
         return self._array(lambda s: s.ma_se, *self._ma_shape)
 
-    @result(Array, Array)
+    @Result[Array, Array]()
     def sigma(self) -> Array:
         """The innovations' covariance as (k, k), with a leading axis for a batch.
 
@@ -213,7 +212,7 @@ class VMAFit(Fit[Params_co]):
         """
         return self._array(lambda s: s.sigma, *self._ma_shape[1:])
 
-    @result(bool, Flags)
+    @Result[bool, Flags]()
     def invertible(self) -> bool | Flags:
         """Whether every root of the estimate is strictly outside the unit circle.
 
@@ -230,8 +229,8 @@ class VMAFit(Fit[Params_co]):
     def _observed_times(self) -> Indices:
         return (~np.isnan(self._data.values)).any(axis=2).sum(axis=1)
 
-    @result(int, _CountOrCounts)
-    def nobs(self) -> _CountOrCounts:
+    @Result[int, int | Counts]()
+    def nobs(self) -> int | Counts:
         """The number of times at which some series has a value.
 
         For a batch it is one number if the samples agree, and otherwise a Series.
@@ -252,7 +251,7 @@ class VMAFit(Fit[Params_co]):
             return np.full(len(self._codes), np.nan)
         return -2 * np.atleast_1d(self.llf) + 2 * len(self._names)
 
-    @result(float, Floats)
+    @Result[float, Floats]()
     def aic(self) -> float | Floats:
         """Akaike's criterion. It is NaN for a method that does not maximise the likelihood.
 
@@ -266,7 +265,7 @@ class VMAFit(Fit[Params_co]):
         """
         return self._by_series(self._aic())
 
-    @result(float, Floats)
+    @Result[float, Floats]()
     def aicc(self) -> float | Floats:
         """Akaike's criterion, corrected for the number of values (Hurvich and Tsai, 1989).
 
@@ -282,7 +281,7 @@ class VMAFit(Fit[Params_co]):
         aicc = corrected_aic(self._aic(), len(self._names), values)
         return aicc[0] if self._batch is None else self._by_series(aicc)
 
-    @result(float, Floats)
+    @Result[float, Floats]()
     def bic(self) -> float | Floats:
         """Schwarz's criterion, with ``nobs`` as the size of the sample.
 
@@ -299,7 +298,7 @@ class VMAFit(Fit[Params_co]):
         bic = self._aic() + (penalty - 2) * len(self._names)
         return bic[0] if self._batch is None else self._by_series(bic)
 
-    @result(pd.DataFrame, Array)
+    @Result[pd.DataFrame, Array]()
     def resid(self) -> pd.DataFrame | Array:
         """The smoothed innovations: a table, or for a batch an array (R, N, k).
 

@@ -18,7 +18,7 @@ from shortseries.cli.output import (
 )
 from shortseries.cli.tables import pvalue_text
 from shortseries.covariances import SPELLINGS, ErrorComponents, Heteroscedastic, parse_arma
-from shortseries.data.files.table import Table
+from shortseries.data.files.table import FileTable
 from shortseries.data.types import Floats
 from shortseries.display.page import Drawing
 from shortseries.exceptions import InputError
@@ -40,7 +40,7 @@ _ERRORS = f"{SPELLINGS}, het:COL or groups:COL"
 _LONGEST_TESTED = 100_000
 
 
-def _covariance(text: str, table: Table) -> Covariance:
+def _covariance(text: str, table: FileTable) -> Covariance:
     """Read ``--errors``, which may name a column of the table."""
     kind, _, column = text.partition(":")
     if kind == "het" and column:

@@ -8,10 +8,15 @@ from typing import Any, TypedDict
 
 import click
 
-from shortseries.data.files.cells import Options
-from shortseries.data.files.selection import Selection, TimeChoice, select, where
-from shortseries.data.files.table import Table, read_table
-from shortseries.data.files.times import refuse_unclear_row
+from shortseries.data.files.cells import FileOptions
+from shortseries.data.files.selection import (
+    Selection,
+    TimeChoice,
+    refuse_unclear_row,
+    rows_where,
+    select,
+)
+from shortseries.data.files.table import FileTable, read_table
 from shortseries.data.series import SeriesData, series_data
 from shortseries.data.time.spellings import FREQUENCIES
 from shortseries.exceptions import InputError
@@ -183,7 +188,7 @@ class ListCommand(click.Command):
         return super().parse_args(ctx, spelt_out)
 
 
-def open_table(file: Path, shared: Shared, wide: bool = False) -> Table:
+def open_table(file: Path, shared: Shared, wide: bool = False) -> FileTable:
     """Read the file as the shared options say, and keep the rows that ``--where`` asks for."""
     for output in filter(None, (shared["plot"], shared["report"])):
         if output.exists() and file.exists() and output.samefile(file):
@@ -191,8 +196,8 @@ def open_table(file: Path, shared: Shared, wide: bool = False) -> Table:
     if shared["time"] and shared["file_order"]:
         raise InputError("give --time or --file-order, not both")
     given: dict[str, Any] = dict(shared)
-    options = Options(**{field.name: given[field.name] for field in fields(Options)})
-    return where(read_table(file, options, wide), shared["where"])
+    options = FileOptions(**{field.name: given[field.name] for field in fields(FileOptions)})
+    return rows_where(read_table(file, options, wide), shared["where"])
 
 
 def usual_model(
@@ -212,7 +217,7 @@ def time_choice(shared: Shared, needed: bool = True) -> TimeChoice:
 
 
 @contextmanager
-def naming(table: Table) -> Iterator[None]:
+def naming(table: FileTable) -> Iterator[None]:
     """Put the file's name before an error of the library's."""
     try:
         yield
@@ -220,7 +225,7 @@ def naming(table: Table) -> Iterator[None]:
         raise InputError(f"{table.name}: {error}") from None
 
 
-def note_missing(table: Table, selection: Selection) -> None:
+def note_missing(table: FileTable, selection: Selection) -> None:
     """Note how many values each chosen column lacks."""
     for frame in (selection.series, selection.regressors):
         for name, count in frame.isna().sum().items():
@@ -229,7 +234,7 @@ def note_missing(table: Table, selection: Selection) -> None:
 
 
 def regression_data(
-    table: Table,
+    table: FileTable,
     y: str | None,
     x: Sequence[str],
     trend: str,

@@ -161,7 +161,8 @@ def _fit_as_json(fit: "SingleFit") -> dict[str, object]:
 
 def _add_fits_to_page(output: Output[_Fit]) -> None:
     """Add the data that was used, the table of estimates, and by default the likelihood's plot."""
-    page, data = output.page, output.first_fit._data_used()
+    page = output.page
+    data = output.first_fit._data_used()
     page.data = f"Data: {data}"
     page.notes = [*data.notes, *page.notes]
     output.json_keys["data"] = {

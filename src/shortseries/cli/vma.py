@@ -8,7 +8,7 @@ import click
 from shortseries.cli import options
 from shortseries.cli.output import Numbering, add_forecasts, fit_each, show
 from shortseries.data.files.selection import TimeChoice, select
-from shortseries.data.files.table import Table
+from shortseries.data.files.table import FileTable
 from shortseries.data.types import Floats
 from shortseries.data.vectors import VectorData, vector_data
 from shortseries.exceptions import InputError
@@ -19,7 +19,7 @@ from shortseries.vma import VMAFit
 _MOST_SERIES = 25
 
 
-def _data(table: Table, y: tuple[str, ...], time: TimeChoice) -> VectorData:
+def _data(table: FileTable, y: tuple[str, ...], time: TimeChoice) -> VectorData:
     """Select the series that ``--y`` names, or else every numeric column."""
     selection = select(table, y, [], time, _MOST_SERIES)
     series, _, timeline = selection

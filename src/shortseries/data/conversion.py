@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,19 +13,21 @@ from shortseries.options import listed
 
 
 def no_column(name: object, columns: Iterable[object]) -> str:
-    """Says that a column is absent, with the near names and the first few."""
+    """Say that a column is absent, with the names near it and the first few."""
     texts = {str(column).casefold(): str(column) for column in columns}
     near = [texts[match] for match in get_close_matches(str(name).casefold(), texts, 3, 0.7)]
     guess = f" (did you mean {' or '.join(near)}?)" if near else ""
     return f"no column is called {name!r}{guess}; the columns are: {listed(texts.values())}"
 
 
-def as_floats(name: str, data: Any) -> Array:
-    """An array in which None, pandas' NA and masked values are NaN."""
+def as_floats(name: str, data: object) -> Array:
+    """Convert to an array of floats, in which None, pandas' NA and masked values are NaN."""
     try:
         if isinstance(data, pd.Series | pd.DataFrame):
-            kinds = [data.dtype] if data.ndim == 1 else data.dtypes
-            kinds = [k.categories.dtype if k.name == "category" else k for k in kinds]
+            dtypes = [data.dtype] if isinstance(data, pd.Series) else list(data.dtypes)
+            kinds = [
+                d.categories.dtype if isinstance(d, pd.CategoricalDtype) else d for d in dtypes
+            ]
             if any(kind.kind in "mMc" or isinstance(kind, pd.PeriodDtype) for kind in kinds):
                 raise TypeError("it holds dates or complex numbers")
             return data.to_numpy(dtype=float, na_value=np.nan)
@@ -44,17 +45,20 @@ def as_floats(name: str, data: Any) -> Array:
 
 
 def refuse_infinite(name: str, values: Array, index: pd.Index | None = None) -> None:
+    """Refuse the first infinite value, and name its position and label."""
     if np.isinf(values).any():
         place = np.argwhere(np.isinf(values))[0].tolist()
         label = "" if index is None else f" (label {index[place[0]]})"
         raise InputError(f"{name} has an infinite value at position {place}{label}")
 
 
-def index_of(data: Any, length: int) -> pd.Index:
+def index_of(data: object, length: int) -> pd.Index:
+    """Return the row labels of a pandas object, or else 0, 1, 2 and so on."""
     return data.index if isinstance(data, pd.Series | pd.DataFrame) else pd.RangeIndex(length)
 
 
-def column_names(data: Any, count: int, prefix: str) -> list[str]:
+def column_names(data: object, count: int, prefix: str) -> list[str]:
+    """Return the names of a pandas object's columns, or else number them after a prefix."""
     if isinstance(data, pd.DataFrame):
         return [str(name) for name in data.columns]
     if isinstance(data, pd.Series) and data.name is not None:
@@ -63,5 +67,6 @@ def column_names(data: Any, count: int, prefix: str) -> list[str]:
 
 
 def refuse_repeated(names: list[str]) -> None:
+    """Refuse two parameters of one name."""
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"two parameters would be called {repeated[0]!r}; rename the column")

@@ -1,4 +1,4 @@
-"""What the public functions do first with their arguments.
+"""Copies of users' arguments, which the public functions take first.
 
 A fit computes much on first use, so it keeps copies and never the caller's objects. Objects of
 polars, pyarrow and xarray become pandas objects, so that their labels count. They are known by
@@ -27,11 +27,12 @@ def _lacks_labels(index: pd.Index) -> bool:
 
 
 def _without_row_labels(column: pd.Series) -> pd.Index:
-    """An Index keeps a column's name and type. Unlike a Series, it is matched by position."""
+    """Return a column as an Index, which keeps its name and type but is matched by position."""
     return pd.Index(column, copy=True).rename(column.name or None)
 
 
 def _of_table(table: Any) -> pd.DataFrame | pd.Index:
+    """Convert a table or a column of polars or pyarrow."""
     try:
         converted = table.to_pandas()
     except ImportError:  # polars converts by way of pyarrow, which it does not require.
@@ -48,7 +49,7 @@ def _of_table(table: Any) -> pd.DataFrame | pd.Index:
 
 
 def _of_xarray(array: Any) -> Any:
-    """A dimension without coordinates has no labels."""
+    """Convert an object of xarray. A dimension without coordinates has no labels."""
     if hasattr(array, "data_vars"):
         frame = array.to_dataframe().copy()
         return frame if array.indexes or len(array.sizes) > 1 else frame.reset_index(drop=True)
@@ -63,15 +64,15 @@ def _of_xarray(array: Any) -> Any:
 
 
 def private_copy(value: Any) -> Any:
-    """A copy that the caller cannot change, as a pandas object if it has labels."""
+    """Return a copy that the caller cannot change, as a pandas object if it has labels."""
     if _is_foreign(value):
         return _of_xarray(value) if _library(value) == "xarray" else _of_table(value)
     if isinstance(value, pd.Series | pd.DataFrame):
         copied = value.copy()
         # Even a deep copy shares its labels, which may be a view of the caller's array.
         copied.index = value.index.copy(deep=True)
-        if isinstance(value, pd.DataFrame):
-            copied.columns = value.columns.copy(deep=True)
+        if isinstance(copied, pd.DataFrame):
+            copied.columns = copied.columns.copy(deep=True)
         return copied
     if isinstance(value, pd.Index):
         return value.copy(deep=True)
@@ -90,7 +91,7 @@ def private_copy(value: Any) -> Any:
 
 
 def _is_array_like(value: Any) -> bool:
-    """Whether numpy could read it without making a copy."""
+    """Say whether NumPy could read a value without making a copy."""
     if hasattr(value, "__array__") or hasattr(value, "__array_interface__"):
         return True
     try:
@@ -101,7 +102,7 @@ def _is_array_like(value: Any) -> bool:
 
 
 def copy_regressors(exog: Any) -> Any:
-    """As ``private_copy``, but several labelled regressors of xarray stay apart, each with its labels."""
+    """Copy regressors. Several in one labelled xarray are split, so that each keeps its labels."""
     if _library(exog) == "xarray" and getattr(exog, "ndim", None) == 3 and exog.indexes:
         names = exog.indexes.get(exog.dims[-1], [f"x{j + 1}" for j in range(exog.shape[-1])])
         exog = {name: exog[..., j] for j, name in enumerate(names)}
@@ -109,7 +110,7 @@ def copy_regressors(exog: Any) -> Any:
 
 
 def copy_series_and_regressors(y: Any, exog: Any) -> tuple[Any, Any]:
-    """A foreign object and its partner go by position unless both have labels for their rows."""
+    """Copy both. If one is foreign, they go by position unless both have row labels."""
     has_foreign = _is_foreign(y) or _is_foreign(exog)
     y, exog = private_copy(y), copy_regressors(exog)
     if not has_foreign:
@@ -128,10 +129,11 @@ def copy_series_and_regressors(y: Any, exog: Any) -> tuple[Any, Any]:
 
 
 def copy_panel(x: Any, exog: Any, is_long: bool) -> tuple[Any, Any]:
-    """A panel and its regressors. Beside a plain array, foreign regressors go by position."""
+    """Copy a panel and its regressors. Beside a plain array, foreign regressors go by position."""
     if is_long:
         return private_copy(x), copy_series_and_regressors(None, exog)[1]
-    if isinstance(x := private_copy(x), np.ndarray):
+    x = private_copy(x)
+    if isinstance(x, np.ndarray):
         if isinstance(exog, Mapping):
             exog = {name: _as_array(part) for name, part in exog.items()}
         exog = _as_array(exog)

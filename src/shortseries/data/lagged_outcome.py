@@ -32,21 +32,24 @@ class Feedback(Protocol):
 
 
 def feedback_of(encoding: object) -> Feedback | None:
-    """None unless the regressors come from a formula with a lagged outcome."""
+    """Return the encoding if it is that of a formula with a lagged outcome, and else None."""
     return encoding if isinstance(encoding, Feedback) and encoding.outcome else None
 
 
 def future_regressors(encoding: object, exog: Regressors) -> Regressors:
-    """Future rows may have a place for the outcome, though its values there are not used."""
-    if not (feedback := feedback_of(encoding)) or exog is None:
+    """Prepare future regressors, which may have a column for the outcome that is not used."""
+    feedback = feedback_of(encoding)
+    if not feedback or exog is None:
         return exog
-    if not has_names(exog) and (table := as_table(exog)).shape[1] == feedback.past.shape[1]:
-        exog = table.set_axis(feedback.past.columns, axis=1)
+    if not has_names(exog):
+        table = as_table(exog)
+        if table.shape[1] == feedback.past.shape[1]:
+            exog = table.set_axis(feedback.past.columns, axis=1)
     return exog if feedback.needed else None
 
 
 def lag_of(x: Array, y: Array) -> float:
-    """The lag at which a ready-made regressor repeats the outcome, or infinity if there is none."""
+    """Return the lag at which a ready-made regressor repeats the outcome, or infinity."""
     x, y = x[-_MOST_COMPARED:], y[-_MOST_COMPARED:]
     if len(np.unique(x)) < _BEYOND_CHANCE:
         return np.inf

@@ -9,14 +9,14 @@ from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import refuse_repeated
 from shortseries.data.labels import is_unlabelled, rows_for
 from shortseries.data.regressors import (
-    Columns,
+    ColumnEncoding,
     Encoding,
     as_table,
     has_names,
     numbered,
 )
-from shortseries.data.time.detection import Noticed
-from shortseries.data.time_column import column, column_list, time_of_rows, with_levels
+from shortseries.data.time.detection import DetectedTime
+from shortseries.data.time_column import column_list, column_named, time_of_rows, with_levels
 from shortseries.data.types import Regressors, Time
 from shortseries.exceptions import InputError
 
@@ -24,8 +24,11 @@ if TYPE_CHECKING:
     from shortseries.data.formulas.formula import Sides
 
 
-class Encoded(NamedTuple):
-    """Regressors that came ``by_name`` or not. A formula can remove the model's ``constant``."""
+class EncodedRegressors(NamedTuple):
+    """Regressors as the array ``x``, with the ``encoding`` that gives future ones too.
+
+    ``by_name`` says whether the user named them. A formula can remove the model's ``constant``.
+    """
 
     x: Array
     encoding: Encoding
@@ -34,7 +37,7 @@ class Encoded(NamedTuple):
 
 
 def regressor_table(exog: Regressors, rows: pd.Index, labelled: bool) -> pd.DataFrame:
-    """One row for each of ``rows``: by label if both have labels, and else by position."""
+    """Return a row of regressors for each of ``rows``, by label if both have labels."""
     table = as_table(exog)
     if labelled and isinstance(exog, pd.Series | pd.DataFrame | dict):
         own_labels = not isinstance(exog, dict) or not is_unlabelled(table.index)
@@ -50,7 +53,7 @@ def regressor_table(exog: Regressors, rows: pd.Index, labelled: bool) -> pd.Data
 
 @dataclass(frozen=True)
 class NamedModel:
-    """``left`` and ``right`` are the columns that the series and the regressors use."""
+    """A model whose series uses the columns ``left``, and its regressors those ``right``."""
 
     data: pd.DataFrame
     left: list[str]
@@ -60,24 +63,30 @@ class NamedModel:
     _constant: bool
 
     @classmethod
-    def of(cls, y: str, exog: Regressors, data: pd.DataFrame, constant: bool) -> "NamedModel":
+    def of(
+        cls, y: str, exog: Regressors, data: pd.DataFrame | None, constant: bool
+    ) -> "NamedModel":
+        """Read ``y`` as a formula or a column's name, and ``exog`` as names or values."""
         if not isinstance(data, pd.DataFrame | dict):
             raise InputError(f"{y!r} names columns, so data= must be a DataFrame that has them")
-        if not len(data := as_table(data)):
+        data = as_table(data)
+        if not len(data):
             raise InputError("the data has no rows")
         table = with_levels(data.index, data).set_axis(data.index)
         if "~" in y and y not in data:
-            from shortseries.data.formulas.formula import parse
+            from shortseries.data.formulas.formula import parse_formula
 
             if exog is not None:
                 raise InputError("give the regressors in the formula or in exog, not in both")
-            sides = parse(y, table, constant)
+            sides = parse_formula(y, table, constant)
             return cls(table, sides.left, sides.right, table[[]], sides, constant)
-        column(table, y)
-        if (names := [] if exog is None else column_list(exog, len(data))) is None:
+        column_named(table, y)
+        names = [] if exog is None else column_list(exog, len(data))
+        if names is None:
             return cls(table, [y], [], regressor_table(exog, data.index, True), None, constant)
         refuse_repeated([y, *names])
-        return cls(table, [y], names, table[[column(table, n).name for n in names]], None, constant)
+        regressors = table[[column_named(table, name).name for name in names]]
+        return cls(table, [y], names, regressors, None, constant)
 
     def time(
         self,
@@ -85,18 +94,20 @@ class NamedModel:
         time: Time,
         identifier: str | None = None,
         series: Indices | None = None,
-    ) -> Noticed:
+    ) -> DetectedTime:
+        """Find the time of the rows, which is never a column of the series or of its id."""
         searched = self.data.drop(columns=[*self.left, identifier, "index"], errors="ignore")
         return time_of_rows(
             rows, time, self.data, searched=searched, regressors=self.right, series=series
         )
 
-    def encode(self, places: Indices, series: Indices) -> tuple[pd.Series, Encoded]:
+    def encode(self, places: Indices, series: Indices) -> tuple[pd.Series, EncodedRegressors]:
+        """Return the series and its regressors, given each row's place in time and series."""
         if self._sides:
-            from shortseries.data.formulas.formula import evaluate
+            from shortseries.data.formulas.formula import evaluate_formula
 
-            y, x, terms = evaluate(self._sides, self.data, places, series)
-            return y, Encoded(x, terms, True, terms.constant)
-        columns = Columns.of(self._regressors, self._constant)
+            y, x, terms = evaluate_formula(self._sides, self.data, places, series)
+            return y, EncodedRegressors(x, terms, True, terms.constant)
+        columns = ColumnEncoding.of(self._regressors, self._constant)
         x = columns.matrix(self._regressors)
-        return self.data[self.left[0]], Encoded(x, columns, True, self._constant)
+        return self.data[self.left[0]], EncodedRegressors(x, columns, True, self._constant)

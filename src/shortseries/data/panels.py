@@ -2,31 +2,32 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from shortseries.arrays import Array, Indices
+from shortseries.arrays import Array, Indices, Mask
 from shortseries.data.conversion import as_floats, index_of, refuse_infinite
-from shortseries.data.labels import positions
+from shortseries.data.labels import match_labels
 from shortseries.data.named_columns import NamedModel
-from shortseries.data.panel_regressors import Layout, spread
-from shortseries.data.regressors import Columns, Encoding, needed_columns
+from shortseries.data.panel_regressors import Observations, per_observation
+from shortseries.data.regressors import ColumnEncoding, Encoding, needed_columns
 from shortseries.data.time.faults import TimeError
-from shortseries.data.time.grids import number_grid
+from shortseries.data.time.grids import counting_grid
 from shortseries.data.time.timeline import Timeline
-from shortseries.data.vocabulary import folded
 from shortseries.data.time_column import (
-    column,
-    explained,
+    column_named,
     is_time,
+    naming_positions,
     with_levels,
 )
 from shortseries.data.types import Regressors, Time, Values
+from shortseries.data.vocabulary import folded
 from shortseries.data.wide_tables import (
     LongTableError,
     UnclearColumnError,
-    Wide,
+    WideTable,
     wide_table,
 )
 from shortseries.exceptions import InputError
@@ -35,10 +36,15 @@ from shortseries.options import listed
 
 @dataclass(frozen=True)
 class Panels:
-    """``values`` is (R, observations) and ``x`` starts with the constant.
+    """One panel or a batch, with its observations in order of series and then of time.
 
-    ``series`` and ``places`` say whose each observation is, and when. ``batch`` is None if the
-    user gave one panel, and ``name`` is None unless it was long.
+    Attributes:
+        values: The observations, with one row a panel.
+        x: Their regressors, with the constant first.
+        series: The series of each observation, as a position in ``ids``.
+        places: The time of each observation, as a place on the ``timeline``.
+        batch: The labels of a batch's panels, or None for one panel.
+        name: The column of a long frame, or None for a wide panel.
     """
 
     values: Array
@@ -56,14 +62,14 @@ class Panels:
     def names(self) -> list[str]:
         return ["mu", *self.encoding.names]
 
-    def spacing(self, seen: np.ndarray) -> Array:
-        """Steps since the previous observation; infinite at the start of each series."""
-        spacing = np.diff(self.places[seen], prepend=0).astype(float)
-        spacing[np.diff(self.series[seen], prepend=-1) > 0] = np.inf
+    def spacing(self, observed: Mask) -> Array:
+        """Return each observation's distance from the one before, or ∞ for a series' first."""
+        spacing = np.diff(self.places[observed], prepend=0).astype(float)
+        spacing[np.diff(self.series[observed], prepend=-1) > 0] = np.inf
         return spacing
 
     def as_given(self, values: Array) -> Array | pd.Series | pd.DataFrame:
-        """Values for each observation, laid out as the data was."""
+        """Lay out a value for each observation as the user's data was laid out."""
         if self.name is not None:
             index = [self.ids[self.series], self.timeline.labels(self.places)]
             return pd.Series(values[0], pd.MultiIndex.from_arrays(index))
@@ -71,77 +77,99 @@ class Panels:
         wide[:, self.series, self.places] = values
         return pd.DataFrame(wide[0], self.ids, self.timeline.index) if self.batch is None else wide
 
-    def _long_future(self, exog: pd.DataFrame, layout: Layout) -> pd.DataFrame | None:
+    def _long_future(self, exog: pd.DataFrame, observations: Observations) -> pd.DataFrame | None:
+        """Match future regressors by their id and time columns, if they have both."""
         table = with_levels(exog.index, exog)
-        keys = [self.ids.name, layout.times.name]
-        if not all(key is not None and key in table for key in keys):
+        id_name, time_name = self.ids.name, observations.times.name
+        if id_name is None or time_name is None or id_name not in table or time_name not in table:
             return None
-        codes, times = pd.factorize(table[keys[1]])
-        steps = np.append(positions(pd.Index(times), layout.times), -1)[codes]
-        offered = pd.MultiIndex.from_arrays([self.ids.get_indexer(table[keys[0]]), steps])
-        known = (offered.get_level_values(0) >= 0) & (steps >= 0)
+        codes, times = pd.factorize(table[time_name])
+        steps = np.append(match_labels(pd.Index(times), observations.times), -1)[codes]
+        series = self.ids.get_indexer(pd.Index(table[id_name]))
+        offered = pd.MultiIndex.from_arrays([series, steps])
+        known = (series >= 0) & (steps >= 0)
         if offered[known].has_duplicates:
-            raise InputError(f"exog has more than one row for some {keys[0]} and {keys[1]}")
-        rows = offered[known].get_indexer(pd.MultiIndex.from_arrays([layout.rows, layout.columns]))
+            raise InputError(f"exog has more than one row for some {id_name} and {time_name}")
+        rows = offered[known].get_indexer(
+            pd.MultiIndex.from_arrays([observations.series, observations.steps])
+        )
         if (rows < 0).any():
             at = rows.argmin()
             raise InputError(
-                f"exog has no row for {self.ids[layout.rows[at]]} at "
-                f"{layout.times[layout.columns[at]]}"
+                f"exog has no row for {self.ids[observations.series[at]]} at "
+                f"{observations.times[observations.steps[at]]}"
             )
         return table[known].iloc[rows]
 
     def future_x(self, h: int, exog: Regressors) -> Array:
-        """Each series' regressors at the h times after the panel's last."""
+        """Return each series' regressors at the h times after the panel's last."""
         series, steps = np.divmod(np.arange(len(self.ids) * h), h)
-        layout = Layout(self.ids, self.timeline.future(h), series, steps)
-        table = self._long_future(exog, layout) if isinstance(exog, pd.DataFrame) else None
-        table = spread(exog, layout) if table is None else table
-        if layout.times.name in self.encoding.needed and layout.times.name not in table:
-            table = table.assign(**{layout.times.name: layout.times[steps]})
+        observations = Observations(self.ids, self.timeline.future(h), series, steps)
+        table = self._long_future(exog, observations) if isinstance(exog, pd.DataFrame) else None
+        table = per_observation(exog, observations) if table is None else table
+        if observations.times.name in self.encoding.needed and observations.times.name not in table:
+            table = table.assign(**{str(observations.times.name): observations.times[steps]})
         table = needed_columns(table, self.encoding.needed, True, h)
         x = self.encoding.future(table, self.timeline.length + steps, series)
         return np.column_stack([np.ones(len(x)), x])
 
 
 def _ragged(x: object) -> list[Array] | None:
-    """A list of series may be ragged; the short ones end early."""
-    if not (
-        isinstance(x, list | tuple)
-        and x
-        and all(np.ndim(row[:1]) == 1 for row in x if hasattr(row, "__len__"))
-    ):
+    """Read a list of series, which may differ in length. Return None for anything else."""
+    if not (isinstance(x, list | tuple) and x):
+        return None
+    if not all(np.ndim(row[:1]) == 1 for row in x if hasattr(row, "__len__")):
         return None
     if not all(hasattr(row, "__len__") and not isinstance(row, str) for row in x):
         return None
     return [as_floats("x", row) for row in x]
 
 
-def _of_layout(
-    values: Array, layout: Layout, timeline: Timeline, exog: Regressors, notes: list[str]
+def _of_observations(
+    values: Array,
+    observations: Observations,
+    timeline: Timeline,
+    exog: Regressors,
+    notes: list[str],
 ) -> Panels:
-    table = spread(exog, layout)
-    columns = Columns.of(table, constant=True)
+    table = per_observation(exog, observations)
+    columns = ColumnEncoding.of(table, constant=True)
     x = np.column_stack([np.ones(len(table)), columns.matrix(table)])
-    places = timeline.places[layout.columns]
-    return Panels(values, x, columns, layout.ids, timeline, layout.rows, places, None, None, notes)
+    places = timeline.places[observations.steps]
+    return Panels(
+        values,
+        x,
+        columns,
+        observations.ids,
+        timeline,
+        observations.series,
+        places,
+        None,
+        None,
+        notes,
+    )
 
 
-def wide_panels(x: Values, exog: Regressors, wide: Wide | None = None) -> Panels:
-    """``wide`` has the labels of ``x``, if it is a table."""
+def _of_ragged(rows: list[Array], exog: Regressors) -> Panels:
+    """Join series that all start at the first time, and may end early."""
+    lengths = np.array([len(row) for row in rows])
+    values = np.concatenate(rows)
+    if not len(values):
+        raise InputError("x has no observations")
+    series = np.repeat(np.arange(len(rows)), lengths)
+    if np.isinf(values).any():
+        first = series[np.isinf(values).argmax()]
+        refuse_infinite(f"series {first} of x", rows[first])
+    steps = np.arange(len(series)) - (lengths.cumsum() - lengths)[series]
+    times = pd.RangeIndex(lengths.max())
+    observations = Observations(pd.RangeIndex(len(rows)), times, series, steps)
+    return _of_observations(values[None], observations, Timeline(times), exog, [])
+
+
+def wide_panels(x: Values, exog: Regressors, wide: WideTable | None = None) -> Panels:
+    """Read a panel with one row a series, or a batch. ``wide`` has a table's labels."""
     if rows := _ragged(x):
-        lengths = np.array([len(row) for row in rows])
-        series = np.repeat(np.arange(len(rows)), lengths)
-        steps = np.arange(len(series)) - (lengths.cumsum() - lengths)[series]
-        values, times = np.concatenate(rows), pd.RangeIndex(lengths.max())
-        if not len(values):
-            raise InputError("x has no observations")
-        if np.isinf(values).any():
-            refuse_infinite(
-                f"series {series[np.isinf(values)][0]} of x", rows[series[np.isinf(values)][0]]
-            )
-        layout = Layout(pd.RangeIndex(len(rows)), times, series, steps)
-        return _of_layout(values[None], layout, Timeline(times), exog, [])
+        return _of_ragged(rows, exog)
     values = as_floats("x", x)
     if values.ndim not in (2, 3) or not values.size:
         raise InputError(
@@ -154,14 +182,16 @@ def wide_panels(x: Values, exog: Regressors, wide: Wide | None = None) -> Panels
     order = np.argsort(timeline.places)
     if timeline.reordered or values.ndim == 2:
         values = values[..., order]
-    layout = Layout(index_of(x, m), timeline.given, np.repeat(np.arange(m), n), np.tile(order, m))
+    observations = Observations(
+        index_of(x, m), timeline.given, np.repeat(np.arange(m), n), np.tile(order, m)
+    )
     notes = [*wide.notes, *timeline.notes()] if wide else []
-    panels = _of_layout(values.reshape(-1, m * n), layout, timeline, exog, notes)
+    panels = _of_observations(values.reshape(-1, m * n), observations, timeline, exog, notes)
     return replace(panels, batch=pd.RangeIndex(len(values))) if values.ndim == 3 else panels
 
 
 def series_codes(ids: pd.Series) -> tuple[Indices, pd.Index]:
-    """Sorted, so that the order of the rows changes nothing."""
+    """Number the series in sorted order, so that the order of the rows changes nothing."""
     codes, labels = pd.factorize(ids, sort=True)
     if (codes < 0).any():
         raise InputError(f"{ids.name} has no label at position {codes.argmin()}")
@@ -169,68 +199,67 @@ def series_codes(ids: pd.Series) -> tuple[Indices, pd.Index]:
 
 
 def refuse_lookalikes(ids: pd.Index, series: Indices, places: Indices) -> None:
-    """Labels such as "Ann" and "ann." that never share a time could be one series, or two."""
+    """Refuse labels such as "Ann" and "ann." that never share a time, and so may be one series."""
     first: dict[str, int] = {}
-    for code, label in enumerate(ids if ids.inferred_type == "string" else []):
+    if ids.inferred_type != "string":
+        return
+    for code, label in enumerate(ids):
         other = first.setdefault(folded(label).rstrip(".,;"), code)
         if other != code and not np.isin(places[series == code], places[series == other]).any():
-            rare, usual = sorted(
-                (code, other), key=lambda c: ((series == c).sum(), c), reverse=True
-            )
+            rare, usual = sorted((code, other), key=lambda c: ((series == c).sum(), c))
             fault = TimeError(
-                int((series == usual).argmax()),
-                f"and {ids[usual]!r} could be one series; spell them alike, or clearly apart",
+                int((series == rare).argmax()),
+                f"and {ids[rare]!r} could be one series; spell them alike, or clearly apart",
             )
-            fault.label, fault.column = repr(ids[rare]), str(ids.name)
+            fault.label = repr(ids[usual])
+            fault.column = str(ids.name)
             raise fault
 
 
 def _long(frame: pd.DataFrame, y: str, identifier: str, time: Time, exog: Regressors) -> Panels:
+    """Read a frame that has one row an observation."""
     if isinstance(exog, Mapping):
         exog = dict(exog)
     model = NamedModel.of(y, exog, frame, constant=True)
-    series, ids = series_codes(column(model.data, identifier))
+    series, ids = series_codes(column_named(model.data, identifier))
     found = model.time(pd.RangeIndex(len(frame)), time, identifier, series)
     if timeline := found.timeline:
-        with explained():
+        with naming_positions():
             refuse_lookalikes(ids, series, timeline.places)
         notes = found.notes
     else:
         steps = pd.Series(series).groupby(series).cumcount().to_numpy()
-        timeline = Timeline(
-            pd.Index(steps + 1), number_grid(pd.Index([1, 2]))._replace(places=steps)
-        )
+        timeline = Timeline(pd.Index(steps + 1), counting_grid(steps))
         notes = [*found.notes, "Without a time, each series' rows are taken in the order given."]
     places = timeline.places
-    observed, (x, encoding, _, constant) = model.encode(places, series)
-    if not constant:
+    observed, regressors = model.encode(places, series)
+    if not regressors.constant:
         raise InputError("a panel always has the mean mu; take the - 1 out of the formula")
     values = as_floats(str(observed.name), observed)
     refuse_infinite(str(observed.name), values, frame.index)
     order = np.lexsort((places, series))
-    x = np.column_stack([np.ones(len(x)), x])[order]
     return Panels(
-        values[order][None],
-        x,
-        encoding,
-        ids,
-        timeline,
-        series[order],
-        places[order],
-        None,
-        str(observed.name),
-        notes,
+        values=values[order][None],
+        x=np.column_stack([np.ones(len(values)), regressors.x])[order],
+        encoding=regressors.encoding,
+        ids=ids,
+        timeline=timeline,
+        series=series[order],
+        places=places[order],
+        batch=None,
+        name=str(observed.name),
+        notes=notes,
     )
 
 
 def _keyed(x: object) -> pd.DataFrame | None:
-    """Series that carry their own times are matched by them, and not by position."""
+    """Stack series that carry their own times, so that they are matched by those."""
     rows = dict(enumerate(x)) if isinstance(x, list | tuple) else x
     if not (isinstance(rows, dict) and rows):
         return None
     if not all(isinstance(row, pd.Series) and is_time(row.index) for row in rows.values()):
         return None
-    long = pd.concat(rows)
+    long: pd.Series = pd.concat(rows)
     return long.rename_axis(["series", long.index.names[1] or "time"]).to_frame("x")
 
 
@@ -241,30 +270,34 @@ def panel_data(
     identifier: str | None = None,
     time: Time = None,
 ) -> Panels:
-    """A long frame needs ``y`` and ``identifier``, unless its index and one column show them."""
-    if (keyed := _keyed(x)) is not None:
+    """Read a panel in any form. A long frame needs ``y`` and ``identifier``, or such an index."""
+    keyed = _keyed(x)
+    if keyed is not None:
         x = keyed
     if isinstance(x, pd.Series) and x.index.nlevels > 1:
         x = x.to_frame("x" if x.name is None else str(x.name))
     if isinstance(x, pd.DataFrame) and x.index.nlevels == 2 and (y or x.shape[1] == 1):
-        names = [
-            name or usual for name, usual in zip(x.index.names, ("series", "time"), strict=True)
-        ]
-        x, y = x.rename_axis(names), y or x.columns[0]
-        swapped = is_time(x.index.unique(0)) and not is_time(x.index.unique(1))
+        outer, inner = x.index.names
+        names = [cast(str, outer or "series"), cast(str, inner or "time")]
+        y = y or x.columns[0]
+        x = x.rename_axis(names)
         if identifier is None:
-            identifier, time = names[swapped], names[not swapped] if time is None else time
+            time_is_outer = is_time(x.index.unique(0)) and not is_time(x.index.unique(1))
+            identifier, time_level = names[::-1] if time_is_outer else names
+            time = time_level if time is None else time
     if y is not None or identifier is not None:
         if not isinstance(x, pd.DataFrame) or y is None or identifier is None:
             have = f"; the columns are: {listed(x.columns)}" if isinstance(x, pd.DataFrame) else ""
             raise InputError(f"a long panel is a DataFrame, and needs both y= and id={have}")
         return _long(x, y, identifier, time, exog)
     if not isinstance(x, pd.DataFrame):
-        if time is None or time is False or np.ndim(values := as_floats("x", x)) < 2:
+        if time is None or time is False:
             return wide_panels(x, exog)
-        return wide_panels(
-            values, exog, wide_table(pd.DataFrame(columns=range(values.shape[-1])), time)
-        )
+        values = as_floats("x", x)
+        if values.ndim < 2:
+            return wide_panels(x, exog)
+        no_rows = pd.DataFrame(columns=range(values.shape[-1]))
+        return wide_panels(values, exog, wide_table(no_rows, time))
     try:
         wide = wide_table(x, time, years=True)
     except LongTableError as error:

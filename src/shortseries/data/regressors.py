@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol, cast
 
 import numpy as np
 import pandas as pd
@@ -11,13 +11,14 @@ from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import as_floats, no_column, refuse_infinite
 from shortseries.data.time.candidates import holds_dates
 from shortseries.data.time.numeric_dates import coded_readings
-from shortseries.data.vocabulary import unit_named
 from shortseries.data.types import Regressors
+from shortseries.data.vocabulary import unit_named
 from shortseries.exceptions import InputError
 from shortseries.options import listed
 
 _CONSTANT_NAMES = ("const", "constant", "intercept")
-_MOST_LEVELS, MOST_VALUES = 1000, 50_000_000
+_MOST_LEVELS = 1000
+_MOST_VALUES = 50_000_000
 
 
 class Encoding(Protocol):
@@ -33,7 +34,7 @@ class Encoding(Protocol):
 
 
 def as_table(exog: Regressors) -> pd.DataFrame:
-    """Any regressors as a frame. Columns without names are numbered as pandas numbers them."""
+    """Turn any regressors into a frame. Columns without names are numbered from 0."""
     if isinstance(exog, pd.DataFrame):
         return exog
     if isinstance(exog, pd.Series):
@@ -45,22 +46,25 @@ def as_table(exog: Regressors) -> pd.DataFrame:
             return pd.Series(exog).to_frame()
         if isinstance(exog, np.ma.MaskedArray):
             exog = as_floats("exog", exog)
-        if len(shape := np.asarray(exog).shape) in (1, 2):
-            return pd.DataFrame(exog)
+        shape = np.asarray(exog).shape
+        if len(shape) in (1, 2):
+            return pd.DataFrame(cast(Any, exog))
     except ValueError:
         raise InputError("exog's rows or columns have unequal lengths") from None
     raise InputError(f"exog must be a column or a table, but has shape {shape}")
 
 
 def _levels(name: str, column: pd.Series) -> list[object] | None:
-    """None for a column of numbers."""
+    """Return a column's categories, or None if it holds numbers."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         return list(column.cat.remove_unused_categories().cat.categories)
-    known, numeric = column.dropna(), column.dtype.kind in "biufc"
-    if numeric and not (
-        unit_named(name) and len(known) and coded_readings(as_floats(name, known), None)
-    ):
-        return None
+    known = column.dropna()
+    numeric = column.dtype.kind in "biufc"
+    if numeric:
+        # Under a name such as month, 202312 is a date.
+        may_be_coded = unit_named(name) and len(known)
+        if not (may_be_coded and coded_readings(as_floats(name, known), None)):
+            return None
     if numeric or holds_dates(pd.Index(known)):
         raise InputError(
             f"the regressor {name} holds dates, which are not numbers. Name it as the time, and "
@@ -82,7 +86,8 @@ def _levels(name: str, column: pd.Series) -> list[object] | None:
         )
     alike: dict[str, object] = {}
     for level in levels:
-        if (other := alike.setdefault(" ".join(str(level).casefold().split()), level)) != level:
+        other = alike.setdefault(" ".join(str(level).casefold().split()), level)
+        if other != level:
             raise InputError(
                 f"the regressor {name} has the categories {other!r} and {level!r}; spell them "
                 "alike, or clearly apart"
@@ -91,8 +96,11 @@ def _levels(name: str, column: pd.Series) -> list[object] | None:
 
 
 def _dummies(name: str, column: pd.Series, levels: list[object]) -> Array:
-    codes, missing = pd.Index(levels).get_indexer(np.asarray(column)), column.isna().to_numpy()
-    if (unknown := (codes < 0) & ~missing).any():
+    """Return an indicator for each level, with NaN where the column is missing."""
+    codes = pd.Index(levels).get_indexer(pd.Index(np.asarray(column)))
+    missing = column.isna().to_numpy()
+    unknown = (codes < 0) & ~missing
+    if unknown.any():
         raise InputError(
             f"{name} is {column[unknown].iloc[0]!r}, which the fit has not seen; its categories "
             f"are: {listed(levels)}"
@@ -101,28 +109,35 @@ def _dummies(name: str, column: pd.Series, levels: list[object]) -> Array:
 
 
 @dataclass(frozen=True)
-class Columns:
-    """A category's first level is its base. ``full`` has no base, as the model has no constant."""
+class ColumnEncoding:
+    """The encoding of plain columns, with the ``levels`` of each that is a category.
+
+    A category's first level is its base. In a model without a constant, the one called ``full`` has
+    no base.
+    """
 
     levels: dict[str, list[object] | None]
     full: str | None
 
     @classmethod
-    def of(cls, frame: pd.DataFrame, constant: bool) -> "Columns":
+    def of(cls, frame: pd.DataFrame, constant: bool) -> "ColumnEncoding":
         levels: dict[str, list[object] | None] = {}
         has_ones = False
-        for name, column in frame.items():
+        for label, column in frame.items():
+            name = cast(str, label)
             found = _levels(name, column)
             ones = found is None and bool((as_floats(name, column) == 1).all())
-            if found is not None and len(found) < 1 + constant:
+            if found is not None and len(found) < (2 if constant else 1):
                 raise InputError(f"the regressor {name} has only one category; remove it")
             # The model's own constant stands for one that statsmodels' add_constant has added.
             if not (ones and constant and name.casefold() in _CONSTANT_NAMES):
-                levels[name], has_ones = found, has_ones or ones
+                levels[name] = found
+                has_ones = has_ones or ones
         first = next((name for name, found in levels.items() if found), None)
         columns = cls(levels, None if constant or has_ones else first)
-        if (k := len(columns.names)) > _MOST_LEVELS or k * len(frame) > MOST_VALUES:
-            most = min(_MOST_LEVELS, MOST_VALUES // len(frame))
+        k = len(columns.names)
+        if k > _MOST_LEVELS or k * len(frame) > _MOST_VALUES:
+            most = min(_MOST_LEVELS, _MOST_VALUES // len(frame))
             raise InputError(f"{len(frame):,} rows are limited to {most:,} regressors, not {k:,}")
         return columns
 
@@ -143,13 +158,15 @@ class Columns:
         return names
 
     def matrix(self, frame: pd.DataFrame) -> Array:
+        """Encode the rows of a frame."""
         parts: list[Array] = [np.empty((len(frame), 0))]
         for name, levels in self.levels.items():
             if levels is None:
                 parts.append(as_floats(f"the regressor {name}", frame[name])[:, None])
                 refuse_infinite(f"the regressor {name}", parts[-1][:, 0], frame.index)
             else:
-                parts.append(_dummies(name, frame[name], levels)[:, name != self.full :])
+                dummies = _dummies(name, frame[name], levels)
+                parts.append(dummies if name == self.full else dummies[:, 1:])
         return np.hstack(parts)
 
     def future(self, frame: pd.DataFrame, places: Indices, series: Indices) -> Array:
@@ -157,16 +174,21 @@ class Columns:
 
 
 def numbered(frame: pd.DataFrame) -> pd.DataFrame:
+    """Call the columns x1, x2 and so on."""
     return frame.set_axis([f"x{number}" for number in range(1, frame.shape[1] + 1)], axis=1)
 
 
 def has_names(exog: Regressors) -> bool:
+    """Say whether the user has named the regressors."""
     named_column = isinstance(exog, pd.Series | pd.Index) and exog.name is not None
     return named_column or isinstance(exog, pd.DataFrame | Mapping)
 
 
 def _in_the_same_order(offered: pd.Index, needed: list[str]) -> bool:
-    """Other names will do, such as x_future, unless one of them points to another column."""
+    """Say whether other names, such as x_future, can be taken in the order of the fit's.
+
+    They cannot if one of them contains the name of a different regressor.
+    """
     return len(offered) == len(needed) and not any(
         other.casefold() in name.casefold() and own.casefold() not in name.casefold()
         for name, own in zip(offered, needed, strict=True)
@@ -175,7 +197,7 @@ def _in_the_same_order(offered: pd.Index, needed: list[str]) -> bool:
 
 
 def needed_columns(frame: pd.DataFrame, needed: list[str], by_name: bool, h: int) -> pd.DataFrame:
-    """The columns of some future regressors, by name if both they and the fit's have names."""
+    """Pick the columns of future regressors, by name if both they and the fit's have names."""
     renamed = frame.rename(columns=str)
     absent = [name for name in needed if list(renamed.columns).count(name) != 1]
     if not absent and (needed or not frame.shape[1]):

@@ -9,16 +9,16 @@ import pandas as pd
 
 from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import as_floats, index_of, refuse_infinite
-from shortseries.data.labels import is_unlabelled, positions, rows_for
-from shortseries.data.named_columns import Encoded, NamedModel, regressor_table
+from shortseries.data.labels import is_unlabelled, match_labels, rows_for
+from shortseries.data.named_columns import EncodedRegressors, NamedModel, regressor_table
 from shortseries.data.regressors import (
-    Columns,
+    ColumnEncoding,
     as_table,
     has_names,
     needed_columns,
 )
 from shortseries.data.time.candidates import holds_dates
-from shortseries.data.time.detection import Noticed
+from shortseries.data.time.detection import NO_TIME, DetectedTime
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import (
     UnusableTimeError,
@@ -34,12 +34,17 @@ from shortseries.options import listed
 
 @dataclass(frozen=True)
 class SeriesData:
-    """``y`` is (series, times), and ``batch`` is None for one series. ``rows`` has the labels
-    of the user's rows, and ``notes`` all that was assumed.
+    """One series or a batch with its regressors, in order of time and with NaN at the gaps.
+
+    Attributes:
+        y: The values, as (series, times).
+        rows: The labels of the user's rows, in the user's order.
+        batch: The labels of a batch's series, or None for one series.
+        notes: All that was assumed in reading the data.
     """
 
     y: Array
-    regressors: Encoded
+    regressors: EncodedRegressors
     timeline: Timeline
     rows: pd.Index
     batch: pd.Index | None
@@ -52,7 +57,7 @@ class SeriesData:
         return np.flatnonzero(~np.isnan(self.y).all(axis=0))
 
     def rows_of(self, name: str, labels: pd.Index) -> Indices:
-        """For each time, its row among some values of the user's, or -1. Future rows follow."""
+        """Find each time's row among further values of the user's, or -1. Future rows follow."""
         n, timeline = len(self.rows), self.timeline
         own: Indices
         future: Indices
@@ -62,20 +67,23 @@ class SeriesData:
         if by_position or not len(labels):
             if len(labels) < n:
                 raise InputError(f"{name} has {len(labels)} rows, but {n} are needed")
-            own, future = np.arange(n), np.arange(n, len(labels))
+            own = np.arange(n)
+            future = np.arange(n, len(labels))
         else:
             timed = timeline.grid and is_time(labels)
             own = rows_for(name, timeline.given if timed else self.rows, labels)
             future = np.arange(own.max() + 1, len(labels))
             if timed and len(labels) > n and labels.is_unique:
-                future = positions(timeline.future(len(labels) - n), labels)
+                future = match_labels(timeline.future(len(labels) - n), labels)
                 future = future[: np.append(future, -1).argmin()]
         placed = np.full(timeline.length, -1)
         placed[timeline.places] = own
         return np.append(placed, future)
 
     def _future_rows(self, table: pd.DataFrame, h: int) -> pd.DataFrame:
-        wanted, labels = self.timeline.future(h), table.index
+        """Pick the rows of future regressors, by their times if they have any."""
+        wanted = self.timeline.future(h)
+        labels = table.index
         if self.timeline.grid and wanted.name in table:
             labels = pd.Index(table[wanted.name])
         elif not is_time(labels) and not (len(labels) == h and labels.isin(wanted).all()):
@@ -83,12 +91,12 @@ class SeriesData:
         elif not self.timeline.grid and is_time(labels):
             return table.sort_index()
         # Rows of the sample can be a scenario for the future.
-        if len(labels) == h and (positions(labels, self.timeline.index) >= 0).all():
+        if len(labels) == h and (match_labels(labels, self.timeline.index) >= 0).all():
             return table
         return table.iloc[rows_for("exog", wanted, labels)]
 
     def future_x(self, h: int, exog: Regressors) -> Array:
-        """The regressors at the next h times."""
+        """Return the user's regressors at the next h times."""
         needed = self.regressors.encoding.needed
         if isinstance(exog, pd.Series) and needed and set(needed) <= set(map(str, exog.index)):
             exog = dict(exog)
@@ -104,14 +112,14 @@ class SeriesData:
         return x
 
 
-def _rows_time(find: Callable[[], Noticed], time: Time, timed: bool) -> Noticed:
-    """A model that does not depend on the order of its rows can do without unusable times."""
+def _rows_time(find: Callable[[], DetectedTime], time: Time, timed: bool) -> DetectedTime:
+    """Find the time. A model that does not depend on the rows' order can do without a bad one."""
     try:
         return find()
     except UnusableTimeError:
         if timed or time is not None:
             raise
-        return Noticed(None, [], [])
+        return NO_TIME
 
 
 def _numbers(series: Values) -> tuple[Array, str | None]:
@@ -123,19 +131,21 @@ def _numbers(series: Values) -> tuple[Array, str | None]:
 
 def _in_order(
     values: Array,
-    regressors: Encoded,
-    found: Noticed,
+    regressors: EncodedRegressors,
+    found: DetectedTime,
     rows: pd.Index,
     batch: pd.Index | None,
     name: str | None,
 ) -> SeriesData:
     timeline = found.timeline or Timeline(rows)
-    y, x = timeline.arrange(values, 1), timeline.arrange(regressors.x)
+    y = timeline.arrange(values, 1)
+    x = timeline.arrange(regressors.x)
     notes = found.notes + timeline.notes()
     return SeriesData(y, regressors._replace(x=x), timeline, rows, batch, name, notes)
 
 
 def _of_columns(model: NamedModel, time: Time, timed: bool) -> SeriesData:
+    """Read a series and its regressors from the columns of a frame."""
     rows = model.data.index
     found = _rows_time(partial(model.time, rows, time), time, timed)
     places = (found.timeline or Timeline(rows)).places
@@ -145,14 +155,17 @@ def _of_columns(model: NamedModel, time: Time, timed: bool) -> SeriesData:
 
 
 def _of_values(
-    y: Values, exog: Regressors, time: Time, constant: bool, timed: bool, found: Noticed | None
+    y: Values, exog: Regressors, time: Time, constant: bool, timed: bool, found: DetectedTime | None
 ) -> SeriesData:
-    """``found`` is the time of a batch's columns, if it is a table."""
-    values, batch, name = as_floats("y", y), None, None
+    """Read a series or a batch from its values. ``found`` is the time of a table's columns."""
+    values = as_floats("y", y)
+    batch = None
+    name = None
     if values.ndim not in (1, 2) or not values.size:
         raise InputError(f"y must be a series (n,) or a batch (R, n), but has shape {values.shape}")
     if values.ndim == 1 or values.shape[1] == 1:
-        rows, (values, name) = index_of(y, len(values)), _numbers(y)
+        rows = index_of(y, len(values))
+        (values, name) = _numbers(y)
     else:
         batch = index_of(y, len(values))
         rows = y.columns if isinstance(y, pd.DataFrame) else pd.RangeIndex(values.shape[1])
@@ -166,16 +179,18 @@ def _of_values(
             rows, found = table.index, None
     found = found or _rows_time(partial(time_of_rows, rows, time, table), time, timed)
     if table is None:
-        regressors = Encoded(np.empty((len(rows), 0)), Columns({}, None), True, constant)
+        regressors = EncodedRegressors(
+            np.empty((len(rows), 0)), ColumnEncoding({}, None), True, constant
+        )
     else:
         table = table.drop(columns=found.columns, errors="ignore")
-        columns = Columns.of(table, constant)
-        regressors = Encoded(columns.matrix(table), columns, has_names(exog), constant)
+        columns = ColumnEncoding.of(table, constant)
+        regressors = EncodedRegressors(columns.matrix(table), columns, has_names(exog), constant)
     return _in_order(values, regressors, found, rows, batch, name)
 
 
 def _lone_series(frame: pd.DataFrame, time: Time) -> str | None:
-    """The one column that is not a time, in a table such as (date, sales)."""
+    """Name the one column that is not a time, in a table such as (date, sales)."""
     stated = column_list(time, len(frame)) or []
     if frame.shape[1] > len(stated) + 2:
         return None
@@ -192,7 +207,11 @@ def series_data(
     constant: bool = True,
     timed: bool = True,
 ) -> SeriesData:
-    """``constant`` says whether the model has one, and ``timed`` whether it depends on order."""
+    """Read a regression's data.
+
+    ``constant`` says whether the model has one, and ``timed`` whether it depends on the rows'
+    order.
+    """
     if isinstance(y, str):
         return _of_columns(NamedModel.of(y, exog, data, constant), time, timed)
     if data is not None:
@@ -209,4 +228,4 @@ def series_data(
         raise InputError(
             f"y is a table, but {error}. Name its series: fit_regression(name, data=frame)"
         ) from None
-    return _of_values(table, exog, time, constant, timed, Noticed(timeline, [], notes))
+    return _of_values(table, exog, time, constant, timed, DetectedTime(timeline, [], notes))

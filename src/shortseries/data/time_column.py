@@ -1,7 +1,8 @@
 """The time of a pandas object's rows: as ``time=`` says, from its index, or from a column."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -10,15 +11,21 @@ from shortseries.arrays import Indices
 from shortseries.data.conversion import no_column
 from shortseries.data.labels import rows_for
 from shortseries.data.time.candidates import SAMPLE, Evidence, evidence_for, holds_dates
-from shortseries.data.time.detection import Noticed, Wording, judge, notice
+from shortseries.data.time.detection import (
+    NO_TIME,
+    DetectedTime,
+    Wording,
+    assess_labels,
+    detect_time,
+)
 from shortseries.data.time.faults import MixedTimesError, TimeError, UnclearDatesError
 from shortseries.data.time.numeric_dates import are_years
 from shortseries.data.time.parsing import timeline_of
 from shortseries.data.time.spellings import spelling_of
-from shortseries.data.time.split_columns import joined
+from shortseries.data.time.split_columns import join_time_columns
 from shortseries.data.time.timeline import Timeline
-from shortseries.data.vocabulary import unit_named
 from shortseries.data.types import Time
+from shortseries.data.vocabulary import unit_named
 from shortseries.exceptions import InputError
 
 _CURES: dict[type[TimeError], str] = {
@@ -36,7 +43,8 @@ def _wording(place: str) -> Wording:
 
 
 @contextmanager
-def explained(place: str = "position") -> Iterator[None]:
+def naming_positions(place: str = "position") -> Iterator[None]:
+    """Turn a fault in a time into an error that names its position, and a cure."""
     try:
         yield
     except TimeError as fault:
@@ -47,7 +55,7 @@ def explained(place: str = "position") -> Iterator[None]:
 
 
 def is_time(index: pd.Index) -> bool:
-    """Numbers are times only if their name says so: sorting a frame shuffles its row labels."""
+    """Say whether an index holds times. Numbers need a name, as sorting shuffles row labels."""
     if isinstance(index, pd.MultiIndex) or (index.name is None and index.dtype.kind in "iuf"):
         return False
     if unit_named(index.name, loosely=True) or holds_dates(index):
@@ -57,17 +65,19 @@ def is_time(index: pd.Index) -> bool:
     return are_years(np.array([spelling_of(label).part for label in index[:SAMPLE]]))
 
 
-def time_of_labels(labels: pd.Index, place: str, order: str | None = None) -> Noticed:
-    """For labels that look like times: an index, or the headers that many series share."""
+def time_of_labels(labels: pd.Index, place: str, order: str | None = None) -> DetectedTime:
+    """Place labels that look like times: an index, or the headers that many series share."""
     evidence = evidence_for(labels[:SAMPLE].to_series(), loosely=True)
     if evidence is None or evidence == Evidence.VALUES:
         evidence = Evidence.DATES
-    with explained(place):
-        return judge(labels, evidence, _wording(place), order=order, shared=place != "position")
+    with naming_positions(place):
+        return assess_labels(
+            labels, evidence, _wording(place), order=order, shared=place != "position"
+        )
 
 
 def with_levels(index: pd.Index, frame: pd.DataFrame | None) -> pd.DataFrame:
-    """The frame's columns, and the index's levels as further ones."""
+    """Return a frame's columns, and the levels of an index as further ones."""
     levels = index.to_frame(index=False)
     if index.nlevels == 1 and index.name is None:
         levels.columns = pd.Index(["index"])
@@ -77,8 +87,10 @@ def with_levels(index: pd.Index, frame: pd.DataFrame | None) -> pd.DataFrame:
     return pd.concat([frame.reset_index(drop=True), own], axis=1)
 
 
-def column(frame: pd.DataFrame, name: object) -> pd.Series:
-    if (count := list(frame.columns).count(name)) != 1:
+def column_named(frame: pd.DataFrame, name: str) -> pd.Series:
+    """Return the one column of this name, or raise an error that suggests others."""
+    count = list(frame.columns).count(name)
+    if count != 1:
         raise InputError(
             f"more than one column is called {name!r}" if count else no_column(name, frame.columns)
         )
@@ -86,24 +98,28 @@ def column(frame: pd.DataFrame, name: object) -> pd.Series:
 
 
 def column_list(given: object, rows: int) -> list[str] | None:
-    """The names, if ``given`` names columns and is not a value for each row."""
+    """Return the names, if ``given`` names columns and is not a value for each row."""
     if isinstance(given, str):
         return [given]
-    names = isinstance(given, list | tuple) and all(isinstance(name, str) for name in given)
-    return list(given) if isinstance(given, list | tuple) and names and len(given) != rows else None
+    if not isinstance(given, list | tuple) or len(given) == rows:
+        return None
+    return list(given) if all(isinstance(name, str) for name in given) else None
 
 
 def _stated(index: pd.Index, frame: pd.DataFrame | None, time: Time) -> tuple[pd.Index, list[str]]:
+    """Return the labels that ``time`` states, and the columns that it names."""
     if time is True:
-        return joined(with_levels(index, None)), []
+        return join_time_columns(with_levels(index, None)), []
     if names := column_list(time, len(index)):
         both = with_levels(index, frame)
-        return joined(pd.concat([column(both, name) for name in names], axis=1)), names
+        return join_time_columns(
+            pd.concat([column_named(both, name) for name in names], axis=1)
+        ), names
     if isinstance(time, pd.Series) and not isinstance(index, pd.RangeIndex):
         time = time.iloc[rows_for("time", index, time.index)]
-    if np.asarray(time).ndim != 1 or len(labels := pd.Index(time)) != len(index):
+    if np.asarray(time).shape != (len(index),):
         raise InputError(f"time must name a column, or give a time for each of {len(index)} rows")
-    return labels, []
+    return pd.Index(cast(Sequence[Hashable], time)), []
 
 
 def time_of_rows(
@@ -114,22 +130,27 @@ def time_of_rows(
     searched: pd.DataFrame | None = None,
     regressors: Collection[str] = (),
     series: Indices | None = None,
-) -> Noticed:
-    """``time`` may name columns of ``frame``. Without it, those of ``searched`` are tried."""
+) -> DetectedTime:
+    """Find the time of some rows, from ``time``, their index or the columns of ``searched``.
+
+    ``time`` may name columns of ``frame``. ``regressors`` are the columns that the model uses, and
+    ``series`` says which series each row of a panel belongs to.
+    """
     if isinstance(time, Timeline):
-        return Noticed(time, [], [])
+        return DetectedTime(time, [], [])
     if time is False or not len(index):
-        return Noticed(None, [], [])
-    with explained():
+        return NO_TIME
+    with naming_positions():
         if time is not None:
             labels, names = _stated(index, frame, time)
-            return Noticed(timeline_of(labels, series), names, [])
+            return DetectedTime(timeline_of(labels, series), names, [])
         if is_time(index):
             return time_of_labels(index, "position")
         if isinstance(index, pd.MultiIndex):
             searched = with_levels(index, searched)
         if searched is None:
-            return Noticed(None, [], [])
+            return NO_TIME
         table = searched.loc[:, ~searched.columns.duplicated()]
-        sample, wording = table.iloc[:SAMPLE], _wording("position")
-        return notice(sample, lambda names: table[names], wording, regressors, series)
+        sample = table.iloc[:SAMPLE]
+        wording = _wording("position")
+        return detect_time(sample, lambda names: table[names], wording, regressors, series)

@@ -15,7 +15,7 @@ from shortseries.exceptions import InputError
 
 @dataclass(frozen=True)
 class VectorData:
-    """``values`` is (samples, times, series), after differencing ``diff`` times."""
+    """Samples of several series as (samples, times, series), differenced ``diff`` times."""
 
     values: Array
     names: list[str]
@@ -29,7 +29,7 @@ class VectorData:
         return self.timeline.index[self.diff :]
 
     def differenced(self, times: int) -> "VectorData":
-        """Changes that vary only by the rounding of their levels are made constant."""
+        """Difference the series. Changes that vary only by rounding are made constant."""
         changes = np.diff(self.values, times, axis=1)
         noise = 2**times * ROUNDING * np.abs(self.values).max(axis=1, keepdims=True)
         steady = (np.abs(changes - changes[:, :1]) <= noise).all(axis=1, keepdims=True)
@@ -37,6 +37,7 @@ class VectorData:
 
 
 def vector_data(z: Values, time: Time = None) -> VectorData:
+    """Read one sample with a column for each series, or a batch of them."""
     found = None
     if isinstance(z, pd.DataFrame):
         found = time_of_rows(z.index, time, z, searched=z if z.shape[1] > 1 else None)
@@ -50,7 +51,8 @@ def vector_data(z: Values, time: Time = None) -> VectorData:
         )
     single = values.ndim < 3
     values = values.reshape(1, len(values), -1) if single else values
-    names, rows = column_names(z, values.shape[2], "y"), index_of(z, values.shape[1])
+    names = column_names(z, values.shape[2], "y")
+    rows = index_of(z, values.shape[1])
     refuse_repeated(names)
     found = found or time_of_rows(rows, time)
     timeline = found.timeline or Timeline(rows)

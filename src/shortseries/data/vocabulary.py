@@ -1,4 +1,4 @@
-"""Words that name a time or a month, in the languages that users' files come in."""
+"""Words that name a time, a month, a series or a total, in the languages of users' files."""
 
 import re
 import unicodedata
@@ -55,7 +55,7 @@ MONTHS = {
 
 
 def folded(text: str) -> str:
-    """Without case, accents or runs of spaces."""
+    """Normalise a text, so that case, accents and runs of spaces do not matter."""
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text.replace("–", "-").replace("−", "-"))
         text = "".join(letter for letter in letters if not unicodedata.combining(letter))
@@ -63,12 +63,16 @@ def folded(text: str) -> str:
 
 
 def _words(name: object) -> set[str]:
+    """Split a name into its words, without those that only qualify a unit."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name) if isinstance(name, str) else ""
     return set(re.findall(r"[^\W_]+", folded(spaced))) - _QUALIFIERS
 
 
 def unit_named(name: object, loosely: bool = False) -> Unit | None:
-    """The finest unit of time that a name such as ``fiscal_year`` or ``YearMonth`` gives."""
+    """Return the finest unit of time in a name such as ``fiscal_year`` or ``YearMonth``.
+
+    With ``loosely``, a name such as age counts too.
+    """
     words = _words(name)
     if loosely and words and words <= _LOOSE:
         return "count"
@@ -78,19 +82,43 @@ def unit_named(name: object, loosely: bool = False) -> Unit | None:
 
 
 def names_time(name: object, loosely: bool = False) -> bool:
-    """The name gives a unit of time, and is not also a symbol for something else."""
+    """Say whether a name gives a unit of time, and is not also a symbol for something else."""
     return bool(unit_named(name, loosely)) and (name == "t" or not _words(name) <= _SYMBOLS)
 
 
 def names_season(name: object) -> bool:
-    """A part of a longer time, such as the day of the week."""
+    """Say whether a name is that of a part of a longer time, such as the day of the week."""
     return bool(unit_named(name) or _SEASON.search(folded(str(name))))
 
 
 def names_identifier(name: object) -> bool:
+    """Say whether a name is that of a series' label, such as id or subject."""
     return bool(_IDENTIFIER.fullmatch(folded(str(name))))
 
 
 def names_occasion(label: object) -> bool:
-    """A time in words, such as Baseline or Final."""
+    """Say whether a label is a time in words, such as Baseline or Final."""
     return bool(_OCCASION.search(folded(str(label))))
+
+
+_TOTALS = (
+    "totals? totale[sn]? totaux totaal totalt sub-?total sous-total sum summe suma somme soma "
+    "somma summa zwischensumme gesamt(?:summe|ergebnis)? insgesamt razem ogołem celkem osszesen "
+    "yhteensa toplam ialt итого всего συνολο 合計 合计 總計 总计 総計 小計 小计 計 합계 المجموع"
+)
+_OTHERS = (
+    "mean average avg median sd std stdev s\\.d\\. variance var min max minimum maximum count n "
+    "all overall mittel(?:wert)? durchschnitt moyenne media promedio gemiddelde среднее 平均 ytd"
+)
+_TOTAL = re.compile(rf"(?<![^\W\d_])(?:{'|'.join(map(folded, _TOTALS.split()))})(?![^\W\d_])")
+_SUMMARY = re.compile(rf"(?<![^\W_])(?:{'|'.join(map(folded, _OTHERS.split()))})(?![^\W\d_])")
+
+
+def names_total(label: object) -> bool:
+    """Say whether a label has a word for a total."""
+    return bool(_TOTAL.search(folded(str(label))))
+
+
+def names_summary(label: object) -> bool:
+    """Say whether a label has a word for any summary. Some are names too, so this is no proof."""
+    return names_total(label) or bool(_SUMMARY.search(folded(str(label))))

@@ -16,7 +16,7 @@ from data.samples import MONTHS, N, X, Y, estimates, output, refusal, series_fit
 from odf import opendocument, table, text
 from pyarrow import feather, parquet
 
-from shortseries.data.files.cells import Options
+from shortseries.data.files.cells import FileOptions
 from shortseries.data.files.table import read_table
 
 COUNT = np.arange(1, N + 1)
@@ -61,7 +61,7 @@ def test_a_missing_code_in_32_bits(path, kind, code):
 
 def test_a_long_code_spares_its_neighbour(path):
     path.write_text("y\n99999999\n100000000\n99999998\n")
-    found = read_table(path, Options(missing=("99999999",))).numbers("y")
+    found = read_table(path, FileOptions(missing=("99999999",))).numbers("y")
     np.testing.assert_array_equal(found, [np.nan, 100000000, 99999998])
 
 
@@ -172,7 +172,7 @@ def test_an_encoding_is_obeyed(path, kind):
         getattr(pyreadstat, f"write_{kind}")(frame, str(path))
     path.write_bytes(path.read_bytes().replace(b"Q#Q#", "Łódź".encode("cp1250")))
     assert estimates("fit", path, TREND) == series_fit()
-    assert read_table(path, Options(encoding="cp1250")).cells("town")[0] == "Łódź"
+    assert read_table(path, FileOptions(encoding="cp1250")).cells("town")[0] == "Łódź"
     assert "unknown encoding" in refusal("fit", path, "--encoding none")
 
 
@@ -395,7 +395,7 @@ def test_what_an_xlsx_formula_has_stored(path):
         with zipfile.ZipFile(plain) as source, zipfile.ZipFile(path, "w") as target:
             for name in source.namelist():
                 target.writestr(name, source.read(name).replace(old, new))
-        return read_table(path, Options(header=1))
+        return read_table(path, FileOptions(header=1))
 
     assert stored(b"<v />", b"<v>2</v>").numbers("y")[4] == 2
     assert np.isnan(stored(b"><f>", b' t="str"><f>').numbers("y")[4])

@@ -1,6 +1,1 @@
-"""The one place that reads users' files."""
-
-from shortseries.data.files.cells import Options
-from shortseries.data.files.table import Table, read_numbers, read_table
-
-__all__ = ["Options", "Table", "read_numbers", "read_table"]
+"""The reading of users' files, from their bytes to named columns and their time."""

@@ -28,7 +28,7 @@ class Area(NamedTuple):
 
 
 def shows_percent(number_format: str) -> bool:
-    """A per cent sign in quotes or after a backslash is only text, and scales nothing."""
+    """Say whether a format scales by 100. A sign in quotes or after a backslash is only text."""
     return "%" in number_format and "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
 
 
@@ -40,7 +40,7 @@ _XLSX_FORMULA = re.compile(
 
 
 def xlsx_areas(xml: bytes, awaits_calculation: bool) -> Iterator[Area]:
-    """The merges and unsaved formulas of one sheet. openpyxl shows the other marks."""
+    """Yield the merges and unsaved formulas of one xlsx sheet. openpyxl shows the other marks."""
     from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
     for merge in _XLSX_MERGE.findall(xml):
@@ -52,7 +52,8 @@ def xlsx_areas(xml: bytes, awaits_calculation: bool) -> Iterator[Area]:
     for attributes, tag, value in formulas:
         is_text = tag and re.search(b'"(str|inlineStr)"', attributes)
         unsaved = placeholders or not (value or is_text)
-        if unsaved and (place := re.search(rb'\br="(\w+)"', attributes)):
+        place = re.search(rb'\br="(\w+)"', attributes)
+        if unsaved and place:
             row, column = coordinate_to_tuple(place[1].decode())
             yield Area(Mark.UNSAVED, row - 1, column - 1)
 
@@ -83,10 +84,13 @@ def _ods_row(cells: Element, row: int, height: int) -> Iterator[Area]:
 
 
 def ods_areas(data: bytes, sheet: str) -> list[Area]:
+    """Return all the marks of one sheet of an ods file."""
     xml = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
     areas: list[Area] = []
+    if not any(sign in xml for sign in _ODS_SIGNS):
+        return areas
     row = 0
-    for _, element in iterparse(io.BytesIO(xml)) if any(s in xml for s in _ODS_SIGNS) else ():
+    for _, element in iterparse(io.BytesIO(xml)):
         if element.tag == _TABLE + "table-row":
             height = int(element.get(_TABLE + "number-rows-repeated", 1))
             areas += _ods_row(element, row, height)
@@ -100,8 +104,9 @@ def ods_areas(data: bytes, sheet: str) -> list[Area]:
 
 
 def _chain(sectors: bytes, size: int, links: bytes, sector: int) -> bytes:
-    """An xls file holds each stream in sectors, and ``links`` says which follows which."""
-    following, parts = np.frombuffer(links, "<i4"), list[bytes]()
+    """Join the sectors of one stream of an xls file. ``links`` says which follows which."""
+    following = np.frombuffer(links, "<i4")
+    parts: list[bytes] = []
     while sector >= 0 and len(parts) < len(following):
         parts.append(sectors[sector * size : (sector + 1) * size])
         sector = int(following[sector])
@@ -109,7 +114,7 @@ def _chain(sectors: bytes, size: int, links: bytes, sector: int) -> bytes:
 
 
 def _xls_stream(data: bytes) -> bytes:
-    """The workbook within its container, which Microsoft describes in [MS-CFB]."""
+    """Take the workbook out of its container, which Microsoft describes in [MS-CFB]."""
     power, directory, small_links, more, count = struct.unpack_from("<30xH16xi8xi4xii", data)
     size = 2**power
     sectors, index = data[size:], data[76:512]
@@ -123,7 +128,9 @@ def _xls_stream(data: bytes) -> bytes:
     _, start, length = next(entry for entry in entries if entry[0].lower().startswith(names))
     if length >= 4096:
         return _chain(sectors, size, links, start)
-    small_sectors = _chain(sectors, size, links, entries[0][1])
+    # A small stream lies in sectors of 64 bytes, within the stream of the root entry.
+    _, root_start, _ = entries[0]
+    small_sectors = _chain(sectors, size, links, root_start)
     return _chain(small_sectors, 64, _chain(sectors, size, links, small_links), start)
 
 
@@ -140,6 +147,7 @@ _FORMAT = 0x41E
 
 
 def _records(stream: bytes, place: int) -> Iterator[tuple[int, bytes]]:
+    """Yield the kind and the bytes of each record, from ``place`` to the end of its sheet."""
     while place + 4 <= len(stream):
         kind, length = struct.unpack_from("<HH", stream, place)
         if kind == _EOF:
@@ -149,9 +157,11 @@ def _records(stream: bytes, place: int) -> Iterator[tuple[int, bytes]]:
 
 
 def xls_areas(data: bytes, sheet: int) -> list[Area]:
-    """All the marks but merges, which calamine gives."""
+    """Return all the marks of one xls sheet but its merges, which calamine gives."""
     stream = _xls_stream(data)
-    percent_formats, is_percent, starts = {9, 10}, [], []
+    percent_formats = {9, 10}
+    is_percent = []
+    starts = []
     for kind, record in _records(stream, 0):
         if kind == _FORMAT and shows_percent(record[4:].replace(b"\0", b"").decode("latin-1")):
             percent_formats.add(int.from_bytes(record[:2], "little"))
@@ -160,12 +170,15 @@ def xls_areas(data: bytes, sheet: int) -> list[Area]:
         elif kind == _BOUND_SHEET:
             starts.append(int.from_bytes(record[:4], "little"))
     percent_styles = set(np.flatnonzero(is_percent).tolist())
-    areas, empty, formulas = [], [], 0
+    areas = []
+    empty = []
+    formulas = 0
     for kind, record in _records(stream, starts[sheet]):
         if kind not in (_NUMBER, _RK, _MUL_RK, _FORMULA, _BOOL_ERR):
             continue
         row, column, style = struct.unpack_from("<HHH", record)
-        formulas += kind == _FORMULA
+        if kind == _FORMULA:
+            formulas += 1
         # A formula's result that is not a number starts with 2 for an error, and 3 for nothing.
         result = record[6] if kind == _FORMULA and record[12:14] == b"\xff\xff" else None
         if result == 2 or (kind == _BOOL_ERR and record[7]):

@@ -12,10 +12,16 @@ from shortseries.data.files.numbers import is_missing, is_number
 from shortseries.data.time.spellings import CALENDAR_KINDS, spelling_of
 from shortseries.exceptions import InputError
 
-_SAMPLED_ROWS, _SAMPLED_CELLS = 200, 40_000
+_SAMPLED_ROWS = 200
+_SAMPLED_CELLS = 40_000
+
+
+_TIME_KINDS = (*CALENDAR_KINDS, "pair", "month name", "clock")
 
 
 class Kind(Enum):
+    """What a cell holds."""
+
     BLANK = auto()
     MISSING = auto()
     NUMBER = auto()
@@ -25,39 +31,40 @@ class Kind(Enum):
 
 @lru_cache(maxsize=4096)
 def kind_of(cell: str) -> Kind:
-    if not cell or is_missing(cell):
-        return Kind.MISSING if cell else Kind.BLANK
+    if not cell:
+        return Kind.BLANK
+    if is_missing(cell):
+        return Kind.MISSING
     if is_number(cell):
         return Kind.NUMBER
-    is_time = len(cell) < 60 and spelling_of(cell).kind in (
-        *CALENDAR_KINDS,
-        "pair",
-        "month name",
-        "clock",
-    )
+    is_time = len(cell) < 60 and spelling_of(cell).kind in _TIME_KINDS
     return Kind.TIME if is_time else Kind.TEXT
 
 
-class Shape(NamedTuple):
-    """The columns that mostly hold numbers, or times, and those that hold anything."""
+class ColumnKinds(NamedTuple):
+    """The columns that mostly hold ``numbers`` or ``times``, and all that are ``used``."""
 
     numbers: list[int]
     times: list[int]
     used: list[int]
 
 
-def spread(count: int, most: int) -> np.ndarray:
+def evenly_spaced(count: int, most: int) -> np.ndarray:
+    """Return at ``most`` so many evenly spaced positions among ``count``."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).astype(int))
 
 
-def shape_of(cells: Cells) -> Shape:
-    """Judged by rows from all through the file, so that a long preamble does not decide."""
+def column_kinds(cells: Cells) -> ColumnKinds:
+    """Judge the columns by rows from all through the file, so that no preamble decides."""
     width = cells.text.shape[1]
-    sample = cells.text[spread(len(cells), max(8, min(_SAMPLED_ROWS, _SAMPLED_CELLS // width)))]
-    rows = [kinds for row in sample.tolist() if Kind.NUMBER in (kinds := list(map(kind_of, row)))]
+    sample = cells.text[
+        evenly_spaced(len(cells), max(8, min(_SAMPLED_ROWS, _SAMPLED_CELLS // width)))
+    ]
+    kinds_by_row = (list(map(kind_of, row)) for row in sample.tolist())
+    rows = [kinds for kinds in kinds_by_row if Kind.NUMBER in kinds]
     if not rows:
         raise InputError("has no numbers; if its columns were not found, give --delimiter")
-    shape = Shape([], [], [])
+    shape = ColumnKinds([], [], [])
     for column, count in enumerate(map(Counter, zip(*rows, strict=True))):
         if count[Kind.NUMBER] > count[Kind.TIME] + count[Kind.TEXT]:
             shape.numbers.append(column)

@@ -11,7 +11,7 @@ from numpy.dtypes import StringDType
 from shortseries.arrays import Array, Indices
 from shortseries.exceptions import InputError
 
-Texts = np.ndarray
+TextArray = np.ndarray
 ValueLabels = dict[float, str]
 _ROWS_AT_ONCE = 500
 MOST_CELLS = 50_000_000
@@ -27,7 +27,7 @@ class Mark(IntEnum):
 
 
 @dataclass(frozen=True)
-class Options:
+class FileOptions:
     """What the user says about a file that does not speak for itself."""
 
     encoding: str | None = None
@@ -43,15 +43,21 @@ class Options:
 
 @dataclass(frozen=True)
 class Cells:
-    """``rows`` numbers the rows as an editor does, and ``lengths`` counts their cells.
+    """The cells of a file, with what its format knows of them.
 
-    A format with types also has ``exact``: each cell's number, or NaN. One that has no header
-    row gives ``names``, and ``categories`` has the levels of its categorical columns, and
-    ``value_labels`` the labels of their codes. In a workbook ``marks`` has each cell's `Mark`, and
-    ``merges`` a number that the cells of one merge share; both are 0 elsewhere.
+    Attributes:
+        text: Each cell as text.
+        rows: The number of each row, as an editor shows it.
+        lengths: The number of cells that each row had before it was padded.
+        exact: In a format with types, each cell's number or NaN.
+        names: The columns' names, in a format that has no header row.
+        categories: The levels of its categorical columns.
+        value_labels: The labels of its columns' codes.
+        marks: In a workbook, each cell's ``Mark`` or 0.
+        merges: In a workbook, a number that the cells of one merge share, or 0.
     """
 
-    text: Texts
+    text: TextArray
     rows: Indices
     lengths: Indices
     delimiter: str = ""
@@ -66,6 +72,8 @@ class Cells:
         return len(self.rows)
 
     def take(self, rows: Indices | slice, columns: Indices | slice = slice(None)) -> "Cells":
+        """Return some rows and columns."""
+
         def part(values: np.ndarray | None) -> np.ndarray | None:
             return None if values is None else values[rows][:, columns]
 
@@ -81,23 +89,29 @@ class Cells:
 
 
 def refuse_size(rows: int, columns: int) -> None:
+    """Refuse a table that would not fit in memory."""
     if rows * columns > MOST_CELLS:
         raise InputError(
             f"has over {MOST_CELLS:,} cells, the limit; keep only the columns you need"
         )
 
 
-def gather(
+def cells_from_rows(
     lines: Iterable[tuple[int, list[str]]], delimiter: str = "", strip: bool = True
 ) -> Cells:
-    """Rows are packed as they come, since Python's own strings take four times the room."""
-    blocks, numbers, lengths, width, count = [], [], [], 1, 0
+    """Pack numbered rows of text as they come, since Python's strings take four times the room."""
+    blocks = []
+    numbers = []
+    lengths = []
+    width = 1
+    count = 0
     lines = iter(lines)
     while chunk := list(islice(lines, _ROWS_AT_ONCE)):
         numbers.append(np.array([number for number, _ in chunk]))
         lengths.append(np.array([len(row) for _, row in chunk]))
         width = max(width, int(lengths[-1].max()))
-        refuse_size(count := count + len(chunk), width)
+        count += len(chunk)
+        refuse_size(count, width)
         padded = [row if len(row) == width else row + [""] * (width - len(row)) for _, row in chunk]
         block = np.array(padded, dtype=StringDType())
         blocks.append(np.strings.strip(block) if strip else block)

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from shortseries.arrays import Array, Indices
-from shortseries.data.files.cells import Options, Texts, ValueLabels
+from shortseries.data.files.cells import FileOptions, TextArray, ValueLabels
 from shortseries.data.files.numbers import (
     Parsed,
     decimal_mark,
     has_mark,
     is_code,
     is_number,
-    parse,
+    numbers_among,
     parse_column,
-    stated_codes,
+    parse_number,
 )
 from shortseries.exceptions import InputError
 from shortseries.options import listed
@@ -30,51 +30,59 @@ _LABEL_FOR_MISSING = re.compile(
 )
 
 
-def stated_missing(values: Array, labels: ValueLabels, options: Options) -> np.ndarray:
-    """Where the values are codes that the user calls missing, by number or by label."""
+def stated_missing(values: Array, labels: ValueLabels, options: FileOptions) -> np.ndarray:
+    """Mark the values that are codes which the user calls missing, by number or by label."""
     labelled = [code for code, label in labels.items() if label in options.missing]
-    return is_code(values, stated_codes(options.missing) + labelled)
+    return is_code(values, numbers_among(options.missing) + labelled)
 
 
 @dataclass(frozen=True)
 class NumberColumn:
-    """A ``typed`` file has ``stored`` its numbers as numbers, and formats some as a ``percent``.
+    """One column that is to be read as numbers.
 
-    ``others`` are cells from all over the table, which may show its decimal mark.
+    A ``typed`` file has ``stored`` its numbers as numbers, and formats some as a ``percent``.
+    ``others`` are cells from all over the table, which may show its decimal mark. ``error`` makes
+    an error about a row, and ``note`` records an assumption.
     """
 
     name: str
-    cells: Texts
+    cells: TextArray
     rows: Indices
     typed: bool
     stored: Array
     percent: np.ndarray
     value_labels: ValueLabels
-    others: Texts
+    others: TextArray
     delimiter: str
-    options: Options
+    options: FileOptions
     error: Callable[[int, str], InputError]
     note: Callable[[str], None]
 
-    def _mark(self, cells: Texts) -> str:
-        marked = np.flatnonzero(has_mark(cells))
-        if mark := self.options.decimal or decimal_mark(iter(cells[marked])):
+    def _decimal_mark(self, cells: TextArray) -> str:
+        """Find the column's decimal mark, from its own cells or else from the rest of the table."""
+        with_mark = np.flatnonzero(has_mark(cells))
+        if mark := self.options.decimal or decimal_mark(iter(cells[with_mark])):
             return mark
-        if (position := next((int(p) for p in marked if is_number(cells[p])), None)) is None:
+        ambiguous = next((int(row) for row in with_mark if is_number(cells[row])), None)
+        if ambiguous is None:
             return "."
-        if not self.typed and (mark := decimal_mark(iter(self.others[has_mark(self.others)]))):
-            return mark
-        text = str(cells[position])
-        whole = (np.strings.isdigit(cells) & (np.strings.str_len(cells) == 3)).any()
-        if "." in text and self.delimiter != ";" and not whole:
+        of_table = None if self.typed else decimal_mark(iter(self.others[has_mark(self.others)]))
+        if of_table:
+            return of_table
+
+        # Beside whole numbers of three digits, 1.234 could well be over a thousand.
+        text = str(cells[ambiguous])
+        has_hundreds = (np.strings.isdigit(cells) & (np.strings.str_len(cells) == 3)).any()
+        if "." in text and self.delimiter != ";" and not has_hundreds:
             return "."
-        point, comma = (found.value for mark in ".," if (found := parse(text, mark)))
+        point, comma = filter(None, (parse_number(text, "."), parse_number(text, ",")))
         raise self.error(
-            position,
-            f"{text} could be {point:g} or {comma:g}; give --decimal . or --decimal ,",
+            ambiguous,
+            f"{text} could be {point.value:g} or {comma.value:g}; give --decimal . or --decimal ,",
         )
 
-    def _check_odd_cells(self, cells: Texts, parsed: Parsed, mark: str) -> None:
+    def _check_odd_cells(self, cells: TextArray, parsed: Parsed, mark: str) -> None:
+        """Refuse cells that are not numbers, or whose units differ, and note any signs dropped."""
         units = np.zeros(len(cells), dtype=cells.dtype)
         for position, number in parsed.odd.items():
             if number is None:
@@ -87,10 +95,14 @@ class NumberColumn:
                 )
                 raise self.error(position, cause)
             units[position] = number.unit
-        if len(marked := np.flatnonzero(units != "")):
+        marked = np.flatnonzero(units != "")
+        if len(marked):
             unit = units[marked[0]]
             unlike = (units != unit) & (np.nan_to_num(parsed.values) != 0)
-            if (unlike := unlike if unit == "%" else unlike & (units != "")).any():
+            # A currency is often written only once, but 5 beside 5% could be 500%.
+            if unit != "%":
+                unlike &= units != ""
+            if unlike.any():
                 cause = f"{cells[unlike.argmax()]} has no {unit}, unlike row {self.rows[marked[0]]}"
                 raise self.error(int(unlike.argmax()), cause)
             if not self.percent.any():
@@ -99,6 +111,7 @@ class NumberColumn:
             self.note("Flags after numbers, such as p for provisional, were ignored.")
 
     def _refuse_codes_for_missing(self, values: Array) -> None:
+        """Refuse a value such as -999 that is far from all the others."""
         coded = is_code(values, _CODES_FOR_MISSING)
         rest = values[~coded & ~np.isnan(values)]
         if coded.any() and len(rest) > 3 and not self.options.missing:
@@ -112,7 +125,7 @@ class NumberColumn:
                 raise self.error(int(far.argmax()), cause)
 
     def _check_value_labels(self, values: Array) -> None:
-        """A label can say that its code is no measurement, and not only in English."""
+        """Refuse a code that is labelled as missing, and note any other labelled codes."""
         labels = self.value_labels
         used = {code: labels[code] for code in np.intersect1d(values, list(labels)).tolist()}
         for code, label in used.items():
@@ -130,34 +143,39 @@ class NumberColumn:
             )
 
     def _on_one_scale(self, typed: Array, stored: Array) -> Array:
-        """A workbook stores 12% as 0.12, and so the text 12% beside it must be 0.12 too."""
+        """Join typed and stored numbers. A workbook stores 12% as 0.12, so text must match."""
         percent = self.percent
         if percent.any():
             self.note("Percentages were read as the workbook stores them: 12% is 0.12.")
-            if (other := ~percent & (np.nan_to_num(np.fmax(typed, stored)) != 0)).any():
+            other = ~percent & (np.nan_to_num(np.fmax(typed, stored)) != 0)
+            if other.any():
                 row = self.rows[other.argmax()]
                 self.note(f"Numbers without a per cent format, as in row {row}, stand as they are.")
         signed = np.strings.endswith(self.cells, "%") & ~percent & ~np.isnan(typed)
         if signed.any() and np.isfinite(stored).sum() > 3:
-            usual, shown = np.nanmedian(np.abs(stored)), np.median(np.abs(typed[signed]))
+            usual = np.nanmedian(np.abs(stored))
+            shown = np.median(np.abs(typed[signed]))
             if usual < shown / 10 and usual < 1:
                 cause = "this text has a % sign, but the numbers look like fractions; retype it"
                 raise self.error(int(signed.argmax()), cause)
         return np.where(np.isnan(stored), np.where(percent, typed / 100, typed), stored)
 
     def numbers(self) -> Array:
+        """Read the column, with NaN for a missing value."""
         cells, stored = self.cells, self.stored
         if self.typed or self.options.missing:
             cells = cells.copy()
             cells[~np.isnan(stored) | np.isin(cells, self.options.missing)] = ""
-        parsed = parse_column(cells, mark := self._mark(cells))
+        mark = self._decimal_mark(cells)
+        parsed = parse_column(cells, mark)
         self._check_odd_cells(cells, parsed, mark)
         values = parsed.values
         if self.typed:
             values = self._on_one_scale(values, stored)
         values[stated_missing(values, self.value_labels, self.options)] = np.nan
         self._check_value_labels(values)
-        if (infinite := np.isinf(values)).any():
+        infinite = np.isinf(values)
+        if infinite.any():
             position = int(infinite.argmax())
             raise self.error(position, f"{self.cells[position]} is too large")
         self._refuse_codes_for_missing(values)

@@ -7,22 +7,26 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from shortseries.data.files.cells import Cells, Options, gather
+from shortseries.data.files.cells import Cells, FileOptions, cells_from_rows
 from shortseries.data.files.numbers import is_number
 from shortseries.exceptions import InputError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DELIMITERS = ("\t", ";", "|", ",")
+_NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f]")
 
 
 def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    """Decode a file by the stated encoding, its byte order mark, UTF-8 or else Windows-1252."""
+    encoding = encoding or next(
+        (name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None
+    )
     if not encoding and b"\0" in data[:200]:
         encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     try:
@@ -37,6 +41,7 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
 
 
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield the number and the cells of each row."""
     if delimiter == " ":
         text = text.replace("\t", " ")
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
@@ -47,8 +52,8 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         raise InputError(f"row {reader.line_num}: {error}; is a quote left open?") from None
 
 
-def _delimiter(text: str, options: Options) -> str:
-    """The delimiter that splits most rows evenly. For a single column, one that no file uses."""
+def _delimiter(text: str, options: FileOptions) -> str:
+    """Find the delimiter that splits most rows. For one column, return one that no file uses."""
     sample = "\n".join(line for line in text[:50_000].splitlines() if line.strip()[:1] not in "#")
     for delimiter in (*_DELIMITERS, " "):
         rows = [[cell.strip() for cell in row] for _, row in _split(sample, delimiter)]
@@ -73,18 +78,18 @@ def _delimiter(text: str, options: Options) -> str:
     return "\x1f"
 
 
-def read_delimited(data: bytes, options: Options, notes: list[str]) -> Cells:
+def read_delimited(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
+    """Read a CSV file, or one with tabs, semicolons, bars or spaces between its cells."""
     text = _decode(data, options.encoding, notes).rstrip("\x1a")
     text = text if text.isascii() else _INVISIBLE.sub("", text)
     if "\0" in text:
         raise InputError("is not a table in any format that can be read; save it as CSV or xlsx")
-    delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(
-        options.delimiter or "", options.delimiter
-    )
+    delimiter = _NAMED_DELIMITERS.get(options.delimiter or "", options.delimiter)
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
-        text, delimiter = text[declared.end() :], delimiter or declared[1]
+        text = text[declared.end() :]
+        delimiter = delimiter or declared[1]
     delimiter = delimiter or _delimiter(text, options)
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise InputError(f"--delimiter must be one character, tab or space, not {delimiter!r}")
     spaced = not text.isascii() or " " in text or (delimiter != "\t" and "\t" in text)
-    return gather(_split(text, delimiter), delimiter, strip=spaced)
+    return cells_from_rows(_split(text, delimiter), delimiter, strip=spaced)

@@ -7,17 +7,18 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Indices
+from shortseries.data.files.cell_kinds import ColumnKinds, Kind, kind_of
 from shortseries.data.files.cells import Cells
-from shortseries.data.files.cell_kinds import Kind, Shape, kind_of
-from shortseries.data.files.numbers import parse
-from shortseries.data.time.candidates import runs
+from shortseries.data.files.numbers import numbers_among
+from shortseries.data.time.candidates import has_constant_step
 from shortseries.data.time.numeric_dates import are_years, coded_readings
 from shortseries.data.vocabulary import names_identifier, unit_named
 from shortseries.data.wide_tables import time_headers
 from shortseries.exceptions import InputError
 
 Row = list[str]
-_LONGEST_PREAMBLE, _LOOK_AHEAD = 2000, 3
+_LONGEST_PREAMBLE = 2000
+_LOOK_AHEAD = 3
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[%°$€£].*|[-:= ]+|(in )?(k?g|[kcm]?m|m?l|s|eur|usd|gbp|units?)", re.I
 )
@@ -25,8 +26,9 @@ _WORDS = (Kind.TEXT, Kind.TIME)
 
 
 class Header(NamedTuple):
-    """``rows`` all name the columns, the best first. The data begins at ``start``, and may be
-    ``width`` cells wide.
+    """The ``rows`` that name the columns, with the best first.
+
+    The data begins at ``start``, and may be ``width`` cells wide.
     """
 
     rows: list[Row]
@@ -40,10 +42,11 @@ def _filled(row: Row) -> int:
 
 
 def _numbers(row: Row) -> np.ndarray:
-    return np.array([found.value for cell in row if (found := parse(cell, "."))])
+    return np.array(numbers_among(row))
 
 
 def _are_times(values: np.ndarray, fewest: int) -> bool:
+    """Say whether there are at least so many distinct years, or codes such as 202312."""
     distinct = len(set(values)) == len(values) >= fewest
     return distinct and (are_years(values) or bool(coded_readings(values, None)))
 
@@ -51,18 +54,21 @@ def _are_times(values: np.ndarray, fewest: int) -> bool:
 class _Rows:
     """The first rows of a file, judged against the shape of its table."""
 
-    def __init__(self, cells: Cells, shape: Shape, wide: bool) -> None:
-        self._text, self._shape, self._wide = cells.text, shape, wide
+    def __init__(self, cells: Cells, shape: ColumnKinds, wide: bool) -> None:
+        self._text = cells.text
+        self._shape = shape
+        self._wide = wide
         self._width = len(shape.used)
 
     def __getitem__(self, position: int) -> Row:
         return self._text[position].tolist() if position < len(self._text) else []
 
     def _over_numbers(self, row: Row) -> list[Kind]:
+        """Return the kinds of a row's cells in the columns that mostly hold numbers."""
         return [kind_of(row[column]) for column in self._shape.numbers] if row else []
 
     def is_full(self, row: Row) -> bool:
-        """It has a name for all the columns but one, or for most of those with numbers."""
+        """Say whether a row fills all the columns but one, or most of those with numbers."""
         named = sum(kind != Kind.BLANK for kind in self._over_numbers(row))
         beyond_title = self._width == 1 or any(row[self._shape.used[0] + 1 :])
         return beyond_title and (
@@ -70,21 +76,23 @@ class _Rows:
         )
 
     def only_names(self, row: Row) -> bool:
+        """Say whether a full row has words, and no numbers, over the columns of numbers."""
         kinds = self._over_numbers(row)
         return Kind.NUMBER not in kinds and Kind.TEXT in kinds and self.is_full(row)
 
     def surely_names(self, row: Row) -> bool:
-        """Not just a row of data with a stray word in it."""
+        """Say whether a row is a header, and not just a row of data with a stray word."""
         words = {row[column] for column in self._shape.numbers if kind_of(row[column]) == Kind.TEXT}
         return any(map(unit_named, row)) or len(words) == len(self._shape.numbers) > 1
 
     def numbers_the_columns(self, position: int) -> bool:
-        """A header of years, of visits in a wide file, or of pandas' 0, 1, 2."""
-        row, below = self[position], self[position + 1]
+        """Say whether a row is a header of years, of visits, or of pandas' 0, 1, 2."""
+        row = self[position]
+        below = self[position + 1]
         values = _numbers(row)
         if not len(values):
             return False
-        if _are_times(values, 3 - self._wide) and not _are_times(_numbers(below), 2):
+        if _are_times(values, 2 if self._wide else 3) and not _are_times(_numbers(below), 2):
             return True
         if not below:
             return False
@@ -99,9 +107,10 @@ class _Rows:
         return corner or (self._wide and (even or kind_of(row[0]) != Kind.NUMBER))
 
     def is_data(self, position: int, below_header: bool) -> bool:
-        """Below a header, a row with a stray word is still data, and its word will be reported."""
+        """Say whether a row is data. Below a header, one with a stray word still is."""
         row = self[position]
-        kinds, enough = self._over_numbers(row), _filled(row) >= min(2, self._width)
+        kinds = self._over_numbers(row)
+        enough = _filled(row) >= min(2, self._width)
         if times := [kind_of(row[column]) for column in self._shape.times]:
             dated = Kind.TIME in times or _are_times(_numbers([row[self._shape.times[0]]]), 1)
             if dated or Kind.TEXT in times or not below_header:
@@ -118,6 +127,7 @@ class _Rows:
 
 
 def _start(rows: _Rows, count: int) -> int:
+    """Find the first row of data."""
     below_header = False
     for position in range(min(count, _LONGEST_PREAMBLE)):
         if rows.is_data(position, below_header):
@@ -133,25 +143,34 @@ def _start(rows: _Rows, count: int) -> int:
     raise InputError("has no rows of data; --header says which row names the columns")
 
 
-def _merit(row: Row) -> tuple[int, bool, bool, bool]:
+class _Merit(NamedTuple):
+    """What makes a row a good header, with the weightiest first."""
+
+    distinct_times: int
+    names_every_column: bool
+    has_no_units: bool
+    names_a_time: bool
+
+
+def _merit(row: Row) -> _Merit:
     names = [cell for cell in row if cell]
     times = time_headers(pd.Index(names))
-    return (
-        len(set(times)) if len(times) > 2 and len(set(times)) == len(times) else 0,
-        len(set(names)) == len(names) >= max(len(row) - 1, 1),
-        not any(_UNIT.fullmatch(name) for name in names[1:] or names),
-        any(map(unit_named, names)),
+    return _Merit(
+        distinct_times=len(times) if len(set(times)) == len(times) > 2 else 0,
+        names_every_column=len(set(names)) == len(names) >= max(len(row) - 1, 1),
+        has_no_units=not any(_UNIT.fullmatch(name) for name in names[1:] or names),
+        names_a_time=any(map(unit_named, names)),
     )
 
 
 def _stacked(rows: list[Row]) -> Row:
-    """One name from all the rows. A merged cell above holds for the blank ones to its right."""
+    """Join several rows into one name a column. A name also covers the blanks to its right."""
     spanned = [pd.Series(row).replace("", None).ffill().fillna("").tolist() for row in rows[:-1]]
     return [" ".join(filter(None, parts)) for parts in zip(*spanned, rows[-1], strict=True)]
 
 
 def _from_comment(comment: Row, width: int) -> list[Row]:
-    """NumPy writes its header after a #, and with whatever delimiter it was given."""
+    """Read names from a comment, where NumPy writes its header with whatever delimiter."""
     cells = [cell for cell in comment if cell]
     bare = [cell for cell in (cells[0].lstrip("# "), *cells[1:]) if cell]
     words = re.split(r"[\s,;]+", " ".join(bare))
@@ -159,17 +178,18 @@ def _from_comment(comment: Row, width: int) -> list[Row]:
 
 
 def _is_row_named(header: Row, length: int, body: Cells) -> bool:
-    """R writes no name above its row names. Any other absent name leaves the header unclear."""
+    """Say whether a header is one name short because R has written row names under none."""
     if length >= body.text.shape[1] or not body.delimiter or (body.text[:, length] == "").any():
         return False
     names, following = body.text[:1000, 0].tolist(), body.text[:1000, 1].tolist()
     if len(set(names)) < len(names):
         return False
     if unit_named(header[0], loosely=True) or names_identifier(header[0]):
-        times_follow = kind_of(following[0]) in _WORDS or runs(_numbers(following))
+        times_follow = kind_of(following[0]) in _WORDS or has_constant_step(_numbers(following))
         if not times_follow:
             return False
-    if len(numbers := _numbers(names)) < len(names):
+    numbers = _numbers(names)
+    if len(numbers) < len(names):
         return True
     # After a comma, the extra cell could also be the rest of a number with a decimal comma.
     spills = np.strings.isdecimal(body.text[:, 1 : length + 1]).all(axis=0).any()
@@ -180,7 +200,7 @@ def _is_row_named(header: Row, length: int, body: Cells) -> bool:
 
 
 def _refuse_unclear_zero(body: Cells) -> None:
-    """pandas calls a lone column 0, but a series that grows from nothing starts with 0 too."""
+    """Refuse a first 0 that could be pandas' name for a lone column, or a first value."""
     values = np.append(0, _numbers(body.text[:200, 0].tolist()))
     step = np.sqrt(np.mean(np.diff(values[1:]) ** 2)) if len(values) > 3 else np.inf
     if abs(values[:2].sum()) < 3 * step < 2.3 * values.std():
@@ -191,7 +211,7 @@ def _refuse_unclear_zero(body: Cells) -> None:
 
 
 def _top(rows: _Rows, numbers: Indices, start: int, used: list[int]) -> int:
-    """The header's first row. Metadata that adjoins it counts, and a lone title does not."""
+    """Find the header's first row. Metadata that adjoins it counts, and a lone title does not."""
     last = max(
         (position for position in range(start) if rows.is_full(rows[position])), default=None
     )
@@ -206,6 +226,7 @@ def _top(rows: _Rows, numbers: Indices, start: int, used: list[int]) -> int:
 
 
 def _best_first(found: list[Row], used: list[int]) -> list[Row]:
+    """Order the rows of a header, and their joined names, with the best names first."""
     if len(used) == 1:
         found = found[::-1]
     elif len(found) > 1:
@@ -214,28 +235,37 @@ def _best_first(found: list[Row], used: list[int]) -> list[Row]:
     return [best, *(row for row in found if row is not best)]
 
 
-def find_header(cells: Cells, shape: Shape, wide: bool, comment: Row, stated: int | None) -> Header:
-    """``comment`` is the last one above the table, and ``stated`` the header's row, or 0."""
+def find_header(
+    cells: Cells, shape: ColumnKinds, wide: bool, comment: Row, stated: int | None
+) -> Header:
+    """Find the header, and the first row of data.
+
+    ``comment`` is the last comment above the table. ``stated`` is the row that the user says is the
+    header, or 0 for none. In a ``wide`` file the header may be any numbers.
+    """
     rows = _Rows(cells, shape, wide)
     if stated is None:
         start = _start(rows, len(cells))
         top = _top(rows, cells.rows, start, shape.used)
     else:
         start = int(np.searchsorted(cells.rows, stated, side="right"))
-        top = start - bool(stated)
+        top = start - 1 if stated else start
         if stated and (not start or cells.rows[top] != stated):
             raise InputError(f"--header {stated}: that row is blank, a comment or beyond the end")
-    notes = [f"{top} title row(s) above the table were left out."] * bool(top)
-    if not (found := [rows[position] for position in range(top, start)]):
+    notes = [f"{top} title row(s) above the table were left out."] if top else []
+    found = [rows[position] for position in range(top, start)]
+    if not found:
         named = _from_comment(comment, len(shape.used)) if comment and stated is None else []
         blanks = [""] * (cells.text.shape[1] - len(shape.used))
         return Header([names + blanks for names in named], start, cells.text.shape[1], notes)
-    first, last = cells.rows[top], cells.rows[start - 1]
+    first = cells.rows[top]
+    last = cells.rows[start - 1]
     if len(found) > 1:
         notes.append(f"Rows {first} to {last} were read as the header.")
     elif stated is None and not any(kind_of(cell) in _WORDS for cell in found[0]):
         notes.append(f"Row {first} was read as the header. --header 0 reads it as data.")
-    body, size = cells.take(slice(start, None)), int(cells.lengths[top:start].max())
+    body = cells.take(slice(start, None))
+    size = int(cells.lengths[top:start].max())
     if stated is None and found == [["0"]]:
         _refuse_unclear_zero(body)
     if len(body) and _is_row_named(found[-1], size, body):

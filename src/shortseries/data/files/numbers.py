@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shortseries.arrays import Array
-from shortseries.data.files.cells import Texts
+from shortseries.arrays import Array, Mask
+from shortseries.data.files.cells import TextArray
 
 # "None" or "-" can be a category's name, so only these mark a missing label.
 MISSING_LABELS = {"", "na", "n/a", "nan", "null", "<na>", "nat", "\\n", "#n/a", ".", "..", ":"}
@@ -39,7 +39,7 @@ _PATTERNS = {
 
 
 class Number(NamedTuple):
-    """``unit`` is a per cent or currency sign, and ``flag`` a mark such as p for provisional."""
+    """A number, with its ``unit`` (a per cent or currency sign) and a ``flag`` such as p."""
 
     value: float
     unit: str
@@ -47,12 +47,15 @@ class Number(NamedTuple):
 
 
 def is_missing(cell: str) -> bool:
-    return (text := cell.lower()) in _MISSING or bool(_MISSING_FORMS.fullmatch(text))
+    """Say whether a cell is one of the usual ways to write a missing value."""
+    text = cell.lower()
+    return text in _MISSING or bool(_MISSING_FORMS.fullmatch(text))
 
 
-def parse(cell: str, mark: str) -> Number | None:
-    """The cell if ``mark`` is the decimal mark, or None if it is then not a number."""
-    if not (found := _PATTERNS[mark].fullmatch(cell if cell.isascii() else cell.translate(_SIGNS))):
+def parse_number(cell: str, mark: str) -> Number | None:
+    """Read a cell with this decimal mark, or return None if it is then not a number."""
+    found = _PATTERNS[mark].fullmatch(cell if cell.isascii() else cell.translate(_SIGNS))
+    if not found:
         return None
     before, bracket, sign, inner, digits, after, minus, last, flag = found.groups("")
     if len(bracket + sign + minus) > 1:
@@ -63,58 +66,56 @@ def parse(cell: str, mark: str) -> Number | None:
     return Number(value, (before or inner or after or last).strip(), flag.strip())
 
 
-def stated_codes(missing: Iterable[str]) -> list[float]:
-    """The numbers among the user's codes for a missing value."""
-    return [found.value for code in missing if (found := parse(code, "."))]
+def numbers_among(cells: Iterable[str]) -> list[float]:
+    """Return the values of those cells that are numbers with a decimal point."""
+    return [number.value for number in (parse_number(cell, ".") for cell in cells) if number]
 
 
 @np.errstate(over="ignore")
-def is_code(values: Array, codes: Iterable[float], typed: bool = False) -> np.ndarray:
-    """Stored in 32 bits, -99.9 comes back as -99.90000153, and 99999999 as 100000000.
-
-    The second could be data, unless the file is ``typed`` and all the values fit in 32 bits.
-    """
+def is_code(values: Array, codes: Iterable[float]) -> Mask:
+    """Mark the values that equal a code. Stored in 32 bits, -99.9 comes back as -99.90000153."""
     narrow = values.astype(np.float32)
-    all_narrow = typed and np.array_equal(narrow, values, equal_nan=True)
     found = np.zeros(len(values), dtype=bool)
     for code in codes:
-        found |= narrow == np.float32(code) if all_narrow or code % 1 else values == code
+        found |= narrow == np.float32(code) if code % 1 else values == code
     return found
 
 
 @lru_cache(maxsize=4096)
 def is_number(cell: str) -> bool:
-    return parse(cell, ".") is not None or parse(cell, ",") is not None
+    """Say whether a cell is a number with either decimal mark."""
+    return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark shown by the first cell that can be read in only one way."""
+    """Return the decimal mark of the first cell that can be read in only one way."""
     for cell in cells:
-        point, comma = parse(cell, "."), parse(cell, ",")
+        point, comma = parse_number(cell, "."), parse_number(cell, ",")
         if (point is None) != (comma is None):
             return "." if comma is None else ","
     return None
 
 
-def has_mark(cells: Texts) -> np.ndarray:
+def has_mark(cells: TextArray) -> np.ndarray:
+    """Mark the cells that hold a point or a comma."""
     return (np.strings.find(cells, ".") >= 0) | (np.strings.find(cells, ",") >= 0)
 
 
 class Parsed(NamedTuple):
-    """``odd`` lists the cells that are not plain numbers, each with its reading if it has one."""
+    """A column's ``values``, and its ``odd`` cells, which are not plain numbers, by position."""
 
     values: Array
     odd: dict[int, Number | None]
 
 
-def _with_points(cells: Texts) -> Texts:
+def _with_points(cells: TextArray) -> TextArray:
     if (np.strings.find(cells, ".") >= 0).any():
         raise ValueError("a point beside decimal commas separates thousands")
     return np.strings.replace(cells, ",", ".")
 
 
-def parse_column(cells: Texts, mark: str) -> Parsed:
-    """NumPy reads the plain numbers at once. Missing values are NaN, and are not odd."""
+def parse_column(cells: TextArray, mark: str) -> Parsed:
+    """Read a column, with NaN for missing values. NumPy takes the plain numbers at once."""
     with suppress(ValueError):
         values = (cells if mark == "." else _with_points(cells)).astype(float)
         if not np.isinf(values).any() and not (np.strings.find(cells, "_") >= 0).any():
@@ -122,16 +123,17 @@ def parse_column(cells: Texts, mark: str) -> Parsed:
     values = np.full(len(cells), np.nan)
     digits = np.strings.replace(cells, mark, "", 1)
     unsigned = np.strings.lstrip(digits, "-")
-    one_sign = np.strings.str_len(digits) - np.strings.str_len(unsigned) == np.strings.startswith(
-        cells, "-"
-    )
+    signs = np.strings.str_len(digits) - np.strings.str_len(unsigned)
+    one_sign = signs == np.strings.startswith(cells, "-")
     plain = np.strings.isdecimal(unsigned) & one_sign
     values[plain] = (cells[plain] if mark == "." else _with_points(cells[plain])).astype(float)
     odd = {}
     rest = np.flatnonzero(~plain & (cells != ""))
     for position, cell in zip(rest.tolist(), cells[rest].tolist(), strict=True):
-        if found := parse(cell, mark):
-            values[position] = found.value
-        if (found.unit or found.flag) if found else not is_missing(cell):
-            odd[position] = found
+        number = parse_number(cell, mark)
+        if number:
+            values[position] = number.value
+        is_odd = (number.unit or number.flag) if number else not is_missing(cell)
+        if is_odd:
+            odd[position] = number
     return Parsed(values, odd)

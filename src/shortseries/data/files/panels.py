@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from shortseries.data.files.selection import TimeChoice
-from shortseries.data.files.table import Table
-from shortseries.data.files.times import by_row, read_time
+from shortseries.data.files.selection import TimeChoice, naming_rows, read_time
+from shortseries.data.files.table import FileTable
 from shortseries.data.panels import (
     Panels,
     panel_data,
@@ -16,11 +15,11 @@ from shortseries.data.panels import (
     wide_panels,
 )
 from shortseries.data.time.timeline import Timeline
-from shortseries.data.totals import names_total
+from shortseries.data.vocabulary import names_total
 from shortseries.data.wide_tables import (
     LongTableError,
     UnclearColumnError,
-    Wide,
+    WideTable,
     time_headers,
     wide_table,
 )
@@ -28,7 +27,8 @@ from shortseries.exceptions import InputError
 from shortseries.options import listed
 
 
-def _without_totals(table: Table, identifier: str) -> Table:
+def _without_totals(table: FileTable, identifier: str) -> FileTable:
+    """Leave out any series whose label says that it is a total."""
     ids = table.identifiers(identifier)
     totals = list(filter(names_total, ids.unique()))
     if not totals or ids.isin(totals).all() or table.options.keep_rows:
@@ -37,29 +37,36 @@ def _without_totals(table: Table, identifier: str) -> Table:
     return table.only(np.flatnonzero(~ids.isin(totals)))
 
 
-def long_panel(table: Table, y: str, x: Sequence[str], identifier: str, time: TimeChoice) -> Panels:
+def long_panel(
+    table: FileTable, y: str, x: Sequence[str], identifier: str, time: TimeChoice
+) -> Panels:
+    """Read a table that has one row an observation."""
     table = _without_totals(table, identifier)
-    ids, regressors = table.identifiers(identifier), list(map(table.regressor, x))
+    ids = table.identifiers(identifier)
+    regressors = list(map(table.regressor, x))
+    id_name = str(ids.name)
     frame = pd.concat([table.frame([y]), *regressors], axis=1)
     y, *names = frame.columns
-    if frame.columns.has_duplicates or ids.name == y:
-        raise InputError(f"{table.name}: a column is used twice among {listed([ids.name, *frame])}")
-    (series, labels), timeline = series_codes(ids), None
+    if frame.columns.has_duplicates or id_name == y:
+        raise InputError(f"{table.name}: a column is used twice among {listed([id_name, *frame])}")
+    series, labels = series_codes(ids)
+    timeline = None
     if not time.ignored:
-        timeline, _, notes = read_time(table, time.columns, [y, ids.name], names, series)
+        timeline, _, notes = read_time(table, time.columns, [y, id_name], names, series)
         table.notes += notes
     if timeline:
-        with by_row(table):
+        with naming_rows(table):
             refuse_lookalikes(labels, series, timeline.places)
-    frame = frame if ids.name in frame else frame.assign(**{ids.name: ids})
+    if id_name not in frame:
+        frame[id_name] = ids
     try:
-        return panel_data(frame, names, y, ids.name, timeline or False)
+        return panel_data(frame, names, y, id_name, timeline or False)
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from None
 
 
-def wide_panel(table: Table, identifier: str | None, time: TimeChoice) -> Panels:
-    """``time`` may list the columns that are the times, in their order."""
+def wide_panel(table: FileTable, identifier: str | None, time: TimeChoice) -> Panels:
+    """Read a table that has one row a series. ``time`` may list its times' columns in order."""
     label = table.find(identifier) if identifier else next(iter(table.row_names), None)
     names = [
         name for name in table.distinct_columns if name != label and name not in table.row_names
@@ -68,21 +75,28 @@ def wide_panel(table: Table, identifier: str | None, time: TimeChoice) -> Panels
     if len(set(table.columns)) < len(table.columns) and not time.columns:
         repeated = next(name for name in table.columns if table.columns.count(name) > 1)
         raise InputError(f"{table.name}: more than one column is called {repeated!r}")
-    columns = {
-        name: table.numbers(name) if name in times or table.is_numeric(name) else table.labels(name)
-        for name in ([] if time.columns else names)
-    }
-    frame = table.frame(time.columns) if time.columns else pd.DataFrame(columns)
+    if time.columns:
+        frame = table.frame(time.columns)
+    else:
+        frame = pd.DataFrame(
+            {
+                name: table.numbers(name)
+                if name in times or table.is_numeric(name)
+                else table.labels(name)
+                for name in names
+            }
+        )
     if label:
         frame.index = pd.Index(table.identifiers(label))
-        if (again := frame.index.duplicated()).any():
+        again = frame.index.duplicated()
+        if again.any():
             cause = (
                 f"{frame.index[again][0]} is a duplicate; for a long file give --y, --id and --time"
             )
             raise table.error(int(again.argmax()), label, cause)
     try:
         if time.columns:
-            wide = Wide(frame, Timeline(frame.columns), [])
+            wide = WideTable(frame, Timeline(frame.columns), [])
         else:
             wide = wide_table(frame, order=table.options.dates)
         if time.ignored:

@@ -1,25 +1,109 @@
 """The columns or rows of a table that the user asks for, as a frame with its time."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from shortseries.data.files.table import Table, plain
-from shortseries.data.files.times import read_time
-from shortseries.data.time.detection import Noticed
+from shortseries.arrays import Indices
+from shortseries.data.files.numbers import is_number
+from shortseries.data.files.table import FileTable, normalised
+from shortseries.data.time.candidates import SAMPLE
+from shortseries.data.time.detection import NO_TIME, DetectedTime, Wording, detect_time
+from shortseries.data.time.faults import MixedTimesError, TimeError, UnclearDatesError
+from shortseries.data.time.parsing import timeline_of
 from shortseries.data.time.spellings import CALENDAR_KINDS, spelling_of
+from shortseries.data.time.split_columns import join_time_columns
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import time_of_labels
 from shortseries.data.wide_tables import time_headers
 from shortseries.exceptions import InputError
 from shortseries.options import listed
 
+_MOST_COLUMNS = 100
+_CURES: dict[type[TimeError], str] = {
+    UnclearDatesError: "; give --dates dmy or --dates mdy",
+    MixedTimesError: "; choose one with --frequency",
+}
+
+
+def _wording(table: FileTable) -> Wording:
+    return Wording(lambda position: f"row {table.rows[position]}", "--time", "--file-order")
+
+
+@contextmanager
+def naming_rows(table: FileTable, cure: str = "") -> Iterator[None]:
+    """Turn a fault in a time into an error that names the file's row, and a ``cure``."""
+    try:
+        yield
+    except TimeError as fault:
+        cause = fault.explain(_wording(table).row) + _CURES.get(type(fault), cure)
+        raise table.error(fault.position, fault.column, cause) from None
+
+
+def _labels(table: FileTable, column: str) -> pd.Series:
+    """Return a column's times. Text stays text, since 2015.10 is not 2015.1."""
+    cells = table.time_cells(column)
+    if np.strings.isdecimal(cells).all() and np.strings.str_len(cells).max() < 18:
+        return pd.Series(cells.astype(np.int64))
+    if (np.strings.find(cells, ",") >= 0).any() and all(map(is_number, cells.tolist())):
+        return pd.Series(table.numbers(column))
+    labels = cells.astype(object)
+    labels[(cells == "") | (cells == "NA")] = None
+    return pd.Series(labels, dtype=object)
+
+
+def _columns(table: FileTable, names: Sequence[str]) -> pd.DataFrame:
+    return pd.DataFrame({name: _labels(table, name) for name in names})
+
+
+def read_time(
+    table: FileTable,
+    stated: Sequence[str],
+    data: Collection[str] = (),
+    regressors: Collection[str] = (),
+    series: Indices | None = None,
+) -> DetectedTime:
+    """Read the time from the columns ``stated``, or else look for it among those not ``data``."""
+    order = table.options.dates
+    if stated:
+        names = [table.find(name) for name in stated]
+        try:
+            labels = join_time_columns(_columns(table, names))
+        except InputError as error:
+            raise InputError(f"{table.name}: {error}") from None
+        with naming_rows(table):
+            return DetectedTime(timeline_of(labels, series, order=order), names, [])
+    searched = [name for name in table.distinct_columns[:_MOST_COLUMNS] if name not in data]
+    head = table.only(np.arange(min(len(table), SAMPLE)))
+    sample = pd.DataFrame({name: head.labels(name) for name in searched})
+    cure = ". --time names another column, and --file-order takes the rows as they stand"
+    with naming_rows(table, cure):
+        return detect_time(
+            sample, partial(_columns, table), _wording(table), regressors, series, order
+        )
+
+
+def refuse_unclear_row(table: FileTable, series: str, when: str) -> None:
+    """Refuse an interruption that could be a row's number, or a value of some counter."""
+    for name in table.distinct_columns[len(table.row_names) : _MOST_COLUMNS]:
+        counts = pd.to_numeric(table.labels(name), errors="coerce")
+        if name == series or not ((counts % 1 == 0).all() and (counts.diff()[1:] > 0).all()):
+            continue
+        place = int(counts.searchsorted(int(when)))
+        if counts[0] <= int(when) and place < len(counts) and place + 1 != int(when):
+            raise InputError(
+                f"{table.name}: --interruption {when} could be observation {when}, or the value of "
+                f"{name} at observation {place + 1}; give --file-order or --time {name}"
+            )
+
 
 class Selection(NamedTuple):
-    """Both frames are in the file's order, which ``timeline`` places."""
+    """The series and the regressors in the file's order, and the time of each row."""
 
     series: pd.DataFrame
     regressors: pd.DataFrame
@@ -27,22 +111,26 @@ class Selection(NamedTuple):
 
 
 class TimeChoice(NamedTuple):
-    """The ``columns`` that the user named. Without any, a time is sought unless ``ignored``."""
+    """What the user says about the time.
+
+    Without ``columns``, a time is sought unless it is to be ``ignored``. One that cannot be used is
+    an error only if the model has ``needed`` it.
+    """
 
     columns: Sequence[str] = ()
     ignored: bool = False
     needed: bool = True
 
 
-def where(table: Table, conditions: Sequence[str]) -> Table:
-    """The rows that meet every condition COL=VALUE."""
+def rows_where(table: FileTable, conditions: Sequence[str]) -> FileTable:
+    """Keep the rows that meet every condition COL=VALUE."""
     for condition in conditions:
         column, equals, value = condition.partition("=")
         if not equals:
             raise InputError(f"--where {condition}: write it as COL=VALUE")
         labels = pd.Series(table.cells(column.strip()).astype(object))
         value = table.as_shown(column.strip(), value)
-        wanted = [label for label in labels.unique() if plain(label) == plain(value)]
+        wanted = [label for label in labels.unique() if normalised(label) == normalised(value)]
         if not wanted:
             raise InputError(
                 f"{table.name}: no row has {condition}; the values are: {listed(labels.unique())}"
@@ -51,21 +139,23 @@ def where(table: Table, conditions: Sequence[str]) -> Table:
     return table
 
 
-def _row_called(table: Table, name: str, labels: list[str]) -> int:
-    """By a label in any column, or by one part of Eurostat's labels such as A,PC,DE."""
+def _row_called(table: FileTable, name: str, labels: list[str]) -> int:
+    """Find a row by its label in any column, or by one part of a label such as A,PC,DE."""
     known: dict[str, set[int]] = {}
     for column in labels:
         for position, label in enumerate(table.cells(column).tolist()):
-            known.setdefault(plain(label), set()).add(position)
-    parts = {p for label, found in known.items() if plain(name) in label.split(",") for p in found}
-    found = sorted(known.get(plain(name)) or parts)
+            known.setdefault(normalised(label), set()).add(position)
+    parts = {
+        p for label, found in known.items() if normalised(name) in label.split(",") for p in found
+    }
+    found = sorted(known.get(normalised(name)) or parts)
     if len(found) > 1:
         raise InputError(
             f"{table.name}: rows {listed(table.rows[found], 4)} are all called {name!r}; narrow "
             "them with --where COL=VALUE"
         )
     if not found:
-        near = get_close_matches(plain(name), known, 3)
+        near = get_close_matches(normalised(name), known, 3)
         guess = (
             f"did you mean {' or '.join(near)}?"
             if near
@@ -75,15 +165,15 @@ def _row_called(table: Table, name: str, labels: list[str]) -> int:
     return found[0]
 
 
-def _header_times(table: Table, headers: pd.Index) -> Timeline:
+def _header_times(table: FileTable, headers: pd.Index) -> Timeline:
     found = time_of_labels(headers.rename("time"), "header", table.options.dates)
     for note in found.notes:
         table.note(note)
     return found.timeline or Timeline(headers)
 
 
-def _rows(table: Table, y: Sequence[str], x: Sequence[str], times: list[str]) -> Selection:
-    """Series that run along a wide table, less the empty times at either end."""
+def _rows(table: FileTable, y: Sequence[str], x: Sequence[str], times: list[str]) -> Selection:
+    """Select series that run along a wide table, without the empty times at either end."""
     labels = [column for column in table.distinct_columns if column not in set(times)]
     if not y and len(table) > 1:
         some = listed(table.cells(labels[0]).tolist(), 6) if labels else "not named"
@@ -100,12 +190,12 @@ def _rows(table: Table, y: Sequence[str], x: Sequence[str], times: list[str]) ->
     frame = frame[(places >= seen.min()) & (places <= seen.max())]
     timeline = _header_times(table, frame.index)
     frame = frame.reset_index(drop=True)
-    return Selection(
-        frame.iloc[:, : len(names) - len(x)], frame.iloc[:, len(names) - len(x) :], timeline
-    )
+    count = len(names) - len(x)
+    return Selection(frame.iloc[:, :count], frame.iloc[:, count:], timeline)
 
 
-def _runs_along_rows(table: Table, y: Sequence[str], times: list[str]) -> bool:
+def _runs_along_rows(table: FileTable, y: Sequence[str], times: list[str]) -> bool:
+    """Say whether the table is wide, with the times as its headers."""
     if len(times) < 3 or any(map(table.has, y)):
         return False
     first = spelling_of(times[0])
@@ -116,16 +206,19 @@ def _runs_along_rows(table: Table, y: Sequence[str], times: list[str]) -> bool:
     )
 
 
-def _only_counts(table: Table, column: str) -> bool:
+def _only_counts(table: FileTable, column: str) -> bool:
+    """Say whether a column rises or falls in equal steps, as a counter does."""
     steps = np.diff(pd.to_numeric(table.labels(column)[:200], errors="coerce"))
     return len(steps) > 2 and steps[0] != 0 and bool((steps == steps[0]).all())
 
 
 def select(
-    table: Table, y: Sequence[str], x: Sequence[str], time: TimeChoice, most: int
+    table: FileTable, y: Sequence[str], x: Sequence[str], time: TimeChoice, most: int
 ) -> Selection:
-    """Without ``y``, the series are all the columns of numbers that have no other role, or none
-    if those are more than ``most``.
+    """Select the series ``y`` and the regressors ``x``, with their time.
+
+    Without ``y``, the series are all the columns of numbers that have no other role, or none if
+    those are more than ``most``.
     """
     times = list(map(str, time_headers(pd.Index(table.distinct_columns))))
     if not time.columns and _runs_along_rows(table, y, times):
@@ -133,29 +226,24 @@ def select(
     regressors = pd.concat(
         [pd.DataFrame(index=range(len(table))), *map(table.regressor, x)], axis=1
     )
-    numeric = (
-        []
-        if y
-        else [
-            c
-            for c in table.distinct_columns[len(table.row_names) :]
-            if table.is_numeric(c) and c not in regressors
-        ]
-    )
+    numeric = []
+    if not y:
+        columns = table.distinct_columns[len(table.row_names) :]
+        numeric = [name for name in columns if table.is_numeric(name) and name not in regressors]
     named = [table.find(name) for name in y] or (numeric if len(numeric) == 1 else [])
     try:
         found = read_time(table, time.columns, named, list(regressors.columns))
     except InputError:
         if time.columns or (time.needed and not time.ignored):
             raise
-        found = Noticed(None, [], [])
+        found = NO_TIME
     if not y:
-        named = [
-            c for c in numeric if c not in found.columns and not _only_counts(table, c)
-        ] or named
+        not_times = [name for name in numeric if name not in found.columns]
+        named = [name for name in not_times if not _only_counts(table, name)] or named
     if repeated := [name for name in named if name in regressors]:
         raise InputError(f"{table.name}: the column {repeated[0]} is used twice")
-    timeline = None if time.ignored else found.timeline
-    table.notes += [] if time.ignored else found.notes
-    timeline = timeline or Timeline(pd.RangeIndex(1, len(table) + 1))
+    if time.ignored:
+        found = NO_TIME
+    table.notes += found.notes
+    timeline = found.timeline or Timeline(pd.RangeIndex(1, len(table) + 1))
     return Selection(table.frame(named if y or len(named) <= most else []), regressors, timeline)

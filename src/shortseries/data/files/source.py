@@ -10,19 +10,19 @@ import zlib
 from collections.abc import Callable
 from pathlib import Path
 
-from shortseries.data.files import typed_files as datasets
-from shortseries.data.files import workbooks
-from shortseries.data.files.cells import Cells, Options
+from shortseries.data.files import typed_files, workbooks
+from shortseries.data.files.cells import Cells, FileOptions
 from shortseries.data.files.delimited import read_delimited
 from shortseries.exceptions import InputError
 
 _MOST_BYTES = 1_000_000_000
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01[\x00\x01]")
 _SAS = (b"\0" * 12 + b"\xc2\xea\x81\x60", b"HEADER RECORD*******LIB")
-Reader = Callable[[bytes, Options, list[str]], Cells]
+Reader = Callable[[bytes, FileOptions, list[str]], Cells]
 
 
 def _format(data: bytes) -> tuple[str, Reader] | None:
+    """Return the name and the reader of a binary format, or None for text."""
     if data.startswith(b"PK\x03\x04"):
         whole = zipfile.is_zipfile(io.BytesIO(data))
         is_xlsx = whole and b"xl/workbook.xml" in data
@@ -30,13 +30,13 @@ def _format(data: bytes) -> tuple[str, Reader] | None:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         return "xls", workbooks.read_other
     if _STATA.match(data):
-        return "Stata", datasets.read_stata
+        return "Stata", typed_files.read_stata
     if data.startswith((b"$FL2", b"$FL3")):
-        return "SPSS", datasets.read_sas_or_spss
+        return "SPSS", typed_files.read_sas_or_spss
     if data.startswith(_SAS):
-        return "SAS", datasets.read_sas_or_spss
+        return "SAS", typed_files.read_sas_or_spss
     if data.startswith((b"PAR1\x15", b"PAR1\x19", b"ARROW1")):
-        return "Parquet or Feather", datasets.read_arrow
+        return "Parquet or Feather", typed_files.read_arrow
     return None
 
 
@@ -52,12 +52,13 @@ def _bytes(path: Path) -> bytes:
     return data
 
 
-def read_cells(path: Path, options: Options, notes: list[str]) -> Cells:
-    """The path ``-`` is standard input."""
+def read_cells(path: Path, options: FileOptions, notes: list[str]) -> Cells:
+    """Read a file of any format. The path ``-`` is standard input."""
     data = _bytes(path)
     if data.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"RDX", b"X\n\0")):
         raise InputError("is not a table in any format that can be read; save it as CSV or xlsx")
-    if not (found := _format(data)):
+    found = _format(data)
+    if not found:
         return read_delimited(data, options, notes)
     name, read = found
     try:

@@ -26,25 +26,26 @@ _STATA_MONTHS = {"m": 1, "q": 3, "h": 6, "y": 12}
 
 
 def _dates(seconds: pd.Series) -> pd.Series:
-    """The seconds count from 1960. A code that lies beyond the calendar is missing."""
+    """Turn seconds since 1960 into dates. A code that lies beyond the calendar is missing."""
     seconds = seconds.where(seconds.abs() < _SECONDS_TO_YEAR_9999)
     elapsed = np.rint(seconds.to_numpy() * 1e6).astype("timedelta64[us]")
     return pd.Series(np.datetime64("1960-01-01") + elapsed)
 
 
 def _month_starts(months: pd.Series) -> pd.Series:
-    """The months count from January 1960."""
+    """Turn months since January 1960 into dates."""
     starts = np.datetime64("1960-01") + months.to_numpy().astype("timedelta64[M]")
     return _dates(pd.Series((starts - np.datetime64("1960-01-01")) / np.timedelta64(1, "s")))
 
 
 def _clock(seconds: pd.Series) -> pd.Series:
-    """Times within one day are a category, and longer ones are durations."""
+    """Turn seconds into times of day, as a category, or into durations if any is longer."""
     spans = _dates(seconds) - pd.Timestamp("1960-01-01")
     return spans.astype("category") if seconds.dropna().between(0, _DAY, "left").all() else spans
 
 
 def sas_times(column: pd.Series, form: str) -> pd.Series:
+    """Convert a column whose SAS format is that of a date or a time."""
     name = form.upper().rstrip("0123456789.")
     if _SAS_DATETIME.fullmatch(name):
         return _dates(column)
@@ -59,7 +60,10 @@ def sas_times(column: pd.Series, form: str) -> pd.Series:
 
 
 def spss_times(column: pd.Series, form: str) -> pd.Series:
-    """WKDAY and MONTH are put on plain numbers, and MTIME's seconds can stay as they are."""
+    """Convert a column whose SPSS format is that of a date or a time.
+
+    WKDAY and MONTH are put on plain numbers, and MTIME's seconds can stay as they are.
+    """
     name = form.upper().rstrip("0123456789.")
     if name in ("DATETIME", "YMDHMS"):
         return _dates(column - _SPSS_SECONDS_TO_1960)
@@ -69,10 +73,15 @@ def spss_times(column: pd.Series, form: str) -> pd.Series:
 
 
 def stata_times(column: pd.Series, form: str) -> pd.Series:
-    """The leap seconds of %tC, at most 27, are not taken off."""
-    if not (found := re.match(r"%-?(?:t([cCdwmqhy])|d)", form)):
+    """Convert a column whose Stata format is that of a date or a time.
+
+    The leap seconds of %tC, at most 27, are not taken off.
+    """
+    found = re.match(r"%-?(?:t([cCdwmqhy])|d)", form)
+    if not found:
         return column
-    unit, counts = found[1] or "d", np.floor(column.astype(float))
+    unit = found[1] or "d"
+    counts = column.astype(float) // 1
     if unit in _STATA_MONTHS:
         return _month_starts((counts - 1960 if unit == "y" else counts) * _STATA_MONTHS[unit])
     if unit == "w":

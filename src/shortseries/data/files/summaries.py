@@ -1,37 +1,118 @@
 """Rows among the data that are not data: totals, subtotals, statistics and footnotes.
 
-A row with a valid time is data. Any other goes if its label says so, or if it sums up other rows
-more exactly than data would by chance.
+A row with a valid time is data. Any other row is left out if its label says that it is a summary,
+or if it sums up other rows more exactly than data would by chance.
 """
 
+import math
 import re
 import warnings
 
 import numpy as np
 
 from shortseries.arrays import Array
-from shortseries.data.files.arithmetic import coincidence
+from shortseries.data.files.cell_kinds import ColumnKinds, Kind, evenly_spaced, kind_of
 from shortseries.data.files.cells import Cells
-from shortseries.data.files.cell_kinds import Kind, Shape, kind_of, spread
 from shortseries.data.files.numbers import decimal_mark, parse_column
-from shortseries.data.time.candidates import runs
+from shortseries.data.time.candidates import has_constant_step
 from shortseries.data.time.numeric_dates import are_years
-from shortseries.data.vocabulary import names_occasion, names_time
-from shortseries.data.totals import names_summary, names_total
+from shortseries.data.vocabulary import names_occasion, names_summary, names_time, names_total
 from shortseries.options import listed
 
-# The largest chance of a coincidence at which a row is left out: if nothing else marks it, if it
-# lacks its time or has a telling label, and if it also stands at the foot.
-_UNMARKED, _MARKED, _MARKED_FOOT = 3e-5, 0.01, 0.3
-_ALWAYS, _NEVER = 1.0, -1.0
-_LONGEST_FOOT, _LONGEST_BLOCK, _MOST_COLUMNS, _MOST_ROWS = 12, 400, 30, 50_000
+# A row is left out if the chance of a coincidence is below a limit. The limit is strict if nothing
+# else marks the row, looser if it lacks its time or has a telling label, and looser again if it
+# also stands at the foot of the table.
+_UNMARKED = 3e-5
+_MARKED = 0.01
+_MARKED_FOOT = 0.3
+_ALWAYS = 1.0
+_NEVER = -1.0
+
+_LONGEST_FOOT = 12
+_LONGEST_BLOCK = 400
+_MOST_COLUMNS = 30
+_MOST_ROWS = 50_000
+_FEWEST_ROWS = 3
+# A sum of rounded values need not be the rounded sum, but so loose a match proves less.
+_LOOSE_MATCH = 20
+
+
+def _resolution(values: Array) -> Array:
+    """Return, for each column, the largest step of which all its values are multiples."""
+    unit = np.maximum(1e-9 * np.nanmax(np.abs(values), axis=0), 1e-300)
+    for decimals in range(8, -1, -1):
+        scaled = np.nan_to_num(values) * 10.0**decimals
+        shown = (np.abs(scaled - np.rint(scaled)) < 1e-6).all(axis=0)
+        unit = np.where(shown, np.maximum(unit, 10.0**-decimals), unit)
+    return unit * np.maximum(np.gcd.reduce(np.rint(np.nan_to_num(values) / unit).astype(int)), 1)
+
+
+def _chance_of_value(row: Array, rows: Array, unit: Array) -> Array:
+    """Return, for each column, how often a further row of data would have just this value."""
+    mean = np.nanmean(rows, axis=0)
+    sd = np.nanstd(rows, axis=0, ddof=1)
+    # Student's density on 3 degrees of freedom stands for data with heavy tails.
+    if_stationary = unit * 0.37 / sd / (1 + ((row - mean) / sd) ** 2 / 3) ** 2
+    # Where a few values outweigh the rest, as in growth, the next can be as large as their sum.
+    lowest, highest = np.nanmin(rows, axis=0), np.nanmax(rows, axis=0)
+    largest = np.fmax(highest, -lowest)
+    dominated = (lowest * highest >= 0) & (4 * largest > np.abs(np.nansum(rows, axis=0)))
+    if_growing = np.where(unit >= 1, 0.01, unit / np.fmax(np.abs(row), sd)) * dominated
+    share_equal = (rows == row).mean(axis=0)
+    if_repeated = np.where(share_equal > 0, 0.1 + share_equal, 0)
+    return np.fmin(np.max([if_stationary, if_growing, if_repeated], axis=0), 1)
+
+
+def _chances(row: Array, rows: Array) -> tuple[Array, list[Array]]:
+    """Return each column's chance that data would match a summary of ``rows`` so well, or 1.
+
+    The first result is for the sum or the mean, and the list is for the other statistics.
+    """
+    count = np.isfinite(rows).sum(axis=0)
+    sd = np.nanstd(rows, axis=0, ddof=1)
+    unit = _resolution(np.vstack([row, rows[:200]]))
+    exactly = _chance_of_value(row, rows, unit)
+
+    def chance(summary: Array, slack: Array | float = 1.0) -> Array:
+        miss = np.abs(row - summary) / unit
+        width = np.select([miss <= 0.501, miss <= slack], [1.0, 2 * _LOOSE_MATCH * slack], np.inf)
+        return np.fmin(width * exactly, 1)
+
+    # A total row may add up one column and average another.
+    of_sum = chance(np.nansum(rows, axis=0), np.sqrt(count))
+    of_mean = chance(np.nanmean(rows, axis=0))
+    spreads = (sd, np.nanstd(rows, axis=0), sd**2, sd / np.sqrt(count))
+    orders = np.nanmin(rows, axis=0), np.nanmax(rows, axis=0), np.nanmedian(rows, axis=0)
+    return np.minimum(of_sum, of_mean), list(map(chance, (*spreads, *orders, count)))
+
+
+def _chance_in_all_columns(chances: Array) -> float:
+    """Combine the columns' chances, if at least half of the columns match."""
+    matched = int((chances < 1).sum())
+    if 2 * matched < len(chances):
+        return 1.0
+    return float(chances.prod()) * math.comb(len(chances), matched)
+
+
+def _chance_of_coincidence(row: Array, rows: Array) -> float:
+    """Estimate how often a row of data would look as much like a summary of ``rows`` as this."""
+    present = np.isfinite(row) & (np.isfinite(rows).sum(axis=0) >= min(_FEWEST_ROWS, len(rows)))
+    if len(rows) < 2 or not present.any():
+        return 1.0
+    of_total, of_others = _chances(row[present], rows[:, present])
+    # A total is the summary that is expected. The others are many, so Bonferroni's bound applies.
+    of_best_other = (1 + len(of_others)) * min(map(_chance_in_all_columns, of_others))
+    return min(1.0, _chance_in_all_columns(of_total), of_best_other)
 
 
 def _values(body: Cells, columns: list[int], mark: str | None) -> Array:
+    """Read some columns as numbers, with NaN for every other cell."""
     values = np.empty((len(body), len(columns)))
     for target, column in zip(values.T, columns, strict=True):
         cells = body.text[:, column]
-        own = "." if body.exact is not None else mark or decimal_mark(cells[:200].tolist()) or "."
+        own = "."
+        if body.exact is None:
+            own = mark or decimal_mark(cells[:200].tolist()) or "."
         target[:] = parse_column(cells, own).values
     return np.where(np.isfinite(values), values, np.nan)
 
@@ -41,16 +122,16 @@ def _in_years(values: Array) -> bool:
 
 
 def _is_time(values: Array, name: str, first: bool) -> bool:
-    """Numbers that run as times do: under a time's name, or counting in the first column."""
+    """Say whether numbers step as times do, under a time's name or in the first column."""
     known = values[np.isfinite(values)][:200]
     counts = first and np.count_nonzero(np.diff(known)) > 0.7 * len(known)
     if names_time(name):
-        return _in_years(values) or runs(known)
-    return bool(counts and runs(known))
+        return _in_years(values) or has_constant_step(known)
+    return bool(counts and has_constant_step(known))
 
 
 def _lacks_number(times: Array) -> np.ndarray:
-    """A spreadsheet's total also adds up the column of times."""
+    """Mark the rows without a time, counting one that is the sum of the times above it."""
     before = np.nancumsum(times) - times
     return np.isnan(times) | ((times == before) & (times > 2 * np.roll(times, 1)))
 
@@ -64,14 +145,18 @@ def _lacks_date(cells: np.ndarray) -> np.ndarray:
 
 
 class _Search:
-    """``kept`` says which rows are data. Each public method looks in one place for the rest."""
+    """A search for summary rows, in which ``kept`` marks those that still count as data.
 
-    def __init__(self, body: Cells, shape: Shape, names: list[str], mark: str | None) -> None:
+    ``doubtful`` lists the rows that look like a summary, but not clearly enough to be left out.
+    """
+
+    def __init__(self, body: Cells, shape: ColumnKinds, names: list[str], mark: str | None) -> None:
         self._text, self._shape = body.text, shape
-        columns = [shape.numbers[i] for i in spread(len(shape.numbers), _MOST_COLUMNS)]
+        columns = [shape.numbers[i] for i in evenly_spaced(len(shape.numbers), _MOST_COLUMNS)]
         values = _values(body, columns, mark)
         keys = [i for i, c in enumerate(columns) if _is_time(values[:, i], names[c], c == 0)]
-        keys = keys if len(keys) < len(columns) else []
+        if len(keys) == len(columns):
+            keys = []
         self._values = np.delete(values, keys, axis=1)
         lacking = {columns[i]: _lacks_number(values[:, i]) for i in keys}
         lacking |= {column: _lacks_date(body.text[:, column]) for column in shape.times}
@@ -81,7 +166,9 @@ class _Search:
         self._untimed = np.any(list(lacking.values()), axis=0) | np.full(len(body), not lacking)
         in_years = any(_in_years(values[:, i]) for i in keys)
         self._dated = bool(lacking) and (in_years or bool(shape.times))
-        self._distinct = len(set(self._text[:1000, 0].tolist())) > 0.7 * len(self._text[:1000])
+        self._first_column_varies = len(set(self._text[:1000, 0].tolist())) > 0.7 * len(
+            self._text[:1000]
+        )
         self.kept = np.ones(len(body), dtype=bool)
         self.doubtful: list[int] = []
 
@@ -90,27 +177,32 @@ class _Search:
         return " ".join(cell for cell in cells if kind_of(cell) == Kind.TEXT)
 
     def _chance(self, row: int, start: int, stop: int) -> float:
-        return coincidence(self._values[row], self._values[start:stop][self.kept[start:stop]])
+        """Return the chance that data would sum up the rows from ``start`` to ``stop`` so well."""
+        return _chance_of_coincidence(
+            self._values[row], self._values[start:stop][self.kept[start:stop]]
+        )
 
     def _is_footnote(self, row: int) -> bool:
-        """Words without numbers. A lone word in a lone column is more likely a bad value."""
-        label, cells = self.label(row), self._text[row].tolist()
+        """Say whether a row has words and no numbers. One word in one column is a bad value."""
+        label = self.label(row)
+        cells = self._text[row].tolist()
         kinds = [kind_of(cells[column]) for column in self._shape.numbers]
         if (Kind.MISSING in kinds and not self._times) or not np.isnan(self._values[row]).all():
             return False
         return bool(label or self._times) and (len(cells) > 1 or bool(re.search("[ :]", label)))
 
     def _limit(self, row: int, at_foot: bool) -> float:
-        """The largest chance of a coincidence at which this row is left out."""
+        """Return the largest chance of a coincidence at which this row is left out."""
         if not self._untimed[row]:
             return _NEVER
         if at_foot and self._is_footnote(row):
             return _ALWAYS
-        label, marked = self.label(row), _MARKED_FOOT if at_foot else _MARKED
+        label = self.label(row)
+        marked = _MARKED_FOOT if at_foot else _MARKED
         if not self._times:
             # Among categories, or as a name, a word such as Average or Max may be data.
             first = self._text[row, 0]
-            alone = self._distinct or (self._text[:, 0] == first).sum() == 1
+            alone = self._first_column_varies or (self._text[:, 0] == first).sum() == 1
             if names_total(label) or (alone and label.lower() in ("mean", "average")):
                 return _ALWAYS if alone and kind_of(first) != Kind.NUMBER else marked
             return marked if names_summary(label) and alone else _UNMARKED
@@ -121,8 +213,8 @@ class _Search:
             return _UNMARKED
         return _ALWAYS if at_foot and words and not re.search(r"\d", label) else marked
 
-    def foot(self) -> None:
-        """Rows that their labels give away, and above them a block such as mean, sd and maximum."""
+    def drop_foot(self) -> None:
+        """Drop last rows whose labels mark them, and above them a block such as mean and s.d."""
         end = len(self.kept)
         while end > 1 and self._limit(end - 1, at_foot=True) == _ALWAYS:
             end -= 1
@@ -140,14 +232,14 @@ class _Search:
                 self.doubtful.append(start)
 
     def ends_plainly(self) -> bool:
-        """Spares a long file the search: a sum of so many rows would stand out."""
+        """Say whether a long file needs no search. A sum of so many rows would stand out."""
         usual, last = self._values[:-_LONGEST_FOOT], self._values[-_LONGEST_FOOT:]
         far = np.abs(last - np.nanmean(usual, axis=0)) > 6 * np.nanstd(usual, axis=0)
         untimed = self._times and self._untimed.any()
         return not (far.any() or untimed or self._limit(-1, at_foot=True) > _UNMARKED)
 
-    def marked_rows(self) -> None:
-        """Rows without a time, or labelled as totals, that sum up the rows before or after them."""
+    def drop_marked_rows(self) -> None:
+        """Drop rows without a time, or labelled as totals, that sum up those beside them."""
         marked = np.flatnonzero(self._untimed & self.kept).tolist()
         if not self._times:
             marked = [row for row in marked[:_MOST_ROWS] if names_total(self.label(row))]
@@ -156,7 +248,8 @@ class _Search:
             chance = min(self._chance(row, before + 1, row), self._chance(row, row + 1, after))
             self.kept[row] = chance > self._limit(row, at_foot=False)
 
-    def top(self) -> None:
+    def drop_top(self) -> None:
+        """Drop a first row that sums up all the others."""
         if self.kept[0] and self._untimed[0] and 5 < len(self.kept) < _MOST_ROWS:
             limit = self._limit(0, at_foot=self._is_footnote(0)) if self._times else _UNMARKED / 3
             self.kept[0] = self._chance(0, 1, len(self.kept)) > limit
@@ -170,12 +263,13 @@ class _Search:
         untimed = rows[self._untimed[rows]].tolist()
         return next((row for row in untimed if self._chance(row, start, row) < limit), None)
 
-    def subtotals(self) -> None:
-        """Sums of one block after another, from the first row on."""
+    def drop_subtotals(self) -> None:
+        """Drop the sums of one block after another, from the first row on."""
         rows: list[int] = []
-        while len(self.kept) < _MOST_ROWS and (
-            row := self._next_subtotal(rows[-1] + 1 if rows else 0)
-        ):
+        while len(self.kept) < _MOST_ROWS:
+            row = self._next_subtotal(rows[-1] + 1 if rows else 0)
+            if row is None:
+                break
             rows.append(row)
         starts = [0, *(row + 1 for row in rows)]
         chances = [self._chance(row, start, row) for row, start in zip(rows, starts, strict=False)]
@@ -185,17 +279,18 @@ class _Search:
 
 
 def without_summaries(
-    body: Cells, shape: Shape, names: list[str], mark: str | None, notes: list[str]
+    body: Cells, shape: ColumnKinds, names: list[str], mark: str | None, notes: list[str]
 ) -> Cells:
+    """Return the rows of ``body`` that are data, and add a note about any others."""
     with warnings.catch_warnings(action="ignore"):
         end = body.take(slice(-2000, None))
         if len(body) > _MOST_ROWS and _Search(end, shape, names, mark).ends_plainly():
             return body
         search = _Search(body, shape, names, mark)
-        search.subtotals()
-        search.foot()
-        search.marked_rows()
-        search.top()
+        search.drop_subtotals()
+        search.drop_foot()
+        search.drop_marked_rows()
+        search.drop_top()
     notes += [
         f"Row {body.rows[row]} equals a sum or mean of the rows above. It was kept, as it could "
         "be chance: delete it if it is not data."

@@ -12,16 +12,16 @@ import pandas as pd
 
 from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import no_column
-from shortseries.data.files.cells import Mark, Options, Texts, ValueLabels
+from shortseries.data.files.cell_kinds import evenly_spaced
+from shortseries.data.files.cells import Cells, FileOptions, Mark, TextArray, ValueLabels
 from shortseries.data.files.columns import NumberColumn, stated_missing
-from shortseries.data.files.cell_kinds import spread
-from shortseries.data.files.table_search import find_table
 from shortseries.data.files.numbers import (
     MISSING_LABELS,
     is_missing,
     is_number,
 )
 from shortseries.data.files.source import read_cells
+from shortseries.data.files.table_search import find_table
 from shortseries.data.files.workbooks import fill_merges
 from shortseries.data.time.spellings import spelling_of
 from shortseries.exceptions import InputError
@@ -31,27 +31,34 @@ _SAMPLE = 200
 _SAVE_FORMULAS = "open the file in a spreadsheet program, recalculate and save it"
 
 
-def plain(name: str) -> str:
+def normalised(name: str) -> str:
+    """Normalise a name, so that case, spacing and underscores do not matter."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
-class Table:
-    """``notes`` collects all that was assumed, for the user to see."""
+def _note_on_unsaved(cells: Cells) -> str:
+    """Say which rows have a formula without a stored value, if any has."""
+    if cells.marks is None or not (cells.marks == Mark.UNSAVED).any():
+        return ""
+    rows = cells.rows[(cells.marks == Mark.UNSAVED).any(axis=1)]
+    return (
+        f"The formulas in row(s) {listed(rows, 6)} have no stored value. "
+        f"To use them, {_SAVE_FORMULAS}."
+    )
 
-    def __init__(self, path: Path, options: Options, wide: bool) -> None:
-        self.name, self.options = "standard input" if str(path) == "-" else str(path), options
+
+class FileTable:
+    """The table in a user's file. ``notes`` collects all that was assumed, for the user to see."""
+
+    def __init__(self, path: Path, options: FileOptions, wide: bool) -> None:
+        self.name = "standard input" if str(path) == "-" else str(path)
+        self.options = options
         self.notes: list[str] = []
         unsaved = ""
         try:
             cells = read_cells(path, options, self.notes)
-            if (
-                cells.marks is not None
-                and (rows := (cells.marks == Mark.UNSAVED).any(axis=1)).any()
-            ):
-                unsaved = (
-                    f"The formulas in row(s) {listed(cells.rows[rows], 6)} have no stored value. "
-                    f"To use them, {_SAVE_FORMULAS}."
-                )
+            unsaved = _note_on_unsaved(cells)
+            if unsaved:
                 self.note(unsaved)
             headers, self._body = find_table(cells, options, wide, self.notes)
         except InputError as error:
@@ -68,44 +75,48 @@ class Table:
         for position, name in enumerate(self.columns):
             self._exactly[name].append(position)
             for other in (name, f"column{position + 1}", *(row[position] for row in headers)):
-                self._loosely[plain(other.lstrip("#"))].add(position)
+                self._loosely[normalised(other.lstrip("#"))].add(position)
+        # A name that several columns share gives way to the column's number.
+        self.distinct_columns = [
+            name if len(self._exactly[name]) == 1 else f"column{number}"
+            for number, name in enumerate(self.columns, 1)
+        ]
         if merged := [self.columns[position] for position in fill_merges(self._body)]:
             self.note(f"In {listed(merged)}, a merged value was used for every cell it covers.")
-        self._evidence = self._body.text[spread(len(self), _SAMPLE)].ravel()
+        self._sampled_cells = self._body.text[evenly_spaced(len(self), _SAMPLE)].ravel()
 
     def __len__(self) -> int:
         return len(self._body)
 
     @property
     def rows(self) -> Indices:
+        """The number of each row in the file."""
         return self._body.rows
 
     def error(self, position: int, column: str, cause: str) -> InputError:
+        """Make an error about one cell."""
         return InputError(f"{self.name}: row {self.rows[position]}, column {column}: {cause}")
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
 
-    def only(self, positions: Indices) -> "Table":
+    def only(self, positions: Indices) -> "FileTable":
+        """Return a table of some rows, which shares this one's notes."""
         part = copy(self)
         part._body = self._body.take(positions)
         return part
 
     def has(self, name: str) -> bool:
-        return name in self._exactly or plain(name.lstrip("#")) in self._loosely
+        return name in self._exactly or normalised(name.lstrip("#")) in self._loosely
 
     def _position(self, name: str) -> int:
-        """By any row of the header, whatever the case and spacing."""
+        """Find a column by any row of the header, whatever the case and spacing."""
         if not self.has(name):
             raise InputError(f"{self.name}: {no_column(name, self.columns)}")
-        found = self._exactly.get(name) or sorted(self._loosely[plain(name.lstrip("#"))])
+        found = self._exactly.get(name) or sorted(self._loosely[normalised(name.lstrip("#"))])
         if len(found) > 1:
-            others = [
-                n if len(self._exactly[n]) == 1 else f"column{i + 1}"
-                for i in found
-                for n in [self.columns[i]]
-            ]
+            others = [self.distinct_columns[position] for position in found]
             raise InputError(
                 f"{self.name}: more than one column is called {name!r}; choose from "
                 f"{listed(others)}"
@@ -113,27 +124,20 @@ class Table:
         return found[0]
 
     def find(self, name: str) -> str:
-        """The column's own name, unless another column has that too."""
-        own = self.columns[position := self._position(name)]
-        return own if len(self._exactly[own]) == 1 else f"column{position + 1}"
+        """Return a column's own name, or its number if another column has that name too."""
+        return self.distinct_columns[self._position(name)]
 
-    @property
-    def distinct_columns(self) -> list[str]:
-        return [
-            name if len(self._exactly[name]) == 1 else f"column{position}"
-            for position, name in enumerate(self.columns, 1)
-        ]
-
-    def _text(self, column: str) -> Texts:
+    def _text(self, column: str) -> TextArray:
         return self._body.text[:, self._position(column)]
 
     def _exact(self, column: str) -> Array:
-        """The numbers that the file stores as numbers, and NaN for its other cells."""
+        """Return the numbers that the file stores as numbers, and NaN for its other cells."""
         exact = self._body.exact
         return np.full(len(self), np.nan) if exact is None else exact[:, self._position(column)]
 
     def _marked(self, column: str, mark: Mark) -> np.ndarray:
-        if (marks := self._body.marks) is None:
+        marks = self._body.marks
+        if marks is None:
             return np.zeros(len(self), dtype=bool)
         return marks[:, self._position(column)] == mark
 
@@ -144,17 +148,18 @@ class Table:
         return self.find(column) in (self._body.categories or {})
 
     def _refuse_unsaved(self, column: str) -> None:
-        if (unsaved := self._marked(column, Mark.UNSAVED)).any():
+        unsaved = self._marked(column, Mark.UNSAVED)
+        if unsaved.any():
             cause = f"the formula has no stored value; {_SAVE_FORMULAS}"
             raise self.error(int(unsaved.argmax()), column, cause)
 
-    def cells(self, column: str) -> Texts:
-        """The text of a column that is to be used."""
+    def cells(self, column: str) -> TextArray:
+        """Return the text of a column that is to be used."""
         self._refuse_unsaved(column)
         return self._text(column)
 
-    def time_cells(self, column: str) -> Texts:
-        """Value labels such as 2020Q1 are the times. Under Baseline and Final, the codes are."""
+    def time_cells(self, column: str) -> TextArray:
+        """Return a column of times: value labels such as 2020Q1, but the codes of Baseline."""
         cells = self.cells(column)
         if self._value_labels(column) and self._is_category(column):
             spellings = map(spelling_of, set(cells.tolist()) - {"NA"})
@@ -165,30 +170,32 @@ class Table:
         return cells
 
     def as_shown(self, column: str, value: str) -> str:
-        """What the cells show for a value that the user gives by its label or by its code."""
+        """Return what the cells show for a value that the user gives by label or by code."""
         labels = self._value_labels(column)
         if not self._is_category(column):
-            codes = {plain(label): f"{code:.15g}" for code, label in labels.items()}
-            return codes.get(plain(value), value)
+            codes = {normalised(label): f"{code:.15g}" for code, label in labels.items()}
+            return codes.get(normalised(value), value)
         by_code = {f"{code:.15g}": label for code, label in labels.items()}
         return value if value in labels.values() else by_code.get(value, value)
 
     def is_numeric(self, column: str) -> bool:
-        """Mostly numbers: a stray word is then reported, and does not hide the column."""
+        """Say whether a column is mostly numbers. A stray word in it is reported later."""
         if self._is_category(column):
             return False
         if self._body.names is not None and not np.isnan(self._exact(column)).all():
             return True
         cells = self._text(column)
         cells = cells[cells != ""] if len(cells) > _SAMPLE else cells
-        known = [c for c in cells[spread(len(cells), _SAMPLE)].tolist() if not self._is_missing(c)]
+        known = [
+            c for c in cells[evenly_spaced(len(cells), _SAMPLE)].tolist() if not self._is_missing(c)
+        ]
         return 2 * sum(map(is_number, known)) > len(known)
 
     def _is_missing(self, cell: str) -> bool:
         return is_missing(cell) or cell in self.options.missing
 
     def labels(self, column: str) -> pd.Series:
-        """Text, with None for a missing label."""
+        """Read a column as text, with None for a missing label."""
         codes, distinct = pd.factorize(self._text(column).astype(object))
         absent = MISSING_LABELS | {code.lower() for code in self.options.missing}
         # Among two-letter codes, NA is Namibia or North America.
@@ -199,22 +206,25 @@ class Table:
         ]
         values = np.array(labels, dtype=object)[codes]
         if self.options.missing:
-            values[
-                stated_missing(self._exact(column), self._value_labels(column), self.options)
-            ] = None
+            is_coded = stated_missing(self._exact(column), self._value_labels(column), self.options)
+            values[is_coded] = None
         return pd.Series(values, dtype=object, name=self.find(column))
 
     def identifiers(self, column: str) -> pd.Series:
-        if (empty := self.cells(column) == "").any():
+        """Read a column that names each row's series. Even NA is then a name."""
+        empty = self.cells(column) == ""
+        if empty.any():
             raise self.error(int(empty.argmax()), column, "is empty")
         return self.labels(column).fillna(
             pd.Series(self.cells(column).astype(object), dtype=object)
         )
 
     def categories(self, column: str) -> pd.Series:
+        """Read a column as categories, in the file's own order if it has one."""
         self._refuse_unsaved(column)
         labels = self.labels(column)
-        levels = (self._body.categories or {}).get(labels.name) or sorted(labels.dropna().unique())
+        levels = (self._body.categories or {}).get(self.find(column))
+        levels = levels or sorted(labels.dropna().unique())
         if self.is_numeric(column):
             values = self._exact(column) if self._value_labels(column) else self.numbers(column)
             named = pd.Series(values).map(self._value_labels(column)).astype(object)
@@ -225,8 +235,9 @@ class Table:
         return labels.astype(pd.CategoricalDtype(list(dict.fromkeys(levels))))
 
     def regressor(self, column: str) -> pd.Series:
-        """Numbers, or else labels, which become dummies. ``C(name)`` makes numbers labels."""
-        if (found := re.fullmatch(r"C\((.+)\)", column)) and not self.has(column):
+        """Read a column as numbers, or else as labels. ``C(name)`` makes numbers labels."""
+        found = re.fullmatch(r"C\((.+)\)", column)
+        if found and not self.has(column):
             return self.categories(found[1])
         if self._is_category(column):
             return self.categories(column)
@@ -236,6 +247,7 @@ class Table:
         return self.labels(column)
 
     def numbers(self, column: str) -> Array:
+        """Read a column as numbers, with NaN for a missing value."""
         return NumberColumn(
             name=self.find(column),
             cells=self.cells(column),
@@ -244,7 +256,7 @@ class Table:
             stored=self._exact(column),
             percent=self._marked(column, Mark.PERCENT),
             value_labels=self._value_labels(column),
-            others=self._evidence,
+            others=self._sampled_cells,
             delimiter=self._body.delimiter,
             options=self.options,
             error=lambda position, cause: self.error(position, column, cause),
@@ -252,6 +264,7 @@ class Table:
         ).numbers()
 
     def frame(self, columns: Sequence[str]) -> pd.DataFrame:
+        """Read several columns as numbers."""
         names = [self.find(column) for column in columns]
         if len(set(names)) < len(names):
             repeated = next(name for name in names if names.count(name) > 1)
@@ -259,12 +272,12 @@ class Table:
         return pd.DataFrame({name: self.numbers(name) for name in names}, index=range(len(self)))
 
 
-def read_table(path: Path, options: Options | None = None, wide: bool = False) -> Table:
-    """In a ``wide`` file the header may be any numbers, and not only years."""
-    return Table(path, options or Options(), wide)
+def read_table(path: Path, options: FileOptions | None = None, wide: bool = False) -> FileTable:
+    """Read a file's table. In a ``wide`` file the header may be any numbers, not only years."""
+    return FileTable(path, options or FileOptions(), wide)
 
 
 def read_numbers(path: Path, columns: Sequence[str] | None = None) -> pd.DataFrame:
-    """The named columns, or else all but the row names, with NaN for a missing value."""
+    """Read the named columns as numbers, or else all but the row names."""
     table = read_table(path)
     return table.frame(columns or table.distinct_columns[len(table.row_names) :])

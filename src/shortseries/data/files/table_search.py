@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Indices
-from shortseries.data.files.cells import Cells, Options
+from shortseries.data.files.cell_kinds import ColumnKinds, Kind, column_kinds, kind_of
+from shortseries.data.files.cells import Cells, FileOptions
 from shortseries.data.files.header import Row, find_header
-from shortseries.data.files.cell_kinds import Kind, Shape, kind_of, shape_of
 from shortseries.data.files.summaries import without_summaries
 from shortseries.data.time.spellings import frequency_of, spelling_of
 from shortseries.exceptions import InputError
@@ -18,15 +18,15 @@ from shortseries.options import listed
 _FIRST_COLUMNS = 10
 
 
-class Layout(NamedTuple):
-    """Each row of ``headers`` has a name for every column of ``body``. The first is the best."""
+class HeadedCells(NamedTuple):
+    """A table's ``body``, and the rows of ``headers`` that name its columns, the best first."""
 
     headers: list[Row]
     body: Cells
 
 
 def _comments(cells: Cells) -> np.ndarray:
-    """A # can also head a column of row numbers, or start an error such as #DIV/0!."""
+    """Mark the comments. A # can also head row numbers, or start an error such as #DIV/0!."""
     comments = np.strings.startswith(cells.text[:, 0], "#")
     comments[comments] = [
         bool(re.match(r"#+ |##[^#]", first))
@@ -37,6 +37,7 @@ def _comments(cells: Cells) -> np.ndarray:
 
 
 def _repeats(body: Cells, header: Row) -> np.ndarray:
+    """Mark the rows that repeat the header."""
     same = body.text[:, -1] == header[-1]
     same[same] = (body.text[same] == np.array(header)).all(axis=1)
     return same
@@ -47,9 +48,10 @@ def _only(cells: Cells, kept: np.ndarray) -> Cells:
 
 
 def _refuse_unclear_blanks(body: Cells, blank: np.ndarray) -> None:
-    """In a single column a blank row could be a missing value, unless every other row is blank."""
+    """Refuse a blank row in a single column, unless the blank rows are evenly spaced."""
     inside = blank[(blank > body.rows[0]) & (blank < body.rows[-1])]
-    if len(inside) and np.ptp(steps := np.diff(body.rows)):
+    steps = np.diff(body.rows)
+    if len(inside) and np.ptp(steps):
         raise InputError(
             f"row {body.rows[(steps > steps.min()).argmax()] + 1}, column 1: a blank row could be "
             "a missing value; write NA there, or delete the row"
@@ -57,16 +59,21 @@ def _refuse_unclear_blanks(body: Cells, blank: np.ndarray) -> None:
 
 
 def _refuse_extra_cells(body: Cells, width: int) -> None:
-    if body.delimiter and (beyond := (body.text[:, width:] != "").any(axis=1)).any():
+    if not body.delimiter:
+        return
+    beyond = (body.text[:, width:] != "").any(axis=1)
+    if beyond.any():
         raise InputError(
             f"row {body.rows[beyond.argmax()]}, column {width + 1}: more cells than the header "
             "has; add the absent name, or put quotes round a number with a comma in it"
         )
 
 
-def _blank_ragged_ends(body: Cells, shape: Shape, width: int, notes: list[str]) -> None:
-    """Where stars have run together in place of spaces, the cells after them have no column."""
-    for row in np.flatnonzero(body.lengths < width) if body.delimiter == " " else []:
+def _blank_ragged_ends(body: Cells, shape: ColumnKinds, width: int, notes: list[str]) -> None:
+    """Blank the end of a short row in which stars have run together in place of spaces."""
+    if body.delimiter != " ":
+        return
+    for row in np.flatnonzero(body.lengths < width):
         cells = body.text[row]
         stars = [column for column in shape.numbers if "**" in cells[column]]
         if stars and kind_of(cells[0]) != Kind.TEXT:
@@ -74,61 +81,72 @@ def _blank_ragged_ends(body: Cells, shape: Shape, width: int, notes: list[str]) 
             cells[stars[0] :] = ""
 
 
-def _of_frequency(layout: Layout, wanted: str) -> Layout:
-    """The rows, or in a wide table the columns, whose times are of one frequency."""
-    (names, *_), body = layout.headers or [[]], layout.body
+def _of_frequency(table: HeadedCells, wanted: str) -> HeadedCells:
+    """Keep the rows, or in a wide table the columns, whose times are of one frequency."""
+    names = table.headers[0] if table.headers else []
+    body = table.body
     for cells in (*body.text.T[:_FIRST_COLUMNS], names):
         found = pd.Series([frequency_of(spelling_of(cell)) for cell in cells], dtype=object)
         if found.count() <= len(found) / 2:
             continue
-        if not (kept := found == wanted).any():
+        kept = found == wanted
+        if not kept.any():
             have = listed(found.dropna().unique())
             raise InputError(f"has no {wanted} times for --frequency; they are {have}")
         positions = np.flatnonzero(kept | found.isna())
         if cells is names:
-            return _columns(layout, positions)
-        return layout._replace(body=body.take(positions))
+            return _columns(table, positions)
+        return table._replace(body=body.take(positions))
     raise InputError("has no column of dates or periods for --frequency to choose among")
 
 
-def _columns(layout: Layout, used: Indices) -> Layout:
-    headers = [[row[i] for i in used] for row in layout.headers]
-    return Layout(headers, layout.body.take(slice(None), used))
+def _columns(table: HeadedCells, used: Indices) -> HeadedCells:
+    headers = [[row[i] for i in used] for row in table.headers]
+    return HeadedCells(headers, table.body.take(slice(None), used))
 
 
 @np.errstate(all="ignore")
-def find_table(cells: Cells, options: Options, wide: bool, notes: list[str]) -> Layout:
+def find_table(cells: Cells, options: FileOptions, wide: bool, notes: list[str]) -> HeadedCells:
+    """Find the table in a file's cells, and add a note about all that is left out."""
     if cells.names is not None:
         if not len(cells):
             raise InputError("has a header but no data")
-        headers, body, blank, width = [cells.names], cells, np.empty(0), len(cells.names)
+        headers = [cells.names]
+        body = cells
+        blank = np.empty(0)
+        width = len(cells.names)
     else:
-        filled, comments = (cells.text != "").any(axis=1), _comments(cells)
-        if not (kept := filled & ~comments).any():
+        filled = (cells.text != "").any(axis=1)
+        comments = _comments(cells)
+        kept = filled & ~comments
+        if not kept.any():
             raise InputError("is empty")
         above = np.flatnonzero(comments[: kept.argmax()])
         comment = cells.text[above[-1]].tolist() if len(above) else []
-        blank, cells = cells.rows[~filled], _only(cells, kept)
-        shape = shape_of(cells)
+        blank = cells.rows[~filled]
+        cells = _only(cells, kept)
+        shape = column_kinds(cells)
         headers, start, width, said = find_header(cells, shape, wide, comment, options.header)
         notes += said
-        if not len(body := cells.take(slice(start, None))):
+        body = cells.take(slice(start, None))
+        if not len(body):
             raise InputError("has a header but no data")
         # Files that were pasted together repeat their header.
-        if headers and (again := _repeats(body, headers[0])).any():
+        again = _repeats(body, headers[0]) if headers else np.zeros(len(body), dtype=bool)
+        if again.any():
             notes.append(f"The header is repeated in {again.sum()} row(s), which were left out.")
             body = _only(body, ~again)
         _blank_ragged_ends(body, shape, width, notes)
     if options.frequency:
-        headers, body = _of_frequency(Layout(headers, body), options.frequency)
+        headers, body = _of_frequency(HeadedCells(headers, body), options.frequency)
     names = headers[0] if headers else [""] * body.text.shape[1]
     if not options.keep_rows:
-        body = without_summaries(body, shape_of(body), names, options.decimal, notes)
+        body = without_summaries(body, column_kinds(body), names, options.decimal, notes)
     _refuse_extra_cells(body, width)
     used = np.flatnonzero((body.text != "").any(axis=0) | (np.array(names) != ""))
     if len(used) == 1:
         _refuse_unclear_blanks(body, blank)
     elif ((blank > body.rows[0]) & (blank < body.rows[-1])).any():
         notes.append("Blank rows were left out. Write NA for a missing value.")
-    layout = Layout(headers, body)
-    return _columns(layout, used) if len(used) < len(names) else layout
+    table = HeadedCells(headers, body)
+    return _columns(table, used) if len(used) < len(names) else table

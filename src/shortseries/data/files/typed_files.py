@@ -7,16 +7,16 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
 from numpy.dtypes import StringDType
 
 from shortseries.arrays import Array
-from shortseries.data.files.cells import Cells, Options, Texts, ValueLabels, refuse_size
+from shortseries.data.files.cells import Cells, FileOptions, TextArray, ValueLabels, refuse_size
+from shortseries.data.files.numbers import is_code, numbers_among
 from shortseries.data.files.stored_dates import sas_times, spss_times, stata_times
-from shortseries.data.files.numbers import is_code, stated_codes
 from shortseries.exceptions import InputError
 
 if TYPE_CHECKING:
@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 _LONGEST_CLOCK = 100 * 3600
 
 
-def _number_texts(numbers: np.ndarray) -> Texts:
-    """Each number in its own type, so a 32-bit 0.1 is 0.1 and a 64-bit id keeps every digit."""
+def _number_texts(numbers: np.ndarray) -> TextArray:
+    """Write each number in its own type, so that a 32-bit 0.1 is 0.1 and an id is whole."""
     texts = numbers.astype(StringDType())
     whole = np.strings.endswith(texts, ".0")
     texts[whole] = np.strings.rstrip(np.strings.rstrip(texts[whole], "0"), ".")
@@ -45,16 +45,18 @@ def _object_text(value: object) -> str:
     return str(value.tolist() if isinstance(value, np.ndarray) else value)
 
 
-def _read(column: pd.Series) -> tuple[Texts, Array]:
-    """Each value as text, and as a number if it is one. A duration's number is in seconds."""
+def _read(column: pd.Series) -> tuple[TextArray, Array]:
+    """Return each value as text, and as a number if it is one. A duration counts seconds."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         texts, numbers = _read(pd.Series(column.cat.categories))
-        return np.append(texts, "NA")[column.cat.codes], np.append(numbers, np.nan)[
-            column.cat.codes
-        ]
-    texts, numbers = np.full(len(column), "NA", dtype=StringDType()), np.full(len(column), np.nan)
+        # The code of a missing value is -1, which picks the last entry.
+        codes = column.cat.codes.to_numpy()
+        return np.append(texts, "NA")[codes], np.append(numbers, np.nan)[codes]
+    texts = np.full(len(column), "NA", dtype=StringDType())
+    numbers = np.full(len(column), np.nan)
     known = column.notna().to_numpy()
-    values, kind = column[known], column.dtype.kind
+    values = column[known]
+    kind = column.dtype.kind
     if kind in "iufb" or pd.api.types.infer_dtype(values) == "decimal":
         numbers[known] = values.to_numpy(dtype=float)
     if kind in "iuf":
@@ -75,7 +77,7 @@ def _read(column: pd.Series) -> tuple[Texts, Array]:
 
 
 def _distinct(labels: ValueLabels) -> ValueLabels:
-    """The labels of numbers, in their order. Codes that share a label are still two values."""
+    """Order the labels of numbers, and tell apart any codes that share a label."""
     labels = {code: text.strip() for code, text in labels.items() if not isinstance(code, str)}
     counts = Counter(labels.values())
     return {
@@ -85,34 +87,41 @@ def _distinct(labels: ValueLabels) -> ValueLabels:
     }
 
 
-def _cells(frame: pd.DataFrame, labels: dict[str, ValueLabels], options: Options) -> Cells:
-    """A column whose values all have labels is a category, and its cells show those labels."""
+def _cells(frame: pd.DataFrame, labels: dict[str, ValueLabels], options: FileOptions) -> Cells:
+    """Turn a frame into cells. A column whose values all have labels is a category of them."""
     refuse_size(*frame.shape)
-    text, exact = np.zeros(frame.shape, dtype=StringDType()), np.full(frame.shape, np.nan)
-    names, categories, labelled = [], {}, {}
+    text = np.zeros(frame.shape, dtype=StringDType())
+    exact = np.full(frame.shape, np.nan)
+    names = []
+    categories = {}
+    labelled = {}
     for position, (title, column) in enumerate(frame.items()):
         parts = title if isinstance(title, tuple) else (title,)
-        names.append(name := " ".join(" ".join(map(str, parts)).split()))
+        name = " ".join(" ".join(map(str, parts)).split())
+        names.append(name)
         text[:, position], exact[:, position] = _read(column)
         if isinstance(column.dtype, pd.CategoricalDtype):
             categories[name] = _read(pd.Series(column.cat.categories))[0].tolist()
         elif column.dtype.kind == "b":
             categories[name] = ["False", "True"]
-        elif column.dtype.kind in "iuf" and labels.get(title):
-            labelled[name] = own = _distinct(labels[title])
+        elif column.dtype.kind in "iuf" and labels.get(str(title)):
+            labelled[name] = own = _distinct(labels[str(title)])
             codes = exact[:, position]
             has_label = np.isin(codes, list(own))
-            if (has_label | np.isnan(codes) | is_code(codes, stated_codes(options.missing))).all():
+            if (has_label | np.isnan(codes) | is_code(codes, numbers_among(options.missing))).all():
                 text[has_label, position] = [own[code] for code in codes[has_label].tolist()]
                 categories[name] = list(own.values())
-    rows, lengths = 1 + np.arange(len(frame)), np.full(len(frame), len(names))
-    return Cells(text, rows, lengths, "", exact, names, categories, labelled)
+    rows = 1 + np.arange(len(frame))
+    lengths = np.full(len(frame), len(names))
+    return Cells(
+        text, rows, lengths, exact=exact, names=names, categories=categories, value_labels=labelled
+    )
 
 
 def _in_encoding(
     frame: pd.DataFrame, labels: dict[str, ValueLabels], encoding: str
 ) -> tuple[pd.DataFrame, dict[str, ValueLabels]]:
-    """Text that was read as Latin-1 has kept its bytes, and so can be decoded afresh."""
+    """Decode afresh text that was read as Latin-1, which has kept its bytes."""
 
     def decoded(text: str) -> str:
         try:
@@ -132,21 +141,27 @@ def _in_encoding(
 def _with_times(
     frame: pd.DataFrame, forms: list[str | None], times: Callable[[pd.Series, str], pd.Series]
 ) -> pd.DataFrame:
+    """Convert each numeric column whose format is that of a time."""
     for name, form in zip(list(frame), forms, strict=True):
         if form and frame[name].dtype.kind in "iuf":
             frame[name] = times(frame[name], form)
     return frame
 
 
-def read_sas_or_spss(data: bytes, options: Options, notes: list[str]) -> Cells:
-    """What the file declares to be missing, as a code, a range or a tag such as .A, is missing."""
+def read_sas_or_spss(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
+    """Read a SAS or SPSS file. What it declares to be missing, such as .A, is missing."""
     import pyreadstat
 
-    is_spss, encoding = data.startswith(b"$FL"), options.encoding
-    reader = "read_sav" if is_spss else "read_xport" if data[:6] == b"HEADER" else "read_sas7bdat"
-    read = getattr(pyreadstat, reader)
+    is_spss = data.startswith(b"$FL")
+    encoding = options.encoding
+    read: Callable[..., Any] = pyreadstat.read_sas7bdat
+    if is_spss:
+        read = pyreadstat.read_sav
+    elif data.startswith(b"HEADER"):
+        read = pyreadstat.read_xport
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "data").write_bytes(data)
+        path = Path(folder) / "data"
+        path.write_bytes(data)
         if not encoding:
             try:
                 frame, meta = read(str(path), disable_datetime_conversion=True)
@@ -155,16 +170,18 @@ def read_sas_or_spss(data: bytes, options: Options, notes: list[str]) -> Cells:
                 notes.append("The file's text was read as Windows-1252. --encoding changes that.")
         if encoding:
             frame, meta = read(str(path), disable_datetime_conversion=True, encoding="ISO-8859-1")
-    forms, labels = list(map(meta.original_variable_types.get, frame)), meta.variable_value_labels
+    forms = list(map(meta.original_variable_types.get, frame))
+    labels = meta.variable_value_labels
     frame = _with_times(frame, forms, spss_times if is_spss else sas_times)
     if encoding:
         frame, labels = _in_encoding(frame, labels, encoding)
     return _cells(frame, labels, options)
 
 
-def read_stata(data: bytes, options: Options, notes: list[str]) -> Cells:
-    """pandas has no public way to a column's format, or to the name of its labels."""
-    with pd.read_stata(io.BytesIO(data), iterator=True) as reader:
+def read_stata(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
+    """Read a Stata file. pandas has no public way to a column's format or its set of labels."""
+    reader: Any = pd.read_stata(io.BytesIO(data), iterator=True)
+    with reader:
         frame = reader.read(convert_dates=False, convert_categoricals=False)
         sets = reader.value_labels()
         labels = {name: sets.get(own, {}) for name, own in zip(frame, reader._lbllist, strict=True)}
@@ -176,19 +193,19 @@ def read_stata(data: bytes, options: Options, notes: list[str]) -> Cells:
 
 
 def _arrow_column(column: "pyarrow.Array", noted: dict[str, str]) -> pd.Series:
-    """``noted`` describes periods and intervals. What pandas has no type for becomes text."""
+    """Convert one column. ``noted`` describes periods and intervals; odd types become text."""
     import pyarrow
 
     if pyarrow.types.is_dictionary(column.type):
         levels = _arrow_column(column.dictionary, noted)
         values = levels.reindex(column.indices.to_pandas()).reset_index(drop=True)
-        return values.astype(pd.CategoricalDtype(levels.dropna().unique()))
+        return values.astype(pd.CategoricalDtype(pd.Index(levels.dropna().unique())))
     if "freq" in noted:
         ordinals = column.fill_null(pd.NaT.value).to_numpy()
         return pd.Series(pd.PeriodIndex.from_ordinals(ordinals, freq=noted["freq"]))
     if "closed" in noted:
         left, right = (ends.to_pandas() for ends in column.flatten())
-        return pd.Series(pd.IntervalIndex.from_arrays(left, right, noted["closed"]))
+        return pd.Series(pd.IntervalIndex.from_arrays(left, right, cast(Any, noted["closed"])))
     if pyarrow.types.is_integer(column.type) or pyarrow.types.is_boolean(column.type):
         return pd.Series(pd.array(column.to_pylist()))
     try:
@@ -199,6 +216,7 @@ def _arrow_column(column: "pyarrow.Array", noted: dict[str, str]) -> pd.Series:
 
 
 def _column_by_column(table: "pyarrow.Table") -> pd.DataFrame:
+    """Convert an Arrow table that pandas cannot convert as a whole."""
     columns = []
     for field, column in zip(table.schema, table.columns, strict=True):
         about = field.metadata or {}
@@ -215,8 +233,8 @@ def _column_by_column(table: "pyarrow.Table") -> pd.DataFrame:
     return frame
 
 
-def read_arrow(data: bytes, options: Options, notes: list[str]) -> Cells:
-    """One odd column makes pandas fail on the whole file, which is then read column by column."""
+def read_arrow(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
+    """Read a Parquet or Feather file, column by column if one makes pandas fail on the whole."""
     import pyarrow
     from pyarrow import feather, parquet
 

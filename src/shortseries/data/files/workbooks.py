@@ -18,7 +18,7 @@ from shortseries.data.files.cell_formats import (
     xls_areas,
     xlsx_areas,
 )
-from shortseries.data.files.cells import Cells, Mark, Options, gather, refuse_size
+from shortseries.data.files.cells import Cells, FileOptions, Mark, cells_from_rows, refuse_size
 from shortseries.exceptions import InputError
 from shortseries.options import listed
 
@@ -41,7 +41,7 @@ def _text(value: object) -> str:
 
 
 def _trimmed(rows: Iterable[Sequence[object]]) -> Rows:
-    """Without the empty cells at the ends, which formatting alone can make millions of."""
+    """Drop the empty cells at the ends, of which formatting alone can make millions."""
     kept: Rows = []
     for row in rows:
         end = len(row)
@@ -54,6 +54,7 @@ def _trimmed(rows: Iterable[Sequence[object]]) -> Rows:
 
 
 def _chosen(sheets: dict[str, Rows], sheet: str | None) -> str:
+    """Return the sheet that the user names, or else the only one with data."""
     filled = [name for name, rows in sheets.items() if rows]
     if sheet is None and len(filled) == 1:
         sheet = filled[0]
@@ -65,11 +66,12 @@ def _chosen(sheets: dict[str, Rows], sheet: str | None) -> str:
 
 
 def _cells(rows: Rows, areas: list[Area]) -> Cells:
+    """Turn a sheet's values and marks into cells."""
     filled = len(rows)
     height = max([filled, *(area.row + 1 for area in areas if area.mark == Mark.UNSAVED)])
     refuse_size(height, max(map(len, rows)))
     rows = rows + [()] * (height - filled)
-    cells = gather((number, list(map(_text, row))) for number, row in enumerate(rows, 1))
+    cells = cells_from_rows((number, list(map(_text, row))) for number, row in enumerate(rows, 1))
     exact = np.full(cells.text.shape, np.nan)
     for target, row in zip(exact, rows, strict=True):
         target[: len(row)] = [value if type(value) in _NUMBERS else np.nan for value in row]
@@ -113,7 +115,8 @@ def fill_merges(body: Cells) -> np.ndarray:
     return np.unique(columns[filled])
 
 
-def read_xlsx(data: bytes, options: Options, notes: list[str]) -> Cells:
+def read_xlsx(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
+    """Read one sheet of an xlsx file."""
     from openpyxl import load_workbook
     from openpyxl.cell.read_only import ReadOnlyCell
 
@@ -139,14 +142,15 @@ def read_xlsx(data: bytes, options: Options, notes: list[str]) -> Cells:
     book = load_workbook(io.BytesIO(data), data_only=True, read_only=True)
     areas: dict[str, list[Area]] = {sheet.title: [] for sheet in book.worksheets}
     sheets = {title: _trimmed(values(title)) for title in areas}
-    name, archive = _chosen(sheets, options.sheet), zipfile.ZipFile(io.BytesIO(data))
+    name = _chosen(sheets, options.sheet)
+    archive = zipfile.ZipFile(io.BytesIO(data))
     awaits_calculation = re.search(b'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
     xml = archive.read(book[name]._worksheet_path)
     return _cells(sheets[name], [*areas[name], *xlsx_areas(xml, bool(awaits_calculation))])
 
 
-def read_other(data: bytes, options: Options, notes: list[str]) -> Cells:
-    """An xls, xlsb or ods file."""
+def read_other(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
+    """Read one sheet of an xls, xlsb or ods file."""
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))

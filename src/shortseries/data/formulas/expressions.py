@@ -14,11 +14,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from formulaic import FactorValues
-from numpy.typing import NDArray
 
-from shortseries.arrays import Indices
+from shortseries.arrays import Indices, Mask
 
-Mask = NDArray[np.bool_]
 # What each call has learnt from the sample, by its number: a mean, say, or a spline's knots.
 Learnt = dict[int, Any]
 
@@ -38,7 +36,7 @@ class _QuotedNames(ast.NodeTransformer):
 
 
 def syntax_of(code: str) -> ast.expr:
-    """A name in backticks or in ``Q("…")`` becomes a plain name, whatever its characters."""
+    """Parse an expression. A name in backticks or in ``Q("…")`` becomes a plain name."""
     quoted = re.sub(r"`([^`]*)`", lambda found: f"Q({found[1]!r})", code)
     tree: ast.expr = _QuotedNames().visit(ast.parse(quoted.strip(), mode="eval").body)
     return tree
@@ -49,12 +47,13 @@ def _called(node: ast.Call) -> str:
 
 
 def function_names(tree: ast.AST) -> set[str]:
+    """Return the names that an expression calls."""
     functions = [node.func for node in ast.walk(tree) if isinstance(node, ast.Call)]
     return {function.id for function in functions if isinstance(function, ast.Name)}
 
 
 def value_names(tree: ast.AST) -> list[str]:
-    """From left to right, without the variables of a lambda or a comprehension."""
+    """Return the other names from left to right, without those that a lambda or a loop binds."""
     if isinstance(tree, ast.Name):
         return [tree.id]
     parts = list(ast.iter_child_nodes(tree))
@@ -67,18 +66,20 @@ def value_names(tree: ast.AST) -> list[str]:
 
 
 def names_across_rows(tree: ast.AST) -> set[str]:
-    """The names whose values at other times the expression uses."""
+    """Return the names whose values at other times an expression uses."""
     calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
     return {name for call in calls if _called(call) in _ACROSS_ROWS for name in value_names(call)}
 
 
 def unwrapped(value: Any) -> Any:
+    """Take a value out of formulaic's wrapper, if it is in one."""
     return value.__wrapped__ if isinstance(value, FactorValues) else value
 
 
 def has_rows(value: Any, count: int) -> bool:
-    """Whether it has one entry for each row. formulaic's splines are dicts of columns."""
-    if isinstance(value := unwrapped(value), dict):
+    """Say whether a value has an entry for each row. formulaic's splines are dicts of columns."""
+    value = unwrapped(value)
+    if isinstance(value, dict):
         return bool(value) and all(
             isinstance(column, np.ndarray | pd.Series) and has_rows(column, count)
             for column in value.values()
@@ -93,7 +94,7 @@ def table_of(value: Any) -> pd.DataFrame:
 
 
 def take(value: Any, rows: Indices) -> Any:
-    """Some rows of a column or of several. Row -1 is missing."""
+    """Return some rows of a column or of several. Row -1 is missing."""
     if isinstance(value, FactorValues):
         return FactorValues(take(value.__wrapped__, rows), metadata=value.__formulaic_metadata__)
     if isinstance(value, dict):
@@ -104,7 +105,7 @@ def take(value: Any, rows: Indices) -> Any:
 
 
 def positions_among(chosen: Mask) -> Indices:
-    """Each row's position among the chosen ones, or -1."""
+    """Return each row's position among the chosen ones, or -1."""
     return np.where(chosen, chosen.cumsum() - 1, -1)
 
 
@@ -118,7 +119,7 @@ def _run(node: ast.expr, values: Mapping[str, Any]) -> Any:
 
 
 def _run_without_overflow(node: ast.expr, values: Mapping[str, Any]) -> Any:
-    """Whole numbers stay whole, as they may name categories, unless the result needs floats."""
+    """Evaluate a node. Whole numbers, which may name categories, stay so unless too large."""
     whole = [name for name in value_names(node) if _is_integer(values.get(name))]
     as_real = {**values, **{name: values[name].astype(float) for name in whole}}
     try:
@@ -127,21 +128,25 @@ def _run_without_overflow(node: ast.expr, values: Mapping[str, Any]) -> Any:
         return _run(node, as_real)
     if whole and _is_integer(value):
         with suppress(Exception):
-            if (np.abs(real := _run(node, as_real)) >= _LARGEST_INTEGER).any():
+            real = _run(node, as_real)
+            if (np.abs(real) >= _LARGEST_INTEGER).any():
                 return real
     return value
 
 
-class Evaluation(ast.NodeTransformer):
-    """Replaces each call and each operation by the name of its value, innermost first."""
+class Evaluator(ast.NodeTransformer):
+    """An evaluator that replaces each call and operation by a name for its value, inside out."""
 
     def __init__(self, frame: pd.DataFrame, scope: Mapping[str, Any], learnt: Learnt) -> None:
-        self._length, self._scope, self._learnt, self._calls = len(frame), scope, learnt, 0
-        self._values = {**scope, **dict(frame.items())}
+        self._length = len(frame)
+        self._scope = scope
+        self._learnt = learnt
+        self._calls = 0
+        self._values = {**scope, **{name: frame[name] for name in frame.columns}}
         self._missing = {name: column.isna().to_numpy() for name, column in frame.items()}
 
     def result(self, tree: ast.expr) -> tuple[Any, Mask]:
-        """The expression's value, and the rows at which it is missing."""
+        """Return the expression's value, and the rows at which it is missing."""
         node = self.visit(deepcopy(tree))
         value = _run(node, self._values)
         if isinstance(value, pd.Series) and len(value) < self._length:
@@ -160,6 +165,7 @@ class Evaluation(ast.NodeTransformer):
         return missing
 
     def _named(self, value: Any, missing: Mask | bool = False) -> ast.Name:
+        """Store a value, and return a new name that stands for it."""
         name = f"<{len(self._values)}>"
         self._values[name] = value
         if has_rows(value, self._length):
@@ -167,8 +173,9 @@ class Evaluation(ast.NodeTransformer):
         return ast.Name(name, ast.Load())
 
     def _with_gaps(self, node: ast.expr) -> ast.expr:
-        """An argument that holds NaN where it is missing, even if it is ``x > 0``."""
-        if not (missing := self._missing_inputs(node)).any():
+        """Make an argument hold NaN where it is missing, even if it is ``x > 0``."""
+        missing = self._missing_inputs(node)
+        if not missing.any():
             return node
         value = _run(node, self._values)
         if has_rows(value, self._length):
@@ -182,7 +189,7 @@ class Evaluation(ast.NodeTransformer):
         return take(value, positions_among(known)) if has_rows(value, known.sum()) else value
 
     def _on_all_rows(self, node: ast.Call, known: Mask) -> Any:
-        """A summary, and a function that cannot cope with NaN, see only the known rows."""
+        """Evaluate a call. A summary, or a function that fails on NaN, sees only known rows."""
         if known.all():
             return _run_without_overflow(node, self._values)
         with suppress(Exception):
@@ -218,7 +225,8 @@ class Evaluation(ast.NodeTransformer):
             return self._named(self._on_known_rows(node, ~missing), missing)
         if self._calls in self._learnt:
             return self._named(self._learnt[self._calls])
-        if self._is_summary(value := self._on_all_rows(node, ~missing)):
+        value = self._on_all_rows(node, ~missing)
+        if self._is_summary(value):
             self._learnt[self._calls] = value
         return self._named(value, missing)
 
@@ -227,6 +235,6 @@ class Evaluation(ast.NodeTransformer):
         return self._named(_run_without_overflow(node, self._values), self._missing_inputs(node))
 
     def visit(self, node: ast.AST) -> Any:
-        """The body of a lambda or a comprehension runs row by row, and is left as it is."""
+        """Visit a node, but leave a lambda or a comprehension, which runs row by row."""
         has_body = isinstance(node, ast.Lambda) or hasattr(node, "generators")
         return node if has_body else super().visit(node)

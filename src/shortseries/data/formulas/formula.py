@@ -36,7 +36,7 @@ from shortseries.data.formulas.factors import (
     unseen_levels,
 )
 from shortseries.data.formulas.scopes import Scope
-from shortseries.data.regressors import Columns
+from shortseries.data.regressors import ColumnEncoding
 from shortseries.data.time.candidates import holds_dates
 from shortseries.exceptions import InputError
 
@@ -45,6 +45,7 @@ _BY_ROW = re.compile(r"\.(shift|diff|rolling|pct_change|ewm)\(")
 
 @contextmanager
 def _explained(text: str) -> Iterator[None]:
+    """Turn whatever a user's formula raises into an error that names the formula."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -56,11 +57,12 @@ def _explained(text: str) -> Iterator[None]:
 
 
 def _widened(column: pd.Series) -> pd.Series:
-    """The column in the widest type of its kind, so that its storage changes no result."""
+    """Return a column in the widest type of its kind, so that its storage changes no result."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         return column.cat.remove_unused_categories()
     column = column.infer_objects()
-    kind, complete = column.dtype.kind, not column.hasnans
+    kind = column.dtype.kind
+    complete = not column.hasnans
     if kind in "iu" and not (column > np.iinfo(np.int64).max).any():
         return column.astype("int64" if complete else "Int64")
     if kind in "iuf":
@@ -71,11 +73,12 @@ def _widened(column: pd.Series) -> pd.Series:
 
 
 def _continued(past: pd.Series, future: pd.Series) -> pd.Series:
-    """A column's past and then its future, which takes the past's type where it can."""
+    """Join a column's past and its future, which takes the past's type where it can."""
     if isinstance(past.dtype, pd.CategoricalDtype):
         levels = past.cat.categories.union(pd.Index(list(future.dropna().unique())), sort=False)
         kind = pd.CategoricalDtype(levels, past.cat.ordered)
-        past, future = past.astype(kind), future.astype(object).astype(kind)
+        past = past.astype(kind)
+        future = future.astype(object).astype(kind)
     elif past.dtype.kind in "biuf":
         future = pd.Series(as_floats(f"the regressor {past.name}", future))
         with np.errstate(invalid="ignore"):
@@ -85,7 +88,7 @@ def _continued(past: pd.Series, future: pd.Series) -> pd.Series:
 
 
 @dataclass(frozen=True)
-class Terms:
+class FormulaTerms:
     """A formula's right side. It keeps the sample, which a lag reaches back into.
 
     ``outcome`` names the outcome's column if the right side uses its earlier values.
@@ -106,18 +109,23 @@ class Terms:
         return "Intercept" in self.spec.column_names[:1]
 
     @property
+    def first_regressor(self) -> int:
+        """The first of formulaic's columns after any intercept, which the model adds itself."""
+        return 1 if self.constant else 0
+
+    @property
     def needed(self) -> list[str]:
         return [name for name in self.past.columns if name != self.outcome]
 
     @property
     def names(self) -> list[str]:
-        return list(self.spec.column_names[self.constant :])
+        return list(self.spec.column_names[self.first_regressor :])
 
     def _factors(self, frame: pd.DataFrame, keys: pd.MultiIndex) -> Factors:
         return self.side.factors(frame, keys, self.scope, self.learnt)
 
     def first_feedback(self, place: int) -> int:
-        """The first place whose regressors use an outcome from ``place`` on, or else the end."""
+        """Find the first place whose regressors use an outcome from ``place`` on, or the end."""
         places = self.keys.get_level_values(1).to_numpy()
         hidden = self.past.copy()
         hidden[self.outcome] = hidden[self.outcome].where(places < place)
@@ -148,6 +156,7 @@ class Terms:
                 )
 
     def future(self, frame: pd.DataFrame, places: Indices, series: Indices) -> Array:
+        """Return the regressors at future places, from the future's own columns and the sample."""
         keys = self.keys.append(pd.MultiIndex.from_arrays([series, places]))
         is_future = np.arange(len(keys)) >= len(self.past)
         with _explained(self.text):
@@ -158,12 +167,11 @@ class Terms:
             self._refuse_changed_meaning(factors)
             self._refuse_future_outcomes(factors, places)
             unseen_levels(self.spec, factors, refused=is_future)
-            x = encoded_columns(self.spec, factors, is_future & known_rows(factors, len(keys)))[
-                is_future
-            ]
+            usable = is_future & known_rows(factors, len(keys))
+            x = encoded_columns(self.spec, factors, usable)[is_future]
         for name, values in zip(self.spec.column_names, x.T, strict=True):
             refuse_infinite(f"the future regressor {name}", values)
-        return x[:, self.constant :]
+        return x[:, self.first_regressor :]
 
 
 class Sides(NamedTuple):
@@ -178,14 +186,14 @@ class Sides(NamedTuple):
 
 
 def _other_columns(data: pd.DataFrame) -> list[str]:
-    """What a dot stands for: the columns, without the index and without dates."""
+    """Return what a dot stands for: the columns, without the index and without dates."""
     labels = {"index", *data.index.names}
     names = [name for name in data.columns if isinstance(name, str) and name not in labels]
     return [name for name in names if not holds_dates(pd.Index(data[name]))]
 
 
 def _scope_of(sides: list[Side], data: pd.DataFrame) -> Scope:
-    """The caller's functions and constants. A value for each row must be a column of the data."""
+    """Collect the caller's functions and constants. A value for each row must be a column."""
     trees = [tree for side in sides for tree in side.trees.values()]
     outside = [name for side in sides for name in side.variables if name not in data]
     scope = Scope.of_caller(set(outside).union(*map(function_names, trees)))
@@ -205,7 +213,8 @@ def _scope_of(sides: list[Side], data: pd.DataFrame) -> Scope:
     return scope
 
 
-def parse(text: str, data: pd.DataFrame, constant: bool) -> Sides:
+def parse_formula(text: str, data: pd.DataFrame, constant: bool) -> Sides:
+    """Parse a formula, and find the columns and the caller's names that it uses."""
     with _explained(text):
         has_dot = re.search(r"(?<![\w)\]`])\.(?!\w)", text)
         context = {"__formulaic_variables_available__": _other_columns(data) if has_dot else []}
@@ -221,7 +230,10 @@ def parse(text: str, data: pd.DataFrame, constant: bool) -> Sides:
 
 
 def _lagged_outcome(sides: Sides) -> str | None:
-    """In ``I(y / pop) ~ pop + lag(y)`` the outcome's column is y, the first on the left."""
+    """Name the outcome's column, if the right side uses its earlier values.
+
+    In ``I(y / pop) ~ pop + lag(y)`` that column is y, the first on the left.
+    """
     outcome = next((name for name in sides.outcome.variables if name in sides.left), None)
     lagged = set().union(*map(names_across_rows, sides.regressors.trees.values()))
     # If the left side has no other column, any use on the right can only be of its past.
@@ -235,28 +247,33 @@ def _checked_columns(sides: Sides, data: pd.DataFrame) -> pd.DataFrame:
     for name in sides.right:
         if name in sides.regressors.trees:
             # A bare column is held to the same rules as a column of exog.
-            numeric = Columns.of(data[[name]], False).levels[name] is None
+            numeric = ColumnEncoding.of(data[[name]], False).levels[name] is None
             if numeric and data[name].dtype.kind in "OU":
-                columns[name] = as_floats(name, data[name])
+                columns[name] = pd.Series(as_floats(name, data[name]), data.index)
     return pd.DataFrame(columns, data.index).reset_index(drop=True)
 
 
-def evaluate(
+def evaluate_formula(
     sides: Sides, data: pd.DataFrame, places: Indices, series: Indices
-) -> tuple[pd.Series, Array, Terms]:
-    """The series and the regressors without the constant, one row for each of the data's."""
-    text, keys, n = sides.text, pd.MultiIndex.from_arrays([series, places]), len(data)
-    if (by_row := _BY_ROW.search(text)) and (series.any() or places.max() >= len(places)):
+) -> tuple[pd.Series, Array, FormulaTerms]:
+    """Return the series, the regressors without the constant, and the terms for a forecast."""
+    text = sides.text
+    keys = pd.MultiIndex.from_arrays([series, places])
+    n = len(data)
+    by_row = _BY_ROW.search(text)
+    if by_row and (series.any() or places.max() >= len(places)):
         raise InputError(
             f"the formula's .{by_row[1]}() would reach across a gap or another series; use lag(x)"
         )
     frame = _checked_columns(sides, data)
-    past, learnt = frame[sides.right], dict[str, Learnt]()
+    past = frame[sides.right]
+    learnt: dict[str, Learnt] = {}
     with _explained(text):
         left = sides.outcome.factors(frame[sides.left], keys, sides.scope, {})
         right = sides.regressors.factors(past, keys, sides.scope, learnt)
         observed, known = known_rows(left, n), known_rows(right, n)
-        if not (used := observed & known).any():
+        used = observed & known
+        if not used.any():
             raise InputError(f"no row has all the values that the formula {text!r} needs")
         # The rows that the fit uses settle each category's levels, and so its base.
         left_spec = model_matrix(sides.outcome.terms, left, np.flatnonzero(used)).model_spec
@@ -267,7 +284,7 @@ def evaluate(
         x = encoded_columns(spec, right, known & ~unseen_levels(spec, right, refused=used))
     for name, values in zip(spec.column_names, x.T, strict=True):
         refuse_infinite(f"the regressor {name}", values, data.index)
-    terms = Terms(
+    terms = FormulaTerms(
         text=text,
         side=sides.regressors,
         spec=spec,
@@ -278,4 +295,5 @@ def evaluate(
         fitted={name: factor.plain() for name, factor in right.items()},
         outcome=_lagged_outcome(sides),
     )
-    return pd.Series(y, data.index, name=left_spec.column_names[0]), x[:, terms.constant :], terms
+    outcome = pd.Series(y, data.index, name=left_spec.column_names[0])
+    return outcome, x[:, terms.first_regressor :], terms

@@ -34,7 +34,7 @@ def _is_importable(function: FunctionType) -> bool:
 
 
 class _Pickler(pickle.Pickler):
-    """Stores a module by its name, and a function that cannot be imported by its code."""
+    """A pickler that stores a module by name, and a function that cannot be imported by code."""
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, ModuleType):
@@ -50,7 +50,8 @@ class _Pickler(pickle.Pickler):
 
 
 def _pickled(value: object) -> bytes:
-    _Pickler(stream := io.BytesIO()).dump(value)
+    stream = io.BytesIO()
+    _Pickler(stream).dump(value)
     return stream.getvalue()
 
 
@@ -59,10 +60,11 @@ def _unpickled_scope(stored: bytes) -> "Scope":
 
 
 class Scope(dict[str, Any]):
-    """Values by name. It pickles even if it holds a module or a lambda."""
+    """The caller's values by name. It can be pickled even if it holds a module or a lambda."""
 
     @classmethod
     def of_caller(cls, names: Iterable[str]) -> "Scope":
+        """Look up names in the nearest frame of the stack that is outside this package."""
         frame = sys._getframe(1)
         while frame.f_back and frame.f_globals.get("__name__", "").startswith("shortseries."):
             frame = frame.f_back
@@ -70,7 +72,7 @@ class Scope(dict[str, Any]):
         return cls({name: visible[name] for name in names if name in visible})
 
     def snapshot(self) -> "Scope":
-        """The values as they are now, with those that the functions refer to."""
+        """Copy the values as they are now, with those that the functions refer to."""
         copied = Scope(self)
         for name, value in self.items():
             with suppress(Exception):  # What cannot be copied, such as an open file, is shared.

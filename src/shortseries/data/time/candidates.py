@@ -3,18 +3,20 @@
 from collections import Counter
 from collections.abc import Collection
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array
 from shortseries.data.time.numeric_dates import are_years, coded_readings
-from shortseries.data.time.spellings import CALENDAR_KINDS, is_calendar, spelling_of, typed
+from shortseries.data.time.spellings import CALENDAR_KINDS, is_calendar, spelling_of, with_own_type
 from shortseries.data.time.split_columns import unit_of
 from shortseries.data.vocabulary import names_identifier, names_time, unit_named
 
-SAMPLE, MOSTLY = 200, 0.7
+# So many rows are looked at, and a rule that holds for this share of them holds mostly.
+SAMPLE = 200
+MOSTLY = 0.7
 _COMBINATIONS = (
     ("date", "hour"),
     ("year", "month", "day"),
@@ -35,13 +37,15 @@ class Evidence(IntEnum):
 
 
 class Candidate(NamedTuple):
+    """One or more columns that together could be the time."""
+
     columns: list[str]
     evidence: Evidence
 
 
 def holds_dates(labels: pd.Index) -> bool:
-    """Dates or periods, by their type or by how most of them are spelt."""
-    labels = typed(labels[:SAMPLE].dropna())
+    """Say whether labels are dates or periods, by their type or by how most are spelt."""
+    labels = with_own_type(labels[:SAMPLE].dropna())
     if is_calendar(labels) or labels.dtype.kind != "O" or not len(labels):
         return is_calendar(labels)
     kinds = [spelling_of(str(label)).kind for label in labels]
@@ -50,11 +54,12 @@ def holds_dates(labels: pd.Index) -> bool:
 
 
 def numbers_in(column: pd.Series) -> Array:
+    """Return those of a column's values that are numbers."""
     return pd.to_numeric(column.astype(object), errors="coerce").dropna().to_numpy(dtype=float)
 
 
-def runs(values: Array) -> bool:
-    """Where the values change, they mostly move by one and the same step, as months do."""
+def has_constant_step(values: Array) -> bool:
+    """Say whether values that change mostly do so by one and the same step, as months do."""
     steps = np.diff(values[:SAMPLE])
     if len(steps) < 3 or not steps.any():
         return False
@@ -63,13 +68,13 @@ def runs(values: Array) -> bool:
 
 
 def _are_coded(values: Array) -> bool:
-    """Years or codes such as 202312, even if the least and the greatest are mistyped."""
+    """Say whether values are years or codes such as 202312, but for the least and the greatest."""
     inner = np.sort(values)[1:-1] if len(values) > 3 else values
     return len(inner) > 0 and (are_years(np.floor(inner)) or bool(coded_readings(inner, None)))
 
 
 def _look_like_times(values: Array) -> bool:
-    """A price can be 1985 too, but prices are not evenly spaced."""
+    """Say whether coded values are evenly spaced. A price can be 1985 too, but prices are not."""
     distinct = np.unique(values)
     if len(distinct) < 4 or not _are_coded(values):
         return False
@@ -79,13 +84,16 @@ def _look_like_times(values: Array) -> bool:
 
 
 def _have_a_pattern(values: Array) -> bool:
-    """They run, are evenly spaced, or are whole years in order, as those of censuses are."""
+    """Say whether values step evenly, or are whole years in order as those of censuses are."""
     in_order = are_years(values) and len(set(np.sign(np.diff(values)))) == 1
-    return in_order or runs(values) or _look_like_times(values)
+    return in_order or has_constant_step(values) or _look_like_times(values)
 
 
 def evidence_for(column: pd.Series, used: bool = False, loosely: bool = False) -> Evidence | None:
-    """``used`` says that the model uses the column, and ``loosely`` that a time is expected."""
+    """Return why a column could be the time, or None if it could not.
+
+    ``used`` says that the model uses the column, and ``loosely`` that a time is expected.
+    """
     if not column.count() or column.dtype.kind in "bc":
         return None
     if holds_dates(pd.Index(column)):
@@ -94,7 +102,7 @@ def evidence_for(column: pd.Series, used: bool = False, loosely: bool = False) -
     values = numbers_in(column)
     if len(values) < column.count() / 2:
         kinds = Counter(spelling_of(str(label)).kind for label in column.dropna().iloc[:20])
-        kind = kinds.most_common(1)[0][0]
+        [(kind, _)] = kinds.most_common(1)
         clear = clear or kind in ("clock", "month name")
         if not kind:
             return None
@@ -105,14 +113,16 @@ def evidence_for(column: pd.Series, used: bool = False, loosely: bool = False) -
     elif not used and _look_like_times(values):
         if not clear:
             return Evidence.VALUES
-        return Evidence.DATES if runs(values) else Evidence.NAME
+        return Evidence.DATES if has_constant_step(values) else Evidence.NAME
     if not (unit or clear):
         return None
-    return Evidence.REGRESSOR if used else Evidence.NAME if clear else Evidence.SYMBOL
+    if used:
+        return Evidence.REGRESSOR
+    return Evidence.NAME if clear else Evidence.SYMBOL
 
 
 def _counts_days(column: pd.Series, months: pd.Series) -> bool:
-    """Days rise within a month, and months end on different days. Ids in a panel do not."""
+    """Say whether a column rises within each month and ends on different days, unlike an id."""
     days = pd.to_numeric(column.astype(object), errors="coerce")
     if not (days.isin(range(1, 32)).all() and days.max() >= 28):
         return False
@@ -122,21 +132,26 @@ def _counts_days(column: pd.Series, months: pd.Series) -> bool:
 
 
 def _combinations(sample: pd.DataFrame, found: dict[str, Evidence]) -> list[Candidate]:
-    """Such as a year and its month. The name of the part then counts, whatever it is."""
+    """Find columns that make one time together, such as a year and its month."""
     parts: dict[str, str] = {}
     for name, column in sample.items():
         unit = unit_of(column) if column.count() else None
-        if unit and (unit != "year" or name in found or runs(numbers_in(column))):
-            parts.setdefault(unit, name)
+        if unit and (unit != "year" or name in found or has_constant_step(numbers_in(column))):
+            parts.setdefault(unit, cast(str, name))
     # The part of a year has few values, unlike a count of rows.
     if "count" in parts and not 1 < sample[parts["count"]].nunique() <= min(12, len(sample) / 2):
         del parts["count"]
     if "month" in parts and "day" not in parts:
-        days = (name for name in sample if _counts_days(sample[name], sample[parts["month"]]))
-        if (day := next(days, None)) is not None:
+        days = (
+            name for name in sample.columns if _counts_days(sample[name], sample[parts["month"]])
+        )
+        day = next(days, None)
+        if day is not None:
             parts["day"] = day
     combined = []
-    for units in filter(lambda units: {*units} <= {*parts}, _COMBINATIONS):
+    for units in _COMBINATIONS:
+        if not set(units) <= set(parts):
+            continue
         names = [parts[unit] for unit in units]
         is_finer = len(sample[names].drop_duplicates()) > len(sample[names[:-1]].drop_duplicates())
         if is_finer and (units[0] != "month" or "year" not in parts):
@@ -147,16 +162,17 @@ def _combinations(sample: pd.DataFrame, found: dict[str, Evidence]) -> list[Cand
 
 
 def candidates(sample: pd.DataFrame, regressors: Collection[str], panel: bool) -> list[Candidate]:
-    """The most telling first. In a panel, a regressor such as age is often the time as well."""
+    """List the candidates, with the likeliest first. In a panel, a regressor may be the time."""
     found = {}
     for name, column in sample.items():
         used = name in regressors and not (panel and names_time(name, loosely=True))
-        if (evidence := evidence_for(column, used, loosely=panel)) is not None:
-            found[name] = evidence
+        evidence = evidence_for(column, used, loosely=panel)
+        if evidence is not None:
+            found[cast(str, name)] = evidence
     singles = [Candidate([name], evidence) for name, evidence in found.items()]
 
     def rank(candidate: Candidate) -> tuple[bool, bool, Evidence]:
-        """A name such as t may only count the rows, so years go before it."""
+        """Put years before a name such as t, which may only count the rows."""
         is_count = unit_named(candidate.columns[0], loosely=True) == "count"
         weak = candidate.evidence >= Evidence.SYMBOL
         return weak, is_count and candidate.evidence != Evidence.DATES, candidate.evidence

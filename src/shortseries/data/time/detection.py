@@ -5,18 +5,25 @@ no grid leave the rows as they are. Only times that are duplicated or shuffled a
 """
 
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Indices
-from shortseries.data.time.candidates import MOSTLY, Evidence, candidates, numbers_in, runs
+from shortseries.data.time.candidates import (
+    MOSTLY,
+    Evidence,
+    candidates,
+    has_constant_step,
+    numbers_in,
+)
 from shortseries.data.time.faults import DuplicateError, TimeError, UnclearTimesError
-from shortseries.data.time.holidays import trading_days
+from shortseries.data.time.grids import BUSINESS_DAYS, Grid
 from shortseries.data.time.parsing import timeline_of, with_label
 from shortseries.data.time.spellings import readings, spelling_of
-from shortseries.data.time.split_columns import joined, unit_of
+from shortseries.data.time.split_columns import join_time_columns, unit_of
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.vocabulary import (
     names_identifier,
@@ -27,27 +34,64 @@ from shortseries.data.vocabulary import (
 )
 from shortseries.exceptions import InputError
 
-_BY_CHANCE, _MOST_UNREADABLE, _FEWEST_TO_TURN = 1e-4, 10, 8
+# Evidence that would arise less often than this is not taken for chance.
+_BY_CHANCE = 1e-4
+_MOST_UNREADABLE = 10
+_FEWEST_TO_REVERSE = 8
+_FIXED_HOLIDAYS = ("01-01", "01-02", "05-01", "12-24", "12-25", "12-26", "12-31")
+
+
+def _are_holidays(days: pd.DatetimeIndex) -> np.ndarray:
+    """Mark the public holidays of the United States, and some that Europe shares."""
+    from pandas.tseries.holiday import EasterMonday, GoodFriday, USFederalHolidayCalendar
+
+    rules = [*USFederalHolidayCalendar.rules, GoodFriday, EasterMonday]
+    moving = [day for rule in rules for day in rule.dates(days[0], days[-1])]
+    return days.isin(moving) | days.strftime("%m-%d").isin(_FIXED_HOLIDAYS)
+
+
+def _trading_labels(timeline: Timeline, open_days: Indices, places: Indices) -> pd.Index:
+    beyond = np.maximum(places - (len(open_days) - 1), 0)
+    return timeline.labels(open_days[places - beyond] + beyond)
+
+
+def _trading_days(timeline: Timeline) -> Timeline | None:
+    """Close the gaps of business days, if they are few and most are public holidays."""
+    daily = timeline.grid and timeline.grid.frequency == BUSINESS_DAYS
+    if not (daily and 0 < len(timeline.absent) < timeline.length / 8):
+        return None
+    absent = timeline.labels(timeline.absent).astype(str).str[: len("2000-01-01")]
+    if _are_holidays(pd.DatetimeIndex(absent)).mean() <= 0.5:
+        return None
+    open_days, places = np.unique(timeline.places, return_inverse=True)
+    grid = Grid(places, partial(_trading_labels, timeline, open_days), "every trading day")
+    return Timeline(timeline.given, grid)
 
 
 class Wording(NamedTuple):
-    """How the library or the command names a row, and the options that name and ignore a time."""
+    """The words of the library or the command for a row, and for naming or ignoring a time."""
 
     row: Callable[[int], str]
     naming: str
     ignoring: str
 
 
-class Noticed(NamedTuple):
-    """``columns`` are all those that tell the time, even coarsely, and so are not data."""
+class DetectedTime(NamedTuple):
+    """The time that was found, if any, with notes on what was assumed.
+
+    ``columns`` are all those that tell the time, even coarsely, and so are not data.
+    """
 
     timeline: Timeline | None
     columns: list[str]
     notes: list[str]
 
 
+NO_TIME = DetectedTime(None, [], [])
+
+
 def _steps(places: Indices, series: Indices | None) -> Indices:
-    """From each row to the next of its series."""
+    """Return the step in time from each row to the next of its series."""
     if series is None:
         return np.diff(places)
     order = np.argsort(series, kind="stable")
@@ -55,30 +99,32 @@ def _steps(places: Indices, series: Indices | None) -> Indices:
 
 
 def _chance_of_no_tie(timeline: Timeline, series: Indices | None) -> float:
-    """How often measurements in the same range would all differ, as in the birthday problem."""
+    """Return how often measurements in this range would all differ (the birthday problem)."""
     owners = np.zeros(len(timeline.places), dtype=int) if series is None else series
     earlier = pd.Series(owners).groupby(owners).cumcount().to_numpy()
     return float(np.prod(1 - earlier / timeline.length))
 
 
 def _is_trusted(timeline: Timeline, evidence: Evidence, series: Indices | None) -> bool:
+    """Say whether the evidence is strong enough for what the timeline would do to the rows."""
     steps = _steps(timeline.places, series)
-    forwards, backwards = bool((steps > 0).all()), bool((steps < 0).all())
+    forwards = bool((steps > 0).all())
+    backwards = bool((steps < 0).all())
     match evidence:
         case Evidence.DATES:
             return True
         case Evidence.VALUES if series is None:
             return forwards or backwards
         case Evidence.NAME | Evidence.VALUES:
-            turned = backwards and len(steps) + 1 >= _FEWEST_TO_TURN
+            turned = backwards and len(steps) + 1 >= _FEWEST_TO_REVERSE
             return forwards or turned or _chance_of_no_tie(timeline, series) < _BY_CHANCE
         case Evidence.SYMBOL:
             return forwards and (series is not None or np.mean(steps == 1) >= MOSTLY)
     return timeline.as_given
 
 
-def _orders(labels: pd.Index, series: Indices | None, order: str | None) -> list[Indices]:
-    """For each reading, the steps between the ranks of the labels. A few may be unreadable."""
+def _rank_steps(labels: pd.Index, series: Indices | None, order: str | None) -> list[Indices]:
+    """Return, for each reading, the steps between the labels' ranks. A few may be unreadable."""
     distinct = labels.dropna().unique()
     for _ in range(1 + min(_MOST_UNREADABLE, len(distinct) // 4)):
         try:
@@ -86,7 +132,8 @@ def _orders(labels: pd.Index, series: Indices | None, order: str | None) -> list
         except TimeError as fault:
             distinct = distinct.delete(fault.position)
             continue
-        known = (codes := distinct.get_indexer(labels)) >= 0
+        codes = distinct.get_indexer(labels)
+        known = codes >= 0
         owners = None if series is None else series[known]
         ranks = (reading.factorize(sort=True)[0] for same in found.values() for reading in same)
         return [_steps(rank[codes[known]], owners) for rank in ranks]
@@ -100,10 +147,10 @@ def _is_a_time(label: object) -> bool:
 
 
 def _repeats_a_few(labels: pd.Index, orders: list[Indices], series: Indices | None) -> bool:
-    """A count that rises, or that a panel's series share, but with a few duplicates."""
+    """Say whether a count rises, or is shared by a panel's series, but for a few duplicates."""
     if series is None:
         rises = any((steps >= 0).all() and 0 < np.mean(steps == 0) < 0.1 for steps in orders)
-        return rises and runs(numbers_in(labels.to_series()))
+        return rises and has_constant_step(numbers_in(labels.to_series()))
     shared = labels.nunique() <= 2 * np.bincount(series).max()
     return shared and 0 < pd.MultiIndex.from_arrays([series, labels]).duplicated().mean() < 0.1
 
@@ -111,10 +158,14 @@ def _repeats_a_few(labels: pd.Index, orders: list[Indices], series: Indices | No
 def _without_a_grid(
     fault: TimeError, labels: pd.Index, dated: bool, series: Indices | None, order: str | None
 ) -> Timeline | None:
-    """The labels, if each is later than the last, or each date is earlier. Unclear ones raise."""
+    """Decide what to do with labels that fit no even grid.
+
+    Labels that rise keep their order, and dates that fall are reversed. Those that are surely
+    times, but duplicated or shuffled, raise the ``fault``. Any others are no time at all.
+    """
     if isinstance(fault, UnclearTimesError):
         raise fault
-    orders = _orders(labels, series, order)
+    orders = _rank_steps(labels, series, order)
     # Version numbers and codes can be spelt like dates, but some of them are not in the calendar.
     read = max(map(len, orders), default=0)
     if read < len(_steps(np.arange(len(labels)), series)) - 1 and not unit_named(labels.name):
@@ -130,28 +181,28 @@ def _without_a_grid(
         raise fault
     falls = any(np.mean(steps == -1) >= MOSTLY for steps in orders)
     cycles_backwards = falls and labels.nunique() < 0.9 * len(labels)
-    if (cycles_backwards and len(labels) > _FEWEST_TO_TURN) or _repeats_a_few(
-        labels, orders, series
-    ):
+    if cycles_backwards and len(labels) > _FEWEST_TO_REVERSE:
+        raise fault
+    if _repeats_a_few(labels, orders, series):
         raise fault
     return None
 
 
-def judge(
+def assess_labels(
     labels: pd.Index,
     evidence: Evidence,
     wording: Wording,
     series: Indices | None = None,
     order: str | None = None,
     shared: bool = False,
-) -> Noticed:
-    """The timeline that some labels give, if they are to be trusted, and what to say about it."""
+) -> DetectedTime:
+    """Place the rows by some labels if the evidence allows, and say what was assumed."""
     name = "the times" if labels.name is None else labels.name
     try:
         timeline = timeline_of(labels, series, order=order, stated=False, shared=shared)
     except TimeError as fault:
         if evidence > Evidence.VALUES:
-            return Noticed(None, [], [])
+            return NO_TIME
         kept = _without_a_grid(fault, labels, evidence == Evidence.DATES, series, order)
         how = "as they stand, with no gaps"
         if kept and kept.backwards:
@@ -160,25 +211,26 @@ def judge(
             f"No even grid fits {name}: at {wording.row(fault.position)}, "
             f"{fault.explain(wording.row)}. The values were taken {how}."
         )
-        return Noticed(kept, [], [note])
+        return DetectedTime(kept, [], [note])
     if not _is_trusted(timeline, evidence, series):
         note = (
             f"The rows were not placed by {name}. If it is the time, say so with {wording.naming}."
         )
-        return Noticed(None, [], [note])
-    if not (trading := trading_days(timeline)):
-        return Noticed(timeline, [], [])
+        return DetectedTime(None, [], [note])
+    trading = _trading_days(timeline)
+    if not trading:
+        return DetectedTime(timeline, [], [])
     note = (
         f"{len(timeline.absent)} absent weekday(s) were taken for holidays. With "
         f"{wording.naming} they count as missing values."
     )
-    return Noticed(trading, [], [note])
+    return DetectedTime(trading, [], [note])
 
 
 def _refuse_a_panel(labels: pd.Index, dated: bool, others: pd.DataFrame) -> None:
-    """Dates that recur once for each value of another column belong to several series.
+    """Refuse times that recur once for each value of another column, as a panel's do.
 
-    Other times can cycle, so the column must be named as an id.
+    Times other than dates can cycle, so for them that column must be named as an id.
     """
     times = labels[: len(others)]
     if labels.nunique() > len(labels) / 2 or times.hasnans or not times.has_duplicates:
@@ -195,62 +247,67 @@ def _refuse_a_panel(labels: pd.Index, dated: bool, others: pd.DataFrame) -> None
 
 
 def _tells_time(column: pd.Series, beside_a_time: bool) -> bool:
-    """Such as a month beside the date. A measurement of that name is neither whole nor regular."""
+    """Say whether a column is a coarser time, such as a month beside the date.
+
+    A measurement that has such a name is neither whole nor regular.
+    """
     values = numbers_in(column)
     if not len(values):
         return True
     in_calendar = beside_a_time and unit_named(column.name) != "count" and (values % 1 == 0).all()
-    regular = runs(values) and column.nunique() > 2
+    regular = has_constant_step(values) and column.nunique() > 2
     return regular or bool(names_time(column.name) and in_calendar)
 
 
 @np.errstate(all="ignore")
-def notice(
+def detect_time(
     sample: pd.DataFrame,
     whole: Callable[[list[str]], pd.DataFrame],
     wording: Wording,
     regressors: Collection[str] = (),
     series: Indices | None = None,
     order: str | None = None,
-) -> Noticed:
-    """The first candidate that places the rows. Without one, an unclear candidate is an error.
+) -> DetectedTime:
+    """Take the first candidate that places the rows. Without one, an unclear one is an error.
 
-    ``sample`` has the first rows of every column but the series; ``whole`` gives columns in full.
+    ``sample`` has the first rows of every column but the series, and ``whole`` reads columns in
+    full.
     """
     found = candidates(sample, regressors, series is not None)
     times = list(dict.fromkeys(name for names, _ in found for name in names))
-    best, unclear = Noticed(None, [], []), []
+    best = NO_TIME
+    unclear = []
     for names, evidence in found:
         try:
-            labels = joined(whole(names))
+            labels = join_time_columns(whole(names))
         except InputError:
             continue
         try:
             if series is None and evidence <= Evidence.VALUES:
                 _refuse_a_panel(labels, evidence == Evidence.DATES, sample.drop(columns=times))
-            timeline, _, notes = judge(labels, evidence, wording, series, order)
+            timeline, _, notes = assess_labels(labels, evidence, wording, series, order)
         except TimeError as fault:
             unclear.append(fault)
             continue
         if timeline and timeline.as_given and names[1:] and unit_of(sample[names[0]]) == "month":
             # Days without a year add nothing here, and an interruption can still be a row's number.
-            best = Noticed(None, names, [])
+            best = DetectedTime(None, names, [])
             break
         if timeline and timeline.grid:
             taken = f"The time is taken from {labels.name}. "
             changes = f"{wording.naming} or {wording.ignoring} changes that."
-            best = Noticed(timeline, names, [taken + changes, *notes])
+            best = DetectedTime(timeline, names, [taken + changes, *notes])
             break
         if timeline or not best.notes:
-            best = Noticed(timeline, names if timeline else [], notes)
+            best = DetectedTime(timeline, names if timeline else [], notes)
         if timeline:
             break
     if unclear and not best.timeline:
         raise unclear[0]
     columns = [
         name
-        for (name, *more), evidence in found
-        if not more
+        for (name, *further_columns), evidence in found
+        if not further_columns
         and evidence <= Evidence.VALUES
         and (evidence == Evidence.DATES or _tells_time(sample[name], bool(best.timeline)))
     ]

@@ -2,27 +2,104 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
+from datetime import tzinfo
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
+from pandas.tseries.offsets import BaseOffset
 
-from shortseries.arrays import Indices
+from shortseries.arrays import Array, Indices
 from shortseries.data.time.faults import TimeError
-from shortseries.data.time.lattice import (
-    IRREGULAR,
-    commonest,
-    exact_lattice,
-    rounded_lattice,
-    whole_lattice,
-)
 from shortseries.data.time.numeric_dates import are_years
+
+IRREGULAR = "is out of step with the other times"
+# A few times off an otherwise exact grid are faults or holidays, not evidence of a finer step.
+_MOST_ARE_EXACT = 0.8
+_ENOUGH_TO_TELL = 8
+
+
+class Lattice(NamedTuple):
+    """Increasing numbers, as ``start`` plus ``step`` times their ``places``."""
+
+    places: Indices
+    start: float
+    step: float
+
+
+def commonest(values: Indices) -> int:
+    """Return the mode, and of several the smallest."""
+    distinct, counts = np.unique(values, return_counts=True)
+    return int(distinct[counts.argmax()])
+
+
+def _refuse_strays(places: Indices, offsets: Array, tolerance: float) -> None:
+    """Refuse the first time that is too far from its place, or that shares it with a nearer one."""
+    shared = np.flatnonzero(np.diff(places) == 0)
+    farther = shared + (np.abs(offsets[shared + 1]) > np.abs(offsets[shared]))
+    strays = np.append(np.flatnonzero(np.abs(offsets) > tolerance), farther)
+    if len(strays):
+        raise TimeError(strays.min(), IRREGULAR)
+
+
+def rounded_lattice(times: Array, tolerance: float) -> Lattice:
+    """Fit a lattice to times that were rounded, as 1990.083 is, or that wander about it."""
+    gaps = np.diff(times)
+    usual = np.quantile(gaps, 0.25, method="lower")
+    usual = gaps[(gaps > usual / 1.5) & (gaps < usual * 1.5)].mean()
+    if not times[-1] - times[0] < 1e15 * usual:
+        raise TimeError(len(times) - 1, IRREGULAR)
+    steps = gaps / usual
+    odd = (np.abs(steps - np.rint(steps)) > 2 * tolerance + 0.01 * steps) | (steps < 0.5)
+    if odd.any():
+        raise TimeError(odd.argmax() + 1, IRREGULAR)
+    places = np.append(0, np.rint(steps).cumsum()).astype(np.int64)
+    step = (times[-1] - times[0]) / places[-1]
+    offsets = (times - times[0]) / step - places
+    _refuse_strays(places, offsets - np.median(offsets), tolerance)
+    return Lattice(places, times[0], step)
+
+
+def exact_lattice(ticks: Indices) -> Lattice:
+    """Return the coarsest lattice on which whole numbers lie exactly."""
+    step = max(1, int(np.gcd.reduce(np.diff(ticks))))
+    return Lattice((ticks - ticks[0]) // step, int(ticks[0]), step)
+
+
+def whole_lattice(ticks: Indices, tolerance: float, week: int | None = None) -> Lattice:
+    """Fit a lattice to whole numbers, which may be ``tolerance`` of a step off it.
+
+    If the step is a ``week``, a holiday may move a date further.
+    """
+    exact = exact_lattice(ticks)
+    if len(ticks) < 3:
+        return exact
+    usual = commonest(np.diff(ticks))
+    if usual == exact.step:
+        return exact
+    phase = commonest(ticks % usual)
+    if len(ticks) >= _ENOUGH_TO_TELL and np.mean(ticks % usual == phase) >= _MOST_ARE_EXACT:
+        start = phase + usual * round(int(ticks[0] - phase) / usual)
+        steps = (ticks - start) / usual
+        places = np.rint(steps).astype(np.int64)
+        _refuse_strays(places, steps - places, 0.45 if usual == week else tolerance)
+        return Lattice(places, start, usual)
+    if exact.places[-1] < 2 * len(ticks):
+        return exact
+    try:
+        rounded, _, step = rounded_lattice((ticks - ticks[0]).astype(float), tolerance)
+    except TimeError:
+        return exact
+    return Lattice(rounded, int(ticks[0]), usual if abs(step / usual - 1) < 0.1 else round(step))
+
 
 BUSINESS_DAYS = "every business day"
 _DAY = pd.Timedelta(days=1)
-# How far a time may be from its place, as a share of a step.
-_DATE_TOLERANCE, _COUNT_TOLERANCE = 0.2, 0.05
+# A time may be so far from its place, as a share of a step.
+_DATE_TOLERANCE = 0.2
+_COUNT_TOLERANCE = 0.05
 _MONTHS = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "yearly"}
 _PERIOD_MONTHS = {"M": 1, "Q": 3, "Y": 12}
 _SPANS = {
@@ -35,17 +112,25 @@ _SPANS = {
 
 
 class Grid(NamedTuple):
-    """``labels`` gives the time of any place, past or future."""
+    """Each time's whole number of steps from the first, which is called its place.
+
+    ``labels`` gives the time of any place, past or future, and ``frequency`` is in words.
+    """
 
     places: Indices
     labels: Callable[[Indices], pd.Index]
     frequency: str
 
 
+def _ticks(times: pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex) -> Indices:
+    """Return times as whole numbers of their own unit."""
+    return times.astype(np.int64).to_numpy()
+
+
 def _every_months(step: int) -> str:
-    return _MONTHS.get(
-        step, f"every {step // 12} years" if step % 12 == 0 else f"every {step} months"
-    )
+    if step in _MONTHS:
+        return _MONTHS[step]
+    return f"every {step // 12} years" if step % 12 == 0 else f"every {step} months"
 
 
 def _every(step: pd.Timedelta) -> str:
@@ -66,7 +151,7 @@ def _span_labels(
     return start + pd.TimedeltaIndex(step.to_timedelta64() * places)
 
 
-def _period_labels(start: int, step: int, frequency: object, places: Indices) -> pd.Index:
+def _period_labels(start: int, step: int, frequency: str | BaseOffset, places: Indices) -> pd.Index:
     return pd.PeriodIndex.from_ordinals(start + step * places, freq=frequency)
 
 
@@ -77,35 +162,40 @@ def _month_labels(start: int, step: int, day: int, places: Indices) -> pd.Index:
 
 
 def _business_labels(start: pd.Timestamp, places: Indices) -> pd.Index:
-    days = np.busday_offset(start.date(), places)
+    days = np.busday_offset(np.datetime64(start.date()), places.astype(np.int64))
     return pd.DatetimeIndex(days) + (start - start.normalize())
 
 
 def _week_labels(dates: pd.DatetimeIndex, own: Indices, places: Indices) -> pd.Index:
-    """Each place has the weekday of the latest date before it."""
+    """Give each place the weekday of the latest date before it."""
     latest = np.searchsorted(own, places, side="right") - 1
     return dates[latest] + pd.to_timedelta(7 * (places - own[latest]), "D")
 
 
-def _offset_labels(start: pd.Timestamp, offset: object, places: Indices) -> pd.Index:
+def _offset_labels(start: pd.Timestamp, offset: str | BaseOffset, places: Indices) -> pd.Index:
     return pd.date_range(start, periods=places.max() + 1, freq=offset)[places]
 
 
-def _in_zone(labels: Callable[[Indices], pd.Index], zone: object, places: Indices) -> pd.Index:
+def _in_zone(labels: Callable[[Indices], pd.Index], zone: tzinfo, places: Indices) -> pd.Index:
     first_of_two = np.ones(len(places), dtype=bool)
-    return labels(places).tz_localize(zone, ambiguous=first_of_two, nonexistent="shift_forward")
+    return pd.DatetimeIndex(labels(places)).tz_localize(
+        zone, ambiguous=first_of_two, nonexistent="shift_forward"
+    )
 
 
 def _as_days(labels: Callable[[Indices], pd.Index], places: Indices) -> pd.Index:
-    return labels(places).to_period("D")
+    return pd.DatetimeIndex(labels(places)).to_period("D")
 
 
 def number_grid(times: pd.Index, exact: bool = False) -> Grid:
+    """Return the grid of plain numbers. With ``exact``, none is taken to be slightly off."""
     values = times.to_numpy()
     if values.dtype.kind == "f" and len(values) > 1:
         places, start, step = rounded_lattice(values, _DATE_TOLERANCE)
     elif values.dtype.kind == "f":
-        places, start, step = np.zeros(1, dtype=int), values[0], 1
+        places = np.zeros(1, dtype=int)
+        start = values[0]
+        step = 1
     else:
         lattice = exact_lattice(values) if exact else whole_lattice(values, _COUNT_TOLERANCE)
         places, start, step = lattice
@@ -114,22 +204,30 @@ def number_grid(times: pd.Index, exact: bool = False) -> Grid:
     return Grid(places, partial(_number_labels, start, step), frequency)
 
 
+def counting_grid(places: Indices) -> Grid:
+    """Return a grid whose times are just 1, 2, 3 and so on."""
+    return number_grid(pd.Index([1, 2]))._replace(places=places)
+
+
 def _span_grid(times: pd.DatetimeIndex | pd.TimedeltaIndex) -> Grid:
+    """Return the grid of times that are a fixed duration apart."""
     tick = pd.Timedelta(np.timedelta64(1, times.unit)).as_unit(times.unit)
-    places, start, ticks = whole_lattice(times.asi8, _DATE_TOLERANCE, 7 * _DAY // tick)
-    first, step = times[0] + tick * int(start - times.asi8[0]), tick * int(ticks)
+    places, start, ticks = whole_lattice(_ticks(times), _DATE_TOLERANCE, 7 * _DAY // tick)
+    first = times[0] + tick * int(start - _ticks(times)[0])
+    step = tick * int(ticks)
     return Grid(places, partial(_span_labels, first, step), _every(step))
 
 
 def _month_grid(dates: pd.DatetimeIndex, as_periods: bool) -> Grid:
-    """Dates at about one point of the month, even if a weekend moves some across its end."""
+    """Return the grid of dates at about one point of the month, even if some cross its end."""
     own = np.asarray((dates.year - 1970) * 12 + dates.month - 1, dtype=np.int64)
     within = np.asarray((dates.day - 0.5) / dates.days_in_month)
     phase = np.angle(np.exp(2j * np.pi * within).mean()) / (2 * np.pi)
     moved = np.rint(within - phase).astype(np.int64)
     months = own + moved - commonest(moved)
     strays = np.abs(within - phase - moved) > _DATE_TOLERANCE
-    if (shared := np.diff(months) == 0).any():
+    shared = np.diff(months) == 0
+    if shared.any():
         raise TimeError(strays.argmax() if strays.any() else shared.argmax() + 1, IRREGULAR)
     places, first, spacing = whole_lattice(months, _DATE_TOLERANCE)
     start, step = int(first), int(spacing)
@@ -146,28 +244,31 @@ def _month_grid(dates: pd.DatetimeIndex, as_periods: bool) -> Grid:
 
 
 def _counts_months(dates: pd.DatetimeIndex, gaps: Indices) -> bool:
+    """Say whether dates are whole months apart, and not a fixed number of days."""
     if np.median(gaps) < 27:
         return False
     every_so_many_days = np.gcd.reduce(gaps) == commonest(gaps) and commonest(gaps) % 365 > 1
-    return not every_so_many_days or dates.day.nunique() == 1 or dates.is_month_end.all()
+    return not every_so_many_days or dates.day.nunique() == 1 or bool(dates.is_month_end.all())
 
 
 def _changes_weekday(dates: pd.DatetimeIndex, gaps: Indices) -> bool:
-    """Weekly dates whose usual weekday moves for good, and not only for a holiday."""
+    """Say whether weekly dates move to another weekday for good, not just for a holiday."""
     weekly = commonest(gaps) == 7 and np.mean(gaps % 7 == 0) >= 0.7 and gaps.min() > 3
     unusual = dates.day_of_week != commonest(dates.day_of_week.to_numpy())
     return bool(weekly and (unusual.mean() > 0.2 or unusual[-3:].all()))
 
 
 def _date_grid(dates: pd.DatetimeIndex, as_periods: bool) -> Grid:
+    """Return the grid of dates: by months, business days, weeks or a fixed duration."""
     wall = dates.tz_localize(None)
     days = wall.to_numpy().astype("datetime64[D]")
-    gaps, clock = np.diff(days).astype(np.int64), wall - wall.normalize()
+    gaps = np.diff(days).astype(np.int64)
+    clock = wall - wall.normalize()
     if len(dates) < 2 or gaps.min() < 1:
         return _span_grid(dates)
     if _counts_months(wall, gaps):
         grid = _month_grid(wall, as_periods)
-    elif clock.max() - clock.min() > 2 * _DATE_TOLERANCE * _DAY * np.median(gaps):
+    elif clock.max() - clock.min() > 2 * _DATE_TOLERANCE * _DAY * float(np.median(gaps)):
         return _span_grid(dates)
     elif np.median(gaps) < 5 and gaps.min() == 1 < gaps.max() and _skips_weekends(wall):
         places = np.busday_count(days[0], days)
@@ -176,7 +277,7 @@ def _date_grid(dates: pd.DatetimeIndex, as_periods: bool) -> Grid:
         places = np.append(0, np.rint(gaps / 7).astype(np.int64).cumsum())
         grid = Grid(places, partial(_week_labels, wall, places), "weekly")
     else:
-        grid = _span_grid(wall.normalize() + pd.Timedelta(commonest(clock.asi8), clock.unit))
+        grid = _span_grid(wall.normalize() + pd.Timedelta(commonest(_ticks(clock)), clock.unit))
     return grid._replace(labels=partial(_in_zone, grid.labels, dates.tz)) if dates.tz else grid
 
 
@@ -186,39 +287,43 @@ def _skips_weekends(dates: pd.DatetimeIndex) -> bool:
 
 def _period_grid(periods: pd.PeriodIndex) -> Grid:
     if periods.freqstr == "D" and len(periods) > 1:
-        grid = _date_grid(periods.to_timestamp(), False)
+        grid = _date_grid(periods.to_timestamp(), as_periods=False)
         return grid._replace(labels=partial(_as_days, grid.labels))
-    places, start, step = exact_lattice(periods.asi8)
-    unit = periods.freq.rule_code[0]
+    places, start, step = exact_lattice(_ticks(periods))
+    offset = cast(BaseOffset, periods.freq)
+    unit = offset.rule_code[0]
     if unit in _PERIOD_MONTHS:
         frequency = _every_months(int(step) * _PERIOD_MONTHS[unit])
     elif unit == "B" or len(periods) < 2:
         frequency = BUSINESS_DAYS if unit == "B" else f"by period {periods.freqstr}"
     else:
         frequency = _every((periods[1].start_time - periods[0].start_time) / places[1])
-    return Grid(places, partial(_period_labels, int(start), int(step), periods.freq), frequency)
+    return Grid(places, partial(_period_labels, int(start), int(step), offset), frequency)
 
 
 def _own_dates_grid(dates: pd.DatetimeIndex) -> Grid:
-    """A frequency that pandas knows, such as business month-ends, also labels the forecasts."""
+    """Use a frequency that pandas knows, such as business month-ends, if the dates have one."""
     with warnings.catch_warnings(action="ignore"):
         offset = dates.freq or (pd.infer_freq(dates) if len(dates) > 2 else None)
     # pandas infers "each first Friday" even if some months are absent.
     if offset is None or (str(offset).startswith("WOM") and np.ptp(np.diff(dates.month) % 12)):
-        return _date_grid(dates, False)
-    places, frequency = np.arange(len(dates)), f"every {getattr(offset, 'freqstr', offset)}"
-    try:
-        usual = _date_grid(dates[:400], False)
-        frequency = usual.frequency if usual.places[-1] < min(400, len(dates)) else frequency
-    except TimeError:
-        pass
+        return _date_grid(dates, as_periods=False)
+    places = np.arange(len(dates))
+    frequency = f"every {getattr(offset, 'freqstr', offset)}"
+    with suppress(TimeError):
+        usual = _date_grid(dates[:400], as_periods=False)
+        if usual.places[-1] < min(400, len(dates)):
+            frequency = usual.frequency
     return Grid(places, partial(_offset_labels, dates[0], offset), frequency)
 
 
 def grid_of(times: pd.Index, spelt: bool, exact: bool) -> Grid:
-    """Months that were ``spelt`` as text or codes become periods. ``exact`` trusts every number."""
+    """Return the grid of distinct, increasing times.
+
+    Months that were ``spelt`` as text or codes become periods. ``exact`` trusts every number.
+    """
     if isinstance(times, pd.PeriodIndex):
         return _period_grid(times)
     if isinstance(times, pd.DatetimeIndex):
-        return _date_grid(times, True) if spelt else _own_dates_grid(times)
+        return _date_grid(times, as_periods=True) if spelt else _own_dates_grid(times)
     return _span_grid(times) if isinstance(times, pd.TimedeltaIndex) else number_grid(times, exact)

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date
-from typing import TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -11,14 +11,14 @@ import pandas as pd
 from shortseries.data.time.faults import TimeError
 from shortseries.data.time.grids import BUSINESS_DAYS
 from shortseries.data.time.numeric_dates import are_years, dates_of
-from shortseries.data.time.spellings import is_calendar, readings, typed
+from shortseries.data.time.spellings import is_calendar, readings, with_own_type
 from shortseries.data.time.timeline import Timeline, time_texts
 from shortseries.data.vocabulary import Unit, folded
 from shortseries.exceptions import InputError
 
 TimeLabel: TypeAlias = str | float | date | pd.Period | np.datetime64
 Start: TypeAlias = float | pd.Timestamp | pd.Timedelta | pd.Period
-# They settle whether 202003 is March or the third quarter.
+# The data's own unit settles whether 202003 is March or the third quarter.
 _UNITS: dict[str, Unit] = {
     "half-yearly": "half",
     "quarterly": "quarter",
@@ -30,7 +30,7 @@ _FARTHEST = 10_000
 
 
 def _as_start(reading: pd.Index, like: pd.Index) -> Start | None:
-    """The start of a time, as a value that compares with the labels ``like``."""
+    """Return the start of a time, as a value that compares with the labels ``like``."""
     if isinstance(reading, pd.PeriodIndex):
         reading = reading.to_timestamp()
     numeric = reading.dtype.kind in "iuf"
@@ -41,17 +41,18 @@ def _as_start(reading: pd.Index, like: pd.Index) -> Start | None:
         return reading[0] - 0.01 * (like[1] - like[0]) if numeric else None
     if isinstance(like, pd.TimedeltaIndex):
         return reading[0] if isinstance(reading, pd.TimedeltaIndex) else None
-    if numeric and are_years(reading.to_numpy()):
+    if numeric and are_years(reading.to_numpy(dtype=float)):
         reading = dates_of(reading.to_numpy(dtype=int), np.ones(1, dtype=int))
     if not isinstance(reading, pd.DatetimeIndex):
         return None
     if isinstance(like, pd.PeriodIndex):
-        return reading.tz_localize(None).to_period(like.freq)[0]
-    return (reading.tz_convert if reading.tz else reading.tz_localize)(like.tz)[0]
+        return reading.tz_localize(None).to_period(like.freqstr)[0]
+    zone = cast(pd.DatetimeIndex, like).tz
+    return (reading.tz_convert(zone) if reading.tz else reading.tz_localize(zone))[0]
 
 
 def _times(timeline: Timeline) -> pd.Index:
-    """A date stands for its whole day, month, quarter or year, wherever in that it falls."""
+    """Return the data's times. A date stands for its whole day, month, quarter or year."""
     if not timeline.grid:
         found = (reading for same in readings(timeline.index).values() for reading in same)
         return next((times for times in found if times.is_monotonic_increasing), pd.Index([]))
@@ -64,33 +65,34 @@ def _times(timeline: Timeline) -> pd.Index:
 
 
 def _places_read(when: TimeLabel, timeline: Timeline) -> set[int]:
-    """The first place at or after the time, under each order of day and month that fits."""
-    if len(labels := _times(timeline)) < 2:
+    """Find the first place at or after a time, under each order of day and month that fits."""
+    labels = _times(timeline)
+    if len(labels) < 2:
         return set()
     unit = _UNITS.get(timeline.grid.frequency) if timeline.grid else None
     places: set[int] = set()
     for order, found in readings(pd.Index([when]), unit).items():
-        starts = (start for reading in found if (start := _as_start(reading, labels)) is not None)
-        within = [start for start in starts if start <= labels[-1]]
+        starts = (_as_start(reading, labels) for reading in found)
+        within = [start for start in starts if start is not None and start <= labels[-1]]
         if within and (order != "ymd" or not places):
-            places.add(int(labels.searchsorted(within[0])))
+            places.add(int(labels.searchsorted(cast(Any, within[0]))))
     return {place for place in places if 0 < place < timeline.length} or places
 
 
 def place_of(name: str, when: TimeLabel, timeline: Timeline) -> int:
-    """By the data's own label if it has that one. Otherwise the time that holds it, or the next."""
+    """Find a time by the data's own label, or else as the time that holds it or comes next."""
     if np.ndim(when) or isinstance(when, bool):  # type: ignore[arg-type]
         raise InputError(f"{name} must be one time, not {when!r}")
-    wanted = folded(time_texts(typed(pd.Index([when])))[0])
-    parse_arma = [
+    wanted = folded(time_texts(with_own_type(pd.Index([when])))[0])
+    spelt_alike = [
         row for row, text in enumerate(time_texts(timeline.given)) if folded(text) == wanted
     ]
-    places = {int(timeline.places[row]) for row in parse_arma}
+    places = {int(timeline.places[row]) for row in spelt_alike}
     if not places and (timeline.grid or timeline.given.name or is_calendar(timeline.given)):
         with suppress(TimeError):
             places = _places_read(when, timeline)
     if len(places) != 1:
-        span = " to ".join(time_texts(timeline.labels(np.array([0, timeline.length - 1]))))
+        span = " to ".join(timeline.texts([0, timeline.length - 1]))
         cause = "could be more than one of" if places else "is not among"
         raise InputError(f"{name} {str(when)!r} {cause} the times, which run from {span}")
     return places.pop()

@@ -7,18 +7,22 @@ from shortseries.arrays import Array, Indices
 from shortseries.data.time.faults import TimeError
 from shortseries.data.vocabulary import Unit
 
-EARLIEST, LATEST = 1600, 2200
+EARLIEST = 1600
+LATEST = 2200
 _PARTS_A_YEAR: dict[Unit, int] = {"half": 2, "quarter": 4, "month": 12, "week": 53}
-_SERIALS, _SECONDS_SINCE_1970 = (15_000, 75_000), (5e8, 4e9)
+# Only numbers in these ranges are taken for a spreadsheet's days, or for a computer's seconds.
+_SERIALS = (15_000, 75_000)
+_SECONDS_SINCE_1970 = (5e8, 4e9)
 _LAST_SHORT_YEAR = 2049
 
 
 def are_years(values: Array | Indices) -> bool:
+    """Say whether all values are whole numbers from 1600 to 2200."""
     return bool(np.all((values >= EARLIEST) & (values <= LATEST) & (values == np.round(values))))
 
 
 def full_years(years: Indices) -> Indices:
-    """Two-digit years go in the shortest span that holds them, which ends by 2049."""
+    """Put two-digit years in the shortest span that holds them, which ends by 2049."""
     short = years < 100
     if not short.any():
         return years
@@ -36,25 +40,31 @@ def _dates(values: np.ndarray) -> pd.DatetimeIndex:
 
 
 def dates_of(years: Indices, months: Indices, days: Indices | int = 1) -> pd.DatetimeIndex:
+    """Build dates, and refuse one that is not in the calendar."""
     starts = ((years - 1970) * 12 + months - 1).astype("datetime64[M]")
     dates = starts.astype("datetime64[D]") + (days - 1)
-    if (wrong := (months < 1) | (months > 12) | (dates.astype("datetime64[M]") != starts)).any():
+    wrong = (months < 1) | (months > 12) | (dates.astype("datetime64[M]") != starts)
+    if wrong.any():
         raise TimeError(int(wrong.argmax()), "is not in the calendar")
     return _dates(dates)
 
 
 def days_of_year(months: Indices, days: Indices) -> pd.Index:
-    """For dates without a year. They run on over New Year if they are otherwise in order."""
+    """Number dates that have no year. They run on over New Year if they are then in order."""
     leap = ((months == 2) & (days == 29)).any()
     counted = dates_of(np.full(len(days), 2000 if leap else 2001), months, days).day_of_year
-    onward = pd.Index(np.unwrap(counted.to_numpy(dtype=np.int64), period=365 + int(leap)))
+    length = 366 if leap else 365
+    onward = pd.Index(np.unwrap(counted.to_numpy(dtype=np.int64), period=length))
     if onward.is_monotonic_increasing or onward.is_monotonic_decreasing:
-        return onward + (365 + int(leap)) * int(onward.min() < 1)
+        return onward + length if onward.min() < 1 else onward
     return counted.astype(np.int64)
 
 
 def _week_starts(years: Indices, weeks: Indices) -> pd.DatetimeIndex:
-    """ISO weeks start on Monday. Epidemiological ones start on Sunday, and differ in week 53."""
+    """Return the first days of ISO weeks, or else of epidemiological ones.
+
+    ISO weeks start on Monday. Epidemiological ones start on Sunday, so other years have a week 53.
+    """
     fourth = (years - 1970).astype("datetime64[Y]").astype("datetime64[D]") + 3
     for first_day in ("Mon", "Sun"):
         starts = np.busday_offset(fourth, 0, "backward", first_day) + 7 * (weeks - 1)
@@ -65,6 +75,7 @@ def _week_starts(years: Indices, weeks: Indices) -> pd.DatetimeIndex:
 
 
 def period_starts(years: Indices, parts: Indices, unit: Unit) -> pd.DatetimeIndex:
+    """Return the first day of each week, month, quarter or half-year."""
     if unit == "week":
         return _week_starts(years, parts)
     return dates_of(years, (parts - 1) * (12 // _PARTS_A_YEAR[unit]) + 1)
@@ -73,7 +84,7 @@ def period_starts(years: Indices, parts: Indices, unit: Unit) -> pd.DatetimeInde
 def year_and_part(
     years: Indices, parts: Indices, named: Unit | None, units: tuple[Unit, ...]
 ) -> list[pd.Index]:
-    """A reading for each unit that the parts could count, unless the column's name has one."""
+    """Return a reading for each unit that the parts could count, or for the one ``named``."""
     readings: list[pd.Index] = []
     for unit in (named,) if named in _PARTS_A_YEAR else units:
         try:
@@ -84,7 +95,7 @@ def year_and_part(
 
 
 def _digit_codes(codes: Indices, named: Unit | None) -> list[pd.Index]:
-    """A year's four digits, then a quarter, month, week, day of the year, or date and hour."""
+    """Read a year's four digits, followed by a quarter, month, week, day, or date and hour."""
     extra = len(str(codes.max())) - 4
     years, rest = np.divmod(codes, 10 ** max(extra, 0))
     if extra < 1 or not are_years(years):
@@ -112,8 +123,9 @@ def _digit_codes(codes: Indices, named: Unit | None) -> list[pd.Index]:
 
 
 def _decimal_codes(values: Array, named: Unit | None) -> list[pd.Index]:
-    """2015.1 for a quarter, and 2015.01 or 01.2015 for a month."""
-    years, readings = np.floor(values).astype(np.int64), []
+    """Read 2015.1 as a quarter, and 2015.01 or 01.2015 as a month."""
+    years = np.floor(values).astype(np.int64)
+    readings = []
     behind = (values - years) * 10_000
     year_last = np.allclose(behind, behind.round(), rtol=0, atol=1e-2) and are_years(behind.round())
     # An exchange rate such as 1.1985 looks the same, but keeps its whole part.
@@ -128,6 +140,7 @@ def _decimal_codes(values: Array, named: Unit | None) -> list[pd.Index]:
 
 
 def coded_readings(values: Array, named: Unit | None) -> list[pd.Index]:
+    """Return the dates that numbers such as 202312 or 2015.1 could be codes for."""
     if np.abs(values).max() >= 2**53:
         return []
     if (values % 1 == 0).all():
@@ -136,22 +149,22 @@ def coded_readings(values: Array, named: Unit | None) -> list[pd.Index]:
     return [] if halfway else _decimal_codes(values, named)
 
 
+def _all_within(values: Array, low: float, high: float) -> bool:
+    return bool(low <= values.min() and values.max() <= high)
+
+
 def _elapsed(values: Array) -> list[pd.Index]:
-    """A spreadsheet's days since 1899, or a computer's seconds or milliseconds since 1970."""
-    low, high = values.min(), values.max()
-    if _SERIALS[0] <= low and high <= _SERIALS[1]:
+    """Read a spreadsheet's days since 1899, or a computer's seconds or milliseconds since 1970."""
+    if _all_within(values, *_SERIALS):
         return [_dates(np.datetime64("1899-12-30", "s") + np.rint(values * 86_400).astype(int))]
-    for scale in (1000, 1):
-        if (
-            _SECONDS_SINCE_1970[0] <= low * scale / 1000
-            and high * scale / 1000 <= _SECONDS_SINCE_1970[1]
-        ):
-            return [pd.DatetimeIndex(np.rint(values * scale).astype(int).astype("datetime64[ms]"))]
+    for milliseconds in (values * 1000, values):
+        if _all_within(milliseconds / 1000, *_SECONDS_SINCE_1970):
+            return [pd.DatetimeIndex(np.rint(milliseconds).astype(int).astype("datetime64[ms]"))]
     return []
 
 
 def number_readings(labels: pd.Index, named: Unit | None) -> list[pd.Index]:
-    """All that the numbers could mean, likeliest first."""
+    """Return all that some numbers could mean as times, with the likeliest first."""
     values = labels.to_numpy(dtype=float)
     if not np.isfinite(values).all():
         raise TimeError(int(np.isfinite(values).argmin()), "is not a time")
@@ -159,7 +172,8 @@ def number_readings(labels: pd.Index, named: Unit | None) -> list[pd.Index]:
     plain = pd.Index(labels.to_numpy(dtype=np.int64) if whole else values)
     if named == "year" and whole and values.min() >= 0 and values.max() == 99 and 0 in values:
         return [pd.Index(full_years(plain.to_numpy()))]
-    codes, elapsed = coded_readings(values, named), _elapsed(values)
+    codes = coded_readings(values, named)
+    elapsed = _elapsed(values)
     counts_by_one = len(values) < 2 or np.diff(np.sort(values)).min() == 1
     if counts_by_one and named != "date":
         return [*codes, plain, *elapsed]

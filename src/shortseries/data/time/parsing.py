@@ -4,26 +4,27 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Indices
 from shortseries.data.time.faults import DuplicateError, TimeError, UnclearDatesError
-from shortseries.data.time.grids import Grid, grid_of, number_grid
-from shortseries.data.time.lattice import commonest
+from shortseries.data.time.grids import Grid, commonest, counting_grid, grid_of
 from shortseries.data.time.numeric_dates import EARLIEST, LATEST, are_years
-from shortseries.data.time.spellings import is_calendar, readings, spelling_of, typed
+from shortseries.data.time.spellings import is_calendar, readings, spelling_of, with_own_type
 from shortseries.data.time.timeline import Timeline, time_texts
 from shortseries.data.vocabulary import Unit, unit_named
 
-# Where the labels cannot have been misread, as periods cannot, a time may have this many gaps.
-_MOST_GAPS_A_TIME, _NOT_A_CODE = 9, 1000
+# Where the labels cannot have been misread, as periods cannot, there may be so many gaps a time.
+_MOST_GAPS_A_TIME = 9
+# A whole number below this is a count, such as a visit, and no code for a date.
+_NOT_A_CODE = 1000
 # Whole numbers that the user has named may have as many gaps as memory allows.
 _MOST_GAPS = 5_000_000
 _DAY_AND_MONTH = re.compile(r"\d\d [A-Z][a-z][a-z]")
-# The last values before a count starts again.
+# These are the last values before a count starts again.
 _CYCLES: dict[Unit | None, tuple[int, ...]] = {
     "quarter": (4,),
     "month": (12,),
@@ -34,6 +35,8 @@ _CYCLES: dict[Unit | None, tuple[int, ...]] = {
 
 
 class _Placed(NamedTuple):
+    """The grid of one reading, with its number of gaps and whether its rows are out of order."""
+
     gaps: int
     shuffled: bool
     grid: Grid
@@ -41,7 +44,11 @@ class _Placed(NamedTuple):
 
 @dataclass(frozen=True)
 class _Rows:
-    """Each row's distinct label and series. A ``shared`` time is one that many series have."""
+    """Each row's distinct label and series.
+
+    ``spelt`` labels are text or numbers, and not dates by their type. ``shared`` ones are common to
+    many series.
+    """
 
     codes: Indices
     series: Indices | None
@@ -54,13 +61,14 @@ class _Rows:
 
 def _refuse_duplicates(ranks: Indices, series: Indices | None) -> None:
     keys = ranks if series is None else series.astype(np.int64) * (ranks.max() + 1) + ranks
-    if (again := pd.Index(keys).duplicated()).any():
+    again = pd.Index(keys).duplicated()
+    if again.any():
         row = int(again.argmax())
         raise DuplicateError(row, "is a duplicate of", int((keys == keys[row]).argmax()))
 
 
 def _gaps(places: Indices, series: Indices | None) -> int:
-    """Absent times between each series' own first and last."""
+    """Count the absent times between each series' own first and last."""
     if series is None:
         return int(np.ptp(places)) + 1 - len(places)
     ends = pd.Series(places).groupby(series).agg(["min", "max"])
@@ -68,15 +76,15 @@ def _gaps(places: Indices, series: Indices | None) -> int:
 
 
 def _too_sparse(grid: Grid, gaps: int) -> TimeError:
-    """Names a lone time that is far from the rest, or else the first after an unusual step."""
+    """Blame a lone time that is far from the rest, or else the first after an unusual step."""
     distinct = np.unique(grid.places)
     steps = np.diff(distinct)
-    widest, count = int(steps.argmax()), len(grid.places)
+    widest = int(steps.argmax())
+    count = len(grid.places)
     if steps[widest] > len(distinct) + steps.sum() / 2:
-        culprit, cause = (
-            distinct[widest + (2 * widest + 2 >= len(distinct))],
-            "is far from the rest",
-        )
+        is_at_end = 2 * widest + 2 >= len(distinct)
+        culprit = distinct[widest + 1 if is_at_end else widest]
+        cause = "is far from the rest"
     else:
         culprit = distinct[1 + (steps != commonest(steps)).argmax()]
         cause = "is out of step, and the times are not evenly spaced"
@@ -88,9 +96,12 @@ def _too_sparse(grid: Grid, gaps: int) -> TimeError:
 
 
 def _refuse_slip(places: Indices) -> None:
-    """A row beyond the end of a sorted file, standing where a time is absent, is mistyped."""
+    """Refuse a time that is out of order, apart from the rest, and where another is absent."""
     steps = np.diff(places)
-    if len(steps) < 8 or len(against := np.flatnonzero(steps * np.median(steps) < 0)) != 1:
+    if len(steps) < 8:
+        return
+    against = np.flatnonzero(steps * np.median(steps) < 0)
+    if len(against) != 1:
         return
     for row in (against[0], against[0] + 1):
         others = np.delete(places, row)
@@ -100,10 +111,13 @@ def _refuse_slip(places: Indices) -> None:
 
 
 def _place(reading: pd.Index, rows: _Rows, sparse: bool = False) -> _Placed:
+    """Place the rows by one reading of their labels. A ``sparse`` one may have many gaps."""
     if reading.is_monotonic_increasing and reading.is_unique:
-        ranks, times = np.arange(len(reading)), reading
+        ranks = np.arange(len(reading))
+        times = reading
     else:
-        ranks, times = reading.factorize(sort=True)
+        ranks, distinct = reading.factorize(sort=True)
+        times = pd.Index(distinct)
     ranks = ranks[rows.codes]
     _refuse_duplicates(ranks, rows.series)
     visits = rows.shared and times.dtype.kind in "iu" and np.abs(times).max() < _NOT_A_CODE
@@ -114,26 +128,29 @@ def _place(reading: pd.Index, rows: _Rows, sparse: bool = False) -> _Placed:
     grid = grid._replace(places=grid.places[ranks])
     gaps = _gaps(grid.places, rows.series)
     certain = visits or isinstance(times, pd.PeriodIndex)
-    if gaps > (_MOST_GAPS if sparse else len(ranks) * (_MOST_GAPS_A_TIME if certain else 1)):
+    gaps_a_time = _MOST_GAPS_A_TIME if certain else 1
+    if gaps > (_MOST_GAPS if sparse else gaps_a_time * len(ranks)):
         raise _too_sparse(grid, gaps)
     if rows.series is None:
         _refuse_slip(grid.places)
-    return _Placed(
-        gaps, not (reading.is_monotonic_increasing or reading.is_monotonic_decreasing), grid
-    )
+    in_order = reading.is_monotonic_increasing or reading.is_monotonic_decreasing
+    return _Placed(gaps, not in_order, grid)
 
 
 def _may_be_sparse(labels: pd.Index, reading: pd.Index) -> bool:
-    """Counts, years or codes such as 202312, but not years or codes of which one is mistyped."""
+    """Say whether labels may have many gaps, as counts may, but not years with a typing error."""
     if reading.dtype.kind != "i":
-        coded = pd.to_numeric(labels, errors="coerce")
+        coded = pd.to_numeric(labels.to_series(), errors="coerce")
         return isinstance(reading, pd.DatetimeIndex) and coded.dtype.kind in "iu"
     digits = len(str(int(np.median(reading))))
     leading = reading // 10 ** max(digits - 4, 0)
-    return are_years(reading) or np.mean((leading >= EARLIEST) & (leading <= LATEST)) < 0.7
+    return (
+        are_years(reading.to_numpy()) or np.mean((leading >= EARLIEST) & (leading <= LATEST)) < 0.7
+    )
 
 
 def _best(candidates: list[pd.Index], rows: _Rows, sparse: bool) -> _Placed:
+    """Place the rows by the reading with the fewest gaps, and of those one that is in order."""
     placed, faults = [], []
     for reading in candidates:
         try:
@@ -149,7 +166,10 @@ def _best(candidates: list[pd.Index], rows: _Rows, sparse: bool) -> _Placed:
 
 
 def _round_the_cycle(reading: pd.Index, rows: _Rows, unit: Unit | None) -> list[pd.Index]:
-    """Weeks 40 to 52 and then 1 to 20 run on over New Year, as 23:00 and 00:00 do over midnight."""
+    """Let weeks 40 to 52 and 1 to 20 run on over New Year, or hours over midnight.
+
+    Returns the reading that results, or nothing if the labels do not cycle in this way.
+    """
     if isinstance(reading, pd.TimedeltaIndex) and reading.max() < pd.Timedelta(days=1):
         cycle = pd.Timedelta(days=1)
     elif reading.dtype.kind == "i" and reading.max() in _CYCLES.get(unit, ()) and reading.min() < 2:
@@ -158,7 +178,8 @@ def _round_the_cycle(reading: pd.Index, rows: _Rows, unit: Unit | None) -> list[
         return []
     series = np.zeros(len(rows.codes), dtype=int) if rows.series is None else rows.series
     order = np.argsort(series, kind="stable")
-    times, same = reading[rows.codes[order]], np.diff(series[order]) == 0
+    times = reading[rows.codes[order]]
+    same = np.diff(series[order]) == 0
     for forwards in (True, False):
         earlier, later = (times[:-1], times[1:]) if forwards else (times[1:], times[:-1])
         if not (same & (later < earlier)).any() or len(reading) < 4:
@@ -166,7 +187,7 @@ def _round_the_cycle(reading: pd.Index, rows: _Rows, unit: Unit | None) -> list[
         ends = times[np.append(~same, True) if forwards else np.append(True, ~same)]
         start = times[np.append(True, ~same) if forwards else np.append(~same, True)].max()
         last = ends[ends < start].max()
-        turned = reading.where(reading > last, reading + cycle)
+        turned = reading.where(reading > last, reading + cast(Any, cycle))
         steps = np.diff(turned[rows.codes[order]].to_numpy())[same].astype(np.int64)
         if ((steps > 0) if forwards else (steps < 0)).all():
             return [turned]
@@ -174,13 +195,14 @@ def _round_the_cycle(reading: pd.Index, rows: _Rows, unit: Unit | None) -> list[
 
 
 def _day_labels(counted: Callable[[Indices], pd.Index], leap: bool, places: Indices) -> pd.Index:
-    days = pd.to_timedelta((counted(places) - 1) % (365 + leap), "D")
+    days = pd.to_timedelta((counted(places) - 1) % (366 if leap else 365), "D")
     return pd.Index((pd.Timestamp("2000" if leap else "2001") + days).strftime("%d %b"))
 
 
 def _grid(
     distinct: pd.Index, rows: _Rows, unit: Unit | None, order: str | None, stated: bool
 ) -> Grid:
+    """Read the labels in every way, and refuse dates whose day and month cannot be told apart."""
     try:
         by_order = readings(distinct, unit, order)
     except TimeError as fault:
@@ -201,23 +223,20 @@ def _grid(
         differ = by_order["dmy"][0] != by_order["mdy"][0]
         if differ.any() and (stated or (placed["dmy"].places != placed["mdy"].places).any()):
             cause = "could start with the day or the month"
-            raise UnclearDatesError(rows.first_with(differ.argmax()), cause)
+            raise UnclearDatesError(rows.first_with(int(differ.argmax())), cause)
         if differ.any():
-            places = placed["dmy"].places
-            return number_grid(pd.Index([1, 2]))._replace(places=places)
+            # Both readings place the rows alike, so only the dates' names are in doubt.
+            return counting_grid(placed["dmy"].places)
     grid = next(iter(placed.values()))
-    if (
-        isinstance(distinct[0], str)
-        and _DAY_AND_MONTH.fullmatch(distinct[0])
-        and "steps" in grid.frequency
-    ):
+    lacks_year = isinstance(distinct[0], str) and _DAY_AND_MONTH.fullmatch(distinct[0])
+    if lacks_year and "steps" in grid.frequency:
         labels = partial(_day_labels, grid.labels, "29 Feb" in distinct)
         return Grid(grid.places, labels, grid.frequency.replace("in steps of", "days in steps of"))
     return grid
 
 
 def with_label(fault: TimeError, labels: pd.Index) -> TimeError:
-    """The fault, with the label that it is about and the name of that label's column."""
+    """Add to a fault the label that it is about, and the name of that label's column."""
     culprit = labels[[fault.position]]
     fault.label = "" if culprit.hasnans else time_texts(culprit)[0]
     fault.column = "" if labels.name is None else str(labels.name)
@@ -242,13 +261,12 @@ def timeline_of(
             that could be read two ways are refused even if both give the rows the same places.
         shared: The labels head columns that many series share.
     """
-    labels = typed(labels)
+    labels = with_own_type(labels)
     try:
-        codes, distinct = labels.factorize()
+        codes, uniques = labels.factorize()
         if codes.min() < 0:
             raise TimeError(codes.argmin(), "is missing")
-        if len(distinct) == len(labels):
-            distinct = labels
+        distinct = labels if len(uniques) == len(labels) else pd.Index(uniques)
         shared = shared or (series is not None and np.bincount(codes).min() > 1)
         rows = _Rows(codes, series, not is_calendar(labels), shared)
         return Timeline(labels, _grid(distinct, rows, unit_named(labels.name), order, stated))

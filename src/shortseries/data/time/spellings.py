@@ -1,4 +1,8 @@
-"""The times that labels can stand for. A label can have several readings; the grid picks one."""
+"""The times that labels can stand for.
+
+One set of labels can have several readings, as 202003 can be March or a third quarter. A reading is
+an index of numbers or dates, and ``parsing`` picks the one that fits a grid best.
+"""
 
 import re
 from collections import Counter
@@ -9,8 +13,7 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Indices
-from shortseries.data.time import numeric_dates as codes
-from shortseries.data.time import text_dates as dates
+from shortseries.data.time import numeric_dates, text_dates
 from shortseries.data.time.faults import MixedTimesError, TimeError
 from shortseries.data.vocabulary import MONTHS, ROMAN, Unit, folded
 
@@ -50,23 +53,34 @@ _FORMS = [
     ("month", rf"{_MONTH_NAME}(?: de)?{_GAP}{_YEAR}"),
     ("month", rf"{_YEAR}{_GAP}{_MONTH_NAME}"),
     ("month name", _MONTH_NAME),
-    ("clock", dates.CLOCK.pattern),
+    ("clock", text_dates.CLOCK.pattern),
 ]
 _PATTERNS = [(kind, re.compile(form)) for kind, form in _FORMS]
 _COUNT = re.compile(r"(\D*?)((?<!\w)-)?(\d+(?:\.\d+)?)(\D*)")
 _PLURALS = {
-    **{"year and part": "months or quarters", "half": "half-years", "pair": "months"},
-    **{"clock": "times of day", "count": "numbered labels"},
+    "year and part": "months or quarters",
+    "half": "half-years",
+    "pair": "months",
+    "clock": "times of day",
+    "count": "numbered labels",
 }
 FREQUENCIES = {
-    **{"year": "yearly", "half": "half-yearly", "quarter": "quarterly"},
-    **{"month": "monthly", "week": "weekly", "date": "daily"},
+    "year": "yearly",
+    "half": "half-yearly",
+    "quarter": "quarterly",
+    "month": "monthly",
+    "week": "weekly",
+    "date": "daily",
 }
 CALENDAR_KINDS = ("year", "year and part", "half", "quarter", "month", "week", "date")
 
 
 class Spelling(NamedTuple):
-    """What a label's form shows. ``kind`` is empty if it is not a time."""
+    """What a label's form shows.
+
+    ``kind`` is empty if it is not a time. ``part`` is a month, a week or a count, and ``affix`` is
+    the text about a count, such as ``visit #``.
+    """
 
     kind: str
     year: int = 0
@@ -75,6 +89,7 @@ class Spelling(NamedTuple):
 
 
 def _tidy(label: str) -> str:
+    """Normalise a label, and drop a footnote or the end of a range."""
     text = folded(label)
     if not text.isascii():
         text = re.sub(r" ?[年月년월] ?", "-", re.sub("[日일]", "", text)).rstrip("-")
@@ -85,6 +100,7 @@ def _tidy(label: str) -> str:
 
 
 def spelling_of(label: str) -> Spelling:
+    """Recognise the form of one label."""
     text = _tidy(label)
     for kind, pattern in _PATTERNS:
         if found := pattern.fullmatch(text):
@@ -92,7 +108,7 @@ def spelling_of(label: str) -> Spelling:
             part = fields.get("part", "0")
             number = MONTHS.get(part) or ROMAN.get(part) or float(part)
             return Spelling(kind, int(fields.get("year", 0)), number)
-    if dates.date_fields(dates.split_clock(text)[0]):
+    if text_dates.date_fields(text_dates.split_clock(text)[0]):
         return Spelling("date")
     if found := _COUNT.fullmatch(text):
         sign = -1 if found[2] else 1
@@ -102,107 +118,125 @@ def spelling_of(label: str) -> Spelling:
 
 
 def frequency_of(spelling: Spelling) -> str | None:
-    is_year = spelling.kind == "number" and codes.are_years(np.array(spelling.part))
+    """Return the frequency that a label's form suggests, if it suggests one."""
+    is_year = spelling.kind == "number" and numeric_dates.are_years(np.array(spelling.part))
     return FREQUENCIES.get("year" if is_year else spelling.kind.replace("year and part", "month"))
 
 
 def _one_kind(spellings: list[Spelling]) -> str:
-    """The kind that all the labels share."""
-    kinds = [(s.kind, s.affix) for s in spellings]
-    if ("month", "") in kinds:
-        kinds = [("month", "") if kind[0] == "year and part" else kind for kind in kinds]
-    usual = Counter(kinds).most_common(1)[0][0]
-    for position, kind in enumerate(kinds):
-        if not kind[0] or (kind != usual and kind[0] == "count"):
+    """Return the kind that all the labels share, or refuse the first that is of another."""
+    forms = [(spelling.kind, spelling.affix) for spelling in spellings]
+    if ("month", "") in forms:
+        forms = [
+            ("month", "") if kind == "year and part" else (kind, affix) for kind, affix in forms
+        ]
+    [(usual, _)] = Counter(forms).most_common(1)
+    usual_kind, _ = usual
+    for position, (kind, affix) in enumerate(forms):
+        is_unusual = (kind, affix) != usual
+        if not kind or (is_unusual and kind == "count"):
             raise TimeError(position, "is not a number or a date")
-        if kind != usual and usual[0]:
-            pair = frequency_of(spellings[position]), frequency_of(spellings[kinds.index(usual)])
-            if all(pair) and pair[0] != pair[1]:
-                raise MixedTimesError(position, "is {}, but other rows are {}".format(*pair))
-            others = _PLURALS.get(usual[0], f"{usual[0]}s")
+        if is_unusual and usual_kind:
+            own = frequency_of(spellings[position])
+            of_others = frequency_of(spellings[forms.index(usual)])
+            if own and of_others and own != of_others:
+                raise MixedTimesError(position, f"is {own}, but other rows are {of_others}")
+            others = _PLURALS.get(usual_kind, f"{usual_kind}s")
             raise TimeError(position, f"is another kind of time than the {others} in other rows")
-    return usual[0]
+    return usual_kind
 
 
 def _pairs(first: Indices, second: Indices, named: Unit | None) -> list[pd.Index]:
-    """85/86 is a year. 1-02 is a month and its year, a year and its month, or a month and day."""
+    """Read 85/86 as a year, and 1-02 as a month and year either way round, or a month and day."""
     if ((first + 1) % 100 == second).all():
-        return [pd.Index(codes.full_years(first))]
+        return [pd.Index(numeric_dates.full_years(first))]
     found: list[pd.Index] = []
     for years, parts in ((second, first), (first, second)):
         with suppress(TimeError):
-            found += codes.year_and_part(codes.full_years(years), parts, named, _PARTS)
+            found += numeric_dates.year_and_part(
+                numeric_dates.full_years(years), parts, named, _PARTS
+            )
     with suppress(TimeError):
-        found.append(codes.days_of_year(first, second))
-    return found or [codes.dates_of(codes.full_years(second), first)]
+        found.append(numeric_dates.days_of_year(first, second))
+    return found or [numeric_dates.dates_of(numeric_dates.full_years(second), first)]
 
 
 def _years_and_parts(texts: list[str], found: list[Spelling], named: Unit | None) -> list[pd.Index]:
+    """Read labels such as 2015-03, whose second number may count months, weeks or quarters."""
     years, parts = np.array([(s.year, s.part) for s in found], dtype=np.int64).T
-    years = codes.full_years(years)
+    years = numeric_dates.full_years(years)
     if ((years + 1) % 100 == parts).all() and (len(years) > 1 or parts[0] > 12):
         return [pd.Index(years)]
     padded = any(re.search(r"(?<!\d)0\d(?!\d)", text) for text in texts)
     units: tuple[Unit, ...] = ("month", "week") if padded else _PARTS
     if parts.max() > 12 and (parts > 12).mean() < 0.15 and named != "week":
         units = ("month",)
-    return codes.year_and_part(years, parts, named, units) or [codes.dates_of(years, parts)]
+    return numeric_dates.year_and_part(years, parts, named, units) or [
+        numeric_dates.dates_of(years, parts)
+    ]
 
 
 def _numbers(labels: list[str], named: Unit | None) -> list[pd.Index]:
-    """Only as text do January's 2015.1 and October's 2015.10 differ."""
+    """Read numbers that are given as text, in which 2015.1 and 2015.10 can be two months."""
     try:
         values = pd.Index(np.array(labels, dtype=object).astype(float))
     except ValueError:
         return []
     if values.has_duplicates and all(re.fullmatch(r"\d{4}\.\d\d?", text) for text in labels):
         years, parts = np.array([text.split(".") for text in labels], dtype=np.int64).T
-        if readings := codes.year_and_part(years, parts, named, ("month", "week")):
+        if readings := numeric_dates.year_and_part(years, parts, named, ("month", "week")):
             return readings
-    return codes.number_readings(values, named)
+    return numeric_dates.number_readings(values, named)
 
 
 def _text_readings(
     labels: list[str], named: Unit | None, order: str | None
 ) -> dict[str, list[pd.Index]]:
-    if quick := (
-        dates.iso_readings(labels)
-        if dates.ISO_DATE.fullmatch(labels[0])
-        else _numbers(labels, named)
-    ):
+    is_iso = text_dates.ISO_DATE.fullmatch(labels[0])
+    quick = text_dates.iso_readings(labels) if is_iso else _numbers(labels, named)
+    if quick:
         return {"": quick}
-    if dates.DATE_AND_CLOCK.fullmatch(labels[0]):
-        return dates.date_readings(labels, order)
+    if text_dates.DATE_AND_CLOCK.fullmatch(labels[0]):
+        return text_dates.date_readings(labels, order)
     texts = [_tidy(label) for label in labels]
     if all(spelling_of(text).kind == "date" for text in texts[:: 1 + len(texts) // 200]):
-        return dates.date_readings(texts, order)
+        return text_dates.date_readings(texts, order)
     found = [spelling_of(text) for text in texts]
     kind = _one_kind(found)
     years, parts = np.array([s.year for s in found]), np.array([s.part for s in found])
     match kind:
         case "number" | "count" | "month name":
-            return {"": codes.number_readings(pd.Index(parts), named)}
+            return {"": numeric_dates.number_readings(pd.Index(parts), named)}
         case "year":
-            return {"": [pd.Index(codes.full_years(years))]}
+            return {"": [pd.Index(numeric_dates.full_years(years))]}
         case "clock":
-            return {"": [dates.clock_times(texts)[0]]}
+            return {"": [text_dates.clock_times(texts)[0]]}
         case "month" if years.min() >= 1 and years.max() <= 31:
             # 10-Mar can also be a day of an unstated year.
             found_days = []
             with suppress(TimeError):
-                found_days = [codes.days_of_year(parts.astype(int), years)]
+                found_days = [numeric_dates.days_of_year(parts.astype(int), years)]
             return {
-                "": [codes.period_starts(2000 + years, parts.astype(int), "month"), *found_days]
+                "": [
+                    numeric_dates.period_starts(2000 + years, parts.astype(int), "month"),
+                    *found_days,
+                ]
             }
         case "pair":
             return {"": _pairs(parts.astype(int), years, named)}
         case "half" | "quarter" | "month" | "week":
-            return {"": [codes.period_starts(codes.full_years(years), parts.astype(int), kind)]}
+            return {
+                "": [
+                    numeric_dates.period_starts(
+                        numeric_dates.full_years(years), parts.astype(int), kind
+                    )
+                ]
+            }
     return {"": _years_and_parts(texts, found, named)}
 
 
-def typed(labels: pd.Index) -> pd.Index:
-    """Dates and numbers that hide in a categorical or among objects get their own type."""
+def with_own_type(labels: pd.Index) -> pd.Index:
+    """Give their own type to dates and numbers that are held as categories or objects."""
     if isinstance(labels, pd.CategoricalIndex):
         labels = pd.Index(np.asarray(labels), name=labels.name)
     if labels.dtype.kind != "O" or isinstance(labels, pd.PeriodIndex | pd.MultiIndex):
@@ -215,16 +249,17 @@ def typed(labels: pd.Index) -> pd.Index:
 
 
 def is_calendar(labels: pd.Index) -> bool:
+    """Say whether labels have the type of dates, periods or durations."""
     return isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)
 
 
 def readings(
     labels: pd.Index, named: Unit | None = None, order: str | None = None
 ) -> dict[str, list[pd.Index]]:
-    """Distinct labels as numbers or dates, by the order of day and month where that is open."""
-    labels = typed(labels)
+    """Return every reading of distinct labels, by the order of day and month if that is open."""
+    labels = with_own_type(labels)
     if is_calendar(labels):
         return {"": [labels]}
     if labels.dtype.kind in "iuf":
-        return {"": codes.number_readings(labels, named)}
+        return {"": numeric_dates.number_readings(labels, named)}
     return _text_readings([str(label).strip() for label in labels.tolist()], named, order)

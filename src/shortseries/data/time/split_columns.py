@@ -6,29 +6,31 @@ import numpy as np
 import pandas as pd
 
 from shortseries.data.time.numeric_dates import are_years
-from shortseries.data.time.spellings import spelling_of, typed
+from shortseries.data.time.spellings import spelling_of, with_own_type
 from shortseries.data.time.text_dates import CLOCK
 from shortseries.data.time.timeline import time_texts
 from shortseries.data.vocabulary import MONTHS, ROMAN, Unit, folded, unit_named
 from shortseries.exceptions import InputError
 
 _LETTERS: dict[Unit | None, str] = {"half": "H", "quarter": "Q", "month": "M", "week": "W"}
+_COUNTED_UNITS: dict[str, Unit] = {"q#": "quarter", "m#": "month"}
 _NUMBERS = MONTHS | ROMAN
 _MONTH_NAMES = {str(n): name.title() for name, n in reversed(MONTHS.items()) if len(name) == 3}
 _COARSEST_FIRST = ("year", "date", "half", "quarter", "month", "week", "count", "day", "hour")
 
 
-def texts_of(column: pd.Series) -> pd.Series:
+def _texts_of(column: pd.Series) -> pd.Series:
     codes, distinct = pd.factorize(column)
-    texts = np.array([*time_texts(typed(pd.Index(distinct))), None], dtype=object)
+    texts = np.array([*time_texts(with_own_type(pd.Index(distinct))), None], dtype=object)
     return pd.Series(texts[codes], dtype=object)
 
 
 def unit_of(column: pd.Series) -> Unit | None:
-    """What a column holds: by the look of its first values if they show it, else by its name."""
-    texts = texts_of(column.dropna().iloc[:20])
+    """Return the unit of time in a column, by the look of its first values or else by its name."""
+    texts = _texts_of(column.dropna().iloc[:20])
     found = [spelling_of(text) for text in texts]
-    kinds, named = {spelling.kind for spelling in found}, unit_named(column.name)
+    kinds = {spelling.kind for spelling in found}
+    named = unit_named(column.name)
     if set(map(folded, texts)) == set(ROMAN):
         return "quarter"
     if kinds == {"date"}:
@@ -37,8 +39,8 @@ def unit_of(column: pd.Series) -> Unit | None:
         return "hour"
     if kinds == {"month name"}:
         return "month"
-    if kinds == {"count"} and (unit := {"q#": "quarter", "m#": "month"}.get(found[0].affix)):
-        return "quarter" if unit == "quarter" else "month"
+    if kinds == {"count"} and found[0].affix in _COUNTED_UNITS:
+        return _COUNTED_UNITS[found[0].affix]
     numbers = np.array([spelling.part for spelling in found])
     if kinds == {"number"} and not named and are_years(numbers):
         return "year"
@@ -46,22 +48,23 @@ def unit_of(column: pd.Series) -> Unit | None:
 
 
 def _numbered(text: str) -> str:
-    """March, M03, Q3 and III all become 3."""
+    """Turn March, M03, Q3 or III into 3."""
     if number := _NUMBERS.get(folded(text).rstrip(".")):
         return str(number)
-    return found[1] if (found := re.fullmatch(r"\D*?0?(\d\d?)\D*", text)) else text
+    found = re.fullmatch(r"\D*?0?(\d\d?)\D*", text)
+    return found[1] if found else text
 
 
 def _month_name(text: str) -> str:
     return _MONTH_NAMES.get(_numbered(text), text)
 
 
-def joined(columns: pd.DataFrame) -> pd.Index:
-    """One label a row. A year or date that heads its rows only once holds for them all."""
+def join_time_columns(columns: pd.DataFrame) -> pd.Index:
+    """Join columns into one label a row. A year or date that is written once holds below it."""
     if columns.shape[1] == 1:
         return pd.Index(columns.iloc[:, 0], dtype=columns.dtypes.iloc[0])
     name = " ".join(map(str, columns.columns))
-    parts = {unit_of(column) or "count": texts_of(column) for _, column in columns.items()}
+    parts = {unit_of(column) or "count": _texts_of(column) for _, column in columns.items()}
     if "month" in parts and "day" not in parts and "count" in parts:
         parts["day"] = parts.pop("count")
     units = [unit for unit in _COARSEST_FIRST if unit in parts]

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,12 +18,13 @@ CLOCK = re.compile(
 )
 DATE_AND_CLOCK = re.compile(r"[-\d/.]{6,10}([ Tt])\d\d?:\d\d.*")
 _TRIPLE = re.compile(r"(?:[a-z]+[.,]* )?(\d{1,4}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{1,4})\.?")
-_WORD, _NUMBER = re.compile(r"[a-z]+"), re.compile(r"\d+")
+_WORD = re.compile(r"[a-z]+")
+_NUMBER = re.compile(r"\d+")
 _NOT_A_TIME = "is not a number or a date"
 
 
 def iso_readings(labels: list[str]) -> list[pd.Index]:
-    """The quick way, for dates without a zone."""
+    """Read ISO dates without a zone quickly, or return nothing."""
     if min(map(len, labels)) < len("2000-01-01"):
         return []
     try:
@@ -33,62 +35,76 @@ def iso_readings(labels: list[str]) -> list[pd.Index]:
 
 
 def split_clock(text: str) -> tuple[str, str]:
-    if ":" not in text or not (found := CLOCK.search(text)):
+    """Split a text into its date and its time of day."""
+    found = CLOCK.search(text) if ":" in text else None
+    if not found:
         return text, ""
     before = text[: found.start()].removesuffix(" at ").rstrip(" ,")
     return re.sub(r"(?<=\d)[t:]$", "", before) + text[found.end() :], found[0]
 
 
-def date_fields(text: str) -> tuple[int, int, int, str] | None:
-    """The three numbers of a date, and their order where the spelling shows it."""
+class DateFields(NamedTuple):
+    """A date's three numbers, which are year, month and day if the spelling ``shows_order``."""
+
+    numbers: tuple[int, int, int]
+    shows_order: bool
+
+
+def date_fields(text: str) -> DateFields | None:
+    """Read the numbers of a date, or return None if the text is not one."""
     months = [MONTHS[word] for word in _WORD.findall(text) if word in MONTHS]
-    if months and len(numbers := _NUMBER.findall(text)) == 2:
+    numbers = _NUMBER.findall(text) if months else []
+    if len(numbers) == 2:
         year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
         # "Jan 1 - Jan 28" has no year.
         has_year = len(year) == 4 or (len(year) == 2 and len(months) == 1)
-        return (int(year), months[-1], int(day), "ymd") if has_year else None
-    if not (found := _TRIPLE.fullmatch(text)):
+        return DateFields((int(year), months[-1], int(day)), True) if has_year else None
+    found = _TRIPLE.fullmatch(text)
+    if not found:
         return None
     first, second, third = map(int, found.groups())
     if len(found[1]) == 4:
-        return first, second, third, "ymd"
-    return (first, second, third, "") if len(found[3]) in (2, 4) else None
+        return DateFields((first, second, third), True)
+    return DateFields((first, second, third), False) if len(found[3]) in (2, 4) else None
 
 
 def _clock_seconds(text: str) -> tuple[float, int]:
-    """Since midnight, and the zone's lead on UTC."""
-    if not (found := CLOCK.fullmatch(text.lower())):
-        return np.nan if text else 0, 0
+    """Return the seconds since midnight, or NaN for a bad time, and the zone's lead on UTC."""
+    found = CLOCK.fullmatch(text.lower())
+    if not found:
+        return (np.nan if text else 0), 0
     hour = int(found["hour"])
     if found["half"]:
-        hour = hour % 12 + 12 * found["half"].startswith("p")
+        hour = hour % 12 + (12 if found["half"].startswith("p") else 0)
     seconds = float((found["second"] or "0").replace(",", "."))
     lead = int(found["hours"] or 0) * 3600 + int(found["minutes"] or 0) * 60
-    return hour * 3600 + int(found["minute"]) * 60 + seconds, -lead if found[
-        "sign"
-    ] == "-" else lead
+    if found["sign"] == "-":
+        lead = -lead
+    return hour * 3600 + int(found["minute"]) * 60 + seconds, lead
 
 
 def clock_times(texts: list[str]) -> tuple[pd.TimedeltaIndex, pd.TimedeltaIndex]:
+    """Return the times of day, and their zones' leads on UTC."""
     codes, distinct = pd.factorize(np.array(texts, dtype=object))
     seconds = np.array([_clock_seconds(text) for text in distinct])
-    if (wrong := np.isnan(seconds[codes, 0])).any():
+    wrong = np.isnan(seconds[codes, 0])
+    if wrong.any():
         raise TimeError(int(wrong.argmax()), _NOT_A_TIME)
     clock, lead = np.rint(seconds * 1e6).astype("timedelta64[us]")[codes].T
     return pd.TimedeltaIndex(clock), pd.TimedeltaIndex(lead)
 
 
 def _days(texts: list[str], orders: tuple[str, ...]) -> dict[str, pd.DatetimeIndex]:
-    """The dates under each order of day, month and year that makes them all valid."""
+    """Return the dates under each order of day, month and year that makes them all valid."""
     codes, distinct = pd.factorize(np.array(texts, dtype=object))
     rows = np.unique(codes, return_index=True)[1]
     fields = [date_fields(folded(text)) for text in distinct]
     if None in fields:
         raise TimeError(rows[fields.index(None)], _NOT_A_TIME)
-    numbers = np.array([found[:3] for found in fields if found])
-    shown = np.array([bool(found[3]) for found in fields if found])
+    numbers = np.array([found.numbers for found in fields if found])
+    shown = np.array([found.shows_order for found in fields if found])
     valid, faults = {}, []
-    for order in orders[: 1 if shown.all() else None]:
+    for order in orders[:1] if shown.all() else orders:
         arranged = np.where(shown[:, None], numbers, numbers[:, [order.index(c) for c in "ymd"]])
         try:
             valid[order] = dates_of(full_years(arranged[:, 0]), *arranged[:, 1:].T)[codes]
@@ -100,7 +116,7 @@ def _days(texts: list[str], orders: tuple[str, ...]) -> dict[str, pd.DatetimeInd
 
 
 def date_readings(texts: list[str], order: str | None) -> dict[str, list[pd.Index]]:
-    """For each possible order, the times by the wall's clock and, if zones are given, in UTC."""
+    """Return, for each possible order, the local times and, if zones differ, those in UTC."""
     if found := DATE_AND_CLOCK.fullmatch(texts[0]):
         dates = [text.partition(found[1])[0] for text in texts]
         clocks = [text.partition(found[1])[2] for text in texts]
@@ -111,7 +127,6 @@ def date_readings(texts: list[str], order: str | None) -> dict[str, list[pd.Inde
         with suppress(TimeError):
             days |= _days(dates, ("ymd",))
     clock, lead = clock_times(clocks)
-    return {
-        name: [day + clock, day + clock - lead][: 1 + (lead.nunique() > 1)]
-        for name, day in days.items()
-    }
+    if lead.nunique() > 1:
+        return {name: [day + clock, day + clock - lead] for name, day in days.items()}
+    return {name: [day + clock] for name, day in days.items()}

@@ -14,7 +14,7 @@ from shortseries.data.time.spellings import is_calendar
 
 
 def time_texts(times: pd.Index) -> list[str]:
-    """As a person writes them: no midnight after a date, and no noise after a fraction."""
+    """Write times as a person does, with no midnight after a date and no noise in a fraction."""
     if times.dtype.kind == "f":
         return [f"{time:.10g}" for time in times]
     return list(map(str, times.astype(str) if is_calendar(times) else times))
@@ -22,8 +22,10 @@ def time_texts(times: pd.Index) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """``given`` has the user's label for each row. Without a ``grid`` the rows follow one
-    another, from the last to the first if they run ``backwards``.
+    """The place in time of each row, where a place counts whole steps from the first time.
+
+    ``given`` has the user's label for each row. Without a ``grid`` the rows follow one another,
+    from the last to the first if they run ``backwards``.
     """
 
     given: pd.Index
@@ -34,10 +36,12 @@ class Timeline:
     def places(self) -> Indices:
         if self.grid:
             return self.grid.places
-        return np.arange(len(self.given))[:: -1 if self.backwards else 1]
+        rows = np.arange(len(self.given))
+        return rows[::-1] if self.backwards else rows
 
     @cached_property
     def length(self) -> int:
+        """The number of places from the first time to the last, with any gaps."""
         return int(self.places.max()) + 1 if self.grid else len(self.given)
 
     @cached_property
@@ -51,10 +55,11 @@ class Timeline:
 
     @property
     def as_given(self) -> bool:
+        """Whether the rows are already in order, with no gaps."""
         return not self.reordered and self.length == len(self.given)
 
     def labels(self, places: Indices) -> pd.Index:
-        """The times of places in the sample or, if there is a grid, beyond it."""
+        """Return the times of places in the sample or, if there is a grid, beyond it."""
         return self.grid.labels(places).rename(self.given.name) if self.grid else self.index[places]
 
     def texts(self, places: Sequence[int] | Indices) -> list[str]:
@@ -74,7 +79,7 @@ class Timeline:
         return both[np.unique(np.append(self.places, self.absent), return_index=True)[1]]
 
     def arrange(self, values: Array, axis: int = 0) -> Array:
-        """In order of time along an axis, with NaN where a time is absent."""
+        """Put values in order of time along an axis, with NaN where a time is absent."""
         if self.as_given:
             return values
         arranged = np.full((*values.shape[:axis], self.length, *values.shape[axis + 1 :]), np.nan)
@@ -82,26 +87,28 @@ class Timeline:
         return arranged
 
     def future(self, h: int) -> pd.Index:
-        """The next h times. Labels that are not times continue if they count; else, the steps."""
+        """Label the next h times. Without a grid, a count goes on, and else the steps count."""
         if self.grid:
             return self.labels(self.length + np.arange(h))
-        if (labels := self.index).dtype.kind in "iuf" and len(labels) > 1:
+        labels = self.index
+        if labels.dtype.kind in "iuf" and len(labels) > 1:
             steps = np.diff(labels.to_numpy(dtype=float))
             if steps[0] > 0 and np.allclose(steps, steps[0]):
                 step = labels[1] - labels[0]
                 return pd.Index(labels[-1] + step * np.arange(1, h + 1), name=labels.name)
         return pd.RangeIndex(1, h + 1, name="step")
 
-    def span(self, observed: Indices) -> "Span":
-        """The first and last of some places, in words."""
+    def span(self, observed: Indices) -> "TimeSpan":
+        """Describe the first and last of some places."""
         if not self.grid or not len(observed):
-            return Span(None, None, None)
+            return TimeSpan(None, None, None)
         first, last = self.texts([observed.min(), observed.max()])
-        return Span(first, last, self.grid.frequency)
+        return TimeSpan(first, last, self.grid.frequency)
 
     def notes(self) -> list[str]:
+        """Say whether the rows were reordered, and whether they have gaps."""
         name = self.given.name or "the time"
-        notes = [f"Rows were put in order of {name}."] * self.reordered
+        notes = [f"Rows were put in order of {name}."] if self.reordered else []
         if len(self.absent):
             (first,) = self.texts(self.absent[:1])
             notes.append(
@@ -112,8 +119,8 @@ class Timeline:
 
 
 @dataclass(frozen=True)
-class Span:
-    """All None where the data has no times."""
+class TimeSpan:
+    """The first and last time and the frequency, in words. All are None for data without times."""
 
     first: str | None
     last: str | None

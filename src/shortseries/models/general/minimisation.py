@@ -36,9 +36,12 @@ def spread_points(count: int, size: int) -> Array:
 
 
 def _local_minimum(objective: Objective, start: Array) -> Minimum:
+    def value(x: Array) -> float:
+        return float(np.clip(objective(_UNIT * x[None])[0], -_HUGE, _HUGE))
+
     found = scipy.optimize.minimize(
-        lambda x: np.clip(objective(_UNIT * x[None])[0], -_HUGE, _HUGE),
-        start / _UNIT,
+        value,
+        np.asarray(start / _UNIT, dtype=np.float64),
         method="L-BFGS-B",
         jac="3-point",
         bounds=[(0, 1 / _UNIT)] * len(start),

@@ -47,6 +47,7 @@ class Student(NamedTuple):
 
     def limits(self, alpha: float) -> tuple[Array, Array]:
         """Return the lower and upper limits of the central 1 - ``alpha`` interval."""
+        half_width: Array
         if self._is_normal:
             half_width = -scipy.special.ndtri(alpha / 2) * self.scale
         else:

@@ -196,4 +196,4 @@ class KalmanModel(ErrorModel):
         maxima = find_maxima(objective, self._scan, len(u), len(self.observed))
         corners = np.where(maxima.coordinates > 0, 1.0, 0.0)
         points = np.where(maxima.on_edge, corners, self._points(maxima.coordinates))
-        return points, boundary_codes(maxima.on_edge.any(axis=1), maxima.converged)
+        return points, boundary_codes(np.asarray(maxima.on_edge.any(axis=1)), maxima.converged)

@@ -115,14 +115,14 @@ class Filter:
             return _arma11(*theta)
         ar, ma = self._errors._polynomials(theta)
 
-        psi = np.zeros((r + 1, theta.shape[1]))
+        psi: Array = np.zeros((r + 1, theta.shape[1]))
         psi[: len(ma)] = ma
         if len(ar) > 1:
             for j in range(r):
                 psi[j + 1 : j + len(ar)] -= ar[1 : r + 1 - j] * psi[j]
 
         # Each row is the one before, less what one more unknown shock contributes.
-        covariance = np.zeros((r + 1, r + 1, theta.shape[1]))
+        covariance: Array = np.zeros((r + 1, r + 1, theta.shape[1]))
         row = _autocovariances(ar, ma, r)
         for i in range(r):
             row = row[: r - i] - psi[i] * psi[i:r]

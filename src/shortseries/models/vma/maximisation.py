@@ -16,7 +16,7 @@ from shortseries.options import VMAMethod
 
 _MOST_ITERATIONS = 400
 _MOST_BACKTRACKS = 12
-_MOST_RESTARTS = 6
+_MOST_ATTEMPTS = 6
 # For a sample of 100, a search has converged once no part of the gradient is larger than this.
 _GRADIENT_TOLERANCE = 1e-6
 _RELATIVE_ROUNDING = 1e-12
@@ -103,14 +103,14 @@ def _bfgs(
 
 def _search(likelihood: Likelihood, ma: Array, sigma: Array, known: list[LocalMaximum]) -> None:
     """Search from one start, and again from its reflection if need be. Add the end to ``known``."""
-    for _ in range(_MOST_RESTARTS):
+    for attempt in range(1, _MOST_ATTEMPTS + 1):
         maximum = _bfgs(likelihood, ma, sigma, known)
         if maximum is None:
             return
-        if maximum.converged:
-            break
+        if maximum.converged or attempt == _MOST_ATTEMPTS:
+            known.append(maximum)
+            return
         ma, sigma = maximum.ma, maximum.sigma
-    known.append(maximum)
 
 
 def _better(first: LocalMaximum, second: LocalMaximum) -> LocalMaximum:
