@@ -71,7 +71,8 @@ def totals_found(kind: str, files: int, rng: np.random.Generator) -> int:
 
 
 if __name__ == "__main__":
-    count, stream = int(sys.argv[1]) if sys.argv[1:] else 3000, np.random.default_rng(0)
+    count = int(sys.argv[1]) if sys.argv[1:] else 3000
+    stream = np.random.default_rng(0)
     for name in CLEAN:
         print(f"clean, {name}: {clean_files_harmed(name, count, stream)} of {count} lose a row")
     for name in TOTALS:

@@ -10,7 +10,9 @@ import shortseries as ss
 from shortseries.arrays import Array
 from shortseries.montecarlo.processes import ar1, ma1
 
-SIZES, VALUES, STEPS = (12, 24, 48), (-0.9, -0.6, -0.3, 0, 0.3, 0.6, 0.9), 3
+SIZES = (12, 24, 48)
+VALUES = (-0.9, -0.6, -0.3, 0, 0.3, 0.6, 0.9)
+STEPS = 3
 DESIGNS = ("mean", "trend", "interrupted")
 
 
@@ -24,7 +26,8 @@ class Cell(NamedTuple):
 
 
 def simulate(y: Array, errors: str, design: str) -> Cell:
-    n, trend = y.shape[1] - STEPS, "c" if design == "mean" else "ct"
+    n = y.shape[1] - STEPS
+    trend = "c" if design == "mean" else "ct"
     model = {
         "errors": errors,
         "trend": trend,
@@ -37,13 +40,15 @@ def simulate(y: Array, errors: str, design: str) -> Cell:
         lower, upper = (limits[end].to_numpy()[:, :-2] for end in ("lower", "upper"))
         coverages.append(((lower <= 0) & (upper >= 0)).mean(axis=0).min())
         widths.append(np.median(upper - lower, axis=0))
-    ahead, future = averaged.forecast(STEPS), y[:, n:].ravel()
+    ahead = averaged.forecast(STEPS)
+    future = y[:, n:].ravel()
     held = ((ahead["lower"] <= future) & (future <= ahead["upper"])).to_numpy().reshape(-1, STEPS)
     return Cell(coverages[0], held.mean(axis=0).min(), coverages[1], widths[0] / widths[1])
 
 
 def main(replications: int = 10_000) -> None:
-    rng, ratios = np.random.default_rng(2026), []
+    rng = np.random.default_rng(2026)
+    ratios = []
 
     def cells(errors: str, n: int, values: tuple[float, ...]) -> list[Cell]:
         found = []

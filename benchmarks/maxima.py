@@ -42,7 +42,8 @@ def _mixed(rng: np.random.Generator, count: int, n: int, p: int, q: int) -> Arra
     for row in range(count):
         ar, ma = (-from_partial_correlations(rng.uniform(-0.9, 0.9, order)) for order in (p, q))
         if row % 2:
-            ar, ma = (root := rng.uniform(-0.85, 0.85, 1)), root + rng.uniform(-0.15, 0.15)
+            ar = rng.uniform(-0.85, 0.85, 1)
+            ma = ar + rng.uniform(-0.15, 0.15)
         rows.append(arma(rng, 1, n, np.append(1, ar), np.append(1, ma))[0])
     return np.array(rows)
 
@@ -78,7 +79,8 @@ def _r_estimates(y: Array, p: int, q: int) -> list[Array]:
         f"{p + q})), '')"
     )
     with TemporaryDirectory() as folder:
-        np.savetxt(path := Path(folder, "y.txt"), y)
+        path = Path(folder, "y.txt")
+        np.savetxt(path, y)
         printed = subprocess.check_output(["Rscript", "-e", code, path], stderr=subprocess.DEVNULL)
     return list(np.array(printed.split(), dtype=float).reshape(len(y), -1))
 

@@ -14,10 +14,10 @@ from pathlib import Path
 from shortseries.replication.pipeline.config import load_config
 from shortseries.replication.pipeline.plan import Plan
 from shortseries.replication.pipeline.stages.summarising import reduce_cells
-from shortseries.replication.studies.flores_serrano import versions as flores_serrano
-from shortseries.replication.studies.laskar_king import versions as laskar_king
+from shortseries.replication.studies.flores_serrano import verdicts as flores_serrano
+from shortseries.replication.studies.laskar_king import verdicts as laskar_king
 from shortseries.replication.studies.papers import PAPERS
-from shortseries.replication.studies.peiris import versions as peiris
+from shortseries.replication.studies.peiris import verdicts as peiris
 from shortseries.replication.summaries import Summary
 from shortseries.replication.verdicts.claims import TOO_CLOSE
 from shortseries.replication.verdicts.comparison import Printed, counted, read_printed

@@ -47,7 +47,8 @@ def r_peer(model: str, data: Array) -> PeerResult:
     if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
         return None
     with TemporaryDirectory() as folder:
-        np.savetxt(path := Path(folder, "data.csv"), data.reshape(len(data), -1), delimiter=",")
+        path = Path(folder, "data.csv")
+        np.savetxt(path, data.reshape(len(data), -1), delimiter=",")
         command = ["Rscript", str(Path(__file__).with_name("peer.R")), model, str(path)]
         seconds, *llf = map(float, subprocess.check_output(command).split())
     return len(data) / seconds, np.array(llf)

@@ -1,17 +1,14 @@
 """McLeod and Quenneville's estimators for independent data: a probability, and a mean lifetime."""
 
 from collections.abc import Sequence
-from typing import Literal, get_args, overload
+from typing import get_args, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from shortseries.arrays import Array, Array2D, UnknownShape
 from shortseries.exceptions import InputError
-from shortseries.options import choose
-
-BinomialMethod = Literal["mle", "mele", "jeffreys", "bayes"]
-ExponentialMethod = Literal["mle", "jeffreys", "bayes", "mele"]
+from shortseries.options import BinomialMethod, ExponentialMethod, choose
 
 # Each estimator of a probability is (aX + b) / (an + 2b), given here as (a, b).
 BINOMIAL_WEIGHTS = {"mle": (1, 0), "mele": (1, 1), "jeffreys": (2, 1), "bayes": (4, 1)}

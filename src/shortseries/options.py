@@ -19,6 +19,8 @@ Trend = Literal["n", "c", "ct"]
 VMATrend = Literal["n", "c"]
 FirstOrder = Literal["ma1", "ar1"]
 GHRSigma = Literal["residuals", "noise"]
+BinomialMethod = Literal["mle", "mele", "jeffreys", "bayes"]
+ExponentialMethod = Literal["mle", "jeffreys", "bayes", "mele"]
 
 REGRESSION_METHODS: tuple[RegressionMethod, ...] = get_args(RegressionMethod)
 PANEL_METHODS: tuple[PanelMethod, ...] = get_args(PanelMethod)

@@ -29,7 +29,8 @@ from shortseries.models.gls.batch import Group
 from shortseries.models.gls.criteria import likelihood_of
 from shortseries.models.inference.averaging import tail_sampling_error
 from shortseries.models.inference.targets import Target, contrasts
-from shortseries.models.regression import MOST_AVERAGED, Problem, is_dense, solve_regression
+from shortseries.models.problem import Problem
+from shortseries.models.regression import MOST_AVERAGED, is_dense, solve_regression
 from shortseries.options import (
     REGRESSION_METHODS,
     TRENDS,

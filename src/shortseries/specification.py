@@ -15,7 +15,7 @@ from shortseries.data.types import Regressors
 from shortseries.exceptions import InputError
 from shortseries.models.differencing import UNDIFFERENCED, Differencing
 from shortseries.models.error_models.covariances import Covariance
-from shortseries.models.regression import TREND_NAMES, Problem, trend_in_levels
+from shortseries.models.problem import TREND_NAMES, Problem, trend_in_levels
 from shortseries.options import Trend
 
 

@@ -26,7 +26,7 @@ from shortseries.data.time.lookup import TimeLabel
 from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.exceptions import InputError
 from shortseries.models.gls.criteria import fewest_observations
-from shortseries.models.regression import TREND_NAMES
+from shortseries.models.problem import TREND_NAMES
 from shortseries.options import (
     REGRESSION_METHODS,
     TRENDS,

@@ -11,7 +11,7 @@ import click
 
 from shortseries.exceptions import InputError
 from shortseries.locations import PACKAGE, ROOT
-from shortseries.replication.pipeline.targets import no_such_target
+from shortseries.replication.pipeline.invocation import no_such_target
 
 _RULES = {"check": "Compare with the reference", "update_reference": "Lock a new reference"}
 

@@ -6,14 +6,15 @@ import numpy as np
 
 from shortseries.arrays import Array, Mask
 from shortseries.models.differencing import UNDIFFERENCED, DiffuseStart
-from shortseries.models.error_models.base import ErrorModel, Prediction
+from shortseries.models.error_models.base import ErrorModel, Forecast
 from shortseries.models.gls.batch import Group
 from shortseries.models.inference.targets import LinearForm, Target
-from shortseries.models.regression import Problem, error_model
+from shortseries.models.problem import Problem
+from shortseries.models.regression import error_model
 
 # Predicts h steps of columns (series, observations, columns) at θ (series, nodes, p), for σ² = 1.
 # Either may have one row that all series share.
-_Predictor = Callable[[Array, Array, int], Prediction]
+_Predictor = Callable[[Array, Array, int], Forecast]
 
 # An observation whose weight has fallen this far is left out.
 _NEGLIGIBLE_WEIGHT = 1e-17
@@ -24,7 +25,7 @@ def _ma1_predictor(observed: Mask) -> _Predictor:
     last_gap = max(np.flatnonzero(~observed), default=-1)
     run = len(observed) - 1 - last_gap
 
-    def predict(theta: Array, columns: Array, h: int) -> Prediction:
+    def predict(theta: Array, columns: Array, h: int) -> Forecast:
         # With |θ| < 1 a value's weight falls by |θ| a step. At ±1 it falls only linearly.
         largest = np.abs(theta).max()
         used = run
@@ -41,7 +42,7 @@ def _ma1_predictor(observed: Mask) -> _Predictor:
         means[:, :, 0] = next_value
         variances = np.repeat(1 + theta**2, h, axis=2)
         variances[..., 0] = determinants[..., -1] / determinants[..., -2]
-        return Prediction(means, variances)
+        return Forecast(means, variances)
 
     return predict
 
@@ -50,9 +51,9 @@ def _ar1_predictor(observed: Mask) -> _Predictor:
     """Predict AR(1) errors from the last observation, which gaps may follow."""
     steps_to_first = len(observed) - np.flatnonzero(observed)[-1]
 
-    def predict(phi: Array, columns: Array, h: int) -> Prediction:
+    def predict(phi: Array, columns: Array, h: int) -> Forecast:
         decay = phi ** (steps_to_first + np.arange(h))
-        return Prediction(decay[..., None] * columns[:, None, -1:], (1 - decay**2) / (1 - phi**2))
+        return Forecast(decay[..., None] * columns[:, None, -1:], (1 - decay**2) / (1 - phi**2))
 
     return predict
 
@@ -60,17 +61,17 @@ def _ar1_predictor(observed: Mask) -> _Predictor:
 def _model_predictor(model: ErrorModel) -> _Predictor:
     """Predict any errors, by their model's own method."""
 
-    def predict(theta: Array, columns: Array, h: int) -> Prediction:
+    def predict(theta: Array, columns: Array, h: int) -> Forecast:
         if not theta.size:
             theta = theta[:1]
         if len(theta) == 1 and len(columns) > 1:
             # The series share θ, so they can go side by side through one call.
             means, variances = model.predict(theta[0], np.hstack(list(columns)), h)
             by_series = means.reshape(*means.shape[:2], len(columns), -1)
-            return Prediction(np.moveaxis(by_series, 2, 0), variances[None])
+            return Forecast(np.moveaxis(by_series, 2, 0), variances[None])
         columns = np.broadcast_to(columns, (len(theta), *columns.shape[1:]))
         each = [model.predict(nodes, own, h) for nodes, own in zip(theta, columns, strict=True)]
-        return Prediction(np.array([p.means for p in each]), np.array([p.variances for p in each]))
+        return Forecast(np.array([p.means for p in each]), np.array([p.variances for p in each]))
 
     return predict
 

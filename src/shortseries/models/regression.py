@@ -1,4 +1,4 @@
-"""A regression y = Xβ + u as arrays, and the choice of the quickest exact way to fit it."""
+"""Choose the quickest exact way to fit a regression, and fit each of its series so."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -8,7 +8,7 @@ import numpy as np
 from shortseries.arrays import ROUNDING, Array, Indices, Mask
 from shortseries.exceptions import InputError
 from shortseries.models.differencing import UNDIFFERENCED, Differencing, DiffuseStart
-from shortseries.models.error_models.arma import ARMA, Orders
+from shortseries.models.error_models.arma import ARMA
 from shortseries.models.error_models.base import ErrorModel
 from shortseries.models.error_models.covariances import Covariance, GroupEffects, LogLinearVariances
 from shortseries.models.error_models.independent import DiagonalModel, GroupedModel
@@ -20,85 +20,17 @@ from shortseries.models.gls.batch import BatchSolution, Group, Rounding, solve_b
 from shortseries.models.gls.criteria import MEAN_METHODS, fewest_observations, likelihood_of
 from shortseries.models.gls.design import Design
 from shortseries.models.gls.solution import Solution
-from shortseries.options import FirstOrder, RegressionMethod, Trend
+from shortseries.models.problem import TREND_NAMES, Problem
+from shortseries.options import RegressionMethod
 
-TREND_NAMES: dict[Trend, list[str]] = {"n": [], "c": ["const"], "ct": ["const", "trend"]}
 MOST_AVERAGED = 4
 
-_FIRST_ORDER: dict[Orders, FirstOrder] = {Orders(ar=0, ma=1): "ma1", Orders(ar=1, ma=0): "ar1"}
 # A regressor such as a sine is computed less exactly than data is stored.
 _REGRESSOR_ROUNDING = 1e-12
 # Dense fits take time n³, and the methods beyond the two likelihoods need many more of them.
 _LONGEST_DENSE = 1000
 _LONGEST_COSTLY_DENSE = 400
 _MOST_AVERAGED_IF_DENSE = 2
-
-
-def _trend_columns(trend: Trend, n: int) -> Array:
-    return np.vander(np.arange(1.0, n + 1), len(TREND_NAMES[trend]), increasing=True)
-
-
-def trend_in_levels(trend: Trend, n: int, differencing: Differencing) -> Array:
-    """Return the columns at n times whose differences are the constant and the trend."""
-    differences = _trend_columns(trend, n - differencing.lost)
-    return differencing.integrate(np.pad(differences, ((differencing.lost, 0), (0, 0))))
-
-
-@dataclass(frozen=True)
-class Problem:
-    """The arrays of a regression, and the model of its errors.
-
-    Attributes:
-        y: The differenced series, with one row a series and NaN at the gaps.
-        x: The differenced regressors, with the trend's columns first.
-        levels_y: ``y`` before differencing.
-        levels_x: ``x`` before differencing.
-        names: The name of each column of ``x``.
-        bounds: Limits that the user has set on a single error parameter.
-        single: Whether this is one series, whose faults are errors, and not a batch.
-    """
-
-    y: Array
-    x: Array
-    levels_y: Array
-    levels_x: Array
-    names: list[str]
-    trend: Trend
-    covariance: Covariance
-    bounds: tuple[float, float] | None
-    differencing: Differencing
-    single: bool
-
-    @classmethod
-    def of(
-        cls,
-        y: Array,
-        exog: Array,
-        names: list[str],
-        *,
-        trend: Trend,
-        covariance: Covariance,
-        bounds: tuple[float, float] | None,
-        differencing: Differencing,
-        single: bool,
-    ) -> "Problem":
-        """Difference the series and its regressors ``exog``, and add the trend's columns."""
-        n = len(exog)
-        x = np.hstack([_trend_columns(trend, n - differencing.lost), differencing.apply(exog)])
-        differenced_y, levels_x = y, x
-        if differencing.lost:
-            differenced_y = np.ascontiguousarray(differencing.apply(y.T).T)
-            levels_x = np.hstack([trend_in_levels(trend, n, differencing), exog])
-        names = TREND_NAMES[trend] + names
-        return cls(
-            differenced_y, x, y, levels_x, names, trend, covariance, bounds, differencing, single
-        )
-
-    @property
-    def first_order(self) -> FirstOrder | None:
-        """Which of the two models with a fast path the errors follow, if either."""
-        covariance = self.covariance
-        return _FIRST_ORDER.get(covariance._orders) if type(covariance) is ARMA else None
 
 
 def _needs_information(method: str) -> bool:

@@ -1,1 +1,1 @@
-"""What made a result: the call, the files that it read, and the libraries that it ran on."""
+"""The reproduction of the four papers, and studies that a config describes."""

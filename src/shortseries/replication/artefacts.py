@@ -10,7 +10,7 @@ from shortseries.replication.summaries import Quantity, where
 
 @dataclass(frozen=True, kw_only=True)
 class Artefact:
-    """``select`` picks the artefact's quantities from the summaries named in ``sources``.
+    """A table or a figure, whose quantities ``select`` picks from the summaries in ``sources``.
 
     The report puts one that ``leads`` beside the study's findings. It folds away a figure that is
     an ``aside``, and leaves such a table to its own page. Beside one that is ``fitted`` to the
@@ -31,7 +31,7 @@ class Artefact:
 
 @dataclass(frozen=True, kw_only=True)
 class Table(Artefact):
-    """``keys`` name a cell in the CSV; ``down`` and ``across`` place it in the printed layout.
+    """A table, whose ``keys`` name a cell in the CSV and whose ``down`` and ``across`` place it.
 
     A table that ``reconstructs`` another is shown beside that one's printed values.
     """
@@ -81,14 +81,14 @@ class Figure(Artefact):
     apart: tuple[str, ...] = ()
 
     def as_drawn(self, rows: list[Quantity]) -> list[Quantity]:
-        """The rows with the labels ``panel`` and ``series`` that they are drawn under."""
+        """Give the rows the labels ``panel`` and ``series`` that they are drawn under."""
         if self.by_series:
             return [row.labelled(panel=row["series"], series=row["panel"]) for row in rows]
         return rows
 
 
 def agreement_figure(panels: dict[str, str], per_row: int = 2) -> Figure:
-    """Reproduced against published values, one panel a statistic."""
+    """Describe a plot of reproduced against published values, with one panel a statistic."""
     return Figure(
         title="Published against reproduced",
         caption=(

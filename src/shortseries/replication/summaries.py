@@ -1,10 +1,10 @@
 """What a study's simulation comes to: labelled quantities, and an account of every fit."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar, cast
 
 from shortseries.status import Status
 
@@ -45,16 +45,18 @@ class Quantity:
         return self.mcse or 0.0
 
     def labelled(self, **labels: Label) -> Self:
+        """Return a copy with further or other labels."""
         return replace(self, labels={**self.labels, **labels})
 
     def with_bar(self, errors: float) -> "Quantity":
-        """With a bar of so many standard errors each way."""
+        """Return a copy with a bar of so many standard errors each way."""
         half = errors * self.error
         return replace(self, lower=self.value - half, upper=self.value + half)
 
     def flat(self) -> dict[str, Label]:
-        numbers = {name: v for name in _NUMBERS if (v := getattr(self, name)) is not None}
-        return {**self.labels, **numbers}
+        """Return the labels and the numbers as one row."""
+        numbers = {name: getattr(self, name) for name in _NUMBERS}
+        return {**self.labels, **{name: v for name, v in numbers.items() if v is not None}}
 
     @staticmethod
     def from_flat(row: dict[str, Label]) -> "Quantity":
@@ -66,24 +68,33 @@ Row = TypeVar("Row", bound=Quantity)
 
 
 def where(quantities: Iterable[Row], **wanted: Label | tuple[Label, ...]) -> list[Row]:
-    """Those that have the wanted labels. A tuple stands for any of its members."""
+    """Keep the quantities that have the wanted labels. A tuple stands for any of its members."""
     options = [(k, v if isinstance(v, tuple) else (v,)) for k, v in wanted.items()]
     return [q for q in quantities if all(q.labels.get(key) in values for key, values in options)]
 
 
 def frame(quantities: Iterable[Quantity]) -> "pd.DataFrame":
-    """One row a quantity, to join, group and pivot."""
+    """Return a frame with one row a quantity, to join, group and pivot."""
     import pandas as pd
 
     return pd.DataFrame([quantity.flat() for quantity in quantities])
 
 
+def groups_of(
+    table: "pd.DataFrame", keys: list[str], sort: bool = False
+) -> Iterator[tuple[dict[str, Label], "pd.DataFrame"]]:
+    """Yield the labels and the rows of each group of a frame of quantities."""
+    for values, rows in table.groupby(keys, sort=sort):
+        yield dict(zip(keys, cast(tuple[Label, ...], values), strict=True)), rows
+
+
 def label(value: object) -> str:
+    """Write a label, with no needless digits in a number."""
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def cell_name(labels: Mapping[str, Label], keys: Iterable[str]) -> str:
-    """A cell's name in the comparison and in the check, such as ``design=X3 n=30``."""
+    """Name a cell for the comparison and the check, as in ``design=X3 n=30``."""
     return " ".join(f"{key}={label(labels[key])}" for key in keys)
 
 
@@ -108,7 +119,7 @@ class Tally:
         return self.failed == self.fits > 0
 
     def complaint(self, most: int = 3) -> str:
-        """The failures and the commonest remarks, in one sentence."""
+        """Put the failures and the commonest remarks into one sentence."""
         if self.all_failed:
             verdict = f"EVERY FIT FAILED for {self.estimator}, all {self.fits:,} of them"
         else:
@@ -121,7 +132,7 @@ class Tally:
 
 
 def add_up(tallies: Iterable[Tally]) -> list[Tally]:
-    """One tally for each estimator."""
+    """Combine tallies into one for each estimator."""
     totals: dict[str, Tally] = {}
     for tally in tallies:
         total = totals.setdefault(tally.estimator, Tally(tally.estimator, {}))
@@ -149,7 +160,7 @@ class Summary:
 
     @staticmethod
     def read(paths: Iterable[Path]) -> "Summary":
-        """Several files as one."""
+        """Read several files as one summary."""
         files = [json.loads(path.read_bytes()) for path in paths]
         tallies = (
             Tally(row["estimator"], {str(status): row[status] for status in Status}, row["remarks"])

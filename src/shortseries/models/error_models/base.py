@@ -32,7 +32,7 @@ class Factors(NamedTuple):
     log_det: Array
 
 
-class Prediction(NamedTuple):
+class Forecast(NamedTuple):
     """The means (…, steps, columns) of some columns' next values, and the variances (…, steps)."""
 
     means: Array
@@ -64,7 +64,7 @@ class ErrorModel(ABC):
         """Turn ``columns`` (n, columns) into their standardised innovations."""
 
     @abstractmethod
-    def predict(self, theta: Array, columns: Array, h: int) -> Prediction:
+    def predict(self, theta: Array, columns: Array, h: int) -> Forecast:
         """Predict the next h values of each column."""
 
     @abstractmethod

@@ -8,7 +8,7 @@ from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
 from shortseries.arrays import Array, Mask
 from shortseries.exceptions import InputError
 from shortseries.models.differencing import Differencing
-from shortseries.models.error_models.base import ErrorModel, Prediction, Whitened
+from shortseries.models.error_models.base import ErrorModel, Forecast, Whitened
 from shortseries.models.error_models.covariances import Covariance
 from shortseries.models.error_models.parameter_space import ParameterSpace, with_first_order_prior
 
@@ -51,7 +51,7 @@ class DenseModel(ErrorModel):
                 log_det[node] = 2 * np.log(np.diag(root)).sum()
         return Whitened(whitened, log_det)
 
-    def predict(self, theta: Array, columns: Array, h: int) -> Prediction:
+    def predict(self, theta: Array, columns: Array, h: int) -> Forecast:
         n = len(columns)
         if h > _LONGEST_FORECAST or n > _LONGEST_FORECAST / 4:
             raise InputError(
@@ -67,7 +67,7 @@ class DenseModel(ErrorModel):
                 gain = cho_solve((root, True), past_with_future, check_finite=False)
                 means[node] = gain.T @ columns
                 variances[node] = np.diag(omega)[n:] - (gain * past_with_future).sum(axis=0)
-        return Prediction(means, variances)
+        return Forecast(means, variances)
 
     def _derivatives(self, theta: Array) -> list[Array]:
         """Return the derivative of Ω in each parameter, by central differences."""

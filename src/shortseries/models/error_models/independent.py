@@ -3,7 +3,7 @@
 import numpy as np
 
 from shortseries.arrays import Array, Mask
-from shortseries.models.error_models.base import ErrorModel, Factors, Prediction, Whitened
+from shortseries.models.error_models.base import ErrorModel, Factors, Forecast, Whitened
 from shortseries.models.error_models.covariances import (
     Covariance,
     GroupEffects,
@@ -45,9 +45,9 @@ class DiagonalModel(ErrorModel):
         triangle[..., -1, -1] = np.linalg.norm(residuals, axis=1, keepdims=True)
         return Factors(triangle, np.zeros(theta.shape[:2]))
 
-    def predict(self, theta: Array, columns: Array, h: int) -> Prediction:
+    def predict(self, theta: Array, columns: Array, h: int) -> Forecast:
         future_z = self._z_up_to(len(self.observed) + h)[-h:]
-        return Prediction(np.zeros((len(theta), h, columns.shape[1])), np.exp(theta @ future_z.T))
+        return Forecast(np.zeros((len(theta), h, columns.shape[1])), np.exp(theta @ future_z.T))
 
     def log_information(self, theta: Array) -> Array:
         centred = self._z - self._z.mean(axis=0)
@@ -96,12 +96,12 @@ class GroupedModel(ErrorModel):
         log_det = np.log1p(ratio * self._sizes).sum(axis=1)
         return Whitened(innovations / np.sqrt(1 + effect_variance), log_det)
 
-    def predict(self, theta: Array, columns: Array, h: int) -> Prediction:
+    def predict(self, theta: Array, columns: Array, h: int) -> Forecast:
         groups = first_rows("groups", self._all_groups, len(self.observed) + h)[-h:]
         ratio = theta / (1 - theta)
         effect_variance = ratio / (1 + ratio * self._sizes[groups])
         means = effect_variance[..., None] * self._totals(columns)[groups]
-        return Prediction(means, 1 + effect_variance)
+        return Forecast(means, 1 + effect_variance)
 
     def log_information(self, theta: Array) -> Array:
         # Ω⁻¹ ∂Ω/∂θ has one eigenvalue other than 0 for each group.

@@ -11,7 +11,7 @@ from shortseries.arrays import Array, Indices, Mask, StatusCodes
 from shortseries.exceptions import InputError
 from shortseries.models.differencing import Differencing
 from shortseries.models.error_models.arma import ARMA, ARMASpace
-from shortseries.models.error_models.base import ErrorModel, Factors, Prediction, Whitened
+from shortseries.models.error_models.base import ErrorModel, Factors, Forecast, Whitened
 from shortseries.models.gls.criteria import Criterion
 from shortseries.models.gls.solution import boundary_codes
 from shortseries.models.kalman.search import find_maxima
@@ -111,7 +111,7 @@ class KalmanModel(ErrorModel):
         residuals, of_null_space = zip(*by_node, strict=True)
         return Whitened(np.array(residuals), log_det + of_null_space)
 
-    def predict(self, theta: Array, columns: Array, h: int) -> Prediction:
+    def predict(self, theta: Array, columns: Array, h: int) -> Forecast:
         lost = self._lost
         by_time = self._columns_by_time(columns, h)
         width = by_time.shape[1]
@@ -126,7 +126,7 @@ class KalmanModel(ErrorModel):
             loading = unforeseen @ np.linalg.inv(root)
             means.append(predictions[..., lost:-1] + loading @ triangle[:, :lost, lost:])
             variances.append(predictions[..., -1] + np.vecdot(loading, loading))
-        return Prediction(np.concatenate(means), np.concatenate(variances))
+        return Forecast(np.concatenate(means), np.concatenate(variances))
 
     def log_information(self, theta: Array) -> Array:
         raise InputError(f"the information of {self._arma} errors needs dense matrices")

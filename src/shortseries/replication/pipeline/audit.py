@@ -16,7 +16,8 @@ class Audit:
     """One look at the results. It remembers what it has seen, so make another to look again."""
 
     def __init__(self, agenda: Agenda) -> None:
-        self.results, self.tasks = Path(agenda.results), agenda.tasks
+        self.results = Path(agenda.results)
+        self.tasks = agenda.tasks
         self.present = Present(agenda.anchors, agenda.versions)
         self.makers = {path: name for name, task in self.tasks.items() for path in task.outputs}
         self._receipts: dict[str, Receipt | None] = {}
@@ -35,7 +36,8 @@ class Audit:
         return receipt.outputs.get(path) if receipt else None
 
     def _doubts_about(self, job: str) -> Iterator[str | None]:
-        task, receipt = self.tasks[job], self.receipt(job)
+        task = self.tasks[job]
+        receipt = self.receipt(job)
         if receipt is None:
             yield "no receipt says what made it"
             return
@@ -47,14 +49,15 @@ class Audit:
             yield "its inputs have changed"
 
     def doubt(self, job: str) -> str | None:
-        """Why the receipts of a job and of all before it do not hold now, or None if they do."""
+        """Say why the receipts of a job and of all before it do not hold, or None if they do."""
         if job not in self._doubts:
             self._doubts[job] = next(filter(None, self._doubts_about(job)), None)
         return self._doubts[job]
 
     def reason_to_rerun(self, job: str) -> str | None:
-        """A doubt, or an output that is not as the job left it. Snakemake sees a missing one."""
-        task, receipt = self.tasks[job], self.receipt(job)
+        """Name a doubt, or an output that was changed. Snakemake itself sees a missing one."""
+        task = self.tasks[job]
+        receipt = self.receipt(job)
         if not any((self.results / path).exists() for path in task.outputs):
             return None
         if self.doubt(job) or receipt is None:
@@ -66,7 +69,7 @@ class Audit:
         return None
 
     def vouch(self, paths: list[str]) -> dict[str, str]:
-        """The hash of each file, or an ``InputError`` if one is not to be trusted."""
+        """Return the hash of each file, or raise ``InputError`` if one is not to be trusted."""
         hashes = {}
         for path in paths:
             found = file_hash(self.results / path)
@@ -78,11 +81,13 @@ class Audit:
         return hashes
 
     def lineage(self, job: str) -> dict[str, Receipt]:
-        """The receipts of a job and of all before it."""
+        """Collect the receipts of a job and of all before it."""
         found: dict[str, Receipt] = {}
         waiting = [job]
         while waiting:
-            if (name := waiting.pop()) not in found and (receipt := self.receipt(name)):
+            name = waiting.pop()
+            receipt = self.receipt(name)
+            if receipt and name not in found:
                 found[name] = receipt
                 waiting += (self.makers[path] for path in self.tasks[name].inputs)
         return dict(sorted(found.items()))

@@ -32,7 +32,7 @@ def _named(name: str) -> Any:
 
 
 def encode(value: object, whole: bool = True) -> Json:
-    """Unless ``whole``, leave out the fields marked ``compare=False``, which change no result."""
+    """Turn a step into JSON. Unless ``whole``, leave out fields marked ``compare=False``."""
     if value is None or isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, list):
@@ -58,6 +58,7 @@ def encode(value: object, whole: bool = True) -> Json:
 
 
 def decode(data: Json) -> Any:
+    """Rebuild what ``encode`` was given."""
     if isinstance(data, list):
         return [decode(item) for item in data]
     if not isinstance(data, dict):
@@ -76,5 +77,5 @@ def decode(data: Json) -> Any:
 
 
 def digest(value: object) -> str:
-    """A short hash of all that matters in a value."""
+    """Return a short hash of all in a value that can change a result."""
     return sha256(json.dumps(encode(value, whole=False)).encode()).hexdigest()[:16]

@@ -22,11 +22,13 @@ from shortseries.replication.studies.papers import PAPERS
 _RESERVED = ("logs", "downloads", "custom", "all", "check")
 # A replication's results are held a few times over while they are summarised; one data set,
 # many times over while it is fitted.
-_BASE_BYTES, _BYTES_PER_OUTPUT, _BYTES_PER_NUMBER = 200e6, 48, 400
+_BASE_BYTES = 200e6
+_BYTES_PER_OUTPUT = 48
+_BYTES_PER_NUMBER = 400
 
 
 def read_yaml(path: Path) -> Tree:
-    """In UTF-8, or in UTF-16 with its byte-order mark."""
+    """Read a config in UTF-8, or in UTF-16 with its byte order mark."""
     try:
         content = yaml.safe_load(path.read_bytes()) or {}
     except yaml.YAMLError as error:
@@ -37,7 +39,7 @@ def read_yaml(path: Path) -> Tree:
 
 
 def _merge(base: Any, changes: Any) -> Any:
-    """Mappings merge key by key, a null removes its key, and anything else replaces."""
+    """Merge mappings key by key. A null removes its key, and anything else replaces."""
     if not isinstance(changes, dict):
         return changes
     base = base if isinstance(base, dict) else {}
@@ -50,7 +52,8 @@ def _coerce(value: Any, schema: Tree, where: str) -> Any:
     kind = schema.get("type")
     kind = kind[0] if isinstance(kind, list) else kind
     if isinstance(value, dict):
-        known, other = schema.get("properties", {}), schema.get("additionalProperties") or {}
+        known = schema.get("properties", {})
+        other = schema.get("additionalProperties") or {}
         return {k: _coerce(v, known.get(k, other), f"{where}.{k}") for k, v in value.items()}
     if isinstance(value, list):
         return [_coerce(item, schema.get("items", {}), where) for item in value]
@@ -84,7 +87,7 @@ def _one_line(error: ValidationError) -> str:
 
 
 def load_config(*changes: Tree) -> Tree:
-    """The default config with the user's changes, or an ``InputError`` that names the key."""
+    """Apply the user's changes to the default config, or raise an error that names the key."""
     schema = read_yaml(ROOT / "workflow" / "schemas" / "config.schema.yaml")
     merged = reduce(_merge, changes, read_yaml(ROOT / "config" / "config.yaml"))
     config = _coerce(merged, schema, "")
@@ -107,7 +110,7 @@ def _refuse_oversized(study: Study, precision: float, limit_mb: int) -> None:
 
 
 def describe_studies(config: Tree, run: Run) -> dict[str, Study]:
-    """The papers and then the config's own studies, or an ``InputError`` that names the key."""
+    """Build the papers' studies and the config's own, or raise an error that names the key."""
     recipes = {p.name: (p.name, partial(p.study, config[p.name])) for p in PAPERS}
     for name, block in config.get("studies", {}).items():
         if name in recipes or name in _RESERVED:

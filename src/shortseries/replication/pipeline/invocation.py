@@ -1,8 +1,10 @@
-"""How a run was asked for: where it is, with which configs, and on which libraries."""
+"""How a run was asked for: where it is, with which configs and targets, on which libraries."""
 
 import json
 import shlex
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from pathlib import Path
 
 import yaml
@@ -15,7 +17,7 @@ _NAMED = (*LIBRARIES.values(), "snakemake")
 
 
 def pinned_versions() -> dict[str, str]:
-    """The versions that jobs find in the conda environment."""
+    """Return the versions that jobs find in the conda environment."""
     python, _, pip = yaml.safe_load(ENVIRONMENT.read_bytes())["dependencies"]
     pins = dict(line.lower().split("==") for line in pip["pip"])
     return {"python": python.removeprefix("python="), **{name: pins[name] for name in _NAMED}}
@@ -27,7 +29,11 @@ def own_versions() -> dict[str, str]:
 
 @dataclass(frozen=True, kw_only=True)
 class Invocation:
-    """``overrides`` are those of ``--config``. ``results`` has a prefix only under ``module``."""
+    """The folders, configs and libraries of a run.
+
+    ``overrides`` are those of ``--config``. ``results`` has a prefix only under Snakemake's
+    ``module``.
+    """
 
     snakefile: Path = ROOT / "Snakefile"
     started_in: Path = field(default_factory=Path.cwd)
@@ -43,8 +49,9 @@ class Invocation:
         return [*(path.parent for path in self.configfiles), self.directory, self.started_in]
 
     def command(self, result: str) -> str:
-        """The command that builds one result as this run does."""
-        target, directory = f"{self.results}/{result}", ["--directory", str(self.directory)]
+        """Write the command that builds one result as this run does."""
+        target = f"{self.results}/{result}"
+        directory = ["--directory", str(self.directory)]
         configs = [str(path) for path in self.configfiles]
         if not IN_CHECKOUT and self.snakefile.is_relative_to(ROOT):
             words = ["shortseries", "reproduce", target, *directory]
@@ -61,3 +68,10 @@ class Invocation:
             for key, value in self.overrides.items()
         ]
         return shlex.join(words + (["--config", *changes] if changes else []))
+
+
+def no_such_target(name: str, known: Iterable[str]) -> str:
+    """Say that a target does not exist, and suggest those near it."""
+    near = get_close_matches(name, list(known), n=4, cutoff=0.5)
+    hint = f" Did you mean {' or '.join(near)}?" if near else ""
+    return f"there is no target {name!r}.{hint} `shortseries reproduce --list` shows them all."

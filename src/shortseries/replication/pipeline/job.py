@@ -27,8 +27,12 @@ class Job:
     """
 
     def __init__(self, name: str, agenda: Agenda, watch: Watch, log: Log) -> None:
-        self.name, self.log, self._agenda, self._watch = name, log, agenda, watch
-        self.task, self.audit = agenda.tasks[name], Audit(agenda)
+        self.name = name
+        self.log = log
+        self._agenda = agenda
+        self._watch = watch
+        self.task = agenda.tasks[name]
+        self.audit = Audit(agenda)
         self.results = self.audit.results
         self.input_hashes = self.audit.vouch(self.task.inputs)
         self.inputs = [self.results / path for path in self.task.inputs]
@@ -51,14 +55,16 @@ class Job:
         self._answer = answer
 
     def finish(self) -> None:
-        sources, again = self.sources(), Audit(self._agenda)
+        sources = self.sources()
+        again = Audit(self._agenda)
         if change := again.present.change(sources) or again.present.change(self._inherited):
             raise InputError(f"{change} while the run was under way. Run again.")
         if again.vouch(self.task.inputs) != self.input_hashes:
             raise InputError("its inputs have changed while the run was under way. Run again.")
         hashes = {}
         for path, draft in zip(self.task.outputs, self.outputs, strict=True):
-            if not self.task.temporary and (found := file_hash(draft)):
+            found = None if self.task.temporary else file_hash(draft)
+            if found:
                 hashes[path] = found
             draft.replace(self.results / path)
         if self.task.outputs:

@@ -6,9 +6,14 @@ from collections.abc import Iterable
 # The name that each is imported by, and the one that it is installed by.
 LIBRARIES = {
     **{name: name for name in ("numpy", "scipy", "pandas", "matplotlib", "jinja2", "markupsafe")},
-    **{"latex2mathml": "latex2mathml", "openpyxl": "openpyxl", "yaml": "pyyaml"},
-    **{"formulaic": "formulaic", "python_calamine": "python-calamine", "numba": "numba"},
-    **{"PIL": "pillow", "fontTools": "fonttools"},
+    "latex2mathml": "latex2mathml",
+    "openpyxl": "openpyxl",
+    "yaml": "pyyaml",
+    "formulaic": "formulaic",
+    "python_calamine": "python-calamine",
+    "numba": "numba",
+    "PIL": "pillow",
+    "fontTools": "fonttools",
 }
 
 

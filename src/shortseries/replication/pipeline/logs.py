@@ -12,12 +12,14 @@ from pathlib import Path
 CAUSE = "shortseries: "
 # Set where the run ends by showing each cause once, so that no job need show its own.
 CAUSE_IS_SHOWN = "SHORTSERIES_CAUSE_IS_SHOWN"
-_FIRST_PROGRESS, _LEAST_PAUSE = 3.0, 5.0
+_FIRST_PROGRESS = 3.0
+_LEAST_PAUSE = 5.0
 
 
 class Log:
     def __init__(self) -> None:
-        self._stdout, self._stderr = os.dup(1), os.dup(2)
+        self._stdout = os.dup(1)
+        self._stderr = os.dup(2)
         self._is_open = False
 
     def open(self, path: Path) -> None:

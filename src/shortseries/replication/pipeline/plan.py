@@ -53,7 +53,7 @@ def _summaries(study: str, sources: list[str] | tuple[str, ...]) -> list[str]:
 
 
 def _steps(study: Study, sources: tuple[str, ...]) -> list[Step]:
-    """The functions that compute these sources, in the order in which they run."""
+    """List the functions that compute these sources, in the order in which they run."""
     calls: list[Callable[..., object] | None] = []
     for source in sources:
         for cell in study.groups.get(source, []):
@@ -70,7 +70,8 @@ class Plan:
     """The studies of a validated config, and their jobs. Files are named within ``results/``."""
 
     def __init__(self, config: Tree, invocation: Invocation | None = None) -> None:
-        self.config, self.invocation = config, invocation or Invocation()
+        self.config = config
+        self.invocation = invocation or Invocation()
         run = Run(config["precision"], self.invocation.folders, Path(self.invocation.results))
         self.studies = describe_studies(config, run)
         self.chosen: list[str] = config["only"] or list(self.studies)
@@ -88,7 +89,7 @@ class Plan:
         return Agenda(self.invocation.results, self._anchors, self.invocation.versions, self.tasks)
 
     def files(self, *studies: str) -> list[str]:
-        """Every table and figure of these studies, in every format."""
+        """List every table and figure of these studies, in every format."""
         return [
             f"{study}/{name}.{extension}"
             for study in studies
@@ -136,16 +137,16 @@ class Plan:
             self._add(job_name(artefact.kind, name, what), render, sources, outputs)
 
     def _add_group(self, study: str, group: str, cells: list[Cell]) -> list[str]:
-        """Gives the files that list the group's estimates."""
+        """Add the jobs of one group of cells, and return the files that list its estimates."""
         precision = self.config["precision"]
         work: list[Fitting] = []
         reductions = []
         for cell in cells:
             streams = Streams(self.config["seed"], study, cell.stream or cell.key)
             own = list(fittings(cell, streams, f"{study}/estimates/{group}", precision))
-            pieces = {piece.path: piece.span.size for each in own for piece in each.pieces}
+            batches = {batch.path: batch.span.size for each in own for batch in each.batches}
             replications = replications_of(cell, precision)
-            reductions.append(summarising.Reduction(cell.summarise, replications, pieces))
+            reductions.append(summarising.Reduction(cell.summarise, replications, batches))
             if cell.predict:
                 self.predicting[study].append(replace(reductions[-1], step=cell.predict))
             self._anchors |= {f"{study}.{user.name}": str(user.folder) for user in cell.users}

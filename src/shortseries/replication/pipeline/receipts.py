@@ -68,7 +68,8 @@ class Present:
             anchor = "package" if path.is_relative_to(PACKAGE) else "project"
         elif path.parent != self._folders[beside][0]:
             for folder in filter(path.is_relative_to, self._folders["python"]):
-                if self._locate(name := f"python:{path.relative_to(folder)}") == path:
+                name = f"python:{path.relative_to(folder)}"
+                if self._locate(name) == path:
                     return name
         return f"{anchor}:{os.path.relpath(path, self._folders[anchor][0])}"
 
@@ -82,11 +83,13 @@ class Present:
     def change(self, sources: Sources) -> str | None:
         """The first source that is no longer as it was."""
         for name, version in sources.libraries.items():
-            if (now := self.versions.get(name)) != version:
+            now = self.versions.get(name)
+            if now != version:
                 return f"{name} has changed from {version} to {now}"
         for name, recorded in sources.files.items():
             if name not in self._hashes:
-                self._hashes[name] = file_hash(path) if (path := self._locate(name)) else None
+                path = self._locate(name)
+                self._hashes[name] = file_hash(path) if path else None
             if self._hashes[name] != recorded:
                 return f"{name.partition(':')[2]} has changed"
         return None

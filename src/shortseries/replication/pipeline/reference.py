@@ -21,9 +21,19 @@ TOLERANCES = {
     "pvalue": 0.002,
 }
 _TEXTS = (
-    *("published", "note", "printed", "correct", "kind", "section"),
-    *("too_wide", "reconstructed_too_wide", "replications"),
-    *("agreeing", "of", "entries_agreeing", "entries_of"),
+    "published",
+    "note",
+    "printed",
+    "correct",
+    "kind",
+    "section",
+    "too_wide",
+    "reconstructed_too_wide",
+    "replications",
+    "agreeing",
+    "of",
+    "entries_agreeing",
+    "entries_of",
     *(
         f"{on}{part}"
         for on in ("", "printed_", "reconstructed_")
@@ -48,13 +58,13 @@ def _differences(locked: object, given: object, where: str) -> Iterator[str]:
 
 
 def _home(config: Tree, study: str) -> Tree:
-    """The mapping that holds a study's block."""
+    """Return the mapping that holds a study's block."""
     own = config.get("studies", {})
     return own if study in own else config
 
 
 class Lock:
-    """``config.json``: the config, and each study's seed, precision and NumPy in ``locked_with``"""
+    """The reference's config, with each study's seed, precision and NumPy in ``locked_with``."""
 
     def __init__(self) -> None:
         self._config: Tree = json.loads(_LOCK.read_bytes()) if _LOCK.is_file() else {}
@@ -67,10 +77,11 @@ class Lock:
         return self._made_with(study).get("numpy")
 
     def difference(self, config: Tree, studies: list[str]) -> str:
-        """The first few ways in which these studies' settings are not the reference's."""
+        """Name the first few ways in which these studies' settings are not the reference's."""
         found: list[str] = []
         for study in studies:
-            if (block := _home(self._config, study).get(study)) is None:
+            block = _home(self._config, study).get(study)
+            if block is None:
                 found.append(f"{study} has no reference")
                 continue
             for key in ("seed", "precision"):
@@ -81,23 +92,24 @@ class Lock:
         return "; ".join(found[:3]) + (f"; and {len(found) - 3} more" if len(found) > 3 else "")
 
     def update(self, config: Tree, studies: list[str], numpy: str) -> None:
-        """Under ``only``, what is locked for the other studies stays."""
+        """Store the config. Under ``only``, what is locked for the other studies stays."""
         old = self._config if config["only"] else {}
         locked = old or config | {"only": []}
         made_with = dict(old.get("locked_with", {}))
         for study in studies:
             own = _home(config, study) is not config
-            (locked.setdefault("studies", {}) if own else locked)[study] = _home(config, study)[
-                study
-            ]
-            made_with[study] = {key: config[key] for key in ("seed", "precision")} | {
-                "numpy": numpy
+            blocks = locked.setdefault("studies", {}) if own else locked
+            blocks[study] = _home(config, study)[study]
+            made_with[study] = {
+                "seed": config["seed"],
+                "precision": config["precision"],
+                "numpy": numpy,
             }
         _LOCK.write_text(json.dumps(locked | {"locked_with": made_with}, indent=1) + "\n")
 
 
 def _label(text: str) -> str:
-    """A computed label, such as a point's x, loses the digits that differ between processors."""
+    """Round a computed label, such as a point's x, whose last digits differ between processors."""
     return str(round(float(text), 6) + 0.0) if _LONG_DECIMAL.fullmatch(text) else text
 
 
@@ -115,7 +127,7 @@ def _by_cell(rows: Rows) -> dict[str, dict[str, str]]:
 
 
 def _same(column: str, expected: str, actual: str) -> bool:
-    """Words must be equal. Numbers, those inside a sentence too, may differ by rounding noise."""
+    """Compare two fields. Words must be equal, and numbers may differ by rounding noise."""
     if expected == actual or not (expected and actual):
         return expected == actual
     if column in TOLERANCES:
@@ -127,7 +139,7 @@ def _same(column: str, expected: str, actual: str) -> bool:
 
 
 def drifts(name: str, result: Path, studies: list[str] | None) -> Iterator[str]:
-    """A line for each entry that has moved, come or gone. ``studies`` narrows a shared file."""
+    """Yield a line for each entry that has moved, come or gone, among these ``studies``."""
     artefact = name.removesuffix(".csv")
     if not (REFERENCE / name).is_file():
         yield f"{artefact}: has no reference"
@@ -135,7 +147,8 @@ def drifts(name: str, result: Path, studies: list[str] | None) -> Iterator[str]:
     locked = read_csv(REFERENCE / name)
     if studies and "/" not in name:
         locked = [row for row in locked if row["study"] in studies]
-    expected, actual = _by_cell(locked), _by_cell(read_csv(result))
+    expected = _by_cell(locked)
+    actual = _by_cell(read_csv(result))
     for cell in {**expected, **actual}:
         if cell not in expected or cell not in actual:
             yield f"{artefact} [{cell}]: {'missing' if cell in expected else 'new'}"

@@ -1,4 +1,4 @@
-"""Estimates are stored in pieces, each with its own receipt, so that finished fits are kept.
+"""Estimates are stored in batches, each with its own receipt, so that finished fits are kept.
 
 The last bits of a batch's estimates depend on which replications share the batch. So batches end
 where a block ends, and at each multiple of the configured replications: a higher precision then
@@ -20,11 +20,14 @@ if TYPE_CHECKING:
     from shortseries.montecarlo.outcomes import Outcomes
     from shortseries.replication.studies.contract import Cell, UserEstimator
 
-_PART_SECONDS, _PART_NUMBERS = 10.0, 50_000_000
+_PART_SECONDS = 10.0
+_PART_NUMBERS = 50_000_000
 _USER_SPAN = 50
 # Where the config states no cost: a guess to size the jobs, and a bound for their time limit.
-_USUAL_USER_SECONDS, _SLOW_USER_SECONDS = 0.01, 1.0
-_SPARE_MINUTES, _SAFETY = 5, 3
+_USUAL_USER_SECONDS = 0.01
+_SLOW_USER_SECONDS = 1.0
+_SPARE_MINUTES = 5
+_SAFETY = 3
 
 
 @dataclass(frozen=True)
@@ -43,13 +46,13 @@ class Fitting:
     seconds: float = field(compare=False)
 
     @property
-    def pieces(self) -> list["Piece"]:
-        return [Piece(self, span) for span in self.spans]
+    def batches(self) -> list["Batch"]:
+        return [Batch(self, span) for span in self.spans]
 
 
 @dataclass(frozen=True)
-class Piece:
-    """A user's function fits replications one by one, so its piece can grow and be cut short."""
+class Batch:
+    """The replications that one file stores. A user's are fitted one by one, so theirs can grow."""
 
     fitting: Fitting
     span: Span
@@ -78,8 +81,9 @@ def replications_of(cell: "Cell", precision: float) -> int:
 
 
 def fittings(cell: "Cell", streams: Streams, folder: str, precision: float) -> Iterator[Fitting]:
-    """All the fitting that a cell needs."""
-    total, size = replications_of(cell, precision), block_size(cell.numbers, cell.largest_block)
+    """Yield all the fitting that a cell needs."""
+    total = replications_of(cell, precision)
+    size = block_size(cell.numbers, cell.largest_block)
     whole = Fitting(
         key=cell.key,
         streams=streams,
@@ -95,7 +99,8 @@ def fittings(cell: "Cell", streams: Streams, folder: str, precision: float) -> I
     if cell.estimate:
         yield whole
     for user in cell.users:
-        short, seconds = tuple(spans(total, size, _USER_SPAN)), user.seconds or _USUAL_USER_SECONDS
+        short = tuple(spans(total, size, _USER_SPAN))
+        seconds = user.seconds or _USUAL_USER_SECONDS
         yield replace(whole, estimate=None, user=user, spans=short, seconds=seconds)
 
 
@@ -118,7 +123,7 @@ def split_into_parts(work: list[Fitting]) -> list[list[Fitting]]:
 
 
 def minutes_for(part: list[Fitting]) -> int:
-    """A time limit for a cluster."""
+    """Return a job's time limit on a cluster."""
     seconds = sum(
         span.size * (_SLOW_USER_SECONDS if f.user and not f.user.seconds else f.seconds)
         for f in part

@@ -45,7 +45,8 @@ class Agenda:
         content = json.dumps(vars(self) | {"tasks": tasks}).encode()
         path = folder / f"{sha256(content).hexdigest()[:10]}.json"
         folder.mkdir(parents=True, exist_ok=True)
-        (draft := path.with_suffix(f".{os.getpid()}")).write_bytes(content)
+        draft = path.with_suffix(f".{os.getpid()}")
+        draft.write_bytes(content)
         return draft.replace(path)
 
     @staticmethod

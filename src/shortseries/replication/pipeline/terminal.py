@@ -16,8 +16,13 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from shortseries.replication.pipeline.logs import CAUSE_IS_SHOWN, cause_in
 
 _HIDDEN_EVENTS = (
-    *(LogEvent.WORKFLOW_STARTED, LogEvent.RESOURCES_INFO, LogEvent.GROUP_INFO),
-    *(LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED, LogEvent.PROGRESS, LogEvent.GROUP_ERROR),
+    LogEvent.WORKFLOW_STARTED,
+    LogEvent.RESOURCES_INFO,
+    LogEvent.GROUP_INFO,
+    LogEvent.JOB_STARTED,
+    LogEvent.JOB_FINISHED,
+    LogEvent.PROGRESS,
+    LogEvent.GROUP_ERROR,
 )
 _PREAMBLE = (
     "Building DAG",
@@ -37,7 +42,9 @@ class Terminal(logging.Handler):
 
     def __init__(self, plain: logging.Handler, brief: bool, mistyped: Callable[[], str]) -> None:
         super().__init__()
-        self._plain, self._brief, self._mistyped = plain, brief, mistyped
+        self._plain = plain
+        self._brief = brief
+        self._mistyped = mistyped
         self._started = self._total = 0
         self._failures: dict[str, str] = {}
         self._held: list[logging.LogRecord] = []
@@ -51,7 +58,8 @@ class Terminal(logging.Handler):
 
     def _note_failure(self, logs: list[str]) -> None:
         path = logs[0].partition(" (")[0] if logs else ""
-        if path and (cause := cause_in(Path(path))):
+        cause = cause_in(Path(path)) if path else None
+        if cause:
             self._failures.setdefault(cause, path)
 
     def _show_failures(self) -> None:
@@ -63,7 +71,8 @@ class Terminal(logging.Handler):
             print(f"\nA job failed. Its log is {path}\nError: {cause}", file=sys.stderr)
 
     def _emit_briefly(self, record: logging.LogRecord) -> None:
-        details, text = vars(record), str(record.msg)
+        details = vars(record)
+        text = str(record.msg)
         event = details.get("event")
         if event == LogEvent.RUN_INFO and "stats" in details:
             self._total = details["stats"]["total"]
@@ -85,7 +94,8 @@ class Terminal(logging.Handler):
             self._plain.handle(record)
 
     def emit(self, record: logging.LogRecord) -> None:
-        if vars(record).get("exception") in _NO_SUCH_TARGET and (reason := self._mistyped()):
+        reason = self._mistyped() if vars(record).get("exception") in _NO_SUCH_TARGET else ""
+        if reason:
             print(f"Error: {reason}", file=sys.stderr)
         elif self._brief:
             self._emit_briefly(record)

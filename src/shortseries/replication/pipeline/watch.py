@@ -46,7 +46,8 @@ class Watch:
     """
 
     def __init__(self, follows: Callable[[str], bool], compiles: Callable[[str], bool]) -> None:
-        self._follows, self._compiles = follows, compiles
+        self._follows = follows
+        self._compiles = compiles
         self._read: dict[str, str] = {}
         self._written: set[str] = set()
         sys.addaudithook(self._on_event)
@@ -58,7 +59,9 @@ class Watch:
         return {path: found for path, found in self._read.items() if path not in scratch}
 
     def note(self, path: str) -> None:
-        if path not in self._read and self._follows(path) and (found := file_hash(path)):
+        if path in self._read or not self._follows(path):
+            return
+        if found := file_hash(path):
             self._read[path] = found
 
     def _on_event(self, event: str, arguments: tuple[object, ...]) -> None:

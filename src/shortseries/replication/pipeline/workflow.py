@@ -15,11 +15,15 @@ from shortseries.locations import PACKAGE
 from shortseries.replication.artefacts import Artefact
 from shortseries.replication.pipeline.audit import Audit
 from shortseries.replication.pipeline.config import load_config
-from shortseries.replication.pipeline.invocation import Invocation, own_versions, pinned_versions
+from shortseries.replication.pipeline.invocation import (
+    Invocation,
+    no_such_target,
+    own_versions,
+    pinned_versions,
+)
 from shortseries.replication.pipeline.plan import Plan
 from shortseries.replication.pipeline.reference import Tree
 from shortseries.replication.pipeline.stored_fits import Fitting, minutes_for
-from shortseries.replication.pipeline.targets import no_such_target
 from shortseries.replication.pipeline.tasks import job_name
 from shortseries.replication.pipeline.terminal import take_over
 from shortseries.replication.summaries import Summary
@@ -55,7 +59,9 @@ class Pipeline:
             versions=pinned_versions() if conda else own_versions(),
         )
         self._plan = plan = Plan(load_config(overrides), invocation)
-        self.config, self.studies, self.chosen = plan.config, plan.studies, plan.chosen
+        self.config = plan.config
+        self.studies = plan.studies
+        self.chosen = plan.chosen
         # Jobs run under Snakemake's own Python, unless conda is asked to provide one.
         python = "python" if conda else sys.executable
         plan_file = plan.agenda.save(Path(".snakemake", "shortseries"))
@@ -87,7 +93,8 @@ class Pipeline:
         def force(wildcards: Wildcards) -> list[str]:
             job = _job(stage, wildcards)
             outputs = self._plan.tasks[job].outputs
-            if self._workflow.is_main_process and (reason := self._audit.reason_to_rerun(job)):
+            reason = self._audit.reason_to_rerun(job) if self._workflow.is_main_process else None
+            if reason:
                 self._workflow.dag.forcefiles.update(str(self._audit.results / o) for o in outputs)
                 if reason not in self._reasons and len(self._reasons) < _REASONS_SHOWN:
                     logger.info(f"{self._audit.results / outputs[0]} is out of date: {reason}.")
@@ -135,7 +142,8 @@ class Pipeline:
         """End a run that has written the report by saying where it is, and what has no results."""
         if any(job.rule.name == "render_report" for job in self._workflow.dag.jobs):
             results = self._audit.results
-            if (report := results / "report.html").is_file():
+            report = results / "report.html"
+            if report.is_file():
                 print(f"The report is {report.resolve()}", file=sys.stderr)
                 for study in self.chosen:
                     tallies = Summary.read(results.glob(f"{study}/summaries/verdicts.json")).tallies

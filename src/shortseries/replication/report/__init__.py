@@ -1,1 +1,1 @@
-"""Comparison with print, table and figure style, and the HTML page."""
+"""The printed form of tables and figures, and the HTML report."""

@@ -26,7 +26,7 @@ def _scatter(figure: Figure, rows: list[Quantity]) -> Iterator[str]:
 
 
 def _curves(figure: Figure, rows: list[Quantity]) -> Iterator[str]:
-    """Each series' lowest and highest point, over all the panels that have the same axes."""
+    """Give each series' lowest and highest point, over all the panels with the same axes."""
     axes = {key: (panel.y, panel.x) for key, panel in figure.panels.items()}
     for y, x in dict.fromkeys(axes.values()):
         shown = [row for row in rows if axes.get(str(row["panel"])) == (y, x)]
@@ -40,6 +40,7 @@ def _curves(figure: Figure, rows: list[Quantity]) -> Iterator[str]:
 
 
 def describe(figure: Figure, rows: list[Quantity]) -> str:
+    """Describe a figure in words, from its plotted numbers."""
     known = [row for row in figure.as_drawn(rows) if math.isfinite(row.value)]
     is_scatter = all(panel.marks == "agreement" for panel in figure.panels.values())
     return " ".join((_scatter if is_scatter else _curves)(figure, known))

@@ -57,8 +57,14 @@ _MOST_LINES = 6
 # For the lines of a figure that has a panel for each series.
 _IN_TURN = [("#0072B2", "-"), ("#D55E00", "--"), ("#009E73", "-."), ("#000000", ":")]
 # Inches. Fixed margins draw three times as fast as a layout engine, and never vary.
-_WIDE, _NARROW = 7.2, 3.7
-_AXIS_LABEL, _CHARACTER, _RIGHT, _TOP, _BELOW, _LEGEND_LINE = 0.4, 0.075, 0.14, 0.32, 0.5, 0.2
+_WIDE = 7.2
+_NARROW = 3.7
+_AXIS_LABEL = 0.4
+_CHARACTER = 0.075
+_RIGHT = 0.14
+_TOP = 0.32
+_BELOW = 0.5
+_LEGEND_LINE = 0.2
 
 
 @dataclass(frozen=True)
@@ -106,7 +112,7 @@ def _lines(figure: Figure, rows: list[Quantity]) -> list[_Line]:
 
 
 def _uncrowded(figure: Figure, lines: list[_Line]) -> list[list[_Line]]:
-    """Sets of lines that are few enough to tell apart in one panel."""
+    """Split the lines into sets that are few enough to tell apart in one panel."""
     if len(lines) <= _MOST_LINES:
         return [lines]
     sets = []
@@ -170,14 +176,18 @@ def _arrange(canvas: Canvas, lines: list[_Line], width: float, per_row: int) -> 
     rows = math.ceil(sum(1 + text.count("\n") for text in labels.values()) / columns)
     left = _AXIS_LABEL + _CHARACTER * max(map(_longest_tick, canvas.axes))
     inner = width / across - left - _RIGHT
-    height = min(0.95 * inner, 2.3 if down == 1 else 1.5 if across == 1 and width == _WIDE else 2.0)
+    tallest = 2.3
+    if down > 1:
+        tallest = 1.5 if across == 1 and width == _WIDE else 2.0
+    height = min(0.95 * inner, tallest)
     pitch = _TOP + height + _BELOW
     total = down * pitch + _LEGEND_LINE * rows + 0.12
     canvas.set_size_inches(width, total)
     handles: dict[str, Any] = {}
     for position, axes in enumerate(canvas.axes):
         row, column = divmod(position, across)
-        x, y = column / across + left / width, (total - (row + 1) * pitch + _BELOW) / total
+        x = column / across + left / width
+        y = (total - (row + 1) * pitch + _BELOW) / total
         axes.set_position((x, y, inner / width, height / total))
         drawn, names = axes.get_legend_handles_labels()
         handles |= {labels[name]: handle for name, handle in zip(names, drawn, strict=True)}
@@ -192,7 +202,8 @@ def save_figure(figure: Figure, rows: list[Quantity], paths: list[Path], narrow:
         # A user's matplotlibrc must not change a tracked artefact.
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
-        canvas, lines = Canvas(), _lines(figure, figure.as_drawn(rows))
+        canvas = Canvas()
+        lines = _lines(figure, figure.as_drawn(rows))
         first_copy: dict[str, Axes] = {}
         for own, (key, panel) in product(_uncrowded(figure, lines), figure.panels.items()):
             axes = canvas.add_axes((0, 0, 1, 1), sharey=first_copy.get(key))

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, pairwise
 
-from shortseries.replication.report.printed_table import Layout, number
+from shortseries.replication.report.printed_table import PrintedTable, number
 
 # Points: the text's width, and the space between two columns.
-_WIDTH, COLUMN_GAP = 345, 7
+_WIDTH = 345
+COLUMN_GAP = 7
 # The width of an em of Computer Modern in each size.
 _SIZES = {"small": 9.25, "footnotesize": 8.5, "scriptsize": 8.0}
 _NARROW = {
@@ -19,16 +20,20 @@ _NARROW = {
 
 @dataclass(frozen=True)
 class Pages:
+    """The size of type, and the parts into which a table is cut."""
+
     size: str
-    parts: list[Layout]
+    parts: list[PrintedTable]
 
 
 def _ems(text: str) -> float:
+    """Estimate the width of a text in ems."""
     wide = (0.84 if c.isupper() or c in "−%=÷mw_" else 0.56 for c in text)
     return sum(_NARROW.get(c, guess) for c, guess in zip(text, wide, strict=True))
 
 
-def _points(layout: Layout, em: float) -> float:
+def _points(layout: PrintedTable, em: float) -> float:
+    """Estimate the width of a table in points."""
     rows = [layout.corner + [text for text, _ in layout.header[-1]]]
     for line in layout.lines:
         rows.append(line.labels + [number(e.value, e.decimals) if e else "" for e in line.entries])
@@ -36,17 +41,18 @@ def _points(layout: Layout, em: float) -> float:
     return sum(columns) - COLUMN_GAP
 
 
-def _columns(layout: Layout, start: int, stop: int) -> Layout:
+def _columns(layout: PrintedTable, start: int, stop: int) -> PrintedTable:
+    """Return the part of a table with these columns."""
     header = []
     for level in layout.header:
         spread = [(i, text) for i, (text, span) in enumerate(level) for _ in range(span)]
         header.append([(text, len(list(run))) for (_, text), run in groupby(spread[start:stop])])
     lines = [replace(line, entries=line.entries[start:stop]) for line in layout.lines]
-    return Layout(layout.corner, header, lines)
+    return PrintedTable(layout.corner, header, lines)
 
 
-def fit_to_page(layout: Layout) -> Pages:
-    """The fewest parts, cut between the top headings if that is enough, in the largest type."""
+def fit_to_page(layout: PrintedTable) -> Pages:
+    """Cut a table into the fewest parts, between its top headings if that is enough."""
     for level in (layout.header[0], layout.header[-1]):
         edges = [0, *accumulate(span for _, span in level)]
         for count in range(1, len(level) + 1):

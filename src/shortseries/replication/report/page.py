@@ -14,7 +14,7 @@ from shortseries.locations import PACKAGE
 from shortseries.replication.artefacts import Artefact, Figure, Table
 from shortseries.replication.report.contents import Chapter, Provenance
 from shortseries.replication.report.descriptions import describe
-from shortseries.replication.report.printed_table import Layout, lay_out, number
+from shortseries.replication.report.printed_table import PrintedTable, lay_out, number
 from shortseries.replication.summaries import Quantity, Summary, Tally, add_up
 from shortseries.replication.verdicts.claims import CLAIM_VERDICTS, LENIENT, STRICT
 from shortseries.replication.verdicts.comparison import out_of
@@ -30,9 +30,14 @@ class Section:
     """One study with its results, as the templates see it."""
 
     def __init__(self, chapter: Chapter, results: Path) -> None:
-        self.name, self.title, self.facts = chapter.name, chapter.title, chapter.facts
-        self.is_paper, self.artefacts = chapter.is_paper, chapter.artefacts
-        self.commands, self.steps, self.settings = chapter.commands, chapter.steps, chapter.settings
+        self.name = chapter.name
+        self.title = chapter.title
+        self.facts = chapter.facts
+        self.is_paper = chapter.is_paper
+        self.artefacts = chapter.artefacts
+        self.commands = chapter.commands
+        self.steps = chapter.steps
+        self.settings = chapter.settings
         self.folder = results / self.name
         self.template = f"studies/{self.name}.html" if self.is_paper else "own_study.html"
         self.verdicts = Verdicts.read(self._summary("verdicts"))
@@ -52,14 +57,14 @@ class Section:
             self._quantities[source] = Summary.read([self._summary(source)]).quantities
         return artefact.select([q for source in artefact.sources for q in self._quantities[source]])
 
-    def layout(self, table: Table) -> Layout:
+    def layout(self, table: Table) -> PrintedTable:
         return lay_out(table, self._selected(table))
 
     def description(self, figure: Figure) -> str:
         return describe(figure, self._selected(figure))
 
     def printed(self, name: str, table: Table) -> dict[str, Compared]:
-        """The comparison of each of a table's printed cells."""
+        """Return the comparison of each of a table's printed cells."""
         return {
             row.cell: row.as_reconstructed() if table.reconstructs else row
             for row in self.verdicts.comparison
@@ -67,7 +72,7 @@ class Section:
         }
 
     def counted(self, score: Score) -> list[Compared]:
-        """The comparisons behind a score."""
+        """Return the comparisons behind a score."""
         rows = (row for row in self.verdicts.comparison if row.counts)
         return [row.as_reconstructed() if score.version == RECONSTRUCTED else row for row in rows]
 
@@ -77,7 +82,7 @@ def _embed(path: Path) -> str:
 
 
 def _typeset(formula: str, display: str = "inline") -> Markup:
-    """Only the templates' own formulae come here, never a user's text."""
+    """Turn LaTeX into MathML. Only the templates' own formulae come here, never a user's text."""
     return Markup(convert(formula, display=display))
 
 
@@ -108,13 +113,16 @@ def render_report(chapters: list[Chapter], results: Path, provenance: Provenance
 
 
 def _with_function_names(source: str) -> list[tuple[str, str]]:
-    """Each line of a file, with the name of the function that it begins, if it begins one."""
-    lines = source.splitlines()
-    return [(line, found[1] if (found := re.match(r"def (\w+)", line)) else "") for line in lines]
+    """Pair each line of a file with the name of the function that it begins, if any."""
+    named = []
+    for line in source.splitlines():
+        definition = re.match(r"def (\w+)", line)
+        named.append((line, definition[1] if definition else ""))
+    return named
 
 
 def render_code(chapters: list[Chapter], provenance: Provenance) -> str:
-    """The files of the steps that the report links to, as they were in this run."""
+    """Render the files of the steps that the report links to, as they were in this run."""
     steps = (step for chapter in chapters for own in chapter.steps.values() for step in own)
     files = {
         name: _with_function_names((PACKAGE / name).read_text("utf-8"))

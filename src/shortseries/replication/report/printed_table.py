@@ -10,6 +10,8 @@ from shortseries.replication.summaries import Label, Quantity, cell_name, label
 
 @dataclass(frozen=True)
 class Entry:
+    """One cell of a table."""
+
     name: str
     value: float
     mcse: float | None
@@ -18,7 +20,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Line:
-    """``labels`` are blank where they repeat the line above; ``ruled`` starts a new section."""
+    """One row. Its ``labels`` are blank where they repeat, and a ``ruled`` one starts a section."""
 
     labels: list[str]
     entries: list[Entry | None]
@@ -26,8 +28,8 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Layout:
-    """``header`` has one list of (text, span) for each level of the columns."""
+class PrintedTable:
+    """A table as it is printed. ``header`` has a list of (text, span) for each level."""
 
     corner: list[str]
     header: list[list[tuple[str, int]]]
@@ -35,13 +37,15 @@ class Layout:
 
 
 def number(value: float | None, decimals: int = 3, sign: str = "") -> str:
-    """Fixed decimals, with a true minus sign, and a dash where there is no number."""
+    """Write a number with fixed decimals and a true minus sign, or a dash if there is none."""
     if value is None or math.isnan(value):
         return "–"
     return f"{value:{sign}z.{decimals}f}".replace("-", "−")
 
 
-def lay_out(table: Table, quantities: list[Quantity]) -> Layout:
+def lay_out(table: Table, quantities: list[Quantity]) -> PrintedTable:
+    """Pivot a table's quantities into its printed form."""
+
     def text(value: object) -> str:
         return table.labels.get(label(value), label(value).replace("-", "−"))
 
@@ -74,4 +78,4 @@ def lay_out(table: Table, quantities: list[Quantity]) -> Layout:
         previous = key
     if sum(line.ruled for line in lines) > len(lines) * 0.6:
         lines = [Line(line.labels, line.entries, ruled=False) for line in lines]
-    return Layout([text(key) for key in table.down], header, lines)
+    return PrintedTable([text(key) for key in table.down], header, lines)

@@ -110,10 +110,10 @@ class Study:
 
 @dataclass(frozen=True)
 class Paper(Generic[Settings]):
-    """``name`` is that of its config block, its printed values, its prose and its results.
+    """A paper, whose ``name`` is that of its config block, printed values, prose and results.
 
-    ``study`` gets the block once the schema has passed it, and may refuse it with an
-    ``InputError`` that starts with the key at fault.
+    ``study`` gets the block once the schema has passed it, and may refuse it with an ``InputError``
+    that starts with the key at fault.
     """
 
     name: str

@@ -14,32 +14,43 @@ from typing import NamedTuple
 
 from shortseries.replication.verdicts.records import Claim
 
-HOLDS, IN_PART, FAILS, TOO_CLOSE = "holds", "holds in part", "fails", "too close to call"
+HOLDS = "holds"
+IN_PART = "holds in part"
+FAILS = "fails"
+TOO_CLOSE = "too close to call"
 NOT_GRADED = "not graded"
 CLAIM_VERDICTS = (HOLDS, IN_PART, FAILS, TOO_CLOSE, NOT_GRADED)
-LENIENT, STRICT = 2.0, 4.0
+# The rule is applied at so many standard errors.
+LENIENT = 2.0
+STRICT = 4.0
 # What every claim means by similar, close or small: a quarter of the quantity that sets the scale.
 QUARTER = 0.25
 
 
 class Part(NamedTuple):
-    """Exact results and printed numbers have no error. A margin of exactly 0 decides nothing."""
+    """One part of a claim, which is true if its ``margin`` is positive.
+
+    Exact results and printed numbers have no ``error``. A margin of exactly 0 decides nothing.
+    """
 
     margin: float
     error: float = 0.0
 
     @property
     def z(self) -> float:
+        """The margin in standard errors."""
         if self.error > 0:
             return self.margin / self.error
         return math.copysign(math.inf, self.margin) if self.margin else 0.0
 
 
 def true_if(condition: bool) -> Part:
+    """Return a part that is plainly true or false."""
     return Part(1.0 if condition else -1.0)
 
 
 def within(value: float, error: float, tolerance: float = QUARTER) -> Part:
+    """Return the part that a value is within ``tolerance`` of 0."""
     return Part(tolerance - abs(value), error)
 
 
@@ -48,8 +59,9 @@ def _known(parts: Iterable[Part]) -> list[Part]:
 
 
 def most(parts: Iterable[Part]) -> Part:
-    """For a claim about most cases, or the general run of them: one part, for the share over ½."""
-    if not (cases := _known(parts)):
+    """Return the one part that over half of some cases are true."""
+    cases = _known(parts)
+    if not cases:
         return Part(math.nan)
     chances = [NormalDist().cdf(part.z) for part in cases if part.error]
     share = sum(part.margin > 0 for part in cases) / len(cases)
@@ -57,16 +69,19 @@ def most(parts: Iterable[Part]) -> Part:
 
 
 def count(parts: Iterable[Part]) -> str:
-    """How many are true as they stand, such as "15 of 18"."""
+    """Say how many parts are true as they stand, as in "15 of 18"."""
     cases = _known(parts)
     return f"{sum(part.margin > 0 for part in cases)} of {len(cases)}"
 
 
 def _verdict_at(parts: list[Part], errors: float) -> str:
-    true, false = (sum(side * part.z > errors for part in parts) for side in (1, -1))
+    true = sum(part.z > errors for part in parts)
+    false = sum(part.z < -errors for part in parts)
     if true and false:
         return IN_PART
-    return HOLDS if true > len(parts) / 2 else FAILS if false > len(parts) / 2 else TOO_CLOSE
+    if true > len(parts) / 2:
+        return HOLDS
+    return FAILS if false > len(parts) / 2 else TOO_CLOSE
 
 
 @dataclass(frozen=True)
@@ -78,7 +93,8 @@ class Evidence:
 
     @property
     def verdict(self) -> str:
-        if not (parts := _known(self.parts)):
+        parts = _known(self.parts)
+        if not parts:
             return NOT_GRADED
         lenient, strict = _verdict_at(parts, LENIENT), _verdict_at(parts, STRICT)
         return strict if lenient == strict else TOO_CLOSE
@@ -91,8 +107,14 @@ def claim(
     printed: Evidence | None = None,
     reconstructed: Evidence | None = None,
 ) -> Claim:
-    """``statement`` is our paraphrase. A paper may print no numbers that bear on it."""
-    others = [
-        (found.verdict, found.text) if found else ("", "") for found in (printed, reconstructed)
-    ]
-    return Claim(statement, ours.text, ours.verdict, section, *others[0], *others[1])
+    """Grade a ``statement``, which is our paraphrase, on each set of numbers that bears on it."""
+    return Claim(
+        claim=statement,
+        evidence=ours.text,
+        verdict=ours.verdict,
+        section=section,
+        printed_verdict=printed.verdict if printed else "",
+        printed_evidence=printed.text if printed else "",
+        reconstructed_verdict=reconstructed.verdict if reconstructed else "",
+        reconstructed_evidence=reconstructed.text if reconstructed else "",
+    )

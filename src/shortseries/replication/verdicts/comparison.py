@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import NamedTuple, cast
 
 from shortseries.locations import PUBLISHED
 from shortseries.replication.artefacts import Artefact, Table
@@ -13,6 +13,7 @@ from shortseries.replication.verdicts.predictions import Prediction
 from shortseries.replication.verdicts.records import Compared
 
 _ENOUGH_FOR_A_PERCENTAGE = 20
+# A printed value's table, and its cell there.
 Place = tuple[str, str]
 
 
@@ -38,7 +39,7 @@ class Printed:
         return float(numerator) / float(denominator or 1)
 
     def showing(self, value: float) -> "Printed":
-        """Another number in this one's place, rounded as this one is."""
+        """Return another number in this one's place, rounded as this one is."""
         return replace(self, text=f"{value:.{self.decimals}f}")
 
     @property
@@ -59,13 +60,13 @@ def read_printed(study: str) -> list[Printed]:
 def by_place(
     printed: list[Printed], catalogue: dict[str, Artefact], rows: list[Row]
 ) -> dict[Place, Row]:
-    """The row that each printed value stands for, where its table has one."""
-    found = {
-        (name, cell_name(row.labels, table.keys)): cast(Row, row)
-        for name in dict.fromkeys(value.artefact for value in printed)
-        if isinstance(table := catalogue.get(name), Table)
-        for row in table.select(list(rows))
-    }
+    """Find the row that each printed value stands for, where its table has one."""
+    found = {}
+    for name in dict.fromkeys(value.artefact for value in printed):
+        table = catalogue.get(name)
+        if isinstance(table, Table):
+            for row in table.select(list(rows)):
+                found[name, cell_name(row.labels, table.keys)] = cast(Row, row)
     return {value.place: found[value.place] for value in printed if value.place in found}
 
 
@@ -74,6 +75,7 @@ def z_score(printed: Printed, ours: Prediction) -> float:
 
 
 def agrees(printed: Printed, ours: Prediction) -> bool:
+    """Say whether a printed value lies in the range that our prediction accepts."""
     lower, upper = ours.accepted(printed.unit)
     return lower <= printed.value <= upper
 
@@ -90,9 +92,10 @@ def compare(
     misprints: Mapping[Place, str] | None = None,
     stand_ins: Mapping[Place, str] | None = None,
 ) -> list[Compared]:
-    """Each printed value that we have a prediction of. Misprints and stand-ins come with reasons.
+    """Judge each printed value that we have a prediction of.
 
-    A range is too wide if it holds our value for every estimator in that place of the table.
+    ``misprints`` and ``stand_ins`` give the reasons for not counting some. A range is too wide if
+    it holds our value for every estimator in that place of the table.
     """
     estimators: dict[tuple[str, ...], list[float]] = defaultdict(list)
     for place, prediction in ours.items():
@@ -102,7 +105,12 @@ def compare(
         prediction = ours[value.place]
         misprint = (misprints or {}).get(value.place)
         stand_in = (stand_ins or {}).get(value.place)
-        verdict = "agrees" if agrees(value, prediction) else "differs"
+        if misprint:
+            verdict = "misprint"
+        elif stand_in:
+            verdict = "stand-in"
+        else:
+            verdict = "agrees" if agrees(value, prediction) else "differs"
         lower, upper = prediction.accepted(value.unit)
         rivals = estimators[_without_estimator(value.place)]
         comparison.append(
@@ -118,7 +126,7 @@ def compare(
                 lower=lower,
                 upper=upper,
                 too_wide=len(rivals) > 1 and all(lower <= rival <= upper for rival in rivals),
-                verdict="misprint" if misprint else "stand-in" if stand_in else verdict,
+                verdict=verdict,
                 note=" ".join(filter(None, (misprint, stand_in))),
             )
         )
@@ -126,23 +134,29 @@ def compare(
 
 
 def counted(comparison: Iterable[Compared]) -> list[Printed]:
-    """The printed values that count towards a score."""
+    """Return the printed values that count towards a score."""
     return [Printed(row.artefact, row.cell, row.published) for row in comparison if row.counts]
 
 
 def among(comparison: Iterable[Compared], key: str, *values: str) -> list[Compared]:
-    """The comparisons whose cell has one of these values for the key."""
+    """Keep the comparisons whose cell has one of these values for the key."""
     return [row for row in comparison if row.keys.get(key) in values]
 
 
-def tally(comparison: Iterable[Compared]) -> tuple[int, int]:
-    """How many values agree, and how many count: misprints and stand-ins do not."""
+class Agreement(NamedTuple):
+    """How many values agree, among those that are counted. Misprints and stand-ins are not."""
+
+    agreeing: int
+    counted: int
+
+
+def tally(comparison: Iterable[Compared]) -> Agreement:
     verdicts = [row.verdict for row in comparison]
-    return verdicts.count("agrees"), verdicts.count("agrees") + verdicts.count("differs")
+    return Agreement(verdicts.count("agrees"), verdicts.count("agrees") + verdicts.count("differs"))
 
 
 def out_of(agreeing: int, total: int) -> str:
-    """A percentage is given only of enough values, and is rounded down, so that 100% means all."""
+    """Write a count. A percentage needs enough values, and is rounded down so that 100% is all."""
     share = f" ({100 * agreeing // total}%)" if total >= _ENOUGH_FOR_A_PERCENTAGE else ""
     return f"{agreeing} of {total}{share}"
 
@@ -152,7 +166,7 @@ def agreement(comparison: Iterable[Compared]) -> str:
 
 
 def scatter(panel: str, comparison: list[Compared]) -> list[Quantity]:
-    """The points of one panel of the plot of published against reproduced values."""
+    """Return the points of one panel of the plot of published against reproduced values."""
     return [
         Quantity(
             {"figure": "agreement", "panel": panel, "series": verdict, "x": row.published_value},

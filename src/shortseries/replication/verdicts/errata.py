@@ -8,7 +8,10 @@ from shortseries.replication.verdicts.comparison import Place, Printed
 from shortseries.replication.verdicts.records import Erratum
 
 # We saw only scanned text. What one misread character would explain is never called proven.
-PROVEN, SCAN, REMARK = KINDS = ("proven error", "possible scan error", "remark")
+PROVEN = "proven error"
+SCAN = "possible scan error"
+REMARK = "remark"
+KINDS = (PROVEN, SCAN, REMARK)
 UNKNOWN = "Not known"
 
 
@@ -21,11 +24,12 @@ class Misprint:
 
 
 def reasons(misprints: list[Misprint]) -> dict[Place, str]:
+    """Return the evidence against each misprinted value."""
     return {place: each.erratum.evidence for each in misprints for place in each.places}
 
 
 def slips(text: str) -> Iterator[float]:
-    """What one wrong, added or swapped digit, or a lost point or sign, could have come from."""
+    """Yield the numbers that one wrong, added or swapped digit, point or sign could have spoilt."""
     digits = [i for i, character in enumerate(text) if character.isdigit()]
     found = {text.removeprefix("-") if text.startswith("-") else f"-{text}"}
     for i in digits:
@@ -36,7 +40,7 @@ def slips(text: str) -> Iterator[float]:
 
 
 def suspects(entry: Mapping[str, Printed], fits: Callable[[str, float], bool]) -> list[str]:
-    """The values in which a single slip would explain a contradiction."""
+    """Name the values in which a single slip would explain a contradiction."""
     return [name for name, value in entry.items() if any(fits(name, v) for v in slips(value.text))]
 
 

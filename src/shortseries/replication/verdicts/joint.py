@@ -23,7 +23,7 @@ ALL_SHARE: tuple[Sharing, ...] = ((),)
 
 
 def _scores(printed: Printed, ours: Prediction) -> Array:
-    """The z of the printed value, and then that of each simulated one, rounded as it is."""
+    """Return the z of the printed value, and then of each simulated one, rounded as it is."""
     assert ours.resampled is not None
     rounded = np.rint(ours.resampled.astype(float) / printed.unit) * printed.unit
     return ours.z(np.append(printed.value, rounded), printed.unit)
@@ -37,7 +37,7 @@ def _drawn_apart(scores: Array, column: list[Prediction], sharing: Sharing) -> A
 
 
 def _pvalue(scores: Array) -> float:
-    """``scores`` is (values, columns), with the printed column first.
+    """Test the first of the columns of ``scores``, which is the printed one, against the rest.
 
     The smaller of the two statistics' p-values is doubled, which is Bonferroni's correction.
     """
@@ -58,14 +58,15 @@ def joint_tests(
     version: str,
     sharings: Sequence[Sharing] = ALL_SHARE,
 ) -> Iterator[JointTest]:
-    """One test for each table, estimator and statistic that has several simulated values.
+    """Test each table's column for an estimator and a statistic, if it has several values.
 
     A paper may not say which of its cells share their draws. The p-value is then the largest under
     any of the ``sharings``, so that it is valid under each.
     """
     columns: dict[tuple[str, str, str], list[Printed]] = defaultdict(list)
     for value in printed:
-        if (prediction := ours[value.place]).resampled is not None:
+        prediction = ours[value.place]
+        if prediction.resampled is not None:
             name = value.artefact, str(prediction["estimator"]), str(prediction["statistic"])
             columns[name].append(value)
     for (artefact, estimator, statistic), values in columns.items():

@@ -34,7 +34,7 @@ class Prediction(Quantity):
 
     @staticmethod
     def from_runs(ours: Quantity, runs: Runs, *, for_joint_test: bool) -> "Prediction":
-        """Only a joint test needs the runs to be kept, and they take much memory."""
+        """Predict from resampled runs. They take much memory, so only a joint test keeps them."""
         ordered = np.sort(runs.resampled)
         beyond = np.rint(_TAILS * len(ordered)).astype(int) - 1
         return Prediction(
@@ -47,7 +47,7 @@ class Prediction(Quantity):
 
     @staticmethod
     def normal(ours: Quantity, paper_replications: int | None = None) -> "Prediction":
-        """From our standard error, and the paper's too if it simulated the value."""
+        """Predict from our standard error, and the paper's too if it simulated the value."""
         variance = ours.error**2
         if paper_replications and ours.replications:
             variance *= 1 + ours.replications / paper_replications
@@ -55,17 +55,17 @@ class Prediction(Quantity):
         return Prediction(**vars(ours), below=distances, above=distances)
 
     def _distances(self, unit: float) -> tuple[Array, Array]:
-        """Rounding to a multiple of ``unit`` adds the variance of a uniform error."""
+        """Widen the distances for rounding to a multiple of ``unit``, which is a uniform error."""
         rounding = _SCORES * unit / math.sqrt(12)
         return np.hypot(self.below, rounding), np.hypot(self.above, rounding)
 
     def accepted(self, unit: float) -> tuple[float, float]:
-        """The range in which a printed value agrees."""
+        """Return the range in which a printed value agrees."""
         below, above = self._distances(unit)
         return float(self.value - below[-1]), float(self.value + above[-1])
 
     def z(self, printed: ArrayLike, unit: float) -> Array:
-        """The normal score of ours less each printed value.
+        """Return the normal score of our value less each printed one.
 
         It is ±3.3 at the ends of the accepted range, and grows in proportion beyond them.
         """

@@ -44,7 +44,7 @@ class Compared:
 
     @property
     def counts(self) -> bool:
-        """Misprints and stand-ins do not count towards a score."""
+        """Whether the value counts towards a score, as misprints and stand-ins do not."""
         return self.verdict in ("agrees", "differs")
 
     def noting(self, note: str) -> "Compared":
@@ -54,7 +54,7 @@ class Compared:
         return replace(self, **{second: getattr(other, first) for first, second in _TWICE.items()})
 
     def as_reconstructed(self) -> "Compared":
-        """With the reconstruction in the place of the estimators as defined."""
+        """Return a copy with the reconstruction in the place of the estimators as defined."""
         return replace(self, **{first: getattr(self, second) for first, second in _TWICE.items()})
 
 
@@ -162,8 +162,9 @@ class Standing:
 
 @dataclass(frozen=True, kw_only=True)
 class Verdicts:
-    """``conclusion`` is one plain sentence for the scorecard, so it uses no term of the paper's.
+    """All that is concluded about one study.
 
+    ``conclusion`` is one plain sentence for the scorecard, so it uses no term of the paper's.
     ``quantities`` feed the artefacts whose source is ``verdicts``.
     """
 
@@ -177,7 +178,7 @@ class Verdicts:
     standings: list[Standing] = field(default_factory=list)
 
     def write(self, path: Path, tallies: list[Tally]) -> None:
-        """The file is a ``Summary`` too."""
+        """Write the verdicts, in a file that can also be read as a ``Summary``."""
         parts = {name: [asdict(row) for row in getattr(self, name)] for name in _PARTS}
         stored = Summary(self.quantities, tallies).stored() | parts
         stored |= {"conclusion": self.conclusion, "findings": self.findings}

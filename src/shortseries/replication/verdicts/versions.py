@@ -27,7 +27,7 @@ def with_wrong(ours: Predictions, *labels: str) -> Predictions:
     alike: dict[Hashable, list[Place]] = defaultdict(list)
     for place, prediction in ours.items():
         if all(label in prediction.labels for label in labels):
-            others = (item for item in prediction.labels.items() if item[0] not in labels)
+            others = ((key, value) for key, value in prediction.labels.items() if key not in labels)
             alike[frozenset(others)].append(place)
     return {
         place: ours[following]
@@ -57,7 +57,7 @@ class Version:
     sharings: Sequence[Sharing] = ALL_SHARE
 
     def count(self, printed: list[Printed], against: Predictions) -> Count:
-        """How many of the values agree, and how many whole entries."""
+        """Count the values that agree, and the whole entries."""
         entries: dict[Hashable, list[bool]] = defaultdict(list)
         for value in printed:
             if value.place in against:
@@ -74,11 +74,12 @@ class Version:
 
     def _controls(self, printed: list[Printed]) -> Iterator[Control]:
         for name, wrong in self.controls.items():
-            if (count := self.count(printed, wrong)).of:
+            count = self.count(printed, wrong)
+            if count.of:
                 yield Control(name, count)
 
     def score(self, printed: list[Printed], label: str = "", caveat: str = "") -> Score:
-        """``printed`` has the values that count, and so no misprint or stand-in."""
+        """Score the ``printed`` values, which are those that count."""
         own = [
             v.showing(self.own_tables[v.place].value) for v in printed if v.place in self.own_tables
         ]

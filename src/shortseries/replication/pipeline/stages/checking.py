@@ -20,7 +20,8 @@ def _no_longer_built(job: Job, only: list[str]) -> list[Path]:
 
 
 def _numpy_note(lock: Lock, studies: list[str], used: str) -> list[str]:
-    if not (others := {lock.numpy(study) or used for study in studies} - {used}):
+    others = {lock.numpy(study) or used for study in studies} - {used}
+    if not others:
         return []
     return [
         f"The reference was locked under NumPy {' and '.join(sorted(others))}, and this run used "
@@ -57,7 +58,8 @@ def update_reference(job: Job, *, config: Tree, studies: list[str]) -> None:
     for path in _no_longer_built(job, config["only"]):
         path.unlink()
     for name, path in zip(job.task.inputs, job.inputs, strict=True):
-        rows, reference = read_csv(path), REFERENCE / name
+        rows = read_csv(path)
+        reference = REFERENCE / name
         for row in rows:
             row.update(
                 {c: str(round(float(row[c]), n) + 0.0) for c, n in _DECIMALS.items() if row.get(c)}

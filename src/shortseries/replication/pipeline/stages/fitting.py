@@ -14,7 +14,7 @@ from shortseries.arrays import Array
 from shortseries.montecarlo.outcomes import REMARK, Outcomes, joined
 from shortseries.replication.pipeline.job import Job, draft_of
 from shortseries.replication.pipeline.receipts import Receipt, Sources
-from shortseries.replication.pipeline.stored_fits import Fitting, Piece
+from shortseries.replication.pipeline.stored_fits import Batch, Fitting
 from shortseries.replication.pipeline.watch import file_hash
 
 
@@ -32,57 +32,57 @@ def _write_arrays(path: Path, arrays: Iterable[tuple[str, Array]]) -> None:
 
 @dataclass(frozen=True)
 class _Stored:
-    """How many of a piece's replications are on disk, under a receipt that still holds."""
+    """How many of a batch's replications are on disk, under a receipt that still holds."""
 
-    piece: Piece
+    batch: Batch
     receipt: Receipt | None = None
     count: int = 0
 
     @property
     def missing(self) -> int:
-        return max(self.piece.span.size - self.count, 0)
+        return max(self.batch.span.size - self.count, 0)
 
 
-def _downloads(job: Job, piece: Piece) -> dict[str, str]:
-    return {path: file_hash(job.results / path) or "" for path in piece.fitting.downloads}
+def _downloads(job: Job, batch: Batch) -> dict[str, str]:
+    return {path: file_hash(job.results / path) or "" for path in batch.fitting.downloads}
 
 
-def _look_up(job: Job, piece: Piece) -> _Stored:
-    path = job.results / piece.path
+def _look_up(job: Job, batch: Batch) -> _Stored:
+    path = job.results / batch.path
     receipt = Receipt.read(path.with_suffix(".json"))
     if (
         receipt is None
-        or (receipt.call, receipt.inputs) != (piece.call, _downloads(job, piece))
+        or (receipt.call, receipt.inputs) != (batch.call, _downloads(job, batch))
         or job.audit.present.change(receipt.sources)
-        or receipt.outputs != {piece.path: file_hash(path)}
+        or receipt.outputs != {batch.path: file_hash(path)}
     ):
-        return _Stored(piece)
-    if user := piece.fitting.user:
+        return _Stored(batch)
+    if user := batch.fitting.user:
         with np.load(path) as arrays:
-            return _Stored(piece, receipt, len(arrays[user.name]))
-    return _Stored(piece, receipt, piece.span.size)
+            return _Stored(batch, receipt, len(arrays[user.name]))
+    return _Stored(batch, receipt, batch.span.size)
 
 
 def _take_stock(job: Job, work: list[Fitting], estimation: str) -> list[_Stored]:
-    stock = [_look_up(job, piece) for fitting in work for piece in fitting.pieces]
+    stock = [_look_up(job, batch) for fitting in work for batch in fitting.batches]
     # A job that is whole and up to date runs only when someone insists, as with --forceall.
     if not job.audit.doubt(estimation) and not any(stored.missing for stored in stock):
-        return [_Stored(stored.piece) for stored in stock]
+        return [_Stored(stored.batch) for stored in stock]
     return stock
 
 
 def simulate(job: Job, *, work: list[Fitting], estimation: str) -> None:
     stock = _take_stock(job, work, estimation)
-    wanted = {stored.piece.draws_name: stored.piece for stored in stock if stored.missing}
-    _write_arrays(job.outputs[0], ((name, piece.draw()) for name, piece in wanted.items()))
+    wanted = {stored.batch.draws_name: stored.batch for stored in stock if stored.missing}
+    _write_arrays(job.outputs[0], ((name, batch.draw()) for name, batch in wanted.items()))
 
 
 class _Estimation:
-    """One job's way through its pieces."""
+    """One job's way through its batches."""
 
     def __init__(self, job: Job, stock: list[_Stored], draws: Mapping[str, Array]) -> None:
         self._job, self._draws = job, draws
-        self.user_fits = sum(stored.missing for stored in stock if stored.piece.fitting.user)
+        self.user_fits = sum(stored.missing for stored in stock if stored.batch.fitting.user)
         self._done, self._now = 0, ""
 
     def describe(self, seconds: float) -> str:
@@ -94,15 +94,17 @@ class _Estimation:
         return f"  {self._job.name}: {self._done:,} of {self.user_fits:,} fits{self._now}{left}"
 
     def _fit(self, stored: _Stored, data: Array) -> tuple[Outcomes, Sources]:
-        fitting, span = stored.piece.fitting, stored.piece.span
-        if not (user := fitting.user):
+        fitting, span = stored.batch.fitting, stored.batch.span
+        user = fitting.user
+        if not user:
             assert fitting.estimate
             return fitting.estimate(data), Sources()
         self._now = f", now {user.name}"
         parts, earlier = [], Sources()
         if stored.receipt:
-            with np.load(self._job.results / stored.piece.path) as arrays:
-                parts, earlier = [dict(arrays)], stored.receipt.sources
+            with np.load(self._job.results / stored.batch.path) as arrays:
+                parts = [dict(arrays)]
+                earlier = stored.receipt.sources
         for row in range(stored.count, span.size):
             parts.append(user.fit(data[row], fitting.streams.entropy(span.block, span.start + row)))
             self._done += 1
@@ -113,34 +115,36 @@ class _Estimation:
         return outcomes, self._job.audit.present.sources(*user.sources(), beside) | earlier
 
     def complete(self, stored: _Stored) -> Receipt:
-        job, piece = self._job, stored.piece
+        job, batch = self._job, stored.batch
         if stored.receipt and not stored.missing:
             return stored.receipt
-        drawn = self._draws.get(piece.draws_name)
-        outcomes, sources = self._fit(stored, piece.draw() if drawn is None else drawn)
-        path = job.results / piece.path
+        drawn = self._draws.get(batch.draws_name)
+        outcomes, sources = self._fit(stored, batch.draw() if drawn is None else drawn)
+        path = job.results / batch.path
         try:
-            _write_arrays(draft := draft_of(path), outcomes.items())
+            draft = draft_of(path)
+            _write_arrays(draft, outcomes.items())
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
-        hashes = {piece.path: file_hash(path) or ""}
-        receipt = Receipt(piece.call, job.sources() | sources, _downloads(job, piece), hashes)
+        hashes = {batch.path: file_hash(path) or ""}
+        receipt = Receipt(batch.call, job.sources() | sources, _downloads(job, batch), hashes)
         receipt.write(path.with_suffix(".json"))
         return receipt
 
 
 def estimate(job: Job, *, work: list[Fitting], simulation: str) -> None:
-    """The output lists the pieces. Draws that are gone or in doubt are made again here."""
+    """The output lists the batches. Draws that are gone or in doubt are made again here."""
     stock = _take_stock(job, work, job.name)
     draws = job.results / job.audit.tasks[simulation].outputs[0]
     usable = draws.is_file() and not job.audit.doubt(simulation)
     estimation = _Estimation(job, stock, np.load(draws) if usable else {})
     # Users' functions go first, so that their receipts do not list our estimators' code.
-    stock.sort(key=lambda stored: stored.piece.fitting.user is None)
+    stock.sort(key=lambda stored: stored.batch.fitting.user is None)
     index: dict[str, str] = {}
     with job.log.progress(estimation.describe) if estimation.user_fits else nullcontext():
         for stored in stock:
-            job.keep(receipt := estimation.complete(stored))
+            receipt = estimation.complete(stored)
+            job.keep(receipt)
             index |= receipt.outputs
     job.outputs[0].write_text(json.dumps(index, indent=1) + "\n")

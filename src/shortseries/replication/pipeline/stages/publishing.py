@@ -51,7 +51,8 @@ COLLECTED = {
 def confirm_libraries(job: Job) -> None:
     """Receipts take their versions from the plan, so what certifies them looks for itself."""
     for name, found in installed_versions().items():
-        if found != (planned := job.audit.present.versions[name]):
+        planned = job.audit.present.versions[name]
+        if found != planned:
             raise InputError(f"this run was planned with {name} {planned}, but found {found}")
 
 

@@ -19,7 +19,8 @@ def render_table(job: Job, *, table: Table) -> None:
     from shortseries.replication.report.latex_pages import COLUMN_GAP, fit_to_page
     from shortseries.replication.report.printed_table import lay_out, number
 
-    layout, (_, tex, html) = lay_out(table, _write_numbers(job, table)), job.outputs
+    layout = lay_out(table, _write_numbers(job, table))
+    (_, tex, html) = job.outputs
     tex.write_text(
         render(
             "table.tex", {"number": number}, table=table, pages=fit_to_page(layout), gap=COLUMN_GAP

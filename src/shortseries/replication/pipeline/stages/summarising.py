@@ -21,14 +21,14 @@ from shortseries.status import Status
 
 @dataclass(frozen=True)
 class Reduction:
-    """A step on one cell. ``pieces`` says how many replications to take from each file."""
+    """A step on one cell. ``batches`` says how many replications to take from each file."""
 
     step: Callable[[Outcomes], Iterable[Quantity]]
     replications: int
-    pieces: dict[str, int]
+    batches: dict[str, int]
 
 
-def _read_piece(results: Path, path: str, count: int, recorded: str | None) -> Outcomes:
+def _read_batch(results: Path, path: str, count: int, recorded: str | None) -> Outcomes:
     content = (results / path).read_bytes()
     if sha256(content).hexdigest() != recorded:
         raise InputError(f"{results / path} is out of date: it was edited. Run again.")
@@ -39,11 +39,11 @@ def _read_piece(results: Path, path: str, count: int, recorded: str | None) -> O
 def reduce_cells(
     results: Path, indexes: list[Path], cells: list[Reduction]
 ) -> Iterator[tuple[Outcomes, list[Quantity]]]:
-    """Each cell's outcomes and what its step makes of them. ``indexes`` have the files' hashes."""
+    """Yield each cell's outcomes and what its step makes of them. ``indexes`` hold the hashes."""
     hashes = {path: h for index in indexes for path, h in json.loads(index.read_bytes()).items()}
     for cell in cells:
         outcomes = joined(
-            [_read_piece(results, path, n, hashes.get(path)) for path, n in cell.pieces.items()]
+            [_read_batch(results, path, n, hashes.get(path)) for path, n in cell.batches.items()]
         )
         yield outcomes, [replace(q, replications=cell.replications) for q in cell.step(outcomes)]
 
@@ -56,7 +56,7 @@ def _tallies(outcomes: Outcomes) -> Iterator[Tally]:
 
 
 def aggregate(job: Job, *, study: str, group: str, cells: list[Reduction]) -> None:
-    """Holds one cell's estimates at a time, and counts every replication's status."""
+    """Summarise a group one cell at a time, and count every replication's status."""
     quantities: list[Quantity] = []
     tallies: list[Tally] = []
     for outcomes, found in reduce_cells(job.results, job.inputs, cells):
@@ -73,7 +73,7 @@ def compute_exactly(job: Job, *, compute: Callable[[], Iterable[Quantity]]) -> N
 
 
 def judge(job: Job, *, verdicts: Callable[..., Verdicts], predicting: list[Reduction]) -> None:
-    """Predictions are made here and not stored, since each holds thousands of simulated runs."""
+    """Write the verdicts. Predictions are made here, since each is too large to store."""
     summaries = [path for path in job.inputs if path.parent.name == "summaries"]
     indexes = [path for path in job.inputs if path not in summaries]
     if predicting:

@@ -34,7 +34,7 @@ def no_answer(remark: str, parameters: int, coefficients: int) -> Answer:
 
 
 def _numbers(name: str, value: object, size: int) -> Array:
-    """Raises ``ValueError`` with the remark."""
+    """Read so many real numbers, or raise ``ValueError`` with the remark."""
     try:
         if np.iscomplexobj(value):  # type: ignore[arg-type]
             raise TypeError
@@ -49,7 +49,7 @@ def _numbers(name: str, value: object, size: int) -> Array:
 
 
 def read_answer(returned: object, parameters: int, coefficients: int) -> Answer:
-    """An estimate is kept beside an unknown key or half an interval, which get a remark."""
+    """Read a function's result. An unknown key or half an interval only adds a remark."""
     given = dict(returned) if isinstance(returned, Mapping) else {"estimate": returned}
     unknown = ", ".join(repr(key) for key in given if key not in _FIELDS)
     remark = f"returned the unknown key {unknown}; use {', '.join(_FIELDS)}" if unknown else ""

@@ -29,9 +29,16 @@ METHODS_IN_WORDS = {
     "hr": "Hannan and Rissanen's regression",
 }
 LABELS = PROCESSES | {
-    **{"process": "Errors", "design": "Design", "parameter": "True value", "estimator": "Method"},
-    **{"bias": "Bias", "rmse": "RMSE", "closeness": "Closeness", "boundary": "On boundary"},
-    **{"coverage": "Coverage", "coefficient_coverage": "Coverage of β"},
+    "process": "Errors",
+    "design": "Design",
+    "parameter": "True value",
+    "estimator": "Method",
+    "bias": "Bias",
+    "rmse": "RMSE",
+    "closeness": "Closeness",
+    "boundary": "On boundary",
+    "coverage": "Coverage",
+    "coefficient_coverage": "Coverage of β",
 }
 _MESSAGE_LENGTHS = ("mml1", "mml2", "cmml1", "cmml2", "amml1", "amml2")
 _CURVES = {"rmse": ("RMSE", None), "coverage": ("Coverage", 0.95)}
@@ -49,7 +56,7 @@ def _curves(rows: list[Quantity], *, statistic: str) -> list[Quantity]:
 def catalogue(
     *, processes: list[str], sizes: dict[str, list[int]], reference: str, replications: int
 ) -> dict[str, Artefact]:
-    """``sizes`` has each design's lengths. Closeness is measured against ``reference``."""
+    """Describe the tables and figures. ``sizes`` has the lengths of each design."""
     size = f"{replications:,} replications a cell"
     artefacts: dict[str, Artefact] = {
         "overall": Table(

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NotRequired, TypedDict
 
 from shortseries.montecarlo.processes import InnovationLaw
-from shortseries.replication.studies.matrices import Matrix
-from shortseries.replication.studies.user_files import RegressorFile
+from shortseries.options import Inference, Trend
+from shortseries.replication.studies.user_inputs import Matrix, RegressorFile
 
 if TYPE_CHECKING:
     from shortseries.arrays import Array
 
 
 class DesignSettings(TypedDict, total=False):
-    trend: str
+    trend: Trend
     file: str
     columns: list[str]
     interruption: float
@@ -24,7 +24,7 @@ class DesignSettings(TypedDict, total=False):
 class MethodSettings(TypedDict):
     method: str
     name: NotRequired[str]
-    inference: NotRequired[str]
+    inference: NotRequired[Inference]
     errors: NotRequired[str]
 
 
@@ -55,16 +55,17 @@ class Settings(TypedDict):
     ma: NotRequired[list[Matrix]]
     sigma: NotRequired[Matrix]
     innovations: NotRequired[InnovationLaw]
-    inference: NotRequired[str]
+    inference: NotRequired[Inference]
     intervals: NotRequired[IntervalSettings]
     seconds_per_fit: NotRequired[dict[str, float] | float]
 
 
 class Key(TypedDict):
-    """``length`` is a panel's; ``ma`` and ``sigma`` are a vector moving average's.
+    """What names a cell and keys its random stream.
 
-    ``forecast`` values are drawn beyond the n that are fitted. With ``arma`` errors,
-    ``parameter`` is the model's place in the grid, from 1.
+    ``length`` is a panel's, and ``ma`` and ``sigma`` are a vector moving average's. ``forecast``
+    values are drawn beyond the n that are fitted. With ``arma`` errors, ``parameter`` is the
+    model's place in the grid, from 1.
     """
 
     model: str
@@ -82,28 +83,29 @@ class Key(TypedDict):
 
 @dataclass(frozen=True)
 class Method:
-    """One of ours. Without ``inference`` or ``errors``, it has its default and the design's."""
+    """One of our methods. It uses its default inference and the design's errors unless told."""
 
     name: str
     method: str
-    inference: str | None = None
+    inference: Inference | None = None
     errors: str | None = None
 
 
 @dataclass(frozen=True)
 class Design:
-    """A regression's. The other models have the default, which they do not use.
+    """The design of a regression. The other models have the default, which they do not use.
 
-    ``interruption`` is the share of the series before it, or the number of times. ``errors`` is
-    the model that is fitted, where that is not the true one.
+    ``interruption`` is the share of the series before it, or the number of times. ``errors`` is the
+    model that is fitted, where that is not the true one.
     """
 
-    trend: str = "c"
+    trend: Trend = "c"
     file: RegressorFile | None = None
     interruption: float | None = None
     errors: str | None = None
 
     def before(self, n: int) -> int | None:
+        """Return the number of times before the interruption, in a series of length n."""
         if self.interruption is None:
             return None
         return round(self.interruption * (n if self.interruption < 1 else 1))

@@ -13,7 +13,7 @@ from shortseries.replication.studies.custom.design import ARMASettings, Design, 
 if TYPE_CHECKING:
     from shortseries.models.differencing import Differencing
     from shortseries.models.error_models.arma import ARMA
-    from shortseries.models.regression import Problem
+    from shortseries.specification import Specification
 
 _LARGEST_ROOT = 0.999
 
@@ -29,10 +29,9 @@ def _blocks(model: ARMASettings) -> list[list[float]]:
 
 def spelling(model: ARMASettings) -> str:
     p, q, seasonal_p, seasonal_q = map(len, _blocks(model))
-    seasonal = f"({seasonal_p},{seasonal_q},{model.get('period', 0)})" * bool(
-        seasonal_p or seasonal_q
-    )
-    return f"arma({p},{q}){seasonal}"
+    if seasonal_p or seasonal_q:
+        return f"arma({p},{q})({seasonal_p},{seasonal_q},{model.get('period', 0)})"
+    return f"arma({p},{q})"
 
 
 def true_errors(key: Key) -> str:
@@ -59,7 +58,8 @@ def differencing_of(model: ARMASettings) -> "Differencing":
 
 def check_arma(key: str, model: ARMASettings) -> None:
     try:
-        if not any(blocks := _blocks(model)):
+        blocks = _blocks(model)
+        if not any(blocks):
             raise InputError("needs at least one coefficient")
         differencing_of(model)
         ar, ma = _model(spelling(model))._polynomials(np.concatenate(blocks))
@@ -81,11 +81,17 @@ def true_covariance(key: Key, n: int) -> Array:
     return _model(true_errors(key)).matrix(true_parameters(key), n)
 
 
-def problem_of(key: Key, design: Design) -> "Problem":
-    """The cell's design, as a fit sees it."""
+def specification_of(key: Key, design: Design) -> "Specification":
+    """Return the cell's design as a fit sees it, with zeros for its series."""
     from shortseries.data.series import series_data
-    from shortseries.models.regression import Problem
+    from shortseries.specification import Specification
 
-    n, differencing = key["n"], differencing_of(key.get("arma", {}))
+    n = key["n"]
     data = series_data(np.zeros(n), design.from_file(n), constant=design.trend != "n")
-    return Problem.of(data, true_errors(key), design.trend, None, differencing, design.before(n))
+    return Specification.of(
+        data,
+        _model(true_errors(key)),
+        design.trend,
+        differencing=differencing_of(key.get("arma", {})),
+        interruption=design.before(n),
+    )

@@ -9,7 +9,7 @@ from shortseries.options import METHODS
 from shortseries.replication.studies.custom.artefacts import METHODS_IN_WORDS
 from shortseries.replication.studies.custom.design import Method, MethodSettings, Settings
 from shortseries.replication.studies.custom.worker import Function
-from shortseries.replication.studies.user_files import locate
+from shortseries.replication.studies.user_inputs import locate
 
 Estimators = dict[str, Function | Method]
 _INTERVALS_IN_WORDS = {
@@ -44,7 +44,9 @@ def check_errors(key: str, errors: str, settings: Settings) -> None:
 
 
 def _method(given: MethodSettings, settings: Settings) -> Method:
-    model, method, inference = settings["model"], given["method"], given.get("inference")
+    model = settings["model"]
+    method = given["method"]
+    inference = given.get("inference")
     if method not in METHODS[model]:
         known = ", ".join(METHODS[model])
         raise InputError(f"estimators: {method!r} is neither module:function nor one of {known}")

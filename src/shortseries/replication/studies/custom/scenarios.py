@@ -13,14 +13,15 @@ from shortseries.replication.studies.custom.design import (
 from shortseries.replication.studies.custom.estimators import (
     check_errors,
 )
-from shortseries.replication.studies.user_files import FileSettings, regressor_file
+from shortseries.replication.studies.user_inputs import FileSettings, regressor_file
 
 _DEFAULT_DF = {"t": 5.0, "skewed": 4.0}
 _TRENDS = {"n": "no constant", "c": "a constant", "ct": "a constant and a trend"}
 
 
 def checked_law(law: InnovationLaw, key: str) -> InnovationLaw:
-    if (name := law["distribution"]) == "normal":
+    name = law["distribution"]
+    if name == "normal":
         return InnovationLaw(distribution=name)
     df = law.get("df", _DEFAULT_DF[name])
     if name == "t" and df <= 2:
@@ -41,7 +42,9 @@ class Scenario:
 def _scenario(
     key: str, given: DesignSettings, settings: Settings, law: InnovationLaw, folders: list[Path]
 ) -> Scenario:
-    trend, sizes, file = given.get("trend", "c"), given.get("sizes", settings["sizes"]), None
+    trend = given.get("trend", "c")
+    sizes = given.get("sizes", settings["sizes"])
+    file = None
     ahead = settings.get("intervals", {}).get("forecast", 0)
     if "file" in given:
         source = FileSettings(file=given["file"])
@@ -52,7 +55,8 @@ def _scenario(
         raise InputError(f"{key}.columns: needs a file")
     design = Design(trend, file, given.get("interruption"))
     for n in sizes:
-        if (before := design.before(n)) is not None and min(before, n - before) < 2:
+        before = design.before(n)
+        if before is not None and min(before, n - before) < 2:
             raise InputError(f"{key}.interruption: leaves under 2 times on one side when n = {n}")
     if "intervals" in settings and trend == "n" and not (file or ahead or design.interruption):
         raise InputError(f"{key}: has no coefficient and no forecast, and so no interval")
@@ -81,7 +85,9 @@ def described(scenarios: dict[str, Scenario], usual: InnovationLaw) -> dict[str,
     words = {}
     for name, scenario in scenarios.items():
         design, law = scenario.design, scenario.law
-        parts = [_TRENDS[design.trend], "regressors from a file" * bool(design.file)]
+        parts = [_TRENDS[design.trend]]
+        if design.file:
+            parts.append("regressors from a file")
         if before := design.interruption:
             parts.append(
                 f"an interruption after {before:.0%} of the times"
@@ -94,5 +100,5 @@ def described(scenarios: dict[str, Scenario], usual: InnovationLaw) -> dict[str,
                 + (f" on {law['df']:g} degrees of freedom" if "df" in law else "")
             )
         parts += [f"{model} fitted to {process}" for process, model in scenario.fitted.items()]
-        words[name] = ", ".join(filter(None, parts))
+        words[name] = ", ".join(parts)
     return words

@@ -18,7 +18,7 @@ def _mixed(*parts: object) -> int:
 
 
 class Seeding:
-    """Covers NumPy's and Python's generators: the global, the unseeded, and a module's own."""
+    """The seeds of NumPy's and Python's generators, whether global, unseeded or a module's."""
 
     def __init__(self) -> None:
         self._kept: list[tuple[BitGenerator | random.Random, int]] = []
@@ -35,7 +35,7 @@ class Seeding:
 
     @contextmanager
     def importing(self) -> Iterator[None]:
-        """A generator that a module keeps would otherwise carry its state from fit to fit."""
+        """Find the generators that a module keeps, which would carry state from fit to fit."""
         gc.freeze()
         yield
         for found in gc.get_objects():

@@ -9,6 +9,7 @@ import shortseries as ss
 from shortseries.arrays import Array
 from shortseries.montecarlo.outcomes import Outcomes, outcome
 from shortseries.montecarlo.processes import ar1, ma1, vma
+from shortseries.options import PANEL_METHODS, REGRESSION_METHODS, VMA_METHODS, choose
 from shortseries.replication.studies.custom.design import Design, Key, Method
 from shortseries.replication.studies.custom.error_processes import (
     draw_arma,
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
 
 
 def draw(rng: Generator, count: int, *, key: Key) -> Array:
-    n, value, law = key["n"] + key.get("forecast", 0), key["parameter"], key["innovations"]
+    n = key["n"] + key.get("forecast", 0)
+    value = key["parameter"]
+    law = key["innovations"]
     if key["model"] == "vma":
         return vma(rng, count, n, value * np.array(key["ma"]), key["sigma"], law)
     if key["model"] == "panel":
@@ -35,20 +38,21 @@ def draw(rng: Generator, count: int, *, key: Key) -> Array:
 
 
 def true_values(key: Key) -> Array:
-    """Of the parameters under study. Every mean and regression coefficient is 0."""
+    """Return the parameters under study. Every mean and regression coefficient is 0."""
     return key["parameter"] * np.ravel(key["ma"]) if "ma" in key else true_parameters(key)
 
 
 def covered(lower: Array, upper: Array, truth: Array | float) -> Array:
-    """The share of each replication's intervals that hold the truth. A missing one does not."""
+    """Return the share of each replication's intervals that hold the truth. NaN does not."""
     if lower.shape[1] == 0:
         return np.full(len(lower), np.nan)
     return ((lower <= truth) & (truth <= upper)).mean(axis=1)
 
 
 def _score(label: str, fit: "Fit", truth: Array, mean_terms: int) -> Outcomes:
-    """A fit's parameters start with its coefficients, and those under study follow."""
-    means, own = list(range(mean_terms)), list(range(mean_terms, mean_terms + len(truth)))
+    """Store a fit's errors and coverage. The parameters under study follow its mean terms."""
+    means = list(range(mean_terms))
+    own = list(range(mean_terms, mean_terms + len(truth)))
     lower, upper = np.hsplit(fit.conf_int().to_numpy(), 2)
     return outcome(label, fit.params.to_numpy()[:, own] - truth, fit.status) | {
         f"{label} coverage": covered(lower[:, own], upper[:, own], truth),
@@ -62,7 +66,7 @@ def fit_regressions(data: Array, key: Key, design: Design, method: Method) -> "R
         design.from_file(key["n"]),
         errors=method.errors or design.errors or true_errors(key),
         trend=design.trend,
-        method=method.method,
+        method=choose("method", method.method, REGRESSION_METHODS),
         inference=method.inference,
         interruption=design.before(key["n"]),
         diff=key.get("arma", {}).get("diff", 0),
@@ -76,12 +80,17 @@ def estimate(data: Array, *, key: Key, design: Design, methods: list[Method]) ->
     fit: Fit
     for method in methods:
         if key["model"] == "vma":
-            fit, mean_terms = ss.fit_vma(data, len(key["ma"]), trend="n", method=method.method), 0
+            vma_method = choose("method", method.method, VMA_METHODS)
+            fit = ss.fit_vma(data, len(key["ma"]), trend="n", method=vma_method)
+            mean_terms = 0
         elif key["model"] == "panel":
-            inference = method.inference or "plugin"
-            fit, mean_terms = ss.fit_ar1_panel(data, method=method.method, inference=inference), 1
+            panel_method = choose("method", method.method, PANEL_METHODS)
+            fit = ss.fit_ar1_panel(
+                data, method=panel_method, inference=method.inference or "plugin"
+            )
+            mean_terms = 1
         else:
             fit = fit_regressions(data, key, design, method)
-            mean_terms = fit.params.shape[1] - len(truth) - 1
+            mean_terms = fit.params.shape[-1] - len(truth) - 1
         results |= _score(method.name, fit, truth, mean_terms)
     return results

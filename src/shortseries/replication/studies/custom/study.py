@@ -36,7 +36,7 @@ from shortseries.replication.studies.custom.scenarios import (
 from shortseries.replication.studies.custom.user_estimator import OwnEstimator
 from shortseries.replication.studies.custom.verdicts import judge
 from shortseries.replication.studies.custom.worker import Function
-from shortseries.replication.studies.matrices import check_vma
+from shortseries.replication.studies.user_inputs import check_vma
 
 _GRIDS = {"regression": ("ma1", "ar1", "arma"), "panel": ("ar1",), "vma": ("scale",)}
 _OWN_KEYS = {
@@ -46,7 +46,8 @@ _OWN_KEYS = {
     "ma": "vma",
     "sigma": "vma",
 }
-_PANEL_LENGTH, _USUAL_EFFECT = 5, 3.0
+_PANEL_LENGTH = 5
+_USUAL_EFFECT = 3.0
 # The seconds that one of our fits takes on so many values. More values cost in proportion.
 _COSTS = {"regression": (1.5e-5, 60), "panel": (3e-5, 500), "vma": (0.02, 500), "arma": (0.05, 200)}
 
@@ -100,7 +101,9 @@ class _Resolved:
         return self.settings.get("intervals", {}).get("effect", _USUAL_EFFECT)
 
     def _key(self, process: str, design: str, n: int, value: float) -> Key:
-        settings, model, law = self.settings, self.settings["model"], self.scenarios[design].law
+        settings = self.settings
+        model = self.settings["model"]
+        law = self.scenarios[design].law
         key = Key(
             model=model, innovations=law, process=process, design=design, n=n, parameter=value
         )
@@ -115,15 +118,19 @@ class _Resolved:
         return key
 
     def cell(self, process: str, name: str, n: int, value: float) -> Cell:
-        key, scenario = self._key(process, name, n, value), self.scenarios[name]
+        key = self._key(process, name, n, value)
+        scenario = self.scenarios[name]
         design = replace(scenario.design, errors=scenario.fitted.get(process))
-        width, labels = key.get("length") or len(key.get("sigma", [0])), list(self.estimators)
+        width = key.get("length") or len(key.get("sigma", [0]))
+        labels = list(self.estimators)
         methods = [method for method in self.estimators.values() if isinstance(method, Method)]
         if of_intervals := "intervals" in self.settings:
-            estimate, outputs = interval_simulation.estimate, 2 * (key.get("forecast", 0) + 6)
+            estimate = interval_simulation.estimate
+            outputs = 2 * (key.get("forecast", 0) + 6)
             summarise = partial(interval_summary.summarise, design=design, effect=self.effect)
         else:
-            estimate, outputs = simulation.estimate, len(simulation.true_values(key)) + 2
+            estimate = simulation.estimate
+            outputs = len(simulation.true_values(key)) + 2
             summarise = partial(summary.summarise)
         seconds, usual_numbers = _COSTS["arma" if "arma" in key else key["model"]]
         return Cell(
@@ -147,18 +154,17 @@ class _Resolved:
 
 
 def own_study(name: str, settings: Settings, run: Run) -> Study:
-    """Each process is its own group."""
+    """Build a study from its config block, with a group for each process."""
     _check(settings)
     law = checked_law(
         settings.get("innovations", InnovationLaw(distribution="normal")), "innovations"
     )
-    scenarios, estimators = (
-        scenarios_of(settings, law, run.folders),
-        estimators_of(settings, run.folders),
-    )
+    scenarios = scenarios_of(settings, law, run.folders)
+    estimators = estimators_of(settings, run.folders)
     own = [label for label, function in estimators.items() if isinstance(function, Function)]
     resolved = _Resolved(settings, scenarios, estimators, _stated_costs(settings, own))
-    processes, sizes = list(settings["grid"]), {label: s.sizes for label, s in scenarios.items()}
+    processes = list(settings["grid"])
+    sizes = {label: s.sizes for label, s in scenarios.items()}
     replications = scaled(settings["replications"], run.precision)
     meanings = {label: in_words(estimator) for label, estimator in estimators.items()}
     if "intervals" in settings:

@@ -24,7 +24,8 @@ def summarise(results: Outcomes, *, key: Key, estimators: list[str]) -> Iterator
     distances = {name: np.sqrt((results[name] ** 2).mean(axis=1)) for name in estimators}
     reference = next(iter(distances.values()))
     for name, distance in distances.items():
-        kept, both = completed(distance), completed(distance, reference)
+        kept = completed(distance)
+        both = completed(distance, reference)
         on_edge = results[name + STATUS] == Status.BOUNDARY.code
         if key["process"] in ("ar1", "ma1"):
             on_edge |= np.abs(results[name][:, 0] + key["parameter"]) >= 1

@@ -9,7 +9,7 @@ import numpy as np
 from shortseries.arrays import Array
 from shortseries.montecarlo.outcomes import REMARK, STATUS, Outcomes
 from shortseries.replication.studies.custom.design import Design, Key
-from shortseries.replication.studies.custom.error_processes import problem_of, true_errors
+from shortseries.replication.studies.custom.error_processes import specification_of, true_errors
 from shortseries.replication.studies.custom.simulation import covered, true_values
 from shortseries.replication.studies.custom.worker import Function, Question, worker_for
 from shortseries.status import Status
@@ -17,7 +17,7 @@ from shortseries.status import Status
 
 @dataclass(frozen=True)
 class OwnEstimator:
-    """Meets ``contract.UserEstimator`` for one cell. A study ``of_intervals`` keeps its limits."""
+    """A user's function in one cell. In a study ``of_intervals``, its limits are stored."""
 
     function: Function
     key: Key
@@ -40,7 +40,7 @@ class OwnEstimator:
             return {"order": len(self.key["ma"])}, 0
         if self.key["model"] == "panel":
             return {}, 1
-        problem = problem_of(self.key, self.design)
+        problem = specification_of(self.key, self.design).problem
         offer: dict[str, object] = {
             "exog": problem.levels_x,
             "errors": self.design.errors or true_errors(self.key),
@@ -49,11 +49,13 @@ class OwnEstimator:
         return offer, len(problem.names)
 
     def fit(self, sample: Array, entropy: int) -> Outcomes:
-        truth, (extras, coefficients) = true_values(self.key), self._offer
+        truth = true_values(self.key)
+        (extras, coefficients) = self._offer
         fitted = sample[: self.key["n"]]
         question = Question(fitted, extras, entropy, len(truth), coefficients)
         answer = worker_for(self.function).ask(question)
-        estimate, name = answer.fields["estimate"], self.name
+        estimate = answer.fields["estimate"]
+        name = self.name
         status = Status.OK if np.isfinite(estimate).all() else Status.FAILED
         results: Outcomes = {
             name: (estimate - truth)[None],

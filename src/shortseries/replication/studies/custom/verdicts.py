@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import TYPE_CHECKING
 
 from shortseries.replication.studies.custom.artefacts import PROCESSES, SYMBOLS
-from shortseries.replication.summaries import Quantity, frame, label
+from shortseries.replication.summaries import Quantity, frame, groups_of, label
 from shortseries.replication.verdicts.records import Standing, Verdicts
 
 if TYPE_CHECKING:
@@ -16,12 +16,12 @@ _NEAR = 1.01
 
 
 def _overall(table: "pd.DataFrame") -> Iterator[Quantity]:
-    """Cells are independent, so their errors add in squares."""
+    """Average each measure over the cells, whose errors are independent."""
     keys = ["process", "estimator", "statistic"]
-    for labels, cells in table.groupby(keys, sort=False):
+    for labels, cells in groups_of(table, keys):
         known = cells.dropna(subset="value") if cells["value"].notna().any() else cells
         error = math.hypot(*known["mcse"]) / len(known)
-        yield Quantity(dict(zip(keys, labels, strict=True)), fmean(known["value"]), error)
+        yield Quantity(labels, fmean(known["value"]), error)
 
 
 def _averages(table: "pd.DataFrame", statistic: str, *keys: str) -> "pd.Series":
@@ -45,12 +45,12 @@ def _headline(process: str, table: "pd.DataFrame") -> Iterator[str]:
 
 
 def _standings(process: str, table: "pd.DataFrame") -> Iterator[Standing]:
-    """The true values at which each method is within 1% of the best, or of the worst, RMSE."""
+    """Find the true values at which each method is within 1% of the best or the worst RMSE."""
     errors = _averages(table, "rmse", "parameter").unstack().sort_index()
     errors = errors.reindex(columns=table["estimator"].unique())
     wins = errors.le(_NEAR * errors.min(axis=1), axis=0)
     losses = (_NEAR * errors).ge(errors.max(axis=1), axis=0) & ~wins
-    for name in errors:
+    for name in errors.columns:
         at = ([label(value) for value in errors.index[found[name]]] for found in (wins, losses))
         yield Standing(f"{PROCESSES[process]}, {SYMBOLS[process]}", name, *at)
 
@@ -59,7 +59,8 @@ def _conclusion(table: "pd.DataFrame", meanings: dict[str, str]) -> str:
     def named(estimator: str) -> str:
         return f"{estimator} ({meanings[estimator]})"
 
-    if not len(errors := _averages(table, "rmse").sort_values(kind="stable")):
+    errors = _averages(table, "rmse").sort_values(kind="stable")
+    if not len(errors):
         return "No estimator gave any estimate."
     text = f"On average, {named(errors.index[0])} has the smallest root mean squared error: "
     text += f"{errors.iloc[0]:.3f}"
@@ -68,9 +69,9 @@ def _conclusion(table: "pd.DataFrame", meanings: dict[str, str]) -> str:
 
 
 def judge(rows: list[Quantity], *, meanings: dict[str, str]) -> Verdicts:
-    """``meanings`` says what each estimator is."""
+    """Say where each method wins and loses. ``meanings`` says what each one is."""
     table = frame(rows)
-    processes = list(table.groupby("process", sort=False))
+    processes = [(str(labels["process"]), own) for labels, own in groups_of(table, ["process"])]
     return Verdicts(
         conclusion=_conclusion(table, meanings),
         quantities=list(_overall(table)),

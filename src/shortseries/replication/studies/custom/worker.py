@@ -33,7 +33,7 @@ Used = tuple[dict[str, str], list[str]]
 
 @dataclass(frozen=True)
 class Function:
-    """``source`` is the name of its file, or of its module if that is ``installed``."""
+    """A user's function. ``source`` names its file, or its module if that is ``installed``."""
 
     name: str
     source: str
@@ -53,7 +53,7 @@ class Question:
 
 
 def _watch_user_files(folder: Path) -> Watch:
-    """Follows all code but Python's own and the libraries', and any data in the user's folder."""
+    """Follow all code but Python's own and the libraries', and data in the user's folder."""
     standard = (sysconfig.get_path("stdlib") + os.sep, sysconfig.get_path("platstdlib") + os.sep)
     others = (os.path.abspath(sys.prefix) + os.sep, str(Path("results").absolute()) + os.sep)  # noqa: PTH100
 
@@ -83,7 +83,8 @@ def _load(function: Function) -> Callable[..., object]:
     except (Exception, SystemExit) as error:
         traceback.print_exc()
         raise InputError(f"{function.path} could not be loaded: {error!r}") from None
-    if not callable(found := names.get(function.name)):
+    found = names.get(function.name)
+    if not callable(found):
         raise InputError(f"{function.path} has no function {function.name}")
     return found
 
@@ -93,7 +94,8 @@ class _Server:
 
     def __init__(self, function: Function) -> None:
         faulthandler.enable()
-        self._watch, self._seeding = _watch_user_files(function.path.parent), Seeding()
+        self._watch = _watch_user_files(function.path.parent)
+        self._seeding = Seeding()
         with self._seeding.importing():
             self._call = _load(function)
         self._accepted: list[str] = []
@@ -119,19 +121,21 @@ class _Server:
             sys.stdout.flush()
 
     def news(self) -> Used | None:
-        """What the function has used, if that has changed."""
+        """Return what the function has used, if that has changed."""
         if self._modules != len(sys.modules):
             self._modules = len(sys.modules)
             # Compiled extensions are loaded without being opened.
             for module in list(sys.modules.values()):
-                if str(path := getattr(module, "__dict__", {}).get("__file__")).endswith(".so"):
+                path = getattr(module, "__dict__", {}).get("__file__")
+                if str(path).endswith(".so"):
                     self._watch.note(str(path))
-        before, self._told = self._told, (self._watch.files, loaded_libraries())
+        before = self._told
+        self._told = (self._watch.files, loaded_libraries())
         return None if before == self._told else self._told
 
 
 def _serve(function: Function, pipe: Connection, parents_end: Connection) -> None:
-    """Each message is the news, with an error or None on loading, and later with an answer."""
+    """Load the function and answer questions. Each message starts with the news."""
     parents_end.close()
     try:
         server = _Server(function)
@@ -165,7 +169,8 @@ class Worker:
         self._process.start()
         theirs.close()
         try:
-            if isinstance(error := self._receive(), InputError):
+            error = self._receive()
+            if isinstance(error, InputError):
                 raise error
         except _DeathError as death:
             raise InputError(f"loading {self._function.path} {death}") from None

@@ -83,8 +83,14 @@ def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
         across=("source", "column"),
         decimals=_error_decimals,
         labels={
-            **{"table": "Table", "table1": "1", "table2": "2", "lag": "Lag", "row": "Row"},
-            **{"published": "Quoted", "observed": "Observed", "expected": "Expected"},
+            "table": "Table",
+            "table1": "1",
+            "table2": "2",
+            "lag": "Lag",
+            "row": "Row",
+            "published": "Quoted",
+            "observed": "Observed",
+            "expected": "Expected",
         },
     )
     return artefacts | {"agreement": agreement_figure(STATISTICS, per_row=3)}

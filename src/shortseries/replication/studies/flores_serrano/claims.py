@@ -9,7 +9,7 @@ from shortseries.replication.studies.flores_serrano.design import (
     SMALL,
     printed_coefficient,
 )
-from shortseries.replication.summaries import Label, Quantity, frame, where
+from shortseries.replication.summaries import Quantity, frame, groups_of, where
 from shortseries.replication.verdicts.claims import Evidence, Part, claim, count, most
 from shortseries.replication.verdicts.comparison import Printed
 from shortseries.replication.verdicts.records import Claim
@@ -20,7 +20,7 @@ _PERCENT = "{:.0f}%"
 
 
 def quote(rows: list[Quantity], measure: str, estimator: str, form: str = "{:.2f}") -> str:
-    """A measure in each of the models, such as "0.32 and 0.31"."""
+    """Write a measure in each of the models, as in "0.32 and 0.31"."""
     return " and ".join(
         form.format(row.value) for row in where(rows, measure=measure, estimator=estimator)
     )
@@ -31,7 +31,7 @@ def _each(rows: list[Quantity], measure: str, *estimators: str, form: str = "{:.
 
 
 def _below(rows: list[Quantity], measure: str, lower: str, higher: str) -> list[Part]:
-    """In each model, whether one estimator's measure is under another's."""
+    """Return, for each model, whether one estimator's measure is under another's."""
     first, second = (where(rows, measure=measure, estimator=name) for name in (lower, higher))
     return [
         Part(b.value - a.value, math.hypot(a.error, b.error))
@@ -40,14 +40,16 @@ def _below(rows: list[Quantity], measure: str, lower: str, higher: str) -> list[
 
 
 def printed_measures(printed: list[Printed]) -> Iterator[Quantity]:
-    """Those of the assessment's measures that the printed tables give."""
+    """Yield those of the assessment's measures that the printed tables give."""
     cells = []
     for value in (value for value in printed if value.artefact != "text"):
         keys = value.keys
         truth = printed_coefficient(
             value.artefact, *(int(keys[k]) for k in ("lag", "row", "column"))
         )
-        share = "false_significance" if truth == 0 else "small_found" if abs(truth) <= SMALL else ""
+        share = "small_found" if abs(truth) <= SMALL else ""
+        if truth == 0:
+            share = "false_significance"
         measure = {"mean": "coefficient", "se": "mean_se", "significant": share}[keys["statistic"]]
         cells.append(Quantity({**keys, "model": value.artefact, "measure": measure}, value.value))
         if measure == "mean_se" and truth == 0:
@@ -57,13 +59,12 @@ def printed_measures(printed: list[Printed]) -> Iterator[Quantity]:
         where(cells, measure=("mean_se", "zeros_se", "false_significance", "small_found"))
     )
     names = ["model", "estimator", "measure"]
-    for labels, average in table.groupby(names)["value"].mean().items():
-        place: dict[str, Label] = dict(zip(names, labels, strict=True))
-        yield Quantity(place, average)
+    for labels, rows_of_measure in groups_of(table, names, sort=True):
+        yield Quantity(labels, rows_of_measure["value"].mean())
 
 
 def implied_spreads(rows: list[Quantity]) -> list[Quantity]:
-    """The real spread of the estimates of true zeros, from how often they are called significant.
+    """Infer the spread of the estimates of true zeros from how often they are significant.
 
     If they are normal about zero with s.d. σ, and s is their reported standard error, that rate is
     2Φ(−1.96 s/σ).
@@ -85,7 +86,8 @@ def _similar(rows: list[Quantity]) -> Evidence:
     table = frame(where(rows, measure="coefficient", estimator=PAPER_ESTIMATORS))
     table["variance"] = table.get("mcse", 0.0) ** 2
     cells = table.groupby(["model", "lag", "row", "column"])
-    widths, errors = cells["value"].max() - cells["value"].min(), cells["variance"].sum() ** 0.5
+    widths = cells["value"].max() - cells["value"].min()
+    errors = cells["variance"].sum() ** 0.5
     close = [Part(_SIMILAR - width, error) for width, error in zip(widths, errors, strict=True)]
     return Evidence(
         f"Their means are within {_SIMILAR} of each other for {count(close)} coefficients, and at "

@@ -2,10 +2,12 @@
 
 from typing import TypedDict
 
-from shortseries.replication.studies.matrices import Matrix
+from shortseries.options import VMAMethod
+from shortseries.replication.studies.user_inputs import Matrix
 
 PAPER_ESTIMATORS = ("GHR", "DR", "EML")
 ESTIMATORS = ("GHR", "DR", "HR", "EML")
+VMA_METHOD_OF: dict[str, VMAMethod] = {"GHR": "ghr", "DR": "dr", "HR": "hr", "EML": "eml"}
 EQUATION_39 = "GHR with eq. 39"
 # A diagnosis, inferred from the printed tables: GHR and DR with zeros put before the data.
 PADDED = {"GHR": "GHR, padded", "DR": "DR, padded"}
@@ -29,7 +31,8 @@ class Settings(TypedDict):
 
 
 # The design of the printed tables, to tell when a config departs from it.
-_LENGTH, _VAR_ORDER = 100, 10
+_LENGTH = 100
+_VAR_ORDER = 10
 # The non-zero coefficients by lag, row and column, and the correlations by row and column.
 _MODELS = {
     "table1": (
@@ -44,7 +47,8 @@ _MODELS = {
 
 
 def printed_coefficient(table: str, lag: int, row: int, column: int) -> float:
-    return _MODELS[table][0].get((lag, row, column), 0.0)
+    coefficients, _ = _MODELS[table]
+    return coefficients.get((lag, row, column), 0.0)
 
 
 def _non_zero(matrix: Matrix) -> dict[tuple[int, int], float]:

@@ -14,13 +14,11 @@ from shortseries.replication.verdicts.records import Erratum
 
 
 def lost_signs(printed: list[Printed]) -> Iterator[Misprint]:
-    """A mean that is nearly always significant, yet opposite in sign to both other methods'."""
+    """Find a mean that is nearly always significant, yet opposite in sign to both others."""
     values = {value.place: value.value for value in printed}
     for value in (v for v in printed if v.keys["statistic"] == "mean"):
-        name, (lag, row, column) = (
-            value.keys["estimator"],
-            (int(value.keys[k]) for k in ("lag", "row", "column")),
-        )
+        name = value.keys["estimator"]
+        (lag, row, column) = (int(value.keys[k]) for k in ("lag", "row", "column"))
         others = [
             values[value.artefact, value.cell.replace(f"={name} ", f"={other} ")]
             for other in PAPER_ESTIMATORS
@@ -41,7 +39,7 @@ def lost_signs(printed: list[Printed]) -> Iterator[Misprint]:
 
 
 def check_errata(rows: list[Quantity], unexplained: list[str]) -> Iterator[Erratum]:
-    """``unexplained`` names the rows of quoted standard errors that fit neither kind."""
+    """Yield the errata. ``unexplained`` names quoted standard errors that fit neither kind."""
     yield Erratum(
         "Eq. 39",
         "A sum that ends at lag 2q + 1, with the second factor of each term transposed",

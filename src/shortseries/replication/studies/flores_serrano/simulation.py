@@ -12,23 +12,25 @@ from shortseries.replication.studies.flores_serrano.design import (
     ESTIMATORS,
     PADDED,
     PAPER_ESTIMATORS,
+    VMA_METHOD_OF,
     Model,
 )
 from shortseries.status import Status
 
 
 def draw(rng: Generator, count: int, *, model: Model, n: int) -> Array:
-    """Eq. 1."""
+    """Simulate eq. 1."""
     return vma(rng, count, n, -np.array(model["theta"]), model["sigma"])
 
 
 def estimate(
     z: Array, *, order: int, var_order: int, labels: tuple[str, ...] = PAPER_ESTIMATORS
 ) -> Outcomes:
+    """Fit by each estimator, and store its coefficients with their standard errors."""
     results: Outcomes = {}
     for label in labels:
         lags = None if label == "EML" else var_order
-        fit = ss.fit_vma(z, order, trend="n", method=label.lower(), var_order=lags)
+        fit = ss.fit_vma(z, order, trend="n", method=VMA_METHOD_OF[label], var_order=lags)
         results |= outcome(label, -fit.ma, fit.status)
         results[f"{label} se"] = fit.ma_bse
         results[f"{label} invertible"] = np.asarray(fit.invertible, dtype=bool)
@@ -39,12 +41,12 @@ def estimate(
 
 
 def _padded(z: Array, order: int, var_order: int) -> Outcomes:
-    """With zeros before the data, the long VAR has a residual for each of the N observations."""
+    """Fit with zeros before the data, so that the long VAR has all N residuals."""
     count, n, k = z.shape
     padded = np.concatenate([np.zeros((count, var_order, k)), z], axis=1)
     results: Outcomes = {}
     for label, name in PADDED.items():
-        fit = ss.fit_vma(padded, order, trend="n", method=label.lower(), var_order=var_order)
+        fit = ss.fit_vma(padded, order, trend="n", method=VMA_METHOD_OF[label], var_order=var_order)
         results |= outcome(name, -fit.ma, fit.status)
         # Eq. 38 divides by N, and the fit has counted the zeros too.
         results[f"{name} se"] = fit.ma_bse * np.sqrt((n + var_order) / n)
@@ -53,7 +55,7 @@ def _padded(z: Array, order: int, var_order: int) -> Outcomes:
 
 
 def assess(z: Array, *, order: int, var_order: int) -> Outcomes:
-    """Adds Hannan-Rissanen, whether GHR fails with eq. 39, and the diagnosis."""
+    """Also fit by Hannan and Rissanen, by GHR with eq. 39, and with the padding."""
     results = estimate(z, order=order, var_order=var_order, labels=ESTIMATORS)
     fit = ss.fit_vma(z, order, trend="n", method="ghr", var_order=var_order, ghr_sigma="noise")
     return results | {EQUATION_39: ~completed(fit.ma)} | _padded(z, order, var_order)

@@ -6,7 +6,7 @@ from functools import partial
 from shortseries.exceptions import InputError
 from shortseries.montecarlo.blocks import large_run, scaled
 from shortseries.replication.studies.contract import Cell, Run, Study
-from shortseries.replication.studies.flores_serrano import information, simulation, summary
+from shortseries.replication.studies.flores_serrano import simulation, summary
 from shortseries.replication.studies.flores_serrano.artefacts import catalogue
 from shortseries.replication.studies.flores_serrano.design import (
     PAPER_REPLICATIONS,
@@ -14,12 +14,14 @@ from shortseries.replication.studies.flores_serrano.design import (
     is_printed_design,
 )
 from shortseries.replication.studies.flores_serrano.verdicts import judge
-from shortseries.replication.studies.matrices import check_vma
+from shortseries.replication.studies.user_inputs import check_vma
 
 
 def _table_cell(table: str, settings: Settings) -> Cell:
     model = settings["models"][table]
-    k, n, order = len(model["sigma"]), settings["length"], len(model["theta"])
+    k = len(model["sigma"])
+    n = settings["length"]
+    order = len(model["theta"])
     return Cell(
         key={**model, "n": n, "assessment": False},
         replications=settings["replications"],
@@ -34,9 +36,11 @@ def _table_cell(table: str, settings: Settings) -> Cell:
 
 
 def _large_cell(table: str, settings: Settings, assessed: int, replications: int) -> Cell:
-    """The assessment's table has the first ``assessed`` replications, and the verdicts all."""
-    model, cell = settings["models"][table], _table_cell(table, settings)
-    order, var_order = len(model["theta"]), settings["var_order"]
+    """Return the large run, whose first ``assessed`` replications make the assessment's table."""
+    model = settings["models"][table]
+    cell = _table_cell(table, settings)
+    order = len(model["theta"])
+    var_order = settings["var_order"]
     return replace(
         cell,
         key={**cell.key, "assessment": True},
@@ -57,8 +61,10 @@ def flores_serrano(settings: Settings, run: Run) -> Study:
     groups = {}
     for name, model in settings["models"].items():
         check_vma(f"models.{name}.", "theta", model["theta"], model["sigma"])
-        k, lags = len(model["sigma"]), settings["var_order"]
-        if settings["length"] <= (needed := lags * (k + 1) + k):
+        k = len(model["sigma"])
+        lags = settings["var_order"]
+        needed = lags * (k + 1) + k
+        if settings["length"] <= needed:
             raise InputError(f"var_order: {lags} lags of {k} series need a length over {needed}")
         groups[name] = [_table_cell(name, settings)]
         groups[f"{name}_assessment"] = [_large_cell(name, settings, assessed, in_verdicts)]
@@ -67,7 +73,9 @@ def flores_serrano(settings: Settings, run: Run) -> Study:
     return Study(
         title="Flores de Frutos and Serrano",
         groups=groups,
-        exact=partial(information.compute, models=settings["models"], n=settings["length"]),
+        exact=partial(
+            summary.expected_standard_errors, models=settings["models"], n=settings["length"]
+        ),
         artefacts=artefacts,
         judge=partial(judge, artefacts=artefacts, as_printed=as_printed),
         facts={**settings, "in_tables": in_tables, "in_verdicts": in_verdicts},

@@ -11,10 +11,9 @@ from shortseries.replication.studies.flores_serrano.claims import (
     printed_measures,
     quote,
 )
-from shortseries.replication.studies.flores_serrano.design import PADDED
+from shortseries.replication.studies.flores_serrano.design import PADDED, PAPER_REPLICATIONS
 from shortseries.replication.studies.flores_serrano.errata import check_errata, lost_signs
-from shortseries.replication.studies.flores_serrano.versions import padded, table_of, versions
-from shortseries.replication.summaries import Label, Quantity, cell_name, where
+from shortseries.replication.summaries import Label, Quantity, Row, cell_name, where
 from shortseries.replication.verdicts.claims import FAILS
 from shortseries.replication.verdicts.comparison import (
     Place,
@@ -31,7 +30,68 @@ from shortseries.replication.verdicts.errata import reasons, table_name
 from shortseries.replication.verdicts.joint import joint_tests
 from shortseries.replication.verdicts.predictions import Prediction
 from shortseries.replication.verdicts.records import Claim, Compared, JointTest, Verdicts
-from shortseries.replication.verdicts.versions import RECONSTRUCTED, Predictions
+from shortseries.replication.verdicts.versions import (
+    DEFINED,
+    FIVE_PERCENT_OFF,
+    RECONSTRUCTED,
+    SCALES,
+    Predictions,
+    Version,
+    with_wrong,
+)
+
+
+def table_of(value: Printed) -> str:
+    """Name the table of a printed value. Those that the text quotes are from Table 1."""
+    return "table1" if value.artefact == "text" else value.artefact
+
+
+def _entry(value: Printed) -> tuple[str, ...]:
+    return table_of(value), *(value.keys[key] for key in ("estimator", "lag", "row", "column"))
+
+
+def padded(
+    printed: list[Printed], artefacts: dict[str, Artefact], predictions: list[Prediction]
+) -> Predictions:
+    """Return the predictions of the padded estimators, in the places of GHR and DR."""
+    renamed = [
+        each.labelled(estimator=label)
+        for label, name in PADDED.items()
+        for each in where(predictions, estimator=name, scale=1.0)
+    ]
+    return by_place(printed, artefacts, renamed)
+
+
+def versions(
+    printed: list[Printed],
+    artefacts: dict[str, Artefact],
+    rows: list[Quantity],
+    predictions: list[Prediction],
+) -> list[Version]:
+    """Return our predictions of Tables 1 and 2, with their negative controls."""
+
+    def with_text(ours: Mapping[Place, Row]) -> dict[Place, Row]:
+        places = {value.place: (table_of(value), value.cell) for value in printed}
+        return {place: ours[source] for place, source in places.items() if source in ours}
+
+    ours, off = (by_place(printed, artefacts, where(predictions, scale=s)) for s in SCALES)
+    of_paper_size = [row for row in rows if row.replications == PAPER_REPLICATIONS]
+    controls = {
+        "wrong coefficient": with_wrong(ours, "lag", "row", "column"),
+        "wrong design": with_wrong(ours, "group", "model"),
+        "wrong estimator": with_wrong(ours, "estimator"),
+        FIVE_PERCENT_OFF: off,
+    }
+    return [
+        Version(
+            name=DEFINED,
+            predictions=with_text(ours),
+            controls={name: with_text(wrong) for name, wrong in controls.items()},
+            own_tables=with_text(by_place(printed, artefacts, of_paper_size)),
+            entry=_entry,
+        )
+    ]
+
 
 _QUOTED = "The paper quotes this from Koreisha and Pukkila (1989)."
 _POSITION = ("lag", "row", "column")
@@ -39,7 +99,7 @@ _PRINTED_UNIT = 0.01
 
 
 def _expected(rows: list[Quantity]) -> dict[Place, Quantity]:
-    """The expected information's standard errors, by the place of exact ML's printed ones."""
+    """Return the expected information's standard errors, by the place of the printed ones."""
     return {
         (str(row["table"]), f"estimator=EML statistic=se {cell_name(row.labels, _POSITION)}"): row
         for row in where(rows, group="exact")
@@ -63,7 +123,7 @@ def _with_notes(row: Compared, expected: Quantity | None) -> Compared:
 def _side_by_side(
     pairs: list[tuple[Compared, Quantity]], tables: Mapping[Place, Quantity]
 ) -> Iterator[Quantity]:
-    """The observed information's standard errors are those of our ``tables``."""
+    """Yield the quoted standard errors, those of our ``tables``, and the expected ones."""
     for source in ("published", "observed", "expected"):
         for row, expected in pairs:
             labels: dict[str, Label] = {**expected.labels, "source": source}
@@ -96,7 +156,7 @@ def _quoted_finding(comparison: list[Compared], pairs: list[tuple[Compared, Quan
 
 
 def _ratios(rows: list[Quantity], measure: str, pair: Iterable[str] = ("GHR", "DR")) -> str:
-    """GHR's measure over DR's, in each model."""
+    """Write GHR's measure over DR's, in each model."""
     proposed, simpler = (where(rows, measure=measure, estimator=name) for name in pair)
     return " and ".join(f"{a.value / b.value:.1f}" for a, b in zip(proposed, simpler, strict=True))
 
@@ -116,7 +176,7 @@ def _conclusion(precision: Claim) -> str:
 def _findings_on_ghr(
     ours: list[Quantity], in_print: list[Quantity], rejected: list[JointTest], tables: list[str]
 ) -> Iterator[str]:
-    """``ours`` and ``in_print`` have the measures of the same ``tables``, in that order."""
+    """Compare GHR with DR, in our run and ``in_print``, for the same ``tables``."""
     if not tables:
         return
     names = " and ".join(map(table_name, tables))
@@ -172,7 +232,8 @@ def judge(
 ) -> Verdicts:
     printed = read_printed("flores_serrano")
     (version,) = versions(printed, artefacts, rows, predictions)
-    misprints, expected = list(lost_signs(printed)), _expected(rows)
+    misprints = list(lost_signs(printed))
+    expected = _expected(rows)
     misprinted = reasons(misprints)
     stand_ins = {
         v.place: "Not the paper's design." for v in printed if table_of(v) not in as_printed
@@ -190,7 +251,8 @@ def judge(
         for row, theory in pairs
         if row.verdict == "differs" and not _fits(row, theory)
     ]
-    tables, large = sorted(as_printed), where(rows, run="large")
+    tables = sorted(as_printed)
+    large = where(rows, run="large")
     assessed = [row for table in tables for row in where(large, group=f"{table}_assessment")]
     in_print = list(printed_measures([value for value in printed if value.place not in misprinted]))
     claims = check_claims(assessed, in_print)

@@ -18,7 +18,7 @@ _DIAGNOSIS = "A diagnosis, inferred from the printed tables: not the authors' st
 
 
 def _moments(rows: list[Quantity], *, variant: str) -> list[Quantity]:
-    """In the paper's order: a line for each moment, with the estimators across it."""
+    """Order the moments as the paper does, with a line for each and the estimators across."""
     chosen = where(rows, variant=variant, statistic=MOMENTS)
     cells = list(dict.fromkeys((row["design"], row["n"]) for row in chosen))
     return sorted(
@@ -27,7 +27,7 @@ def _moments(rows: list[Quantity], *, variant: str) -> list[Quantity]:
 
 
 def _tables(settings: Settings, stand_ins: list[str], variant: str) -> dict[str, Table]:
-    """Tables 1-4 under the project's rule, or their reconstruction."""
+    """Describe Tables 1-4 under the project's rule, or their reconstruction."""
     labels = STATISTICS | {"design": "Design", "theta": "θ", "statistic": "Statistic"}
     labels |= {design: f"{design}†" for design in stand_ins}
     note = " † Stand-in regressors, not the paper's own." if stand_ins else ""
@@ -142,9 +142,12 @@ def _criteria() -> dict[str, Artefact]:
             "estimates": Panel("All the samples", "Estimate of θ", "Estimates (%)", 0),
         },
         labels={
-            **{"criterion": "ML2's criterion", "path": "The search's steps"},
-            **{"minimum": "Interior minimum", "rule": "ML2 and AML2 by our rule"},
-            **{"search": "ML2 by the search", "reconstructed": "AML2 reconstructed"},
+            "criterion": "ML2's criterion",
+            "path": "The search's steps",
+            "minimum": "Interior minimum",
+            "rule": "ML2 and AML2 by our rule",
+            "search": "ML2 by the search",
+            "reconstructed": "AML2 reconstructed",
         },
     )
     return {"criterion": criterion, "mechanism": mechanism}

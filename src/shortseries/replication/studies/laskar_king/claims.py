@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,19 +31,25 @@ from shortseries.replication.verdicts.claims import (
 )
 from shortseries.replication.verdicts.records import Claim
 
-_PLAIN, _CONDITIONAL = ("ML1", "ML2"), ("CML1", "CML2")
+_PLAIN = ("ML1", "ML2")
+_CONDITIONAL = ("CML1", "CML2")
 _RIVALS_OF_AML = {"ML1 and ML2": _PLAIN, "CML1 and CML2": _CONDITIONAL, "the MLE": ("MLE",)}
 _HALF_A_PRINTED_UNIT = 0.0005
-Cell = tuple[str, int, float]
+
+
+class _Cell(NamedTuple):
+    design: str
+    n: int
+    theta: float
 
 
 def _part(margin: Array) -> Part:
-    """From a margin followed by its jackknife values."""
+    """Turn a margin, followed by its jackknife values, into a part of a claim."""
     return Part(float(margin[0]), math.sqrt((FOLDS - 1) * (margin[1:] - margin[1]).var()))
 
 
 def _least_sure(gains: Iterable[Array]) -> Part:
-    """A gain counts only if it would show in the paper's three decimals, so a tie is no gain."""
+    """Return the least sure gain. One counts only if it would show in three decimals."""
     parts = [_part(gain - _HALF_A_PRINTED_UNIT) for gain in gains]
     if any(math.isnan(part.margin) for part in parts):
         return Part(math.nan)
@@ -53,24 +60,24 @@ class _Tables:
     """One set of tables: the printed ones, ours or the reconstruction's."""
 
     def __init__(self, rows: list[Quantity]) -> None:
-        self._sizes: dict[tuple[Cell, str, str], Array] = {}
+        self._sizes: dict[tuple[_Cell, str, str], Array] = {}
         for row in where(rows, statistic=tuple(STATISTICS)):
-            cell = str(row["design"]), int(row["n"]), float(row["theta"])
+            cell = _Cell(str(row["design"]), int(row["n"]), float(row["theta"]))
             values = np.array([row.value, *(row.folds or [row.value] * FOLDS)])
             ideal = 3 if row["statistic"] == "kurtosis" else 0
             self._sizes[cell, str(row["estimator"]), str(row["statistic"])] = abs(values - ideal)
         self.cells = list(dict.fromkeys(cell for cell, _, _ in self._sizes))
-        self.at_zero = [cell for cell in self.cells if cell[2] == 0]
+        self.at_zero = [cell for cell in self.cells if cell.theta == 0]
 
-    def size(self, cell: Cell, statistic: str, estimators: Iterable[str]) -> Array:
-        """The mean distance from the ideal, with its jackknife values. A misprint gives NaN."""
+    def size(self, cell: _Cell, statistic: str, estimators: Iterable[str]) -> Array:
+        """Return the mean distance from the ideal, and its jackknife values. A misprint is NaN."""
         missing = np.full(FOLDS + 1, np.nan)
         return np.mean([self._sizes.get((cell, e, statistic), missing) for e in estimators], axis=0)
 
     def below(
-        self, statistic: str, better: Iterable[str], worse: Iterable[str], cells: list[Cell]
+        self, statistic: str, better: Iterable[str], worse: Iterable[str], cells: list[_Cell]
     ) -> list[Part]:
-        """In each cell, the least sure of the comparisons of a ``better`` with a ``worse``."""
+        """Return, in each cell, the least sure comparison of a ``better`` with a ``worse``."""
         pairs = list(product(better, worse))
         return [
             _least_sure(
@@ -98,7 +105,7 @@ def _larger_biases(tables: _Tables) -> Evidence:
 
 
 def _smaller_bias(tables: _Tables) -> Evidence:
-    cells = tables.below("bias", ORTHOGONAL, _PLAIN, [c for c in tables.cells if c[2]])
+    cells = tables.below("bias", ORTHOGONAL, _PLAIN, [c for c in tables.cells if c.theta])
     return Evidence(f"They are in {count(cells)} cells.", [most(cells)])
 
 
@@ -111,11 +118,11 @@ def _smaller_variance(tables: _Tables) -> Evidence:
 
 
 def _nearer_normal(tables: _Tables) -> Evidence:
-    """For each design, over both sizes: the less sure of the two orthogonal forms' gains."""
+    """Take, for each design over both sizes, the less sure of the orthogonal forms' gains."""
     parts: dict[str, list[Part]] = {"skewness": [], "kurtosis": []}
     designs = dict.fromkeys(design for design, _, _ in tables.at_zero)
     for design, statistic in product(designs, parts):
-        cells = [cell for cell in tables.at_zero if cell[0] == design]
+        cells = [cell for cell in tables.at_zero if cell.design == design]
         totals = {
             name: np.sum([tables.size(cell, statistic, [name]) for cell in cells], axis=0)
             for name in _PLAIN + ORTHOGONAL
@@ -144,7 +151,7 @@ def _smallest_loss(tables: _Tables) -> Evidence:
 
 
 def _orthogonality_gains(tables: _Tables) -> Evidence:
-    """Each orthogonal form against the plain one with the same prior."""
+    """Compare each orthogonal form with the plain one that has the same prior."""
     cases = {
         f"{orthogonal} than {plain},": tables.below("loss", [orthogonal], [plain], tables.cells)
         for orthogonal, plain in zip(ORTHOGONAL, _PLAIN, strict=True)
@@ -166,7 +173,7 @@ def _conditioning_loses(tables: _Tables) -> Evidence:
 
 
 def _rises(tables: _Tables) -> Evidence:
-    away = [(cell, (cell[0], cell[1], 0.0)) for cell in tables.cells if cell[2]]
+    away = [(cell, cell._replace(theta=0.0)) for cell in tables.cells if cell.theta]
     cases = {}
     for statistic, name in STATISTICS.items():
         gains = (
@@ -182,7 +189,7 @@ def _rises(tables: _Tables) -> Evidence:
 
 
 def _asymptotic(rows: list[Quantity]) -> Evidence:
-    """In units of the asymptotic s.d., √((1 − θ²)/n), and of the normal's kurtosis."""
+    """Compare with the normal limit, in units of its s.d., √((1 − θ²)/n), and its kurtosis."""
     spread = math.sqrt((1 - LONG["theta"] ** 2) / LONG["n"])
     limits = {"bias": (0, spread), "sd": (spread, spread), "skewness": (0, 1), "kurtosis": (3, 3)}
     parts, worst = [], {}
@@ -222,7 +229,7 @@ _ON_THE_TABLES: list[tuple[str, str, Callable[[_Tables], Evidence]]] = [
 
 
 def check_claims(rows: list[Quantity], printed: list[Quantity]) -> list[Claim]:
-    """``printed`` has the paper's numbers without its misprints. The large run has no stand-in."""
+    """Grade every claim. ``printed`` has the paper's numbers without its misprints."""
     long = where(rows, group="long")
     large = where(rows, group="large")
     sources = (

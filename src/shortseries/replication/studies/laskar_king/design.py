@@ -2,9 +2,10 @@
 
 from typing import NotRequired, TypedDict
 
-from shortseries.replication.studies.user_files import FileSettings
+from shortseries.options import RegressionMethod
+from shortseries.replication.studies.user_inputs import FileSettings
 
-ESTIMATORS = {
+ESTIMATORS: dict[str, RegressionMethod] = {
     "ML1": "mml1",
     "CML1": "cmml1",
     "ML2": "mml2",
@@ -68,5 +69,5 @@ LONG = Key(design="X3", n=300, theta=0.4)
 
 
 def theta_groups(settings: Settings) -> dict[str, float]:
-    """Each θ is its own group, so that each table builds alone."""
+    """Name a group for each θ, so that each table builds alone."""
     return {f"theta{number}": theta for number, theta in enumerate(settings["thetas"], 1)}

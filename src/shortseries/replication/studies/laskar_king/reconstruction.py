@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from shortseries.arrays import Array, Indices
+from shortseries.arrays import Array, Indices, Mask
 from shortseries.models.gls.criteria import criterion_of
 
 START = 0.1
@@ -34,12 +33,13 @@ class Taylor(NamedTuple):
     curvature: Array
 
     def log(self) -> "Taylor":
+        """Return the logarithm, with its derivatives."""
         slope = self.slope / self.value
         return Taylor(np.log(self.value), slope, self.curvature / self.value - slope**2)
 
 
 def _spectrum(theta: Array, roots: Array) -> tuple[Array, Array]:
-    """1/λ and λ′/λ, as (series, roots), for the eigenvalues λ = 1 + θ² + θ·root."""
+    """Return 1/λ and λ′/λ, as (series, roots), for the eigenvalues λ = 1 + θ² + θ·root."""
     # As matrix products these are three times as quick as outer sums.
     powers = np.column_stack([1 + theta**2, theta, np.ones_like(theta)])
     ones, zeros = np.ones_like(roots), np.zeros_like(roots)
@@ -51,21 +51,21 @@ def _spectrum(theta: Array, roots: Array) -> tuple[Array, Array]:
 
 
 def _log_determinant(inverse: Array, ratio: Array) -> Taylor:
-    """Σ log λ. Every λ has the second derivative 2."""
+    """Return Σ log λ. Every λ has the second derivative 2."""
     ones = np.ones(inverse.shape[1])
     curvature = 2 * (inverse @ ones) - np.vecdot(ratio, ratio)
     return Taylor(-(np.log(inverse) @ ones), ratio @ ones, curvature)
 
 
 def _sum_of_squares(squares: Array, inverse: Array, ratio: Array) -> Taylor:
-    """S = Σ squares/λ."""
+    """Return S = Σ squares/λ."""
     terms = squares * inverse
     curvature = 2 * (np.vecdot(terms * ratio, ratio) - np.vecdot(terms, inverse))
     return Taylor(np.vecdot(squares, inverse), -np.vecdot(terms, ratio), curvature)
 
 
 def _information(inverse: Array, ratio: Array, omega: Taylor, wall: float) -> Taylor:
-    """D + wall·t₁⁴, with D = (t₂ − t₁²/n)/2, t₁ = Σ r, t₂ = Σ r² and r = λ′/λ."""
+    """Return D + wall·t₁⁴, with D = (t₂ − t₁²/n)/2, t₁ = Σ r, t₂ = Σ r² and r = λ′/λ."""
     n, square = ratio.shape[1], ratio * ratio
     # r′ = 2/λ − r², and r″ = 2r³ − 6r/λ.
     r_inverse, r_cube = np.vecdot(ratio, inverse), np.vecdot(square, ratio)
@@ -105,7 +105,7 @@ class Criteria:
 
     @staticmethod
     def of(y: Array, exog: Array | None) -> "Criteria":
-        """The design is a constant and ``exog``."""
+        """Rotate the series, for a design of a constant and ``exog``."""
         n = y.shape[1]
         design = np.column_stack([np.ones(n), *([] if exog is None else [exog])])
         residuals = np.linalg.qr(design, mode="complete").Q[:, design.shape[1] :]
@@ -145,7 +145,7 @@ class Criteria:
 def _shortened(
     criteria: Criteria, series: Indices, theta: Array, move: Array, height: Array
 ) -> tuple[Array, Taylor]:
-    """Halve each move until the criterion falls. Gives the moves, and the criterion after them."""
+    """Halve each move until the criterion falls. Return the moves and the criterion after them."""
     move, reached = move.copy(), np.array(criteria.at(theta + move, series))
     for _ in range(_MOST_HALVINGS):
         rising = np.flatnonzero((Taylor(*reached).value >= height) & (abs(move) >= _LEAST_MOVE))
@@ -157,7 +157,7 @@ def _shortened(
 
 
 def newton_path(criteria: Criteria) -> Iterator[Array]:
-    """Each series' θ at the start and after each move. A step into the well at ±1 stays there."""
+    """Yield each series' θ at the start and after each move. A step to ±1 stays there."""
     theta = np.full(len(criteria.squares), START)
     moving = np.arange(len(theta))
     here = criteria.at(START, moving)
@@ -172,10 +172,18 @@ def newton_path(criteria: Criteria) -> Iterator[Array]:
         goes_on = abs(move) >= _SMALL_MOVE
         if not goes_on.any():
             break
-        moving, here = moving[goes_on], Taylor(*np.array(here)[:, goes_on])
+        moving = moving[goes_on]
+        here = Taylor(*np.array(here)[:, goes_on])
 
 
-def newton_search(criteria: Criteria) -> tuple[Array, NDArray[np.bool_]]:
+class SearchEnds(NamedTuple):
     """The estimates, and whether each search was still moving when it was stopped."""
+
+    estimates: Array
+    unfinished: Mask
+
+
+def newton_search(criteria: Criteria) -> SearchEnds:
+    """Run every series' search to its end."""
     *_, before, estimates = newton_path(criteria)
-    return estimates, abs(estimates - before) >= _SMALL_MOVE
+    return SearchEnds(estimates, abs(estimates - before) >= _SMALL_MOVE)

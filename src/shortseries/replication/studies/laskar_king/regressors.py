@@ -9,10 +9,11 @@ import numpy as np
 from shortseries.arrays import Array
 from shortseries.exceptions import InputError
 from shortseries.locations import PACKAGE
-from shortseries.replication.studies.user_files import RegressorFile
+from shortseries.replication.studies.user_inputs import RegressorFile
 
 # How many observations the data behind X1's stand-in and the real X2 can give.
-MACRO_QUARTERS, SPIRITS_YEARS = 167, 69
+MACRO_QUARTERS = 167
+SPIRITS_YEARS = 69
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Spirits:
 
 
 def download_spirits(path: Path, *, url: str, sha256: str) -> None:
-    """The project may not ship this data."""
+    """Download Durbin and Watson's data, which the project may not ship."""
     from http.client import HTTPException
     from urllib.request import urlopen
 
@@ -35,7 +36,8 @@ def download_spirits(path: Path, *, url: str, sha256: str) -> None:
             f"could not download {url} ({error}); set laskar_king.download_spirits to false, "
             "or give your own copy as laskar_king.regressors.X2"
         ) from None
-    if (found := hash_of(content).hexdigest()) != sha256:
+    found = hash_of(content).hexdigest()
+    if found != sha256:
         raise InputError(f"{url} has SHA-256 {found}, not the pinned {sha256}; it was not used")
     # After a header of free text come all of consumption, then income, then price.
     values = content.decode("ascii").split()[-3 * SPIRITS_YEARS :]
@@ -44,13 +46,14 @@ def download_spirits(path: Path, *, url: str, sha256: str) -> None:
 
 
 def _macro_stand_in(n: int) -> Array:
-    """Changes in US investment and federal spending from 1968Q1, and their lags."""
+    """Return changes in US investment and federal spending from 1968Q1, and their lags."""
     levels = np.loadtxt(PACKAGE / "datasets" / "us_macro.csv", delimiter=",", skiprows=1)[:, 2:]
     changes = np.diff(levels, axis=0)
     return np.hstack([changes[1 : n + 1], changes[:n]])
 
 
 def regressors(design: str, n: int, real: RegressorFile | Spirits | None) -> Array | None:
+    """Return a design's regressors: the ``real`` ones if there are any, or else our own."""
     if isinstance(real, RegressorFile):
         return real.read("c", n)
     if isinstance(real, Spirits):

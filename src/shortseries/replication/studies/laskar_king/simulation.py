@@ -17,17 +17,17 @@ from shortseries.replication.studies.laskar_king.reconstruction import (
     newton_search,
 )
 from shortseries.replication.studies.laskar_king.regressors import Spirits, regressors
-from shortseries.replication.studies.user_files import RegressorFile
+from shortseries.replication.studies.user_inputs import RegressorFile
 from shortseries.status import Status
 
 
 def draw(rng: Generator, count: int, *, n: int, theta: float) -> Array:
-    """Eq. 21. No estimator of θ depends on β or σ², so β = 0 and σ² = 1."""
+    """Simulate eq. 21. No estimator of θ depends on β or σ², so β = 0 and σ² = 1."""
     return ma1(rng, count, n, theta)
 
 
 def draw_shocks(rng: Generator, count: int, *, longest: int) -> Array:
-    """The e of eq. 21, from which every cell of the large run makes its own series."""
+    """Draw the e of eq. 21, from which every cell of the large run makes its own series."""
     return rng.standard_normal((count, longest + 1))
 
 
@@ -47,7 +47,7 @@ def _reconstructed(criteria: Criteria) -> Outcomes:
 
 
 def estimate(y: Array, *, design: str, real: RegressorFile | Spirits | None) -> Outcomes:
-    """The seven estimators by our rule, and under the reconstruction."""
+    """Fit the seven estimators by our rule, and under the reconstruction."""
     exog = regressors(design, y.shape[1], real)
     results: Outcomes = {}
     for label, method in ESTIMATORS.items():
@@ -59,9 +59,10 @@ def estimate(y: Array, *, design: str, real: RegressorFile | Spirits | None) -> 
 def estimate_with_variants(
     y: Array, *, design: str, real: RegressorFile | Spirits | None, bound: float
 ) -> Outcomes:
-    """Adds the minimum within the bound, and AML by the search without its larger term."""
+    """Also find the minimum within the bound, and AML by the search without its larger term."""
     exog = regressors(design, y.shape[1], real)
-    results, criteria = estimate(y, design=design, real=real), Criteria.of(y, exog)
+    results = estimate(y, design=design, real=real)
+    criteria = Criteria.of(y, exog)
     for label, method in ESTIMATORS.items():
         fit = ss.fit_regression(y, exog, method=method, bounds=(-bound, bound))
         results |= outcome(f"{label} bounded", fit.params["ma.L1"], fit.status)
@@ -71,7 +72,7 @@ def estimate_with_variants(
 
 
 def estimate_large(shocks: Array, *, key: Key, real: RegressorFile | Spirits | None) -> Outcomes:
-    """As ``estimate``, by a quicker way to the same minima. REML is a negative control."""
+    """Find the minima of ``estimate`` by a quicker way, and REML as a negative control."""
     # The job that only draws the shocks is spared the library's imports.
     from shortseries.models.first_order.solution import moving_average_minima
 
@@ -79,7 +80,7 @@ def estimate_large(shocks: Array, *, key: Key, real: RegressorFile | Spirits | N
     y = shocks[:, 1 : n + 1] + key["theta"] * shocks[:, :n]
     exog = regressors(key["design"], n, real)
     x = np.column_stack([np.ones(n), *([] if exog is None else [exog])])
-    methods = ESTIMATORS | {REML: "reml"}
+    methods = {**ESTIMATORS, REML: "reml"}
     minima = moving_average_minima(y, x, list(methods.values()))
     results: Outcomes = {}
     for label, estimates in zip(methods, minima, strict=True):
@@ -89,21 +90,19 @@ def estimate_large(shocks: Array, *, key: Key, real: RegressorFile | Spirits | N
 
 
 def estimate_and_keep(y: Array) -> Outcomes:
-    """ML2 both ways and the reconstructed AML2, with the samples, so that a path can be traced."""
-    criteria, fit = (
-        replace(Criteria.of(y, None), method="mml2"),
-        ss.fit_regression(y, method="mml2"),
-    )
+    """Fit ML2 both ways and the reconstructed AML2, and keep the samples to trace a path."""
+    criteria = replace(Criteria.of(y, None), method="mml2")
+    fit = ss.fit_regression(y, method="mml2")
     return {
         "y": y,
-        "rule": fit.params["ma.L1"].to_numpy(),
-        "search": newton_search(criteria)[0],
-        "reconstructed": newton_search(replace(criteria, wall=WALL))[0],
+        "rule": np.asarray(fit.params["ma.L1"]),
+        "search": newton_search(criteria).estimates,
+        "reconstructed": newton_search(replace(criteria, wall=WALL)).estimates,
     }
 
 
 def trace_criteria(y: Array) -> Outcomes:
-    """Each criterion less its value at 0: across the interval, and on the approach to 1."""
+    """Evaluate each criterion less its value at 0, across the interval and near 1."""
     across = np.sin(np.linspace(-1, 1, 201)[1:-1] * np.pi / 2)
     digits = np.linspace(0.5, 7, 27)
     curves = {"across/x": across[None], "approach/x": digits[None]}

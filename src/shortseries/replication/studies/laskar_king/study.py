@@ -26,12 +26,12 @@ from shortseries.replication.studies.laskar_king.regressors import (
     Spirits,
 )
 from shortseries.replication.studies.laskar_king.verdicts import judge
-from shortseries.replication.studies.user_files import RegressorFile, regressor_file
+from shortseries.replication.studies.user_inputs import RegressorFile, regressor_file
 from shortseries.replication.verdicts.versions import SCALES
 
 
 def _real_regressors(settings: Settings, run: Run) -> dict[str, RegressorFile | Spirits]:
-    """The designs for which the config supplies the paper's own data."""
+    """Find the designs for which the config supplies the paper's own data."""
     sizes = settings["sizes"]
     real: dict[str, RegressorFile | Spirits] = {
         design: regressor_file(f"regressors.{design}", source, "c", sizes, run.folders)
@@ -65,8 +65,9 @@ def _cell(key: Key, settings: Settings, real: RegressorFile | Spirits | None) ->
 def _table_cell(
     key: Key, settings: Settings, real: RegressorFile | Spirits | None, is_stand_in: bool
 ) -> Cell:
-    """Only the paper's own designs bear on the sensitivity to the search."""
-    cell, design = _cell(key, settings, real), key["design"]
+    """Return a cell of the tables. Only the paper's own designs get the other searches."""
+    cell = _cell(key, settings, real)
+    design = key["design"]
     predict = partial(summary.predict, key=key, run="tables")
     if is_stand_in:
         return replace(cell, predict=partial(predict, variants=JUDGED))
@@ -81,7 +82,7 @@ def _table_cell(
 def _large_cell(
     key: Key, settings: Settings, real: RegressorFile | Spirits | None, replications: int
 ) -> Cell:
-    """All of them share their shocks, as the paper's cells seem to."""
+    """Return a cell of the large run. All share their shocks, as the paper's seem to."""
     longest = max(settings["sizes"])
     return replace(
         _cell(key, settings, real),

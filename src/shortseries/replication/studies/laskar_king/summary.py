@@ -34,7 +34,7 @@ def curves(results: Outcomes) -> Iterator[Quantity]:
 
 
 def mechanism(results: Outcomes) -> Iterator[Quantity]:
-    """The first sample whose search passes over an interior minimum, and all the estimates."""
+    """Trace the first search that passes over an interior minimum, and bin all the estimates."""
     overshot = np.isclose(results["search"], BOUND) & (abs(results["rule"]) < 0.9)
     first = int(overshot.argmax())
     criterion = replace(Criteria.of(results["y"][[first]], None), method="mml2")
@@ -93,7 +93,7 @@ def predict(
     scales: Sequence[float] = (1.0,),
     clip: float = 1.0,
 ) -> Iterator[Prediction]:
-    """Each statistic in a run of the paper's size. ``run`` is ``tables`` or ``large``."""
+    """Predict each statistic in a run of the paper's size. ``run`` is ``tables`` or ``large``."""
     series = list(product(ESTIMATORS, variants, scales))
     if REML in results:
         series.append((REML, "rule", 1.0))

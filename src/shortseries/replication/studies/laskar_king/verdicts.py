@@ -1,7 +1,7 @@
 """What replicates in Laskar and King."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from statistics import StatisticsError, correlation, fmean
 
@@ -20,19 +20,20 @@ from shortseries.replication.studies.laskar_king.design import (
     ESTIMATORS,
     FITTED_DESIGNS,
     ORTHOGONAL,
+    PAPER_REPLICATIONS,
+    REML,
     STATISTICS,
     VARIANTS,
 )
-from shortseries.replication.studies.laskar_king.errata import check_errata
-from shortseries.replication.studies.laskar_king.misprints import find_misprints
-from shortseries.replication.studies.laskar_king.versions import SHARINGS, placed, versions
-from shortseries.replication.summaries import Quantity, where
+from shortseries.replication.studies.laskar_king.errata import check_errata, find_misprints
+from shortseries.replication.summaries import Quantity, Row, where
 from shortseries.replication.verdicts.claims import FAILS, HOLDS
 from shortseries.replication.verdicts.comparison import (
     Place,
     Printed,
     agreement,
     among,
+    by_place,
     compare,
     counted,
     read_printed,
@@ -42,7 +43,78 @@ from shortseries.replication.verdicts.comparison import (
 from shortseries.replication.verdicts.errata import reasons
 from shortseries.replication.verdicts.predictions import Prediction
 from shortseries.replication.verdicts.records import Claim, Compared, Verdicts
-from shortseries.replication.verdicts.versions import Predictions, Version
+from shortseries.replication.verdicts.versions import (
+    DEFINED,
+    FIVE_PERCENT_OFF,
+    RECONSTRUCTED,
+    SCALES,
+    Predictions,
+    Version,
+    with_wrong,
+)
+
+# In this order each estimator is followed by one of another family, and not by its near twin.
+_BY_TURNS = ("ML1", "CML1", "AML1", "ML2", "CML2", "AML2", "MLE")
+# The paper does not say whether all its cells share their draws, those of one n, or none.
+SHARINGS = ((), ("n",), ("design", "n", "theta"))
+
+
+def placed(
+    printed: list[Printed], artefacts: dict[str, Artefact], chosen: list[Row]
+) -> dict[Place, Row]:
+    """Put any variant in the place of our rule in Tables 1-4, so that all are judged alike."""
+    return by_place(printed, artefacts, [each.labelled(variant="rule") for each in chosen])
+
+
+def _entry(value: Printed) -> tuple[str, ...]:
+    return tuple(value.keys[key] for key in ("design", "n", "theta", "estimator"))
+
+
+def versions(
+    printed: list[Printed],
+    artefacts: dict[str, Artefact],
+    rows: list[Quantity],
+    predictions: list[Prediction],
+) -> list[Version]:
+    """Return our predictions as defined and as reconstructed, with their negative controls."""
+
+    def chosen_from_tables(variant: str) -> Mapping[Place, Quantity]:
+        tables = [row for row in where(rows, variant=variant) if row["group"] != "large"]
+        return placed(
+            printed, artefacts, [r for r in tables if r.replications == PAPER_REPLICATIONS]
+        )
+
+    def chosen(variant: str, scale: float = 1.0) -> Predictions:
+        large = where(predictions, run="large", variant=variant, scale=scale)
+        return placed(printed, artefacts, large)
+
+    message_lengths = [name for name in ESTIMATORS if name != "MLE"]
+    reml = where(predictions, estimator=REML)
+    as_reml = [each.labelled(estimator=name) for each in reml for name in message_lengths]
+    found = []
+    for name, variant in ((DEFINED, "rule"), (RECONSTRUCTED, "reconstructed")):
+        ours = chosen(variant)
+        by_turns = sorted(ours.items(), key=lambda item: _BY_TURNS.index(str(item[1]["estimator"])))
+        controls = {
+            "wrong theta": with_wrong(ours, "theta"),
+            "wrong design": with_wrong(ours, "design"),
+            "wrong n": with_wrong(ours, "n"),
+            "wrong estimator": with_wrong(dict(by_turns), "estimator"),
+            "REML for the message lengths": {**ours, **placed(printed, artefacts, as_reml)},
+            FIVE_PERCENT_OFF: chosen(variant, SCALES[1]),
+        }
+        found.append(
+            Version(
+                name=name,
+                predictions=ours,
+                controls=controls,
+                own_tables=chosen_from_tables(variant),
+                entry=_entry,
+                sharings=SHARINGS,
+            )
+        )
+    return found
+
 
 # A version is partly rejected if a smaller share agrees. False alarms take far less than 1%.
 _NEARLY_ALL = 0.99
@@ -53,7 +125,7 @@ def _counted(comparison: list[Compared], *estimators: str) -> list[Compared]:
 
 
 def _sensitivity(variant: str, estimator: str, comparison: list[Compared]) -> Quantity:
-    """The share that agrees. Values of one cell share their draws, so cells are the units."""
+    """Measure the share that agrees, with cells as units since their values share draws."""
     agreeing: Counter[tuple[str, ...]] = Counter()
     values: Counter[tuple[str, ...]] = Counter()
     for row in _counted(comparison, estimator):
@@ -83,7 +155,7 @@ def _conclusion(comparison: list[Compared], claims: list[Claim]) -> str:
 
 
 def _held_out(comparison: list[Compared]) -> tuple[str, list[tuple[str, str]]]:
-    """The real X2's verdicts, as defined and reconstructed: this run's, or else recorded ones."""
+    """Return the real X2's verdicts under both versions, from this run or a recorded one."""
     if own := [row for row in among(comparison, "design", "X2") if row.counts]:
         return "in this run", [(row.verdict, row.reconstructed_verdict) for row in own]
     recorded = (row for row in read_csv(HELD_OUT) if row["verdict"] in ("agrees", "differs"))
@@ -91,9 +163,11 @@ def _held_out(comparison: list[Compared]) -> tuple[str, list[tuple[str, str]]]:
 
 
 def _caveat(comparison: list[Compared]) -> str:
-    """What must be said wherever the reconstruction's score is."""
+    """Write what must be said wherever the reconstruction's score is."""
     _, fitted = tally(among(comparison, "design", *FITTED_DESIGNS))
-    values = f"these {fitted} values" if fitted == tally(comparison)[1] else "the values for X3-X5"
+    values = (
+        f"these {fitted} values" if fitted == tally(comparison).counted else "the values for X3-X5"
+    )
     source, verdicts = _held_out(comparison)
     defined, rebuilt = (column.count("agrees") for column in zip(*verdicts, strict=True))
     outcome = ", which partly rejects it" if rebuilt < _NEARLY_ALL * len(verdicts) else ""
@@ -116,7 +190,7 @@ def _correlations(comparison: list[Compared]) -> str:
 
 
 def _findings(comparison: list[Compared], large: list[Quantity]) -> Iterator[str]:
-    if not tally(comparison)[1]:
+    if not tally(comparison).counted:
         yield "This run has none of the paper's own designs, so no printed value is judged."
         return
     rebuilt = [row.as_reconstructed() for row in comparison]
@@ -157,7 +231,7 @@ def _findings(comparison: list[Compared], large: list[Quantity]) -> Iterator[str
 
 
 def _sharing_finding(reconstructed: Version, printed: list[Printed]) -> Iterator[str]:
-    """The verdicts do not assume that the paper's cells share their draws. This test does."""
+    """Report the sharper joint test that applies if the paper's cells share their draws."""
     if tests := replace(reconstructed, sharings=SHARINGS[:-1]).joint_tests(printed):
         rejected = Counter(test.estimator for test in tests if test.verdict == "differs")
         listed = ", ".join(f"{number} for {name}" for name, number in rejected.most_common())

@@ -9,8 +9,12 @@ from shortseries.replication.studies.mcleod_quenneville.design import RIVALS, Se
 from shortseries.replication.summaries import Quantity, where
 
 _LABELS = {
-    **{"mle": "MLE", "mele": "MELE", "bayes": "Bayes", "true-jeffreys": "Jeffreys posterior mean"},
-    **{"local": "Local maximum, simulated", "exact-probability": "Local maximum, exact"},
+    "mle": "MLE",
+    "mele": "MELE",
+    "bayes": "Bayes",
+    "true-jeffreys": "Jeffreys posterior mean",
+    "local": "Local maximum, simulated",
+    "exact-probability": "Local maximum, exact",
 }
 _MEASURES = {
     "efficiency": ("Efficiency relative to MLE", 1.0),

@@ -25,7 +25,7 @@ _MAJOR_IN_PROBABILITY = 0.05
 
 
 def against_mle(rows: list[Quantity], measure: str) -> list[Part]:
-    """The MELE's lead at each θ that the paper does not except."""
+    """Return the MELE's lead at each θ that the paper does not except."""
     curve = where(rows, series="mele", mean="known", measure=measure)
     return ahead([row for row in curve if abs(row.x) < _EXCEPTED_FROM], measure)
 
@@ -72,7 +72,7 @@ def _mele_stays_inside(rows: list[Quantity]) -> Evidence:
 
 
 def _bayes_piles_up(rows: list[Quantity]) -> Evidence:
-    """Read strictly, and also as crowding near the ends."""
+    """Test the claim strictly, and also as one about crowding near the ends."""
     on, near, rival = (
         _peak(rows, *which) for which in (("either", "bayes"), ("near", "bayes"), ("near", "mele"))
     )
@@ -88,10 +88,11 @@ def _bayes_piles_up(rows: list[Quantity]) -> Evidence:
 
 
 def _rate(rows: list[Quantity]) -> Evidence:
-    """The slope of the mean log distance in log n, which Theorem 2 puts at -1 or below."""
+    """Test the slope of the mean log distance in log n, which Theorem 2 puts at -1 or below."""
     first, *_, last = where(rows, measure="log distance")
     span = math.log(last.x / first.x)
-    slope, error = (last.value - first.value) / span, math.hypot(first.error, last.error) / span
+    slope = (last.value - first.value) / span
+    error = math.hypot(first.error, last.error) / span
     return Evidence(
         f"At θ = {first['theta']}, from n = {first.x:g} to {last.x:g}, the typical distance falls "
         f"as n to the power {slope:.2f}.",

@@ -2,8 +2,10 @@
 
 from typing import TypedDict
 
-ESTIMATORS = {"mle": "mle", "mele": "mele", "bayes": "jeffreys"}
-RIVALS = ("mele", "bayes")
+from shortseries.options import BinomialMethod, RegressionMethod
+
+ESTIMATORS: dict[str, RegressionMethod] = {"mle": "mle", "mele": "mele", "bayes": "jeffreys"}
+RIVALS: tuple[BinomialMethod, ...] = ("mele", "bayes")
 MEANS = ("known", "estimated")
 # The value of each measure at which two estimators are level.
 EVEN = {"efficiency": 1.0, "closeness": 0.5}
@@ -16,7 +18,8 @@ QUOTED_THETAS = {0.0: 5, 0.8: 1}
 CLOSE_THETA = 0.6
 CLOSE_RUNS = 10
 # Where Theorem 2's rate is tried.
-RATE_THETA, RATE_LENGTHS = 0.5, (100, 400)
+RATE_THETA = 0.5
+RATE_LENGTHS = (100, 400)
 
 
 class Settings(TypedDict):

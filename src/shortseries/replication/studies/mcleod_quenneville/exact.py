@@ -7,13 +7,18 @@ import numpy as np
 import scipy
 
 from shortseries.iid import EXPONENTIAL_DEDUCTIONS
+from shortseries.options import BinomialMethod
 from shortseries.replication.studies.mcleod_quenneville import binomial, theorems, two_observations
 from shortseries.replication.studies.mcleod_quenneville.design import RIVALS
 from shortseries.replication.studies.mcleod_quenneville.pile_up import local_maximum_probability
 from shortseries.replication.summaries import Label, Quantity
 
 _STEPS = 200
-_BINOMIAL = {"mele": "mele", "bayes": "bayes", "true-jeffreys": "jeffreys"}
+_BINOMIAL: dict[str, BinomialMethod] = {
+    "mele": "mele",
+    "bayes": "bayes",
+    "true-jeffreys": "jeffreys",
+}
 _LARGE_N = 100_000
 
 
@@ -67,7 +72,10 @@ def _theorems(n: int) -> Iterator[Quantity]:
 
 
 def _exponential(largest: int) -> Iterator[Quantity]:
-    """T/(n-d) has MSE (n+d²)μ²/(n-d)², and is the closer while T/μ < 2n(n-d)/(2n-d)."""
+    """Yield Figures 3 and 4.
+
+    T/(n-d) has the MSE (n+d²)μ²/(n-d)², and is the closer while T/μ < 2n(n-d)/(2n-d).
+    """
     n = np.arange(3, largest + 1)
     for series in RIVALS:
         d = EXPONENTIAL_DEDUCTIONS[series]

@@ -22,6 +22,7 @@ _DIGITS = 9
 
 
 def ahead(curve: list[Quantity], measure: str) -> list[Part]:
+    """Return the lead over the MLE at each point of a curve."""
     return [Part(round(row.value - EVEN[measure], _DIGITS), row.error) for row in curve]
 
 
@@ -30,13 +31,14 @@ def _binomial(rows: list[Quantity]) -> Iterator[Claim]:
         where(rows, fact=f, series=RIVALS) for f in ("efficient from", "stated to be from")
     )
     gaps = [ours.value - theirs.value for ours, theirs in zip(ends, stated, strict=True)]
+    parts = [within(gap, 0, _ROUNDING) for gap in gaps]
     starts = ", ".join(f"{row.value:.5f} (n = {row['n']})" for row in where(ends, series="mele"))
     yield claim(
         "For a binomial p, the MELE and the Bayes estimator beat the MLE on the stated intervals.",
         "2",
         Evidence(
             f"Summed over all outcomes, the MELE's interval starts at {starts}. The two formulae "
-            f"give {count(parts := [within(gap, 0, _ROUNDING) for gap in gaps])} such ends "
+            f"give {count(parts)} such ends "
             "exactly.",
             parts,
         ),
@@ -85,7 +87,7 @@ def _binomial(rows: list[Quantity]) -> Iterator[Claim]:
 
 
 def _binomial_against_bayes(rows: list[Quantity]) -> Claim:
-    """Set directly against each other, by each criterion and at each n."""
+    """Set the two directly against each other, by each criterion and at each n."""
     direct = where(rows, fact="mele against bayes")
     sizes = list(dict.fromkeys(row["n"] for row in direct))
     leads = {m: [ahead(where(direct, criterion=m, n=n), m) for n in sizes] for m in EVEN}
@@ -106,7 +108,7 @@ def _binomial_against_bayes(rows: list[Quantity]) -> Claim:
 
 
 def _theorems(rows: list[Quantity]) -> Iterator[Claim]:
-    """A computation cannot prove a theorem, but one counterexample would refute it."""
+    """Try Theorems 4 to 6. That cannot prove them, but one counterexample would refute one."""
     gaps, changes = (
         [within(row.value, 0, _QUADRATURE) for row in where(rows, fact=fact)]
         for fact in ("theorem 4", "theorem 5")

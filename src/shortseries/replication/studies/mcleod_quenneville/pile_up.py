@@ -22,16 +22,17 @@ def _score_weights(n: int, end: int) -> Array:
 
 
 def has_local_maximum(z: Array, end: int) -> NDArray[np.bool_]:
-    """For each series, whether θ = ``end`` is a local maximum."""
+    """Mark the series for which θ = ``end`` is a local maximum."""
     n = z.shape[-1]
     rotated = z @ np.sin(np.outer(np.arange(1, n + 1), _angles(n)))
     return rotated**2 @ _score_weights(n, end) > 0
 
 
 def local_maximum_probability(theta: float, n: int, end: int) -> float:
-    """Imhof's (1961) integral for Pr(Σ a_j χ²_j > 0), by the trapezoid rule in log u."""
+    """Compute Imhof's (1961) integral for Pr(Σ a_j χ²_j > 0), by trapezoids in log u."""
     weights = _score_weights(n, end) * (1 + theta**2 - 2 * theta * np.cos(_angles(n)))
     step = 0.125
     scaled = np.outer(np.exp(np.arange(-30, 40, step)), weights / np.abs(weights).max())
-    phase, decay = np.arctan(scaled).sum(axis=1) / 2, np.log1p(scaled**2).sum(axis=1) / 4
+    phase = np.arctan(scaled).sum(axis=1) / 2
+    decay = np.log1p(scaled**2).sum(axis=1) / 4
     return float(0.5 + step * np.sum(np.sin(phase) * np.exp(-decay)) / np.pi)

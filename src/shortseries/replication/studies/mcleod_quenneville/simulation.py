@@ -6,16 +6,17 @@ import shortseries as ss
 from shortseries.arrays import Array
 from shortseries.montecarlo.outcomes import Outcomes, outcome
 from shortseries.montecarlo.processes import ma1
+from shortseries.options import RegressionMethod
 from shortseries.replication.studies.mcleod_quenneville.design import ESTIMATORS, MEANS
 from shortseries.replication.studies.mcleod_quenneville.pile_up import has_local_maximum
 
 
 def draw(rng: Generator, count: int, *, n: int, theta: float) -> Array:
-    """MA(1) series with mean zero, in the paper's sign."""
+    """Simulate MA(1) series with mean zero, in the paper's sign."""
     return ma1(rng, count, n, -theta)
 
 
-def _fitted(z: Array, method: str, name: str) -> Outcomes:
+def _fitted(z: Array, method: RegressionMethod, name: str) -> Outcomes:
     fit = ss.fit_regression(z, trend="n", method=method)
     return outcome(name, -fit.params["ma.L1"], fit.status)
 

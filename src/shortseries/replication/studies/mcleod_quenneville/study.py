@@ -20,7 +20,7 @@ from shortseries.replication.studies.mcleod_quenneville.verdicts import judge
 
 
 def _large_cells(n: int, replications: int) -> list[Cell]:
-    """What the figures' replications cannot decide: two probabilities, and one closeness."""
+    """Return larger runs for two probabilities and a closeness that the figures leave open."""
     closeness = Cell(
         key={"n": n, "theta": CLOSE_THETA, "large": True},
         replications=CLOSE_RUNS * replications,
@@ -47,7 +47,8 @@ def _large_cells(n: int, replications: int) -> list[Cell]:
 
 
 def mcleod_quenneville(settings: Settings, run: Run) -> Study:
-    n, steps = settings["length"], settings["theta_points"] - 1
+    n = settings["length"]
+    steps = settings["theta_points"] - 1
     cells = [
         Cell(
             key={"n": n, "theta": theta},

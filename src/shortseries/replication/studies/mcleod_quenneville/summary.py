@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from shortseries.arrays import Array
-from shortseries.montecarlo.measures import Measure, mean, pitman_closeness, relative_efficiency
+from shortseries.montecarlo.measures import Measure, mean, pitman_closeness, ratio
 from shortseries.montecarlo.outcomes import Outcomes, completed
 from shortseries.replication.studies.mcleod_quenneville.design import (
     ESTIMATORS,
@@ -19,17 +19,19 @@ from shortseries.replication.summaries import Quantity
 
 
 def _proportion(measure: str, found: Measure, count: int, z: float) -> Quantity:
-    """With Wilson's interval, which keeps its width at 0 and 1."""
+    """Add Wilson's interval to a proportion. It keeps its width at 0 and 1."""
     value, mcse = found
-    centre, shrink = value + z**2 / (2 * count), 1 + z**2 / count
+    centre = value + z**2 / (2 * count)
+    shrink = 1 + z**2 / count
     half = z * math.sqrt(value * (1 - value) / count + z**2 / (4 * count**2))
-    lower, upper = max((centre - half) / shrink, 0.0), min((centre + half) / shrink, 1.0)
+    lower = max((centre - half) / shrink, 0.0)
+    upper = min((centre + half) / shrink, 1.0)
     return Quantity({"measure": measure}, value, mcse, lower, upper)
 
 
 def _against(estimates: Array, reference: Array, theta: float, z: float) -> list[Quantity]:
     both = completed(estimates, reference)
-    value, mcse = relative_efficiency(estimates[both], reference[both], theta)
+    value, mcse = ratio((reference[both] - theta) ** 2, (estimates[both] - theta) ** 2)
     spread = math.exp(z * mcse / value) if value else 1.0
     closeness = pitman_closeness(estimates[both], reference[both], theta)
     return [
@@ -48,12 +50,12 @@ def log_distance(results: Outcomes, *, n: int, theta: float) -> Iterator[Quantit
 def closeness(results: Outcomes, *, theta: float) -> Iterator[Quantity]:
     mele, mle = results["mele, mean known"], results["mle, mean known"]
     both = completed(mele, mle)
-    found = pitman_closeness(mele[both], mle[both], theta)
+    found: Measure = pitman_closeness(mele[both], mle[both], theta)
     yield Quantity({"measure": "closeness, large run", "x": theta}, *found)
 
 
 def share_at_one(results: Outcomes, *, theta: float) -> Iterator[Quantity]:
-    """How often the global maximum is at 1. When θ = 0 it is as often at −1, so both count."""
+    """Measure how often the MLE is 1. When θ = 0 it is as often −1, so both count."""
     mle = results["mle, mean known"]
     mle = mle[completed(mle)]
     at_one = (mle == 1) if theta else (abs(mle) == 1) / 2

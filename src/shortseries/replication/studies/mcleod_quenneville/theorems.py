@@ -25,7 +25,8 @@ def distances_from_minimum() -> Array:
     The likelihood is written out with dense matrices. δ is a parabola, so three points give its
     minimum.
     """
-    z, beside = _samples(), np.eye(_LENGTH, k=1) + np.eye(_LENGTH, k=-1)
+    z = _samples()
+    beside = np.eye(_LENGTH, k=1) + np.eye(_LENGTH, k=-1)
     thetas, weights = np.polynomial.legendre.leggauss(_NODES)
     omegas = np.array([(1 + theta**2) * np.eye(_LENGTH) + theta * beside for theta in thetas])
     squares = np.einsum("ri,tir->rt", z, np.linalg.solve(omegas, z.T))
@@ -39,7 +40,8 @@ def changes_under_same_statistic() -> Array:
 
     For an MA(1) that is the squares of the series' sine transform, so any of its signs may change.
     """
-    z, steps = _samples(), np.arange(1, _LENGTH + 1)
+    z = _samples()
+    steps = np.arange(1, _LENGTH + 1)
     sines = np.sqrt(2 / (_LENGTH + 1)) * np.sin(np.outer(steps, steps) * np.pi / (_LENGTH + 1))
     signs = np.random.default_rng(1).choice([-1, 1], z.shape)
     return _mele(z) - _mele((signs * (z @ sines)) @ sines)

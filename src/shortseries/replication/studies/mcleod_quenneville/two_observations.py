@@ -11,7 +11,7 @@ _RULES = {"mele": leggauss(_NODES), "bayes": chebgauss(_NODES)}
 
 
 def estimate(series: str, w: Array) -> Array:
-    """The maximum of L(θ | W), or its mean under the uniform or the Jeffreys prior."""
+    """Return the maximum of L(θ | W), or its mean under the uniform or the Jeffreys prior."""
     if series == "mle":
         return np.tan(np.arcsin(np.clip(4 * w, -1, 1)) / 2)
     theta, weights = _RULES[series]
@@ -20,7 +20,7 @@ def estimate(series: str, w: Array) -> Array:
 
 
 def _distribution(w: Array, theta: Array) -> Array:
-    """Pr(W ≤ w): the paper's density integrated with w = sin(u)/2."""
+    """Return Pr(W ≤ w), which is the paper's density integrated with w = sin(u)/2."""
 
     def primitive(tangent: Array | float) -> Array:
         return np.arctan(((1 + theta**2) * tangent - theta) / np.sqrt(1 + theta**2 + theta**4))
@@ -29,9 +29,10 @@ def _distribution(w: Array, theta: Array) -> Array:
 
 
 def mean_squared_error(series: str, theta: Array) -> Array:
-    """Quadrature in three pieces, each in a variable that removes its square-root singularity."""
+    """Integrate in three parts, each in a variable that removes its singularity."""
     x, weights = _RULES["mele"]
-    inner, outer = np.sin(x * np.pi / 2) / 4, np.sin(np.pi / 3 + x * np.pi / 6) / 2
+    inner = np.sin(x * np.pi / 2) / 4
+    outer = np.sin(np.pi / 3 + x * np.pi / 6) / 2
     inner_weights = weights * np.pi / 8 * np.cos(x * np.pi / 2) / np.sqrt(1 - 4 * inner**2)
     w = np.concatenate([inner, outer, -outer])
     measure = np.concatenate([inner_weights, weights * np.pi / 12, weights * np.pi / 12])
@@ -47,7 +48,8 @@ def closeness(series: str, theta: Array) -> Array:
     W between 0 and the point at which the two estimates straddle |θ| evenly.
     """
     size = np.abs(theta)
-    low, high = np.zeros_like(size), np.full_like(size, 0.5)
+    low = np.zeros_like(size)
+    high = np.full_like(size, 0.5)
     for _ in range(60):
         middle = (low + high) / 2
         beyond = estimate(series, middle) + estimate("mle", middle) > 2 * size

@@ -52,7 +52,7 @@ def _conclusion(rows: list[Quantity]) -> str:
 
 
 def _version(name: str, printed: list[Printed], curve: list[Quantity]) -> Version:
-    """``curve`` has our probabilities against θ."""
+    """Predict the quoted values from ``curve``, which has our probabilities against θ."""
 
     def predictions(scale: float) -> Predictions:
         ours = {v.place: where(curve, x=float(v.keys["theta"]))[0] for v in printed}

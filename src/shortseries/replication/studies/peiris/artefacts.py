@@ -9,10 +9,20 @@ from shortseries.replication.summaries import Quantity, where
 
 STATISTICS = {"mean": "Mean", "variance": "Variance", "bias": "Bias", "mse": "Mean squared error"}
 _LABELS = {
-    **{"phi": "φ", "mu": "μ", "sigma2": "σ²", "row": "", "estimator": "Estimator"},
-    **{"conditional": "Conditional MLE", "exact": "Exact MLE", "cox-solomon": "Cox-Solomon"},
-    **{"source": "Source", "asymptotic": "Asymptotic", "simulated": "Simulated"},
-    **{"mean": "Mean", "m_variance": "Variance times m", "kurtosis": "Kurtosis"},
+    "phi": "φ",
+    "mu": "μ",
+    "sigma2": "σ²",
+    "row": "",
+    "estimator": "Estimator",
+    "conditional": "Conditional MLE",
+    "exact": "Exact MLE",
+    "cox-solomon": "Cox-Solomon",
+    "source": "Source",
+    "asymptotic": "Asymptotic",
+    "simulated": "Simulated",
+    "mean": "Mean",
+    "m_variance": "Variance times m",
+    "kurtosis": "Kurtosis",
 }
 _Z_95 = 1.96
 

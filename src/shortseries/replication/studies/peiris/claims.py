@@ -53,7 +53,7 @@ def _unbiased(tables: _Tables) -> Evidence:
 
 
 def _efficient(tables: _Tables) -> Evidence:
-    """Against the Cramér-Rao bound, which is the exact MLE's asymptotic variance."""
+    """Compare with the Cramér-Rao bound, which is the exact MLE's asymptotic variance."""
     bound = tables.values["theory", "exact"]
     ratios, errors = (
         numbers["mse"].div(bound, axis=0) for numbers in (tables.values, tables.errors)
@@ -71,7 +71,7 @@ def _efficient(tables: _Tables) -> Evidence:
 
 
 def _as_the_formulae(tables: _Tables) -> Evidence:
-    """Each against its own formula."""
+    """Compare each estimator with its own asymptotic formula."""
     ratios, errors = (
         (numbers["mse"] / tables.values["theory"]).stack().groupby(["estimator", "parameter"])
         for numbers in (tables.values, tables.errors)
@@ -104,7 +104,7 @@ def _similar(tables: _Tables) -> Evidence:
 
 
 def worst_ratio(rows: list[Quantity]) -> float:
-    """The largest conditional mean squared error over the exact one's, at the largest m."""
+    """Return the largest conditional mean squared error over the exact one's, at the largest m."""
     tables = _Tables(rows)
     squares = tables.values["mse"][tables.largest]
     return float((squares["conditional"] / squares["exact"]).max())
@@ -128,7 +128,7 @@ def _null(rows: list[Quantity], n: int) -> Evidence:
 def check_claims(
     tables: list[Quantity], null: list[Quantity], printed: list[Quantity], lengths: tuple[int, int]
 ) -> list[Claim]:
-    """``lengths`` are our n and the paper's. ``printed`` has its tables and its null moments."""
+    """Grade every claim. ``lengths`` are our n and the paper's."""
     sources = _Tables(tables), _Tables([row for row in printed if "statistic" in row.labels])
     stated = where(printed, group="cox_solomon")
     return [

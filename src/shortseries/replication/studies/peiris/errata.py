@@ -25,7 +25,7 @@ _WORDS = {"mean": "mean", "variance": "variance", "bias": "bias", "mse": "mean s
 
 
 def _misprint(entry: dict[str, Printed], implied: dict[str, float]) -> Misprint:
-    """Two values conflict. ``implied`` has what each would be if the other were right.
+    """Blame one of two values that conflict. ``implied`` has what the other makes each.
 
     The second is the one that is derived from the first, and is set aside if nothing decides.
     """
@@ -33,7 +33,8 @@ def _misprint(entry: dict[str, Printed], implied: dict[str, float]) -> Misprint:
     malformed = [name for name, value in pair.items() if not math.isclose(value.unit, _UNIT)]
     blamed = malformed or suspects(pair, lambda name, v: abs(v - implied[name]) < _UNIT / 2)
     name = blamed[0] if len(blamed) == 1 else list(pair)[-1]
-    other, value = next(key for key in pair if key != name), pair[name]
+    other = next(key for key in pair if key != name)
+    value = pair[name]
     evidence = (
         f"The printed {_WORDS[other]}, {pair[other].text} in {table_name(pair[other].artefact)}, "
         f"implies {implied[name]:.4f}."

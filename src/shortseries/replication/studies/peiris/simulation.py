@@ -13,7 +13,7 @@ from shortseries.replication.studies.peiris.design import ESTIMATORS, PARAMETERS
 
 
 def draw(rng: Generator, count: int, *, key: Key) -> Array:
-    """Eq. 1.3. A stationary start stands for the paper's burn-in of 95 steps."""
+    """Simulate eq. 1.3. A stationary start stands for the paper's burn-in of 95 steps."""
     noise = ar1(rng, (count, key["m"], key["n"]), key["phi"])
     return key["mu"] + math.sqrt(key["sigma2"]) * noise
 
@@ -34,7 +34,9 @@ def draw_sufficient(rng: Generator, count: int, *, key: Key) -> Array:
     The mean of m normal series is normal, and their scatter about it is an independent Wishart
     matrix, which is drawn by Bartlett's decomposition.
     """
-    m, n, phi = key["m"], key["n"], key["phi"]
+    m = key["m"]
+    n = key["n"]
+    phi = key["phi"]
     lags = abs(np.subtract.outer(np.arange(n), np.arange(n)))
     root = np.linalg.cholesky(key["sigma2"] * phi**lags / (1 - phi**2) / m)
     for_normals, for_squares = rng.spawn(2)
@@ -58,7 +60,7 @@ def with_cox_solomon(x: Array) -> Outcomes:
 
 
 def with_equation_2_9(x: Array) -> Outcomes:
-    """Adds σ² by eq. 2.9 with both misprints mended, and with each of them left in."""
+    """Also estimate σ² by eq. 2.9 with both misprints mended, and with each left in."""
     results = estimate(x)
     phi, mu, _ = results["conditional"].T
     later, earlier = x[..., 1:], x[..., :-1]

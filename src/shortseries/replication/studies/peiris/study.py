@@ -43,7 +43,7 @@ def _cell(
 def _large(
     cell: Cell, key: Key, group: str, papers: int, *, multiple: int, precision: float
 ) -> Cell:
-    """The large run of a cell that the paper simulated with so many panels."""
+    """Return the large run of a cell that the paper simulated with so many panels."""
     large = replace(
         cell,
         key={**cell.key, "large": group},
@@ -54,17 +54,20 @@ def _large(
     )
     if key["m"] <= 2 * key["n"]:
         return large
-    numbers, draw = 2 * key["n"] ** 2, partial(simulation.draw_sufficient, key=key)
+    numbers = 2 * key["n"] ** 2
+    draw = partial(simulation.draw_sufficient, key=key)
     return replace(large, numbers=numbers, seconds=2e-7 * numbers, draw=draw)
 
 
 def peiris(settings: Settings, run: Run) -> Study:
-    n, figure, example = settings["length"], settings["figure"], settings["covariances"]
+    n = settings["length"]
+    figure = settings["figure"]
+    example = settings["covariances"]
     large = partial(_large, multiple=settings["verdict_multiple"], precision=run.precision)
     groups: dict[str, list[Cell]] = defaultdict(list)
     for number, size in enumerate(settings["tables"], 1):
         name = f"table{number}"
-        papers = PAPER_SIZES[name][1] if name in PAPER_SIZES else size["replications"]
+        papers = PAPER_SIZES[name].replications if name in PAPER_SIZES else size["replications"]
         for parameters in settings["parameters"]:
             key = _key(size, n, parameters)
             groups[name].append(_cell(key, size))

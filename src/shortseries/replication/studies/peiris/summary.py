@@ -17,8 +17,11 @@ from shortseries.replication.verdicts.versions import SCALES
 
 
 def asymptotic_covariance(estimator: str, key: Key) -> Array:
-    """The matrices of Section 3, in the order φ, μ, σ²."""
-    phi, sigma2, m, n = key["phi"], key["sigma2"], key["m"], key["n"]
+    """Return the matrix of Section 3, in the order φ, μ, σ²."""
+    phi = key["phi"]
+    sigma2 = key["sigma2"]
+    m = key["m"]
+    n = key["n"]
     if estimator == "conditional":
         return np.diag([1 - phi**2, sigma2 / (1 - phi) ** 2, 2 * sigma2**2]) / (m * (n - 1))
     a = m * (phi**2 * (3 - n) + n - 1) / (1 - phi**2) ** 2
@@ -59,7 +62,7 @@ def covariances(results: Outcomes, *, key: Key) -> Iterator[Quantity]:
 
 
 def _terms(ours: Quantity, estimates: Array, centre: Array) -> Array:
-    """What a measure averages, for each row of estimates of φ, μ and σ²."""
+    """Return what a measure averages, for each row of estimates of φ, μ and σ²."""
     values = dict(zip(PARAMETERS, estimates.T, strict=True))
     deviations = dict(zip(PARAMETERS, (estimates - centre).T, strict=True))
     if ours["statistic"] == "covariance":
@@ -81,9 +84,9 @@ def predict(
     size: int,
     group: str,
 ) -> Iterator[Prediction]:
-    """Each simulated measure in a run of ``size`` panels."""
+    """Predict each simulated measure in a run of ``size`` panels."""
     for scale in SCALES:
-        scaled = {name: scale * results[name] for name in ESTIMATORS}
+        scaled: Outcomes = {name: scale * results[name] for name in ESTIMATORS}
         centres = {name: average(own[completed(own)]) for name, own in scaled.items()}
         simulated = [row for row in summarise(scaled) if row.mcse is not None]
         names = [str(row["estimator"]) for row in simulated]

@@ -15,13 +15,13 @@ from shortseries.replication.studies.peiris.design import (
 )
 from shortseries.replication.studies.peiris.errata import check_errata, find_misprints
 from shortseries.replication.studies.peiris.summary import asymptotic_covariance
-from shortseries.replication.studies.peiris.versions import versions
 from shortseries.replication.summaries import Label, Quantity, where
 from shortseries.replication.verdicts.claims import HOLDS
 from shortseries.replication.verdicts.comparison import (
     Place,
     Printed,
     agrees,
+    by_place,
     compare,
     counted,
     read_printed,
@@ -31,7 +31,55 @@ from shortseries.replication.verdicts.comparison import (
 from shortseries.replication.verdicts.errata import reasons
 from shortseries.replication.verdicts.predictions import Prediction
 from shortseries.replication.verdicts.records import Claim, Verdicts
-from shortseries.replication.verdicts.versions import Predictions
+from shortseries.replication.verdicts.versions import (
+    DEFINED,
+    FIVE_PERCENT_OFF,
+    SCALES,
+    Predictions,
+    Version,
+    with_wrong,
+)
+
+
+def _entry(value: Printed) -> tuple[str, str]:
+    """Name a value's entry. The four parts of a table are statistics of the same estimates."""
+    table, _, _ = value.artefact.partition("_")
+    return table, value.cell
+
+
+def versions(
+    printed: list[Printed],
+    artefacts: dict[str, Artefact],
+    rows: list[Quantity],
+    predictions: list[Prediction],
+) -> list[Version]:
+    """Return our predictions of the tables and matrices, with their negative controls."""
+    ours, off = (by_place(printed, artefacts, where(predictions, scale=s)) for s in SCALES)
+    sizes = {table: k for table, (_, k) in PAPER_SIZES.items()} | {"section3": MATRIX_REPLICATIONS}
+    of_paper_size = [row for row in rows if row.replications == sizes.get(str(row["group"]))]
+    # The paper did not simulate its theoretical matrices or its null moments.
+    stated = by_place(printed, artefacts, where(rows, group="section3"))
+    theory = {place: Prediction.normal(row) for place, row in stated.items() if place not in ours}
+    controls = {
+        "wrong parameters": with_wrong(ours, "phi", "mu", "sigma2"),
+        "wrong m": with_wrong(ours, "group", "m"),
+        "wrong estimator": with_wrong(ours, "estimator"),
+        FIVE_PERCENT_OFF: off,
+    }
+    return [
+        Version(
+            name=DEFINED,
+            predictions=ours | theory,
+            controls=controls,
+            own_tables={
+                p: row
+                for p, row in by_place(printed, artefacts, of_paper_size).items()
+                if p in ours
+            },
+            entry=_entry,
+        )
+    ]
+
 
 _PAPER_EXAMPLE = ([0.8, 4, 2], 100)
 
@@ -41,7 +89,7 @@ def _is_printed_design(value: Printed, ours: Prediction, length: int, example: E
         return False
     if value.artefact == "covariances":
         return (example["parameters"], example["series"]) == _PAPER_EXAMPLE
-    return value.artefact == "cox_solomon" or ours["m"] == PAPER_SIZES[str(ours["group"])][0]
+    return value.artefact == "cox_solomon" or ours["m"] == PAPER_SIZES[str(ours["group"])].series
 
 
 def _against_own_formulae(printed: list[Printed], ours: Predictions) -> dict[Place, str]:
@@ -53,13 +101,15 @@ def _against_own_formulae(printed: list[Printed], ours: Predictions) -> dict[Pla
 
 
 def _as_quantities(printed: list[Printed], misprinted: dict[Place, str]) -> Iterator[Quantity]:
-    """The printed tables with their rounding error and their theory, and the null moments."""
+    """Yield the printed tables with their rounding error and theory, and the null moments."""
     for value in printed:
-        keys, (table, _, part) = value.keys, value.artefact.partition("_")
+        keys = value.keys
+        (table, _, part) = value.artefact.partition("_")
         if value.artefact == "cox_solomon":
             yield Quantity({**keys, "group": value.artefact}, value.value)
         elif table in PAPER_SIZES:
-            labels: dict[str, Label] = {**keys, "group": table, "m": (m := PAPER_SIZES[table][0])}
+            m = PAPER_SIZES[table].series
+            labels: dict[str, Label] = {**keys, "group": table, "m": m}
             statistic = list(STATISTICS)[int(part) - 1]
             if value.place not in misprinted:
                 yield Quantity(labels | {"statistic": statistic}, value.value, value.unit / 12**0.5)
@@ -117,9 +167,9 @@ def judge(
     return Verdicts(
         conclusion=_conclusion(claims[0], worst_ratio(large)),
         findings=[
-            f"{tally(comparison)[0]} of the {len(comparison)} printed values agree with ours. "
-            f"{set_aside} are set aside as misprints, since they contradict the paper's own tables "
-            "or formulae.",
+            f"{tally(comparison).agreeing} of the {len(comparison)} printed values agree with "
+            f"ours. {set_aside} are set aside as misprints, since they contradict the paper's own "
+            "tables or formulae.",
             f"The conditional MLE gives up the information in one observation in {length}, and a "
             "large m does not shrink that share. The paper's own tables and formulae show it too.",
         ],

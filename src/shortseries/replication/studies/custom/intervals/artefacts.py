@@ -8,13 +8,17 @@ from shortseries.replication.studies.custom.artefacts import LABELS, PROCESSES, 
 from shortseries.replication.summaries import Quantity, where
 
 _LABELS = LABELS | {
-    **{"target": "Of", "coefficient": "Coefficients", "forecast": "Forecasts"},
-    **{"worst": "Worst", "width": "Width", "power": "Power"},
+    "target": "Of",
+    "coefficient": "Coefficients",
+    "forecast": "Forecasts",
+    "worst": "Worst",
+    "width": "Width",
+    "power": "Power",
 }
 
 
 def _last_target(rows: list[Quantity]) -> list[Quantity]:
-    """Each design's last coefficient, such as its trend or its change of slope."""
+    """Pick each design's last coefficient, such as its trend or its change of slope."""
     rows = where(rows, statistic="coverage")
     last = {row["design"]: row["target"] for row in rows[::-1]}
     last |= {row["design"]: row["target"] for row in where(rows, kind="coefficient")}
@@ -30,7 +34,7 @@ def _last_target(rows: list[Quantity]) -> list[Quantity]:
 def catalogue(
     *, processes: list[str], sizes: dict[str, list[int]], effect: float, replications: int
 ) -> dict[str, Artefact]:
-    """``sizes`` has each design's lengths."""
+    """Describe the tables and figures. ``sizes`` has the lengths of each design."""
     size = f"{replications:,} replications a cell"
     meanings = {
         "coverage": "Share of 95% intervals that hold the true value",

@@ -9,7 +9,7 @@ from shortseries.replication.studies.custom.simulation import fit_regressions
 
 
 def estimate(data: Array, *, key: Key, design: Design, methods: list[Method]) -> Outcomes:
-    """An outcome is (replications, lower and upper, targets). Every coefficient is 0."""
+    """Store limits less the truth, as (replications, lower and upper, targets)."""
     n, h = key["n"], key.get("forecast", 0)
     exog = design.from_file(n + h)
     results: Outcomes = {}

@@ -9,19 +9,23 @@ from shortseries.arrays import Array
 from shortseries.montecarlo.measures import Measure, mean
 from shortseries.montecarlo.outcomes import Outcomes, completed
 from shortseries.replication.studies.custom.design import Design, Key
-from shortseries.replication.studies.custom.error_processes import problem_of, true_covariance
+from shortseries.replication.studies.custom.error_processes import specification_of, true_covariance
 from shortseries.replication.summaries import Label, Quantity
 
 _IDEAL_WIDTH = 2 * NormalDist().inv_cdf(0.975)
 
 
 def _ideal_errors(key: Key, design: Design) -> Array:
-    """The standard error of each target, for one who knew Ω and σ²."""
-    problem, h = problem_of(key, design), key.get("forecast", 0)
-    n, x, differencing = len(problem.x), problem.x, problem.differencing
+    """Return the standard error of each target, for one who knew Ω and σ²."""
+    specification = specification_of(key, design)
+    problem = specification.problem
+    h = key.get("forecast", 0)
+    n = len(problem.x)
+    x = problem.x
+    differencing = problem.differencing
     if h:
         exog = design.from_file(key["n"] + h)
-        future = problem.future_x(h, None if exog is None else exog[-h:])
+        future = specification.future_x(h, None if exog is None else exog[-h:])
         x = differencing.apply(np.vstack([problem.levels_x, future]))
     omega = true_covariance(key, n + h)
     precision = np.linalg.inv(omega[:n, :n])
@@ -34,20 +38,20 @@ def _ideal_errors(key: Key, design: Design) -> Array:
 
 
 def _median(values: Array) -> Measure:
-    """Its error is from the order statistics one binomial standard deviation either side."""
+    """Measure the median, with an error from the order statistics one binomial s.d. away."""
     if not len(values):
         return Measure(np.nan, np.nan)
-    reach = min(0.5 / np.sqrt(len(values)), 0.5)
-    below, middle, above = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach])
+    spread = min(0.5 / np.sqrt(len(values)), 0.5)
+    below, middle, above = np.quantile(values, [0.5 - spread, 0.5, 0.5 + spread])
     return Measure(middle, (above - below) / 2)
 
 
 def summarise(
     results: Outcomes, *, key: Key, design: Design, estimators: list[str], effect: float
 ) -> Iterator[Quantity]:
-    """A coefficient moves its interval along, so one set of draws gives the power at any size."""
+    """Measure coverage, width and power. A coefficient only shifts its interval, so it is added."""
     cell: dict[str, Label] = {name: key[name] for name in ("process", "design", "n", "parameter")}
-    coefficients = problem_of(key, design).names
+    coefficients = specification_of(key, design).problem.names
     targets = coefficients + [f"forecast {step + 1}" for step in range(key.get("forecast", 0))]
     for column, (target, se) in enumerate(zip(targets, _ideal_errors(key, design), strict=True)):
         for name in estimators:

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from shortseries.replication.studies.custom.artefacts import PROCESSES, SYMBOLS
-from shortseries.replication.summaries import Quantity, frame, label
+from shortseries.replication.summaries import Quantity, frame, groups_of, label
 from shortseries.replication.verdicts.records import Verdicts
 
 if TYPE_CHECKING:
@@ -17,10 +17,9 @@ _ABOUT_RIGHT = 0.93
 
 
 def _overall(table: "pd.DataFrame") -> Iterator[Quantity]:
-    """A cell's targets share their draws, so their errors are averaged; cells' add in squares."""
+    """Average over cells. Their errors add in squares, but those of one cell's targets do not."""
     keys = ["process", "design", "estimator", "kind", "statistic"]
-    for values, rows in table.groupby(keys, sort=False):
-        labels = dict(zip(keys, values, strict=True))
+    for labels, rows in groups_of(table, keys):
         cells = rows.groupby(["n", "parameter"])[["value", "mcse"]].mean()
         yield Quantity(labels, cells["value"].mean(), math.hypot(*cells["mcse"]) / len(cells))
         if labels["statistic"] == "coverage":
@@ -54,21 +53,21 @@ def _losses(table: "pd.DataFrame", name: str) -> Iterator[str]:
     sound = coverage.drop(columns=name) >= _ABOUT_RIGHT
     if sound.any(axis=None):
         ratios = (1 / width[sound.columns][sound]).mul(width[name], axis=0).stack().dropna()
-        *cell, rival = ratios.idxmax()
+        *cell, rival = cast(tuple[Any, ...], ratios.idxmax())
         yield (
             f"Averaging loses on width. At most, the interval of {name} is {ratios.max():.1f} "
             "times as wide as "
             f"that of {rival}, which covers there too: for {_in_words(*cell)}. Its power there is "
             f"{power.loc[tuple(cell), name]:.0%} against {power.loc[tuple(cell), rival]:.0%}."
         )
-    where = _in_words(*coverage[name].idxmin())
+    where = _in_words(*cast(tuple[Any, ...], coverage[name].idxmin()))
     yield f"The lowest coverage of {name} is {coverage[name].min():.0%}, for {where}."
 
 
 def judge(
     rows: list[Quantity], *, meanings: dict[str, str], averaged: list[str], strained: list[str]
 ) -> Verdicts:
-    """In the ``strained`` designs the errors are not normal, or not of the model that is fitted."""
+    """Say whose intervals cover. The ``strained`` designs have a wrong model or are not normal."""
     table = frame(rows)
     is_strained = table["design"].isin(strained)
     usual = table if is_strained.all() else table[~is_strained]
@@ -78,21 +77,22 @@ def judge(
         for kind, found in worst.items()
         if found.size
     ]
-    for design in [] if is_strained.all() else strained:
-        if (
-            found := _by_estimator(table[table["design"] == design], "coefficient", "coverage")
-        ).size:
-            findings.append(f"In the design {design}, that of a coefficient is {_worst(found)}.")
+    if not is_strained.all():
+        for design in strained:
+            found = _by_estimator(table[table["design"] == design], "coefficient", "coverage")
+            if found.size:
+                findings.append(
+                    f"In the design {design}, that of a coefficient is {_worst(found)}."
+                )
     findings += [text for name in averaged for text in _losses(table, name)]
     kind, found = next(iter(worst.items()))
     if not found.size:
         conclusion = "No estimator gave any interval."
         return Verdicts(conclusion=conclusion, quantities=list(_overall(table)), findings=[])
-    lowest, widths = (
-        found.min().sort_values(kind="stable"),
-        _by_estimator(usual, kind, "width").mean(),
-    )
-    best, poorest = lowest.index[-1], lowest.index[0]
+    lowest = found.min().sort_values(kind="stable")
+    widths = _by_estimator(usual, kind, "width").mean()
+    best = lowest.index[-1]
+    poorest = lowest.index[0]
     conclusion = (
         f"With the method {best} ({meanings[best]}), the 95% interval for a {kind} holds the "
         f"truth at least {lowest[best]:.0%} of the time in the cases tried."

@@ -1,4 +1,4 @@
-"""Files that a config names: found, checked, and read as design matrices."""
+"""The files and matrices that a config gives, found and checked."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +11,22 @@ if TYPE_CHECKING:
     from shortseries.arrays import Array
 
 
+Matrix = list[list[float]]
+
+
+def check_vma(where: str, name: str, coefficients: list[Matrix], sigma: Matrix) -> None:
+    """Refuse coefficients that are not square, or a covariance that is not positive definite."""
+    import numpy as np
+
+    k = len(sigma)
+    for key, matrices in (("sigma", [sigma]), (name, coefficients)):
+        if any(len(matrix) != k or any(len(row) != k for row in matrix) for matrix in matrices):
+            raise InputError(f"{where}{key}: every matrix must be {k} by {k}")
+    covariance = np.array(sigma)
+    if (covariance != covariance.T).any() or np.linalg.eigvalsh(covariance)[0] <= 0:
+        raise InputError(f"{where}sigma: must be symmetric and positive definite")
+
+
 class FileSettings(TypedDict):
     file: str
     columns: NotRequired[list[str]]
@@ -18,14 +34,14 @@ class FileSettings(TypedDict):
 
 @dataclass(frozen=True)
 class RegressorFile:
-    """A result depends on what the file holds, and not on where it is."""
+    """A file of regressors. A result depends on what it holds, and not on where it is."""
 
     path: Path = field(compare=False)
     sha256: str | None
     columns: list[str] | None
 
     def read(self, trend: str, n: int) -> "Array":
-        """The first n rows, less any constant column if ``trend`` already supplies one."""
+        """Read the first n rows, less any constant column if ``trend`` supplies one."""
         import numpy as np
 
         from shortseries.data.files.table import read_numbers
@@ -39,7 +55,8 @@ class RegressorFile:
         design, kept = trend_columns(trend, n), []
         for name, column in table.items():
             values = column.to_numpy(dtype=float)
-            if len(gaps := np.flatnonzero(~np.isfinite(values))):
+            gaps = np.flatnonzero(~np.isfinite(values))
+            if len(gaps):
                 raise InputError(f"{path.name}, data row {gaps[0] + 1}, column {name}: no number")
             if trend != "n" and np.ptp(values) == 0:
                 continue
@@ -57,16 +74,17 @@ class RegressorFile:
 
 
 def trend_columns(trend: str, n: int) -> "Array":
-    """The constant and the linear trend that ``trend`` asks for, as (n, 0), (n, 1) or (n, 2)."""
+    """Return the constant and the linear trend that ``trend`` asks for."""
     import numpy as np
 
     return np.vander(np.arange(1.0, n + 1), {"n": 0, "c": 1, "ct": 2}[trend], increasing=True)
 
 
 def locate(name: str, folders: list[Path]) -> Path:
-    """The first of the folders that has the file gives its full path."""
+    """Find a file in the first of the folders that has it."""
     for folder in folders:
-        if (path := (folder / Path(name).expanduser()).resolve()).is_file():
+        path = (folder / Path(name).expanduser()).resolve()
+        if path.is_file():
             return path
     raise InputError(f"{name} is not in {' or '.join(dict.fromkeys(map(str, folders)))}")
 
