@@ -33,9 +33,11 @@ dependencies:
       - gitdb==4.0.12
       - GitPython==3.2.1
       - greenlet==3.5.6
+      - grimp==3.21
       - humanfriendly==10.1
       - idna==3.22
       - immutables==0.21
+      - import-linter==2.18
       - iniconfig==2.3.1
       - interface_meta==2.0.1
       - Jinja2==3.1.6
@@ -46,18 +48,23 @@ dependencies:
       - latex2mathml==3.81.1
       - librt==0.17.0
       - llvmlite==0.50.0
+      - markdown-it-py==4.4.0
       - MarkupSafe==3.0.4
       - matplotlib==3.11.2
+      - mdurl==0.1.2
       - mypy==2.4.1
       - mypy_extensions==1.2.0
       - narwhals==2.31.0
       - nbformat==5.11.1
       - numba==0.68.1
       - numpy==2.4.6
+      - numpy-typing-compat==20251206.2.4
       - odfpy==1.4.1
       - openpyxl==3.1.5
+      - optype==0.17.1
       - packaging==25.0
       - pandas==3.1.2
+      - pandas-stubs==3.1.2.261202
       - pathspec==1.1.1
       - patsy==1.0.3
       - pillow==13.0.0
@@ -83,9 +90,11 @@ dependencies:
       - PyYAML==6.0.5
       - referencing==0.37.0
       - requests==2.34.2
+      - rich==15.0.0
       - rpds-py==2026.9.1
       - ruff==0.17.7
       - scipy==1.17.1
+      - scipy-stubs==1.17.1.5
       - shfmt-py==4.2.0
       - smart_open==7.7.1
       - smmap==5.0.3
@@ -109,8 +118,8 @@ dependencies:
       - traitlets==5.16.1
       - types-jsonschema==4.26.0.20261006
       - types-PyYAML==6.0.12.20261206
-      - typing_extensions==4.16.0
       - typing-inspection==0.4.5
+      - typing_extensions==4.16.0
       - tzdata==2026.6
       - urllib3==2.8.1
       - wrapt==2.5.2
