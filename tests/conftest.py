@@ -5,6 +5,7 @@ import pytest
 
 # Test processes run side by side, so each keeps to one BLAS thread.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "agg"
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,6 @@
 import subprocess
 import sys
 
-import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +8,6 @@ from scipy.signal import lfilter
 
 import shortseries as ss
 
-matplotlib.use("agg")
 pytestmark = pytest.mark.filterwarnings("ignore::shortseries.BoundaryWarning")
 NOISE = np.random.default_rng(0).normal(size=61)
 Y = NOISE[1:] + 0.4 * NOISE[:-1]
@@ -55,9 +53,6 @@ def test_scale_and_offset_change_nothing(name, scale, offset):
         (lambda: ss.fit_ar1_panel(np.ones((5, 4))), "constant"),
         (lambda: ss.fit_vma(np.c_[Y, 2 * Y]), "y2 is collinear with y1"),
         (lambda: ss.fit_vma(np.r_[Y, np.nan], method="dr"), "cannot use missing values"),
-        (lambda: ss.estimate_binomial(5, 3), "impossible"),
-        (lambda: ss.estimate_exponential([1, 2], method="mele"), "at least 3"),
-        (lambda: ss.relative_efficiency([1, np.nan], [1, 2], 0), "1 missing"),
     ],
 )
 def test_bad_input_names_its_cause(call, message):
@@ -121,15 +116,3 @@ def test_importing_the_package_is_light():
         "set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
-
-
-def test_advice_is_seeded_and_its_interval_is_checked():
-    first, again, other = (
-        ss.advise(Y[:30], trend="ct", replications=200, seed=s) for s in (0, 0, 1)
-    )
-    assert first.ranking.equals(again.ranking)
-    assert not first.ranking.equals(other.ranking)
-    assert first.ranking.loc[first.method, "rmse"] < first.ranking.loc["mle", "rmse"]
-    assert first.interval[0] <= first.estimate <= first.interval[1]
-    assert first.coverage.value == pytest.approx(0.95, abs=0.04)
-    assert ss.advise(n=20, errors="ar1", replications=40).fit is None

@@ -315,3 +315,25 @@ def test_each_result_opens_with_what_was_read_and_forecasts_keep_their_keys():
     }
     (forecast,) = found["forecasts"]["mle"]
     assert (forecast["t"], forecast["index"]) == ("2024-01", N + 1)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"week": WEEKS.strftime("%G-W%V")},
+        {"week": WEEKS.strftime("%G%V")},
+        {"week": WEEKS.strftime("%G.%V")},
+        {"year": WEEKS.strftime("%G"), "week": WEEKS.strftime("%V")},
+        {"a": WEEKS.strftime("%G"), "b": WEEKS.strftime("W%V")},
+        {"week": WEEKS.strftime("%V")},
+        # ISO's 2014 has 52 weeks, and the epidemiologists' has 53.
+        {"year": 2014 + (STEPS > 16), "week": (STEPS + 36) % 53 + 1},
+    ],
+    ids=" ".join,
+)
+def test_week_53_is_followed_by_week_1(columns):
+    assert WEEKS[16].week == 53
+    text = pd.DataFrame(columns | {"y": Y}).drop(5).to_csv(index=False)
+    assert estimates("fit", text, f"--y y --trend ct --time {' '.join(columns)}") == series_fit(
+        np.where(STEPS == 5, np.nan, Y)
+    )

@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import approx_fprime
 
-from shortseries import fit_vma
+from shortseries import ConvergenceWarning, fit_regression, fit_vma
 from shortseries.models.vma import maximisation as exact
+from shortseries.models.vma.likelihood import Likelihood
+from shortseries.models.vma.polynomials import largest_root
 
 
 @pytest.fixture
@@ -57,3 +60,52 @@ def test_batch_ignores_units_and_survives_a_bad_sample(z, method):
     assert_allclose(batch.ma[:3], [fit_vma(z, method=method).ma] * 3, atol=1e-5)
     assert batch.status.iloc[3] == "degenerate"
     assert np.isnan(batch.ma[3]).all()
+
+
+def test_the_gradient_is_the_slope_of_the_likelihood(z):
+    z[[3, 79], 1] = np.nan
+    likelihood = Likelihood(z, 2, has_mean=True)
+    ma, sigma = np.random.default_rng(0).uniform(-0.3, 0.3, (2, 2, 2)), np.array([[2, -1], [-1, 3]])
+    point = likelihood.pack(ma, sigma)
+    slope = approx_fprime(point, lambda x: likelihood.evaluate(x).value, 1e-7)
+    assert_allclose(likelihood.evaluate(point).gradient, slope, atol=1e-4)
+    assert likelihood.evaluate(likelihood.pack(10 * ma, sigma)) is None
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_one_series_is_a_regression_with_its_global_maximum(order):
+    z = np.diff(np.random.default_rng(order).normal(size=(60, 26)), axis=1) + np.sin(np.arange(25))
+    vector, scalar = fit_vma(z[..., None], order), fit_regression(z, errors=f"ma{order}")
+    reached = np.isclose(vector.llf, scalar.llf, atol=1e-6, rtol=0)
+    assert (vector.llf < scalar.llf + 1e-6).all() and reached.mean() > 0.9
+    assert list(vector.status[reached]) == list(scalar.status[reached])
+    inside = reached & (scalar.status == "ok")
+    assert_allclose(vector.params[inside], scalar.params[inside], atol=1e-4)
+    assert_allclose(vector.bse[inside].iloc[:, 1:-1], scalar.bse[inside].iloc[:, 1:-1], rtol=2e-3)
+
+
+def test_a_well_behaved_search_takes_under_a_hundred_evaluations(z):
+    likelihood = Likelihood(z, 1, has_mean=False)
+    assert exact.maximise(likelihood, z).converged
+    assert likelihood.work / likelihood._inputs.size < 100
+
+
+def test_a_search_that_is_cut_short_says_so(z, monkeypatch):
+    monkeypatch.setattr(exact, "_MOST_ITERATIONS", 1)
+    with pytest.warns(ConvergenceWarning, match="stopped early"):
+        fit = fit_vma(z)
+    assert fit.status == "not_converged" and "stopped early" in str(fit.summary())
+
+
+def test_of_two_maxima_the_higher_wins_and_of_two_that_are_tied_the_one_that_converged():
+    high, tied, low = (
+        exact.LocalMaximum(value, None, None, converged)
+        for value, converged in ((1, False), (1 + 1e-9, True), (1.001, True))
+    )
+    for winner, loser in ((high, low), (tied, high)):
+        assert exact._better(winner, loser) is exact._better(loser, winner) is winner
+
+
+def test_a_start_is_scaled_to_a_given_largest_root():
+    ma = np.random.default_rng(0).normal(size=(3, 2, 2))
+    assert largest_root(exact._with_largest_root(ma, 0.9)) == pytest.approx(0.9)

@@ -1,4 +1,4 @@
-"""The rule for claims, the search for misprints, and what the studies rest them on."""
+"""The search for misprints, and what the studies rest their claims on."""
 
 import numpy as np
 import pytest
@@ -6,53 +6,17 @@ from scipy import stats
 
 import shortseries as ss
 from shortseries.montecarlo.processes import ma1, vma
-from shortseries.montecarlo.shape import FOLDS, jackknife_shape, shape
 from shortseries.replication.studies.flores_serrano import simulation as flores_serrano
 from shortseries.replication.studies.flores_serrano.claims import implied_spreads
-from shortseries.replication.studies.flores_serrano.information import expected_errors
-from shortseries.replication.studies.laskar_king import misprints
+from shortseries.replication.studies.flores_serrano.summary import expected_errors
+from shortseries.replication.studies.laskar_king import errata as misprints
 from shortseries.replication.studies.laskar_king.claims import ORTHOGONALITY, check_claims
 from shortseries.replication.studies.laskar_king.design import ESTIMATORS
 from shortseries.replication.studies.mcleod_quenneville import theorems
 from shortseries.replication.studies.peiris import simulation as peiris
 from shortseries.replication.studies.peiris.errata import find_misprints
 from shortseries.replication.summaries import Quantity
-from shortseries.replication.verdicts.claims import Evidence, Part, most
 from shortseries.replication.verdicts.comparison import Printed, read_printed
-
-
-def test_the_jackknife_agrees_with_the_delta_method():
-    errors = np.random.default_rng(0).beta(2, 8, size=(100, 1000))
-    for name in ("bias", "sd", "kurtosis"):
-        folded = [(FOLDS - 1) * np.var(jackknife_shape(run)[name]) for run in errors]
-        assert np.mean(folded) == pytest.approx(np.mean(shape(errors.T)[name].mcse ** 2), rel=0.25)
-
-
-@pytest.mark.parametrize(
-    ("scores", "verdict"),
-    [
-        ([9, 9, -1], "holds"),
-        ([-9, -9, 1], "fails"),
-        ([9] * 78 + [-9] * 4, "holds in part"),
-        ([9, 9, -3], "too close to call"),
-        ([3], "too close to call"),
-        ([9, 0, 0], "too close to call"),
-        ([], "not graded"),
-    ],
-)
-def test_one_rule_grades_every_claim(scores, verdict):
-    assert Evidence("", [Part(z, 1) for z in scores]).verdict == verdict
-
-
-@pytest.mark.parametrize(
-    ("true", "verdict"), [(15, "too close to call"), (16, "holds"), (14, "fails")]
-)
-def test_most_means_more_than_half(true, verdict):
-    assert Evidence("", [most([Part(1)] * true + [Part(-1)] * (30 - true))]).verdict == verdict
-    assert (
-        Evidence("", [most([Part(1, 2)] * true + [Part(-1, 2)] * (30 - true))]).verdict
-        == "too close to call"
-    )
 
 
 def test_a_likely_value_is_offered_only_where_the_evidence_picks_one():

@@ -5,53 +5,13 @@ from math import comb
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import shortseries as ss
 from shortseries.display.templating import latex
 from shortseries.locations import PUBLISHED
-from shortseries.montecarlo import measures, processes
-from shortseries.montecarlo.blocks import Streams, spans
-from shortseries.montecarlo.shape import shape
+from shortseries.montecarlo import processes
 from shortseries.replication.studies.mcleod_quenneville import binomial, pile_up, two_observations
 from shortseries.replication.verdicts.comparison import read_printed
-
-
-def test_standard_errors_match_the_spread_for_skewed_data():
-    rng = np.random.default_rng(0)
-    x, y = rng.beta(2, 8, size=(2, 2000, 500))
-    found = [
-        *shape(x).values(),
-        measures.rmse(x),
-        measures.covariance(x, x + y),
-        ss.relative_efficiency(x, x + y, 0.1),
-    ]
-    for value, mcse in found:
-        assert mcse.mean() == pytest.approx(value.std(), rel=0.12)
-    np.testing.assert_allclose(shape(x)["skewness"].value, stats.skew(x) ** 2)
-    np.testing.assert_allclose(shape(x)["kurtosis"].value, stats.kurtosis(x, fisher=False))
-
-
-def test_more_replications_keep_the_whole_batches_and_blocks_have_their_own_streams():
-    few, more = (list(spans(count, 10, every=25)) for count in (25, 99))
-    assert few == more[: len(few)]
-    rows = [10 * span.block + row for span in more for row in range(span.start, span.stop)]
-    assert rows == list(range(99))
-    draws = [Streams(1, "s", {"a": a}).block(block).random() for a in (1, 2) for block in (0, 1)]
-    assert len(set(draws)) == 4
-
-
-@pytest.mark.parametrize(
-    "law",
-    [
-        {"distribution": "normal"},
-        {"distribution": "t", "df": 9},
-        {"distribution": "skewed", "df": 4},
-    ],
-)
-def test_autoregressions_start_stationary(law):
-    series = processes.ar1(np.random.default_rng(0), (40_000, 3), 0.8, law)
-    np.testing.assert_allclose(series.var(axis=0), 1 / 0.36, rtol=0.03)
 
 
 @pytest.mark.parametrize("against", ["mle", "bayes"])

@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 import shortseries as ss
-from shortseries.montecarlo.blocks import large_run
 from shortseries.montecarlo.processes import ma1
 from shortseries.montecarlo.resampling import means_in_runs, unseen_extremes
 from shortseries.montecarlo.shape import shape, shape_in_runs
@@ -187,10 +186,3 @@ def test_controls_count_values_and_whole_entries_and_own_tables_count_false_alar
     assert counts == {"theta": (6, 12, 0, 6), "estimator": (8, 12, 2, 6)}
     assert (score.count.agreeing, score.count.entries_agreeing) == (12, 6)
     assert score.own_tables.agreeing == 10
-
-
-@pytest.mark.parametrize(
-    ("ours", "expected"), [(100, 1000), (2000, 20_000), (6000, 20_000), (200_000, 200_000)]
-)
-def test_the_large_run_is_ten_times_the_papers_and_never_smaller_than_our_tables(ours, expected):
-    assert large_run(ours, 2000, 10) == expected

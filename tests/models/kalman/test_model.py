@@ -20,7 +20,7 @@ from shortseries.montecarlo.processes import arma
 pytestmark = pytest.mark.filterwarnings(
     "error::RuntimeWarning", "error::shortseries.ConvergenceWarning"
 )
-R = pd.read_csv(Path(__file__).parent / "r" / "arima.csv").groupby("case")["value"].agg(list)
+R = pd.read_csv(Path(__file__).parents[1] / "r" / "arima.csv").groupby("case")["value"].agg(list)
 NILE, DEATHS = ss.load_nile().to_numpy(), np.array(R["USAccDeaths"])
 AIRLINE = {"errors": ss.ARMA(0, 1, seasonal=(0, 1, 12)), "diff": 1, "seasonal_diff": 12}
 CASES = {

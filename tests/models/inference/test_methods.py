@@ -11,9 +11,15 @@ from scipy import stats
 import shortseries as ss
 from shortseries.cli.main import main
 from shortseries.cli.tables import interval_text as interval
+from shortseries.models.inference.averaging import averaged, tail_sampling_error
+from shortseries.models.inference.targets import contrasts
 from shortseries.montecarlo.processes import ar1, ma1
 
-R = pd.read_csv(Path(__file__).parent / "r" / "inference.csv").groupby("case")["value"].agg(list)
+R = (
+    pd.read_csv(Path(__file__).parents[1] / "r" / "inference.csv")
+    .groupby("case")["value"]
+    .agg(list)
+)
 NILE = ss.load_nile()
 N, H = 20, 3
 Y = ar1(np.random.default_rng(4), (N,), 0.5) + 0.1 * np.arange(N)
@@ -40,7 +46,7 @@ def midpoints(low, high, count):
     return list(zip((edges[1:] + edges[:-1]) / 2, np.diff(edges), strict=True))
 
 
-REACH = 20 / np.ptp(Z)
+LIMIT = 20 / np.ptp(Z)
 # The errors, their number of parameters, and each node's covariance and prior weight.
 MODELS = {
     "ar1": ("ar1", 1, [(arma11(a, 0), w * ar_prior(a)) for a, w in midpoints(-1, 1, 600)]),
@@ -65,7 +71,7 @@ MODELS = {
     "het": (
         ss.Heteroscedastic(Z),
         1,
-        [(np.diag(np.exp(g * Z)), w) for g, w in midpoints(-REACH, REACH, 600)],
+        [(np.diag(np.exp(g * Z)), w) for g, w in midpoints(-LIMIT, LIMIT, 600)],
     ),
 }
 
@@ -101,7 +107,8 @@ def test_the_mixture_against_dense_matrices(name):
     )
     m = len(SEEN) - 4
     weights = np.array([w for _, w in nodes]) * squares ** (-m / 2) * np.exp(-logs / 2)
-    components = stats.t(m - size, location, np.sqrt(squares[:, None] / (m - size) * factor))
+    scale = np.sqrt(squares[:, None] / (m - size) * factor)
+    components = stats.t(m - size, location, scale)
     fit = ss.fit_regression(Y, errors=errors, method="rmele", **ITS)
 
     def below(x):
@@ -114,6 +121,9 @@ def test_the_mixture_against_dense_matrices(name):
     )
     far = fit.conf_int(1e-5)["lower"].iloc[2]
     assert below(far)[2] == pytest.approx(5e-6, rel=0.05)
+    ahead = fit.forecast(H)
+    about_mean = scale[:, 5:] ** 2 + (location[:, 5:] - ahead["mean"].to_numpy()) ** 2
+    np.testing.assert_allclose(ahead["se"] ** 2, np.average(about_mean, 0, weights), rtol=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -168,11 +178,11 @@ def test_inference_is_coherent_and_the_same_in_a_batch(errors, inference):
 @pytest.mark.parametrize("errors", ["ar1", "ma1"])
 def test_averaging_nears_the_plug_in_as_the_series_grows(errors, n):
     y = ma1(np.random.default_rng(0), 2, n, 0.5)
-    averaged, plugin = (ss.fit_regression(y, errors=errors, method=m) for m in ("rmele", "reml"))
-    widths = [np.diff(fit.forecast(2)[["lower", "upper"]]) for fit in (averaged, plugin)]
+    mixed, plugin = (ss.fit_regression(y, errors=errors, method=m) for m in ("rmele", "reml"))
+    widths = [np.diff(fit.forecast(2)[["lower", "upper"]]) for fit in (mixed, plugin)]
     np.testing.assert_allclose(*widths, rtol=6 / n)
     np.testing.assert_allclose(
-        averaged.conf_int()["lower"]["const"], plugin.conf_int()["lower"]["const"], atol=2 / n
+        mixed.conf_int()["lower"]["const"], plugin.conf_int()["lower"]["const"], atol=2 / n
     )
 
 
@@ -275,8 +285,6 @@ def test_an_interruption_in_any_spelling(index, when):
         (lambda: ss.fit_regression(NILE).contrast({"ma.L1": 1}), "not one of the coefficients"),
         (lambda: ss.fit_regression(NILE, inference="bayes"), "unknown inference"),
         (lambda: ss.fit_ar1_panel([Y], method="conditional", inference="averaged"), "exact or"),
-        (lambda: ss.advise(NILE, level_change=1), "for a plan"),
-        (lambda: ss.advise(n=20, level_change=1, theta=1), "between -1 and 1"),
     ],
 )
 def test_refusals(call, message):
@@ -334,27 +342,53 @@ def test_an_interval_has_the_digits_that_it_needs(limits, text):
     assert interval(*limits) == text
 
 
-def test_advice_stays_with_rmele_unless_the_gain_matters():
-    advice = ss.advise(NILE, errors="ar1", replications=1000)
-    assert advice.ranking.index[0] != advice.method == "rmele"
-    assert advice.coefficient_coverage.loc["const", "worst"] > 0.93
-    overdifferenced = np.diff(np.random.default_rng(3).normal(size=201))
-    assert ss.advise(overdifferenced, replications=400).method in (
-        "mle",
-        "reml",
-        "jeffreys",
-        "mml1",
-        "mml2",
-        "amml1",
-        "amml2",
-    )
+def test_satterthwaite_with_two_parameters_is_welchs_test():
+    groups = np.repeat([0, 1, 2], [5, 9, 6])
+    y = np.nan_to_num(Y) * (1 + groups)
+    dummies = np.eye(3)[groups][:, 1:]
+    errors = ss.Heteroscedastic(dummies)
+    fit = ss.fit_regression(y, dummies, errors=errors, method="reml", inference="satterthwaite")
+    for group in (1, 2):
+        welch = stats.ttest_ind(y[groups == group], y[groups == 0], equal_var=False)
+        assert fit.pvalues.iloc[group] == pytest.approx(welch.pvalue, rel=1e-4)
+        np.testing.assert_allclose(fit.conf_int().iloc[group], welch.confidence_interval(), 1e-4)
 
 
-def test_a_plans_power_and_length():
-    plan = ss.advise(n=60, errors="ar1", level_change=1.0, sd=2, theta=0.3, replications=1000)
-    row = plan.power.loc["level_change", 0.3]
-    rng = np.random.default_rng(9)
-    for n, power in ((60, row["power"]), (int(row["n_needed"]), 0.8)):
-        y = 2 * np.sqrt(1 - 0.3**2) * ar1(rng, (2000, n), 0.3) + (np.arange(n) >= n // 2)
-        fit = ss.fit_regression(y, errors="ar1", interruption=n // 2, method="rmele")
-        assert (fit.pvalues["level_change"] < 0.05).mean() == pytest.approx(power, abs=0.05)
+def test_the_stated_error_of_a_sampled_tail_is_its_spread_over_seeds():
+    options = {"errors": "ar3", "method": "reml", "inference": "averaged"}
+    fits = [ss.fit_regression(NILE[:25] - 900, seed=seed, **options) for seed in range(10)]
+    text = " ".join(str(fits[0].summary()).split())
+    stated = float(text.partition("% in the tail")[0].split()[-1]) / 100
+    first = fits[0]._groups[0].solution
+    exact = tail_sampling_error(first, contrasts(np.eye(1)), 1)
+    _, mixture = next(averaged(first, contrasts(np.eye(1)), 1))
+    limits = np.array([fit.conf_int().loc["const"] for fit in fits])
+    components = stats.t(mixture.df, mixture.location.ravel(), mixture.scale.ravel())
+    tails = components.cdf(limits[..., None]) @ mixture.weights[0]
+    assert 0.5 < tails.std(axis=0, ddof=1).max() / exact < 1.7
+    assert stated == pytest.approx(exact, abs=5e-5) and "in an error parameter" not in text
+    for errors, inference in (("ar2", "averaged"), ("ar3", "plugin")):
+        fit = ss.fit_regression(NILE[:25], errors=errors, inference=inference)
+        assert "sampled" not in str(fit.summary())
+
+
+def test_the_likelihood_plot_marks_each_method_on_a_slice_through_the_estimate():
+    fit = ss.fit_regression(NILE, errors="ar2")
+    for axes, name in zip(fit.plot(), ("ar.L1", "ar.L2"), strict=True):
+        lines = {line.get_label(): line.get_data() for line in axes.lines}
+        theta, heights = lines["Profile likelihood"]
+        expected = fit.params[name] + fit.bse[name] * np.array([-4, 0, 4])
+        np.testing.assert_allclose(theta[[0, np.argmax(heights), -1]], expected, atol=0.005)
+        assert {"mle", "reml", "Marginal likelihood"} < set(lines) and "rmele" not in lines
+    theta, _ = ss.fit_regression(NILE, bounds=(0.1, 0.7)).plot().lines[0].get_data()
+    assert (theta[0], theta[-1]) == pytest.approx((0.1, 0.7))
+    standardised = max((line.get_ydata() for line in fit.plot_diagnostics()[0].lines), key=len)
+    assert np.mean(np.square(standardised)) == pytest.approx(1)
+
+
+def test_an_effect_is_at_the_last_observation_or_at_any_time_from_the_interruption_on():
+    fit = ss.fit_regression(np.r_[Y, np.nan], errors="ar1", **ITS)
+    assert fit.effect().equals(fit.contrast([0, 0, 1, 9]))
+    assert fit.effect(10, alpha=0.2).equals(fit.contrast([0, 0, 1, 0], alpha=0.2))
+    assert "is observation 11, if" in " ".join(str(fit.summary()).split())
+    assert "is observation" not in str(ss.fit_regression(NILE, interruption=1899).summary())

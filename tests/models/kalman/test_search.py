@@ -1,0 +1,125 @@
+"""Newton's method on functions whose minima are known, and its starts."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import rosen
+
+from shortseries.models.error_models.arma import ARMASpace, Orders
+from shortseries.models.kalman import compiled_newton, search
+from shortseries.models.kalman.starts import scan_for
+
+HESSIAN = np.array([[4.0, 1, -0.5], [1, 3, 0.7], [-0.5, 0.7, 2]])
+
+
+def test_the_stencil_gives_a_quadratics_derivatives():
+    steps, slope = np.array([0.1, 0.2, 0.3]), np.array([1.0, -2, 3])
+    moves = compiled_newton.stencil(3) * steps
+    values = 5 + moves @ slope + np.vecdot(moves @ HESSIAN, moves) / 2
+    gradient, hessian = np.empty(3), np.empty((3, 3))
+    assert compiled_newton._differentiate(values, steps, gradient, hessian)
+    assert_allclose([gradient, *hessian], [slope, *HESSIAN])
+    for place in range(len(values)):
+        spoilt = np.where(np.arange(len(values)) == place, np.inf, values)
+        assert not compiled_newton._differentiate(spoilt, steps, gradient, hessian)
+
+
+def newton_step(x, gradient, hessian, radius):
+    trial, work = np.empty(3), np.empty((3, 3, 3))
+    x, gradient = np.array([x, gradient], dtype=float)
+    found = compiled_newton._newton_step(x, gradient, hessian, np.ones(3), radius, trial, work)
+    return trial - x, *found
+
+
+@pytest.mark.parametrize("hessian", [HESSIAN, HESSIAN - 2.5 * np.eye(3), 1 + np.eye(3)])
+@pytest.mark.parametrize("radius", [0.01, 0.5])
+def test_a_step_minimises_the_quadratic_along_each_eigenvector(hessian, radius):
+    gradient = np.array([0.3, -0.2, 0.1])
+    step, gain, is_full = newton_step([0.1, 0, 0], gradient, hessian, radius)
+    assert gain == pytest.approx(-step @ gradient - step @ hessian @ step / 2) and gain > 0
+    assert is_full == np.allclose(hessian @ step, -gradient)
+    assert is_full == (radius == 0.5 and np.linalg.eigvalsh(hessian)[0] > 0)
+    assert np.linalg.norm(step) <= np.sqrt(3) * radius + 1e-12
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(("outward_slope", "is_held"), [(-0.3, True), (0, True), (0.3, False)])
+def test_a_coordinate_stays_on_its_bound_unless_the_way_in_is_downhill(
+    side, outward_slope, is_held
+):
+    gradient = np.array([side * outward_slope, 0.2, -0.1])
+    step, *_ = newton_step([side, 0, 0], gradient, HESSIAN, 1.0)
+    free = slice(int(is_held), 3)
+    assert_allclose(HESSIAN[free, free] @ step[free], -gradient[free])
+    assert (step[0] == 0) == is_held
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_ridge_on_a_bound_is_left_inwards(side):
+    step, gain, _ = newton_step([side, 0, 0], [0, 0, 0], np.diag([-2.0, 1, 1]), 0.1)
+    assert_allclose([*step, gain], [-0.1 * side, 0, 0, 0.01])
+
+
+class Counted:
+    """An objective for a batch, which counts its calls and its points."""
+
+    def __init__(self, function):
+        self.function, self.calls, self.points = function, 0, 0
+
+    def __call__(self, points, series):
+        self.calls += 1
+        self.points += len(points)
+        return self.function(points, series)
+
+
+def test_a_curved_valley_is_followed_in_a_few_dozen_steps():
+    objective, scan = Counted(lambda x, series: rosen(x.T)), scan_for(Orders(2, 0), 50)
+    starts = search._Starts(np.array([[[-1.2, 1.0]]]), np.ones((1, 1), dtype=bool))
+    ends = search._newton(objective, starts, np.arange(1), scan, 50)
+    assert_allclose(ends.points, [[1, 1]], atol=1e-4)
+    assert ends.converged.all() and objective.calls < 35
+
+
+@pytest.mark.parametrize("orders", [Orders(0, 2), Orders(1, 2), Orders(4, 4)])
+def test_each_series_finds_its_own_minimum_or_the_nearest_edge(orders):
+    size, scan = sum(orders), scan_for(orders, 20)
+    centres = np.random.default_rng(0).uniform(-1.3, 1.3, (6, size))
+    objective = Counted(lambda x, series: 10 * np.cosh(x - centres[series]).sum(axis=1))
+    found = search.find_maxima(objective, scan, 6, 20)
+    assert_allclose(found.coordinates, centres.clip(-scan.limits, scan.limits), atol=1e-6)
+    assert (found.on_edge == (np.abs(centres) > scan.limits)).all() and found.converged.all()
+
+
+def test_the_better_half_is_of_the_searches_that_still_run():
+    values = np.array([[5, 1, 4, 2, 3], [5, 1, 4, 2, 3]], dtype=float)
+    running = np.array([[1, 1, 1, 1, 1], [1, 0, 1, 1, 1]], dtype=bool)
+    assert search._better_half(values, running).tolist() == [[0, 1, 0, 1, 1], [0, 0, 0, 1, 1]]
+
+
+def test_a_restart_crosses_between_an_ma_edge_and_just_inside_it():
+    points = np.array([[1.0, -1.0, 0.9], [1.0, 0.995, 0.8]])
+    starts = search._across_edges(points, scan_for(Orders(1, 2), 100), 100)
+    assert starts.used.tolist() == [[False, True, True], [False, True, False]]
+    assert_allclose(starts.points[starts.used], [[1, -0.93, 0.9], [1, -1, 1], [1, 0.93, 0.8]])
+
+
+@pytest.mark.parametrize("orders", [Orders(1, 1), Orders(2, 1), Orders(0, 3), Orders(3, 3, 1, 1)])
+def test_every_candidate_is_a_valid_model_with_neighbours_in_its_own_family(orders):
+    scan = scan_for(orders, 30)
+    assert (np.abs(scan.points) <= scan.limits).all()
+    assert sum(family.stop - family.start for family, _ in scan.families) == len(scan.points)
+    for family, quota in scan.families:
+        assert 0 < quota <= family.stop - family.start
+        assert set(scan.neighbours[family].ravel()) <= set(range(family.start, family.stop))
+
+
+@pytest.mark.parametrize(("p", "q"), [(1, 2), (2, 2), (3, 3)])
+@pytest.mark.parametrize("frequency", [0.1, 1.3, 3.0])
+def test_some_candidate_cuts_a_notch_at_every_frequency(p, q, frequency):
+    scan, space = scan_for(Orders(p, q), 30), ARMASpace(np.empty(0), np.empty(0), Orders(p, q))
+    theta = space.from_partials(np.where(scan.is_ar, np.tanh(scan.points), scan.points))
+    powers = np.exp(1j * frequency * np.arange(1, 4))
+    ar, ma = np.abs(1 - theta[:, :p] @ powers[:p]), np.abs(1 + theta[:, p:] @ powers[:q])
+    is_notch = ma < 0.06 * np.sin(frequency)
+    assert is_notch.any()
+    assert p < 2 or (ar[is_notch] < 0.15 * np.sin(frequency)).any()
