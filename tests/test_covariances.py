@@ -107,3 +107,24 @@ def test_values_at_which_a_matrix_is_not_valid_are_left_out(method):
     assert_allclose(own.conf_int().loc["const"], ours.conf_int().loc["const"], rtol=1e-3)
     assert_allclose(own.forecast(2)["upper"], ours.forecast(2)["upper"], rtol=1e-3)
     assert str(own.summary()).startswith("Regression with Correlation errors")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ss.Heteroscedastic([1, np.nan]), "finite numbers"),
+        (lambda: ss.Heteroscedastic(np.c_[Y, 0 * Y]), "z2 is constant"),
+        (lambda: ss.ErrorComponents([[1, 2], [1, 2]]), "one label for each"),
+        (lambda: ss.ErrorComponents(["a", "b", None]), "no label at position 2"),
+        (lambda: ss.ErrorComponents(["a", "b", "c"]), "one with two observations"),
+        (lambda: ss.ErrorComponents([1, 1, 1]), "at least two groups"),
+        (lambda: ss.fit_regression(Y, errors="garch"), "unknown errors"),
+        (lambda: ss.fit_regression(Y, errors=3), "names, bounds and matrix"),
+        (lambda: ss.fit_regression(Y, errors="ar2", bounds=(0, 1)), "one error parameter"),
+        (lambda: ss.fit_regression(Y, bounds=(0, 1.1)), r"within \[-1, 1\]"),
+        (lambda: ss.fit_regression(Y, errors="iid").plot(), "no parameter to plot"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(ss.InputError, match=message):
+        call()

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import shortseries as ss
+from shortseries import gls_results
 
 NILE = ss.load_nile()
 Y = NILE.to_numpy()[:30]
@@ -176,3 +177,26 @@ def test_refusals(call, message):
 def test_a_batch_has_no_plots_or_diagnostics(what):
     with pytest.raises(ss.InputError, match=f"{what} is for one fit"):
         getattr(ss.fit_regression([Y, Y]), what)()
+
+
+@pytest.mark.parametrize(
+    ("n", "options", "compares"),
+    [
+        (5000, {"errors": "ar1"}, True),
+        (5001, {"errors": "ar1"}, False),
+        (20, {"errors": "ar1", "trend": "n"}, False),
+        (20, {"errors": "iid"}, False),
+        (20, {"errors": "ar4"}, True),
+        (20, {"errors": "ar5"}, False),
+        (61, {"errors": "ar1", "method": "mml2"}, True),
+        (60, {"errors": "ar2", "method": "mml2"}, True),
+        (61, {"errors": "ar2", "method": "mml2"}, False),
+        (20, {"errors": "ar3", "method": "mml2"}, False),
+    ],
+)
+def test_a_summary_compares_with_averaged_intervals_only_where_that_is_quick(
+    monkeypatch, n, options, compares
+):
+    monkeypatch.setattr(gls_results, "_MUCH_NARROWER", np.inf)
+    fit = ss.fit_regression(np.random.default_rng(0).normal(size=n), **options)
+    assert ("Caution" in str(fit.summary())) == compares

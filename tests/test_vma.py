@@ -7,6 +7,7 @@ from scipy import stats
 
 import shortseries as ss
 from shortseries.models.vma import maximisation as exact
+from shortseries.models.vma import solution
 
 Z = np.random.default_rng(3).normal(size=(50, 2))
 MA = ([4, -1] + Z[1:41] + Z[:40] @ [[0.4, 0.2], [0, -0.3]]) @ [[2, 1], [0, 5]]
@@ -158,3 +159,15 @@ def test_the_shortest_sample(options, fewest):
 def test_refusals(z, options, message):
     with pytest.raises(ss.InputError, match=message):
         ss.fit_vma(z, **options)
+
+
+def test_a_breakdown_has_a_status_and_no_forecast(monkeypatch):
+    def break_down(*arguments):
+        raise np.linalg.LinAlgError
+
+    monkeypatch.setattr(solution, "fit_linear", break_down)
+    with pytest.warns(ss.ConvergenceWarning, match="broke down"):
+        fit = ss.fit_vma(MA, method="ghr")
+    assert (fit.status, fit.invertible) == ("failed", False) and fit.params.isna().all()
+    with pytest.raises(ss.InputError, match="forecast needs an estimate"):
+        fit.forecast()

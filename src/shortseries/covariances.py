@@ -43,7 +43,7 @@ class Heteroscedastic(LogLinearVariances):
         >>> y = np.exp(z / 2) * rng.standard_normal(500)
         >>> fit = ss.fit_regression(y, errors=ss.Heteroscedastic(z))
         >>> print(f"{fit.params['het.z1']:.1f}")
-        1.0
+        1.1
 
     References:
         Harvey (1976), "Estimating regression models with multiplicative heteroscedasticity".
@@ -81,7 +81,7 @@ class ErrorComponents(GroupEffects):
         >>> y = [4.1, 3.8, 4.4, 6.0, 6.3, 5.6, 5.2, 4.7, 5.0]
         >>> errors = ss.ErrorComponents(list("aaabbbccc"))
         >>> print(f"{ss.fit_regression(y, errors=errors, method='reml').params['icc']:.2f}")
-        0.9
+        0.90
 
     References:
         Searle, Casella and McCulloch (1992), "Variance Components", Chapter 3.

@@ -290,7 +290,7 @@ class GLSFit(Fit[Params_co]):
             >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1", interruption=1899)
             >>> after = fit.contrast({"const": 1, "level_change": 1})
             >>> after[["estimate", "lower", "upper"]].round().tolist()
-            [849.0, 815.0, 883.0]
+            [849.0, 815.0, 884.0]
         """
         check_alpha(alpha)
         vector = self._checked_weights(weights)

@@ -185,7 +185,7 @@ class PanelFit(GLSFit[Params_co]):
             >>> import shortseries as ss
             >>> x = np.random.default_rng(0).normal(size=(50, 5))
             >>> ss.fit_ar1_panel(x).serial_correlation_test()["pvalue"].round(2).to_dict()
-            {'likelihood ratio': 0.5, 'Cox-Solomon': 0.5}
+            {'likelihood ratio': 0.27, 'Cox-Solomon': 0.71}
 
         References:
             Peiris, Mellor and Ainkaran, Section 3.

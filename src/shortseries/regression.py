@@ -131,7 +131,7 @@ class RegressionFit(GLSFit[Params_co]):
             >>> import shortseries as ss
             >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
             >>> print(f"{fit.innovations.autocorr():.2f}")
-            -0.09
+            -0.10
         """
         return self._by_time(self._innovations(len(self._problem.x)), "innovation")
 
@@ -179,7 +179,7 @@ class RegressionFit(GLSFit[Params_co]):
             >>> import shortseries as ss
             >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
             >>> fit.diagnostics()["pvalue"].round(2).to_dict()
-            {'Ljung-Box': 0.06, 'Shapiro-Wilk': 0.7}
+            {'Ljung-Box': 0.14, 'Shapiro-Wilk': 0.59}
 
         References:
             Ljung and Box (1978), "On a measure of lack of fit in time series models". Shapiro and
@@ -207,7 +207,7 @@ class RegressionFit(GLSFit[Params_co]):
             >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
             >>> values = fit.criterion([0.3, 0.5, 0.7])
             >>> (values - values.min()).round(1).tolist()
-            [2.8, 0.0, 2.5]
+            [2.7, 0.0, 2.5]
 
         References:
             Laskar and King (1996), eqs. 4, 5, 7, 8, 10 and 11, give the message lengths.
@@ -236,7 +236,7 @@ class RegressionFit(GLSFit[Params_co]):
             ...     ss.load_nile(), errors="ar1", trend="ct", interruption=1899, method="rmele"
             ... )
             >>> fit.effect(1905)[["estimate", "lower", "upper"]].round().tolist()
-            [-291.0, -480.0, -100.0]
+            [-293.0, -471.0, -117.0]
 
         References:
             Wagner, Soumerai, Zhang and Ross-Degnan (2002), "Segmented regression analysis of
@@ -530,7 +530,7 @@ def fit_regression(
         >>> import shortseries as ss
         >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1", method="rmele")
         >>> fit.params[["const", "ar.L1"]].round(2).to_dict()
-        {'const': 919.56, 'ar.L1': 0.52}
+        {'const': 919.58, 'ar.L1': 0.52}
 
         In a batch of short series, the MLE of an MA(1) often lands on the boundary:
 

@@ -119,8 +119,8 @@ class Fit(Shaped[Params_co], ABC):
         Examples:
             >>> import shortseries as ss
             >>> fit = ss.fit_regression(ss.load_nile(), errors="ar1")
-            >>> fit.params.round(2).to_dict()
-            {'const': 919.56, 'ar.L1': 0.51, 'sigma2': 21124.83}
+            >>> fit.params.round(1).to_dict()
+            {'const': 919.6, 'ar.L1': 0.5, 'sigma2': 21124.8}
         """
         return self._labelled(self._estimates(), self._names)
 

@@ -165,3 +165,9 @@ def test_advice_stays_with_rmele_unless_the_gain_matters():
         "amml1",
         "amml2",
     )
+
+
+def test_an_interruption_without_a_change_to_detect_has_no_power(simulated):
+    advice = ss.advise(n=20, interruption=8)
+    assert list(advice.coefficient_coverage.index) == ["const", "level_change"]
+    assert advice.power is None

@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose
 
 import shortseries as ss
 from shortseries.models import regression
+from shortseries.models.differencing import UNDIFFERENCED
+from shortseries.models.error_models.dense import DenseModel
 from shortseries.models.gls.design import Design
 
 Y = np.random.default_rng(0).normal(size=2600)
@@ -183,3 +185,28 @@ def test_a_batch_of_several_blocks_is_its_series_one_by_one(errors, count, n):
         fit = ss.fit_regression(y[row], errors=errors, trend="ct")
         assert_allclose([batch.params.loc[row], batch.bse.loc[row]], [fit.params, fit.bse], 1e-5)
         assert_allclose(batch.pvalues.loc[row], fit.pvalues, 1e-5)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_very_smooth_or_alternating_series_keeps_its_digits(sign):
+    y = np.sin(np.arange(200) / 300) * sign ** np.arange(200)
+    fit = ss.fit_regression(y, errors="ar1", trend="n")
+    phi = np.array([0.99, 0.9999]) * sign
+    squares = ((y[1:] - phi[:, None] * y[:-1]) ** 2).sum(axis=1)
+    assert_allclose(fit.criterion(phi), 100 * np.log(squares) - np.log(1 - phi**2) / 2)
+
+
+def test_a_standard_error_just_inside_either_bound_is_that_without_it():
+    errors = Own(1)
+    free = ss.fit_regression(Y[:40], errors=errors)
+    theta = free.params["t0"]
+    for bounds in ((theta - 3e-4, theta + 1), (theta - 1, theta + 3e-4)):
+        bounded = ss.fit_regression(Y[:40], errors=errors, bounds=bounds)
+        assert_allclose(bounded.bse, free.bse, rtol=1e-4)
+
+
+def test_a_dense_forecast_starts_from_at_most_2500_observations():
+    model = DenseModel(Own(1), np.ones(3, dtype=bool), None, UNDIFFERENCED)
+    with pytest.raises(ss.InputError, match="a quarter as many observations"):
+        model.predict(np.empty((0, 1)), np.ones((2501, 1)), 1)
+    assert model.predict(np.empty((0, 1)), np.ones((2500, 1)), 10_000).means.shape == (0, 10_000, 1)

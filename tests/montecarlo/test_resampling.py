@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from shortseries.montecarlo.resampling import means_in_runs, unseen_extremes
+from shortseries.montecarlo.resampling import _batch_size, means_in_runs, unseen_extremes
 
 
 def test_the_unseen_values_lie_half_as_far_again_as_the_extremes():
@@ -29,3 +29,10 @@ def test_a_runs_mean_varies_with_the_errors_of_both_runs(ours, size):
 def test_each_unseen_value_counts_as_half_a_replication():
     runs = means_in_runs(np.zeros((200, 2)), np.eye(2), 100)
     assert_allclose(runs.resampled.mean(axis=1), 0.5 / 201, rtol=0.08)
+
+
+def test_a_small_run_of_a_large_one_still_draws_ten_batches():
+    values = np.random.default_rng(0).normal(size=(40_000, 1))
+    runs = means_in_runs(values, unseen_extremes(values), 20, runs=200)
+    assert_allclose(runs.disjoint[0], values.reshape(-1, 20).mean(axis=1))
+    assert [_batch_size(40_000, size, 20) for size in (9, 20, 70, 77)] == [1, 2, 7, 7]

@@ -51,3 +51,9 @@ def test_a_level_set_narrower_and_wider_than_a_step(rise):
     expected = np.clip([CENTRES - half_widths, CENTRES + half_widths], -1, 2)
     found = level_set(curves_of(lambda v: (v - CENTRES) ** 2), GRID, rise)
     assert_allclose(found, expected, atol=2e-8)
+
+
+def test_a_minimum_within_a_step_of_either_end_beats_a_higher_one_inside():
+    ends = np.array([-0.98, -0.9, 1.9, 1.98])
+    curves = curves_of(lambda v: (v - ends) ** 2 * ((v - 0.5) ** 2 + 0.01))
+    assert_allclose(minimise(curves, GRID).coordinates, ends, atol=1e-4)

@@ -1,12 +1,17 @@
 """Mixtures of Student's t, against SciPy's distribution functions."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from shortseries.models.gls.solution import GLSEstimates
 from shortseries.models.inference import distributions
+from shortseries.models.inference.averaging import averaged
 from shortseries.models.inference.distributions import Mixture
+from shortseries.models.inference.targets import contrasts
 
 RNG = np.random.default_rng(0)
 LOCATION = RNG.normal(size=(30, 2, 5)) * np.geomspace(0.01, 300, 30)[:, None, None]
@@ -31,3 +36,18 @@ def test_students_distribution_function_and_density(make, df):
     probability, density = make(df)(t)
     assert_allclose(probability, stats.t(df).cdf(t), atol=1e-7)
     assert_allclose(density, stats.t(df).pdf(t), rtol=0.005, atol=1e-9)
+
+
+def test_a_node_without_a_likelihood_has_no_part_in_the_mixture():
+    squares = np.array([[np.nan, 8, 2], [2, 8, np.nan]])
+    gls = GLSEstimates(squares[..., None] + 1, np.ones((2, 3, 1, 1)), squares, 0 * squares)
+    solution = SimpleNamespace(
+        n=3,
+        beta=np.zeros((2, 1)),
+        theta=np.zeros((2, 0)),
+        nodes=lambda most: [(slice(None), None, np.zeros((1, 3)))],
+        gls_at=lambda rows, theta: gls,
+    )
+    ((_, mixture),) = averaged(solution, contrasts(np.eye(1)), 1)
+    without = Mixture(np.array([[[3.0, 9]]]), np.array([[[1.0, 2]]]), np.array([[0.8, 0.2]]), 2)
+    assert_allclose(mixture.limits(0.1), np.tile(without.limits(0.1), (2, 1)))

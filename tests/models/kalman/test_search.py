@@ -1,12 +1,18 @@
 """Newton's method on functions whose minima are known, and its starts."""
 
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import rosen
+from scipy.spatial.distance import cdist
+from statsmodels.api import GLS
 
+import shortseries as ss
 from shortseries.models.error_models.arma import ARMASpace, Orders
-from shortseries.models.kalman import compiled_newton, search
+from shortseries.models.kalman import compiled_newton, search, starts
 from shortseries.models.kalman.starts import scan_for
 
 HESSIAN = np.array([[4.0, 1, -0.5], [1, 3, 0.7], [-0.5, 0.7, 2]])
@@ -74,8 +80,8 @@ class Counted:
 
 def test_a_curved_valley_is_followed_in_a_few_dozen_steps():
     objective, scan = Counted(lambda x, series: rosen(x.T)), scan_for(Orders(2, 0), 50)
-    starts = search._Starts(np.array([[[-1.2, 1.0]]]), np.ones((1, 1), dtype=bool))
-    ends = search._newton(objective, starts, np.arange(1), scan, 50)
+    start = search._Starts(np.array([[[-1.2, 1.0]]]), np.ones((1, 1), dtype=bool))
+    ends = search._newton(objective, start, np.arange(1), scan, 50)
     assert_allclose(ends.points, [[1, 1]], atol=1e-4)
     assert ends.converged.all() and objective.calls < 35
 
@@ -98,9 +104,9 @@ def test_the_better_half_is_of_the_searches_that_still_run():
 
 def test_a_restart_crosses_between_an_ma_edge_and_just_inside_it():
     points = np.array([[1.0, -1.0, 0.9], [1.0, 0.995, 0.8]])
-    starts = search._across_edges(points, scan_for(Orders(1, 2), 100), 100)
-    assert starts.used.tolist() == [[False, True, True], [False, True, False]]
-    assert_allclose(starts.points[starts.used], [[1, -0.93, 0.9], [1, -1, 1], [1, 0.93, 0.8]])
+    moved = search._across_edges(points, scan_for(Orders(1, 2), 100), 100)
+    assert moved.used.tolist() == [[False, True, True], [False, True, False]]
+    assert_allclose(moved.points[moved.used], [[1, -0.93, 0.9], [1, -1, 1], [1, 0.93, 0.8]])
 
 
 @pytest.mark.parametrize("orders", [Orders(1, 1), Orders(2, 1), Orders(0, 3), Orders(3, 3, 1, 1)])
@@ -123,3 +129,114 @@ def test_some_candidate_cuts_a_notch_at_every_frequency(p, q, frequency):
     is_notch = ma < 0.06 * np.sin(frequency)
     assert is_notch.any()
     assert p < 2 or (ar[is_notch] < 0.15 * np.sin(frequency)).any()
+
+
+HARD = pd.read_csv(Path(__file__).with_name("hard_maxima.csv"))
+
+
+@pytest.mark.parametrize(("p", "q"), list(HARD.groupby(["p", "q"]).groups))
+def test_maxima_that_a_thinner_search_would_miss(p, q):
+    """Each stored θ is only a witness: its likelihood is computed here, with dense matrices."""
+    cases, errors = HARD.query("p == @p and q == @q"), ss.ARMA(p, q)
+    y = np.array([np.random.default_rng(seed).normal(size=30) for seed in cases["seed"]])
+    witnesses = [
+        GLS(series, np.ones(30), errors.matrix(np.array(theta.split(), dtype=float), 30)).fit().llf
+        for series, theta in zip(y, cases["theta"], strict=True)
+    ]
+    assert (ss.fit_regression(y, errors=errors).llf > np.array(witnesses) - 1e-4).all()
+
+
+def test_jacobis_rotations_give_the_eigenvectors_in_a_few_sweeps():
+    original = np.random.default_rng(0).normal(size=(6, 6))
+    original += original.T
+    matrix, vectors = original.copy(), np.empty((6, 6))
+    compiled_newton._diagonalise(matrix, vectors)
+    assert_allclose(np.sort(np.diag(matrix)), np.linalg.eigvalsh(original))
+    assert_allclose(original @ vectors, vectors * np.diag(matrix), atol=1e-6)
+
+
+def advanced(fall, rival=(np.inf, 9.0), radius=0.25, moved=0.25, slope=1.0):
+    """A search that expected to gain 1, after its trial. A rival has a value and a point."""
+    searches = compiled_newton.Searches(
+        points=np.array([[rival[1]], [0.0]]),
+        values=np.array([rival[0], 5.0]),
+        gradients=np.full((2, 1), slope),
+        hessians=np.full((2, 1, 1), 10.0),
+        trials=np.full((2, 1), moved),
+        gains=np.ones(2),
+        radii=np.full(2, radius),
+        running=np.array([False, True]),
+    )
+    values = 5 - fall + np.array([[0, 0.1 * slope + 0.05, -0.1 * slope + 0.05]])
+    steps, limits, work = np.full((1, 1), 0.1), np.full(1, 9.0), np.empty((3, 1, 1))
+    compiled_newton.advance(searches, 2, np.array([1]), values, steps, limits, work)
+    return compiled_newton.Searches(*(field[1].item() for field in searches))
+
+
+@pytest.mark.parametrize(
+    ("fall", "moved", "radius", "point"),
+    [
+        (0.7, 0.25, 0.5, 0.25),
+        (0.7, 0.1, 0.25, 0.1),
+        (0.7, 0.8, 1, 0.8),
+        (0.5, 0.25, 0.25, 0.25),
+        (0.1, 0.25, 0.125, 0.25),
+        (0, 0.2, 0.05, 0),
+    ],
+)
+def test_the_trust_region_follows_how_well_the_gain_was_foreseen(fall, moved, radius, point):
+    found = advanced(fall, moved=moved)
+    assert (found.radii, found.points, found.running) == (radius, point, True)
+    assert found.trials == pytest.approx(point - min(0.1, radius))
+
+
+@pytest.mark.parametrize(
+    ("rival", "running"),
+    [((3.9, 0.26), False), ((4.1, 0.26), True), ((3.21, 0.28), True), ((3.19, 0.28), False)],
+)
+def test_a_search_ends_beside_a_better_one_or_too_far_behind_it(rival, running):
+    """It stands at 4 and expects to gain 0.05, so at best it would reach 4 - 0.5 - 0.3."""
+    assert advanced(1, rival).running == running
+
+
+def test_a_search_that_expects_nothing_takes_its_last_step_and_ends():
+    found = advanced(1, slope=1e-4)
+    assert (found.running, found.gains, found.points) == (False, 0, pytest.approx(0.25 - 1e-5))
+    assert not advanced(-1, radius=1e-8).running
+
+
+@pytest.mark.parametrize("orders", [Orders(2, 2), Orders(3, 2), Orders(3, 3)])
+def test_the_candidates_are_the_same_for_a_series_with_alternating_signs(orders):
+    """That mirrors the spectrum, and so changes the sign of each term at an odd lag."""
+    signs = (-1) ** np.r_[1 : orders.ar + 1, 1 : orders.ma + 1]
+    points = np.vstack([family.points for family in starts._cancelling(orders, 20)])
+    assert cdist(points, points * signs).min(axis=1).max() < 1e-4
+    for pattern in starts._root_patterns(orders.ar, orders.ma):
+        assert 0 <= min(pattern[:2]) <= max(pattern[:2]) <= 1
+        assert all(0.5 < abs(root) <= 1 for root in pattern.ar_real + pattern.ma_real)
+
+
+def test_a_grid_is_in_order_and_its_neighbours_are_a_step_away_along_any_edge():
+    scan = scan_for(Orders(1, 1), 30)
+    grid, _ = scan.families[0]
+    assert (np.diff(scan.points[grid].reshape(11, 11, 2), axis=0)[..., 0] > 0).all()
+    assert (np.diff(scan.points[grid].reshape(11, 11, 2), axis=1)[..., 1] > 0).all()
+    assert [set(scan.neighbours[cell]) for cell in (60, 55, 10, 5)] == [
+        {49, 59, 61, 71},
+        {44, 55, 66},
+        {10, 21},
+        {4, 5, 6, 16},
+    ]
+
+
+def test_only_a_familys_best_local_minima_start_a_search():
+    scan = scan_for(Orders(0, 1), 10)
+
+    def starts_for(*values):
+        found = search._scan_starts(
+            lambda x, series: np.array(values, dtype=float), scan, np.arange(1), 10
+        )
+        return found.points[found.used].ravel().tolist()
+
+    # Both edges count as local minima, unless they are more than 10 + n/10 above the best.
+    assert starts_for(11, 5, 4, 2, 3, 4, 0, 1, 2, 3, 11.1) == [0.35, -0.65, -1]

@@ -109,3 +109,56 @@ def test_of_two_maxima_the_higher_wins_and_of_two_that_are_tied_the_one_that_con
 def test_a_start_is_scaled_to_a_given_largest_root():
     ma = np.random.default_rng(0).normal(size=(3, 2, 2))
     assert largest_root(exact._with_largest_root(ma, 0.9)) == pytest.approx(0.9)
+
+
+@pytest.mark.parametrize(
+    ("seed", "theta", "sigma"),
+    [
+        (58, [0.752824, -0.044978, 0.506076, -1.012986], [0.973332, 0.005821, 0.005821, 0.909043]),
+        (85, [0.904558, 0.311156, 0.472509, -0.540457], [0.988601, -0.199294, -0.199294, 0.745356]),
+    ],
+)
+def test_a_maximum_that_only_one_start_finds_is_not_missed(seed, theta, sigma):
+    a = np.random.default_rng(seed).normal(size=(26, 2))
+    z = a[1:] + a[:-1] @ [[0.8, 0.3], [0, -0.6]]
+    known = dense_llf(z, *np.reshape([theta, sigma], (2, 2, 2)))
+    assert fit_vma(z, trend="n").llf > known - 1e-6
+
+
+def test_a_search_stops_at_a_known_maximum_but_not_at_one_of_another_height(z):
+    start = np.zeros((1, 2, 2)), np.eye(2)
+    likelihood = Likelihood(z, 1, has_mean=False)
+    found = exact._bfgs(likelihood, *start, known=[])
+    assert exact._bfgs(likelihood, *start, known=[found]) is None
+    others = [found._replace(value=found.value + gap) for gap in (-0.01, 0.01)]
+    assert exact._bfgs(likelihood, *start, [*others, found._replace(converged=False)]).converged
+    assert not exact._bfgs(likelihood, 3 * np.eye(2)[None], np.eye(2), []).converged
+
+
+def test_a_step_is_short_and_then_shortened_until_it_gains(z):
+    likelihood = Likelihood(z, 1, has_mean=False)
+    fit = fit_vma(z, trend="n")
+    for distance, length in ((0.3, 0.2), (0.04, 0.06), (0.001, 0.2 * 0.3**4)):
+        point = likelihood.pack(fit.ma, fit.sigma) - distance * np.eye(7)[0]
+        here = likelihood.evaluate(point)
+        step, there = exact._line_search(likelihood, point, here, np.eye(7)[0])
+        assert step[0] == pytest.approx(length) and there.value < here.value
+    assert exact._line_search(likelihood, point, here, -np.eye(7)[0]) is None
+
+
+def test_the_starts_are_white_noise_hr_kept_off_the_circle_and_dr():
+    z = np.diff(np.random.default_rng(0).normal(size=(62, 2)), 2, axis=0)
+    (zeros, covariance), (hr, _), (dr, _) = exact._starts(z, 1)
+    assert_allclose([*zeros, covariance], [np.zeros((2, 2)), z.T @ z / 60])
+    assert largest_root(dr) < 1 and largest_root(hr) <= 0.9 + 1e-12
+    z = np.random.default_rng(0).normal(size=(200, 2))
+    for (ma, _), method in zip(exact._starts(z, 1)[1:], ("hr", "dr"), strict=True):
+        assert_allclose(ma, fit_vma(z, trend="n", method=method).ma)
+
+
+def test_a_point_that_is_no_maximum_has_no_standard_errors(z):
+    likelihood = Likelihood(z, 1, has_mean=False)
+    for scale in (-1, 5):
+        assert np.isnan(
+            exact.observed_covariance(likelihood, scale * np.eye(2)[None], np.eye(2))
+        ).all()

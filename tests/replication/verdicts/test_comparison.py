@@ -1,17 +1,21 @@
 """The verdict on one printed number, and what is counted and stored of it."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
 from shortseries.montecarlo.resampling import Runs
-from shortseries.replication.summaries import Quantity
+from shortseries.replication.artefacts import Table
+from shortseries.replication.summaries import Quantity, where
 from shortseries.replication.verdicts import errata, records
 from shortseries.replication.verdicts.comparison import (
     Printed,
     agreement,
     among,
+    by_place,
     compare,
     counted,
     out_of,
@@ -116,3 +120,11 @@ def test_a_slip_is_one_wrong_added_or_swapped_digit_or_a_lost_point_or_sign():
     assert 0.174 in errata.slips("-0.174")
     entry = {"mean": Printed("t", "", "0.174"), "sd": Printed("t", "", "0.900")}
     assert errata.suspects(entry, lambda name, value: value == 0.147) == ["mean"]
+
+
+def test_a_printed_value_finds_the_row_of_its_table_and_cell():
+    rows = [Quantity({"row": row, "kept": kept}, 1.0) for row in "az" for kept in (1, 0)]
+    keys = {"keys": ("row",), "down": ("row",), "across": ()}
+    table = Table(title="", caption="", sources=(), select=partial(where, kept=1), **keys)
+    printed = [*PRINTED, Printed("text", "row=a", "1")]
+    assert by_place(printed, {"table": table}, rows) == {("table", "row=a"): rows[0]}

@@ -186,3 +186,14 @@ def test_controls_count_values_and_whole_entries_and_own_tables_count_false_alar
     assert counts == {"theta": (6, 12, 0, 6), "estimator": (8, 12, 2, 6)}
     assert (score.count.agreeing, score.count.entries_agreeing) == (12, 6)
     assert score.own_tables.agreeing == 10
+
+
+def test_a_control_never_gives_a_value_its_own_prediction():
+    assert with_wrong(table(A=0.0), "estimator") == {}
+    ours = table(A=0.0, B=0.1, C=0.2)
+    wrong = with_wrong(ours, "estimator")
+    assert {ours[place]["estimator"] + wrong[place]["estimator"] for place in ours} == {
+        "AB",
+        "BC",
+        "CA",
+    }
