@@ -1,8 +1,9 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 CORES ?= 8
+SEED ?= 0
 BIN := .venv/bin
 
-.PHONY: all setup test lint check bench
+.PHONY: all setup test lint check bench mutants
 
 all: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -26,6 +27,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
@@ -34,3 +36,7 @@ check: setup
 
 bench: setup
 	$(BIN)/python -m benchmarks
+
+mutants: setup
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt cosmic-ray==8.9.0 coverage==7.18.0
+	$(BIN)/python -m benchmarks.mutation --seed $(SEED)
