@@ -114,6 +114,8 @@ def record(project: Path) -> None:
 
 def run_tests(project: Path, tests: list[str], seconds: float) -> None:
     os.chdir(project)
+    # A test may start another Python.
+    os.environ["PYTHONPATH"] = str(project / "src")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     # A mutant that loops for ever is caught too.
     signal.alarm(round(120 + 3 * seconds))

@@ -166,3 +166,11 @@ def test_refusals(call, message):
 
 def test_three_pairs_are_enough_for_the_conditional_method():
     assert ss.fit_ar1_panel(X[3:6, :2], method="conditional").nobs == 3
+
+
+def test_a_regressor_that_is_only_a_first_values_dummy_needs_the_exact_method():
+    x = np.c_[WHOLE, np.full(12, np.nan), Z[:, 0]]
+    alone = {"alone": np.eye(7)[6]}
+    with pytest.raises(ss.InputError, match="not identified here"):
+        ss.fit_ar1_panel(x, exog=alone, method="conditional")
+    assert ss.fit_ar1_panel(x, exog=alone).status == "ok"

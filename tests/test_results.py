@@ -1,5 +1,6 @@
 """What a fit reports beside its estimates, against statsmodels and the definitions."""
 
+import inspect
 import warnings
 
 import numpy as np
@@ -200,3 +201,28 @@ def test_a_summary_compares_with_averaged_intervals_only_where_that_is_quick(
     monkeypatch.setattr(gls_results, "_MUCH_NARROWER", np.inf)
     fit = ss.fit_regression(np.random.default_rng(0).normal(size=n), **options)
     assert ("Caution" in str(fit.summary())) == compares
+
+
+@pytest.mark.parametrize(
+    ("function", "positional"),
+    [
+        (ss.fit_regression, "y exog"),
+        (ss.fit_ar1_panel, "x"),
+        (ss.fit_vma, "z order"),
+        (ss.advise, "y exog"),
+        (ss.cox_solomon_test, "x"),
+        (ss.estimate_binomial, "successes trials"),
+        (ss.estimate_exponential, "lifetimes"),
+        (ss.RegressionFit.contrast, "self weights"),
+        (ss.RegressionFit.diagnostics, "self lags"),
+        (ss.RegressionFit.effect, "self at"),
+        (ss.RegressionFit.forecast, "self h exog"),
+        (ss.RegressionFit.plot_fit, "self ax"),
+        (ss.PanelFit.forecast, "self h exog"),
+        (ss.VMAFit.forecast, "self h"),
+    ],
+)
+def test_the_arguments_that_released_programs_may_give_by_place_or_by_name(function, positional):
+    parameters = inspect.signature(function).parameters.values()
+    assert [p.name for p in parameters if p.kind == p.POSITIONAL_OR_KEYWORD] == positional.split()
+    assert all(p.default == 0.05 for p in parameters if p.name == "alpha")

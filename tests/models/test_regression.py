@@ -210,3 +210,39 @@ def test_a_dense_forecast_starts_from_at_most_2500_observations():
     with pytest.raises(ss.InputError, match="a quarter as many observations"):
         model.predict(np.empty((0, 1)), np.ones((2501, 1)), 1)
     assert model.predict(np.empty((0, 1)), np.ones((2500, 1)), 10_000).means.shape == (0, 10_000, 1)
+
+
+@pytest.mark.parametrize(("n", "limit"), [(50, 6), (2600, np.log(2600) / 2 + 3)])
+def test_an_ar1_stops_nearer_to_1_in_a_longer_series(n, limit):
+    fit = ss.fit_regression(1e6 + Y[:n], errors="ar1", trend="n")
+    assert (fit.params["ar.L1"], fit.status) == (
+        pytest.approx(np.tanh(limit), rel=1e-12),
+        "boundary",
+    )
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1e9])
+def test_a_collinear_regressor_names_the_same_others_in_any_units(scale):
+    x = np.c_[Y[9:18], Y[18:27], Y[27:36], 3 + Y[9:18] - 1e-3 * Y[27:36]]
+    with pytest.raises(ss.InputError, match="x4 is collinear with const, x1, x3;"):
+        ss.fit_regression(Y[:9], scale * x)
+
+
+@pytest.mark.parametrize("trend", ["n", "c", "ct"])
+def test_zeros_are_constant(trend):
+    with pytest.raises(ss.InputError, match="the series is constant"):
+        ss.fit_regression(np.zeros(9), trend=trend)
+
+
+def test_a_variance_that_underflows_is_no_estimate():
+    with pytest.raises(ss.InputError, match="too small"):
+        ss.fit_regression(1e-160 * Y[:9])
+    statuses = ss.fit_regression([1e-160 * Y[:9], Y[:9]], errors="ar1").status
+    assert list(statuses) == ["degenerate", "ok"]
+
+
+def test_gaps_that_leave_no_difference_still_give_a_forecast_in_levels():
+    y = np.where(np.arange(41) % 2, np.nan, Y[:41].cumsum())
+    fit = ss.fit_regression(y, errors="iid", diff=1, trend="n")
+    assert fit.params["sigma2"] == pytest.approx(np.mean(np.diff(y[::2]) ** 2) / 2)
+    assert fit.forecast()["mean"].item() == pytest.approx(y[-1])

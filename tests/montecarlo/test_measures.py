@@ -135,3 +135,8 @@ def test_the_jackknife_agrees_with_the_delta_method():
     for name in ("bias", "sd", "kurtosis"):
         folded = [(FOLDS - 1) * np.var(jackknife_shape(run)[name]) for run in errors]
         assert np.mean(folded) == pytest.approx(np.mean(shape(errors.T)[name].mcse ** 2), rel=0.25)
+
+
+@pytest.mark.filterwarnings("error")
+def test_folds_without_any_replication_raise_no_warning():
+    assert jackknife_shape(np.full(40, np.nan))["bias"] == (0,) * FOLDS

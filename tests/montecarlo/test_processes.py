@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.linalg import toeplitz
+from scipy.signal import lfilter
 from statsmodels.tsa.arima_process import arma_acovf
 
 from shortseries.montecarlo import processes
@@ -62,3 +63,11 @@ def test_vector_moving_average(rng):
     for lag in range(3):
         expected = sum(a @ sigma @ b.T for a, b in zip(weights[lag:], weights, strict=False))
         assert_allclose(z[:, lag].T @ z[:, 0] / COUNT, expected, atol=0.04)
+
+
+@pytest.mark.parametrize(("ar", "burn_in"), [([1.0], 3), ([1, -0.5], 43)])
+def test_an_arma_is_its_filter_on_the_streams_own_draws(rng, ar, burn_in):
+    """Stored results rest on the burn-in: the lags, and the steps in which 0.5ᵗ falls to 10⁻¹²."""
+    shocks = np.random.default_rng(0).standard_normal((2, burn_in + 5))
+    series = processes.arma(rng, 2, 5, np.array(ar), np.array([1, 0.4]))
+    assert_allclose(series, lfilter([1, 0.4], ar, shocks)[:, burn_in:], atol=1e-10)

@@ -14,7 +14,12 @@ SPACE = ParameterSpace(np.full(3, -1.0), np.ones(3))
 
 def bowl(centre, covariance=COVARIANCE, depth=0):
     precision = np.linalg.inv(covariance)
-    return lambda points: np.vecdot((points - centre) @ precision, points - centre) / 2 - depth
+
+    def objective(points):
+        assert ((points >= 0) & (points <= 1)).all(), "a model is not defined outside its box"
+        return np.vecdot((points - centre) @ precision, points - centre) / 2 - depth
+
+    return objective
 
 
 def lower_of(*objectives):
@@ -31,7 +36,13 @@ def test_spread_points_start_at_the_centre_and_fill_the_box_evenly(size):
 
 @pytest.mark.parametrize(
     ("centre", "found", "status"),
-    [(0.3, 0.3, "ok"), (0.9995, 0.9995, "ok"), (0.99995, 1, "boundary"), (-0.2, 0, "boundary")],
+    [
+        (0.3, 0.3, "ok"),
+        (0.9995, 0.9995, "ok"),
+        (0.99995, 1, "boundary"),
+        (-0.2, 0, "boundary"),
+        (1.3, 1, "boundary"),
+    ],
 )
 def test_a_minimum_inside_and_on_the_edge(centre, found, status):
     minimum = lowest_minimum(bowl([centre, 0.6], 0.01 * np.eye(2)), 2)
@@ -73,7 +84,7 @@ def test_an_ellipsoid_has_walds_limits_and_tests(scale):
     offset = np.sqrt(scale) * np.array([0.15, -0.1, 0.2])
     best, se = 0.5 + offset, np.sqrt(scale * np.diag(COVARIANCE))
     region = LikelihoodRegion(bowl(best, scale * COVARIANCE, 7), SPACE, best, np.empty((0, 3)))
-    assert_allclose(region.limits(2) / 2, [offset - 2 * se, offset + 2 * se], atol=2e-4 * se[0])
+    assert_allclose(region.limits(2) / 2, [offset - 2 * se, offset + 2 * se], atol=5e-5 * se[0])
     rises = [region.rise_to_zero(column) for column in range(3)]
     assert_allclose(rises, (offset / se) ** 2 / 2, rtol=1e-4)
 
@@ -86,3 +97,12 @@ def test_a_detached_part_of_the_region_counts(sign):
     region = LikelihoodRegion(objective, SPACE, best, candidates=other[None] + 0.009)
     assert_allclose(sorted(sign * region.limits(2)[:, 0]), [-0.62, 0.64], atol=1e-4)
     assert region.rise_to_zero(0) == pytest.approx(1.5, abs=1e-3)
+
+
+@pytest.mark.parametrize("side", [0, 1])
+def test_a_region_about_a_minimum_on_the_edge_stays_in_the_box(side):
+    best = np.array([side, 0.5, 0.5])
+    region = LikelihoodRegion(bowl(best, 0.01 * np.eye(3)), SPACE, best, np.empty((0, 3)))
+    assert_allclose(region.limits(2), np.clip([2 * best - 1.4, 2 * best - 0.6], -1, 1), atol=1e-5)
+    assert region.rise_to_zero(0) == pytest.approx(12.5, rel=1e-4)
+    assert region.rise_to_zero(1) == pytest.approx(0, abs=1e-6)

@@ -392,3 +392,14 @@ def test_an_effect_is_at_the_last_observation_or_at_any_time_from_the_interrupti
     assert fit.effect(10, alpha=0.2).equals(fit.contrast([0, 0, 1, 0], alpha=0.2))
     assert "is observation 11, if" in " ".join(str(fit.summary()).split())
     assert "is observation" not in str(ss.fit_regression(NILE, interruption=1899).summary())
+
+
+@pytest.mark.parametrize("errors", ["ma1", "ar1"])
+def test_satterthwaite_treats_both_edges_alike(errors):
+    signs = (-1) ** np.arange(30)
+    noise = np.random.default_rng(0).normal(size=32)
+    y = np.diff(noise, 2) if errors == "ma1" else 1e-4 * noise[2:] + signs
+    options = {"errors": errors, "trend": "n", "method": "reml", "inference": "satterthwaite"}
+    one, other = (ss.fit_regression(y * s, np.arange(30) * s, **options) for s in (1, signs))
+    assert one.params.iloc[1] == -other.params.iloc[1] < -0.9999
+    np.testing.assert_allclose(one.conf_int().iloc[0], other.conf_int().iloc[0], rtol=1e-3)

@@ -240,3 +240,26 @@ def test_only_a_familys_best_local_minima_start_a_search():
 
     # Both edges count as local minima, unless they are more than 10 + n/10 above the best.
     assert starts_for(11, 5, 4, 2, 3, 4, 0, 1, 2, 3, 11.1) == [0.35, -0.65, -1]
+
+
+def test_differences_shrink_only_beside_an_ma_edge_of_a_long_series():
+    points, scan = np.array([[0.999, 0.999], [-1, -1], [0.5, -0.5]]), scan_for(Orders(1, 1), 20)
+    long = search._difference_steps(points, scan, 50_000)
+    assert_allclose(long, [[1e-4, 1e-5], [1e-4, 1e-6], [1e-4, 1e-4]])
+    assert_allclose(search._difference_steps(points, scan, 100), 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("orders", "count"),
+    [(Orders(1, 1), 0), (Orders(1, 2), 10), (Orders(7, 7), 32), (Orders(7, 8), 0)],
+)
+def test_three_to_fourteen_parameters_are_also_restarted_rescaled_and_far_along_each_axis(
+    orders, count
+):
+    size, scan = sum(orders), scan_for(orders, 30)
+    found = search._restarts(np.full((1, size), 0.1), scan, 30)
+    points = found.points[found.used]
+    assert len(points) == count and (points[:4] > 0).all()
+    if count:
+        far = np.diagonal(points[4:].reshape(2, size, size), axis1=1, axis2=2)
+        assert_allclose(far, np.outer([-1, 1], np.where(scan.is_ar, 3, 1)))
