@@ -37,8 +37,8 @@ _NEGLIGIBLE = 30.0
 
 _gauss_legendre = cache(leggauss)
 
-# glibc hands each block's arrays back to the system, which halves the speed, until it has once
-# freed a larger array. This one is never touched, so it costs nothing.
+# glibc hands each block's arrays back to the system until it has once freed a larger array, such as
+# this one. Without it, a process's MA(1) fits of 10,000 series of 50 take 20 ms in place of 13 ms.
 np.empty(8 * _VALUES_IN_BLOCK)
 
 
