@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from shortseries.models.general.importance_sampling import importance_sample
+from shortseries.models.general.importance_sampling import _Proposal, importance_sample
 from shortseries.models.general.integration import quadrature
 
 
@@ -44,3 +44,12 @@ def test_two_modes_are_weighed_within_the_stated_error_even_if_one_is_hard_to_fi
     mass, deviations = integral.mass, integral.points - (0.3 * narrow.mean + 0.7 * broad.mean())
     assert (np.abs(mass @ deviations) < 4 * np.sqrt(mass**2 @ deviations**2)).all()
     assert 1 / (mass @ mass) >= 5000 or 80_000 < len(mass) <= 100_000
+
+
+@pytest.mark.parametrize("size", [3, 4])
+def test_a_proposal_states_the_density_of_its_own_draws(size):
+    root = 0.05 * np.tril(np.ones((size, size)))
+    proposal = _Proposal(np.ones(1), np.full((1, size), 0.4), root[None])
+    angles, log_densities = proposal.draw(np.random.default_rng(0), 100)
+    normal = stats.multivariate_normal(np.full(size, 0.4), root @ root.T)
+    assert_allclose(np.exp(log_densities), 0.1 + 0.9 * normal.pdf(angles))
