@@ -90,6 +90,7 @@ dependencies:
       - PyYAML==6.0.5
       - referencing==0.37.0
       - requests==2.34.2
+      - reretry==0.11.8
       - rich==15.0.0
       - rpds-py==2026.9.1
       - ruff==0.17.7
@@ -108,13 +109,16 @@ dependencies:
       - snakemake-interface-report-plugins==1.3.0
       - snakemake-interface-scheduler-plugins==2.0.2
       - snakemake-interface-storage-plugins==4.4.1
+      - snakemake-storage-plugin-fs==1.1.3
       - SQLAlchemy==2.0.59
       - sqlmodel==0.0.37
       - statsmodels==0.15.0
+      - sysrsync==1.1.1
       - tabulate==0.10.0
       - tenacity==9.2.1
       - threadpoolctl==3.8.0
       - throttler==1.2.3
+      - toml==0.10.2
       - traitlets==5.16.1
       - types-jsonschema==4.26.0.20261006
       - types-PyYAML==6.0.12.20261206

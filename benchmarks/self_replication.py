@@ -38,8 +38,7 @@ def _verdicts(folder: Path, study: str) -> Verdicts:
 def _versions(plan: Plan, folder: Path, name: str) -> list[Version]:
     """As the rule ``judge`` makes them. The names of a study's files do not depend on the seed."""
     results, study = folder / "results", plan.studies[name]
-    indexes = list(results.glob(f"{name}/estimates/*.json"))
-    cells = reduce_cells(results, indexes, plan.predicting[name])
+    cells = reduce_cells(results.glob(f"{name}/estimates/*.zip"), plan.predicting[name])
     predictions = [each for _, found in cells for each in found]
     summaries = (results / name / "summaries" / f"{group}.json" for group in study.groups)
     rows = Summary.read(summaries).quantities

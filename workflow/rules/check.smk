@@ -2,32 +2,34 @@
 
 
 rule check:
-    """Compare every number and verdict with reports/reference/."""
+    """Compare every number and verdict with reports/reference/, and fit a sample again."""
     input:
-        numbers=pipeline.inputs("check"),
+        task=pipeline.task("check"),
+        results=pipeline.inputs("check"),
     log:
-        "results/logs/check.log",
+        local("results/logs/check.log"),
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=500,
-        runtime=2,
+        mem_mb=MEMORY,
+        runtime=10,
     params:
         run=pipeline.launcher,
         studies=pipeline.chosen,
     message:
         "check against the reference"
     shell:
-        "{params.run} check"
+        COMMAND
 
 
 rule update_reference:
     """Lock this run's numbers and verdicts in reports/reference/."""
     input:
+        task=pipeline.task("update_reference"),
         numbers=pipeline.inputs("update_reference"),
     log:
-        "results/logs/update_reference.log",
+        local("results/logs/update_reference.log"),
     localrule: True
     conda:
         ENVIRONMENT
@@ -40,4 +42,4 @@ rule update_reference:
     message:
         "update the reference"
     shell:
-        "{params.run} update_reference"
+        COMMAND

@@ -9,11 +9,6 @@ for package in (root / "src" / "shortseries", root.parent):
         runpy.run_path(str(launch))["pin_package"]()
         break
 
-from shortseries.replication.pipeline.watch import watch_our_files
-
-# From here on our modules load from their source, and never from stale bytecode.
-watch_our_files()
-
 from shortseries.exceptions import InputError
 from shortseries.replication.pipeline.invocation import ENVIRONMENT
 from shortseries.replication.pipeline.workflow import Pipeline
@@ -25,6 +20,8 @@ except InputError as error:
     sys.exit(2)
 
 ENVIRONMENT = str(ENVIRONMENT)
+# With --show at its end, a command prints the job's settings and dependencies instead.
+COMMAND = "{params.run} {input:q} --output {output:q} --log {log:q}"
 MEMORY = pipeline.config["memory_limit_mb"]
 
 

@@ -1,11 +1,12 @@
 rule download_spirits:
     """Fetch the real X2 regressors and check their hash. Runs only if the config asks."""
     input:
-        pipeline.rerun_if_in_doubt("laskar_king/download_spirits"),
+        task=pipeline.task("laskar_king/download_spirits"),
     output:
         data="results/downloads/spirits.csv",
+        receipt="results/receipts/laskar_king/download_spirits.json",
     log:
-        "results/logs/laskar_king/download_spirits.log",
+        local("results/logs/laskar_king/download_spirits.log"),
     localrule: True
     conda:
         ENVIRONMENT
@@ -18,4 +19,4 @@ rule download_spirits:
     message:
         "download the spirits data"
     shell:
-        "{params.run} download laskar_king spirits"
+        COMMAND

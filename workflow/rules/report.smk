@@ -4,7 +4,7 @@
 rule collect_verdicts:
     """Gather the verdicts on numbers, columns, controls, claims and errata."""
     input:
-        pipeline.rerun_if_in_doubt("collect_verdicts"),
+        task=pipeline.task("collect_verdicts"),
         verdicts=pipeline.inputs("collect_verdicts"),
     output:
         comparison="results/comparison.csv",
@@ -12,8 +12,9 @@ rule collect_verdicts:
         controls="results/controls.csv",
         claims="results/claims.csv",
         errata="results/errata.csv",
+        receipt="results/receipts/all/collect_verdicts.json",
     log:
-        "results/logs/collect_verdicts.log",
+        local("results/logs/collect_verdicts.log"),
     localrule: True
     conda:
         ENVIRONMENT
@@ -25,13 +26,13 @@ rule collect_verdicts:
     message:
         "collect the verdicts"
     shell:
-        "{params.run} collect_verdicts"
+        COMMAND
 
 
 rule render_report:
     """Write the HTML report, and the page of code that it links to."""
     input:
-        pipeline.rerun_if_in_doubt("render_report"),
+        task=pipeline.task("render_report"),
         results=pipeline.inputs("render_report"),
     output:
         html=report(
@@ -41,8 +42,9 @@ rule render_report:
             labels={"artefact": "Report"},
         ),
         code="results/code.html",
+        receipt="results/receipts/all/render_report.json",
     log:
-        "results/logs/render_report.log",
+        local("results/logs/render_report.log"),
     localrule: True
     conda:
         ENVIRONMENT
@@ -55,18 +57,19 @@ rule render_report:
     message:
         "render the report"
     shell:
-        "{params.run} render_report"
+        COMMAND
 
 
 rule write_manifest:
     """List every artefact with its hash and origin."""
     input:
-        pipeline.rerun_if_in_doubt("write_manifest"),
+        task=pipeline.task("write_manifest"),
         artefacts=pipeline.inputs("write_manifest"),
     output:
         manifest="results/manifest.json",
+        receipt="results/receipts/all/write_manifest.json",
     log:
-        "results/logs/write_manifest.log",
+        local("results/logs/write_manifest.log"),
     localrule: True
     conda:
         ENVIRONMENT
@@ -78,4 +81,4 @@ rule write_manifest:
     message:
         "write the manifest"
     shell:
-        "{params.run} write_manifest"
+        COMMAND

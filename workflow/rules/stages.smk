@@ -1,15 +1,17 @@
 # simulate -> estimate -> aggregate -> judge -> render. Every study runs through these rules, and
 # each calls the function of its own name in src/shortseries/replication/pipeline/stages/.
+# A job's `task` holds its settings and the hashes of what dependencies.py declares for it.
 
 
 rule simulate:
-    """Run the cells' `draw`, on streams keyed by the seed, where no fit is stored yet."""
+    """Run the cells' `draw`, on streams keyed by the seed, where the cache has no fit."""
     input:
-        pipeline.rerun_if_in_doubt("simulate"),
+        task=pipeline.task("simulate"),
+        downloads=pipeline.inputs("simulate"),
     output:
         draws=temp("results/{study}/draws/{group}.{part}.npz"),
     log:
-        "results/logs/{study}/simulate_{group}.{part}.log",
+        local("results/logs/{study}/simulate_{group}.{part}.log"),
     priority: 1
     conda:
         ENVIRONMENT
@@ -23,19 +25,19 @@ rule simulate:
     message:
         "simulate {wildcards.study} {wildcards.group}.{wildcards.part}: {params.cells} cell(s), seed {params.seed}"
     shell:
-        "{params.run} simulate {wildcards.study} {wildcards.group}.{wildcards.part}"
+        COMMAND
 
 
 rule estimate:
     """Run the cells' `estimate` and users' functions. Going first frees the draws' disk."""
     input:
-        pipeline.rerun_if_in_doubt("estimate"),
-        draws="results/{study}/draws/{group}.{part}.npz",
-        downloads=ancient(pipeline.inputs("estimate")),
+        task=pipeline.task("estimate"),
+        draws=pipeline.inputs("estimate"),
     output:
-        pieces="results/{study}/estimates/{group}.{part}.json",
+        estimates="results/{study}/estimates/{group}.{part}.zip",
+        receipt="results/receipts/{study}/estimate_{group}.{part}.json",
     log:
-        "results/logs/{study}/estimate_{group}.{part}.log",
+        local("results/logs/{study}/estimate_{group}.{part}.log"),
     priority: 2
     conda:
         ENVIRONMENT
@@ -49,18 +51,19 @@ rule estimate:
     message:
         "estimate {wildcards.study} {wildcards.group}.{wildcards.part}: {params.cells} cell(s), seed {params.seed}"
     shell:
-        "{params.run} estimate {wildcards.study} {wildcards.group}.{wildcards.part}"
+        COMMAND
 
 
 rule aggregate:
     """Run the cells' `summarise`: measures with their Monte Carlo errors."""
     input:
-        pipeline.rerun_if_in_doubt("aggregate"),
+        task=pipeline.task("aggregate"),
         estimates=pipeline.inputs("aggregate"),
     output:
         summary="results/{study}/summaries/{group}.json",
+        receipt="results/receipts/{study}/aggregate_{group}.json",
     log:
-        "results/logs/{study}/aggregate_{group}.log",
+        local("results/logs/{study}/aggregate_{group}.log"),
     conda:
         ENVIRONMENT
     resources:
@@ -72,17 +75,18 @@ rule aggregate:
     message:
         "aggregate {wildcards.study} {wildcards.group} at precision {params.precision:g}"
     shell:
-        "{params.run} aggregate {wildcards.study} {wildcards.group}"
+        COMMAND
 
 
 rule compute_exactly:
     """Run the study's `exact`: what needs no simulation."""
     input:
-        pipeline.rerun_if_in_doubt("exact"),
+        task=pipeline.task("exact"),
     output:
         summary="results/{study}/summaries/exact.json",
+        receipt="results/receipts/{study}/exact.json",
     log:
-        "results/logs/{study}/exact.log",
+        local("results/logs/{study}/exact.log"),
     conda:
         ENVIRONMENT
     resources:
@@ -93,18 +97,19 @@ rule compute_exactly:
     message:
         "compute {wildcards.study}'s exact results"
     shell:
-        "{params.run} exact {wildcards.study}"
+        COMMAND
 
 
 rule judge:
     """Run the cells' `predict` and the study's `judge`: compare with the paper, test its claims."""
     input:
-        pipeline.rerun_if_in_doubt("judge"),
+        task=pipeline.task("judge"),
         evidence=pipeline.inputs("judge"),
     output:
         verdicts="results/{study}/summaries/verdicts.json",
+        receipt="results/receipts/{study}/judge.json",
     log:
-        "results/logs/{study}/judge.log",
+        local("results/logs/{study}/judge.log"),
     conda:
         ENVIRONMENT
     resources:
@@ -115,13 +120,13 @@ rule judge:
     message:
         "judge {wildcards.study}"
     shell:
-        "{params.run} judge {wildcards.study}"
+        COMMAND
 
 
 rule render_table:
     """Write one table in all its formats."""
     input:
-        pipeline.rerun_if_in_doubt("table"),
+        task=pipeline.task("table"),
         summaries=pipeline.inputs("table"),
     output:
         csv="results/{study}/{name}.csv",
@@ -132,8 +137,9 @@ rule render_table:
             category="{study}",
             labels=lambda w: {"artefact": pipeline.artefact(w).title},
         ),
+        receipt="results/receipts/{study}/table_{name}.json",
     log:
-        "results/logs/{study}/table_{name}.log",
+        local("results/logs/{study}/table_{name}.log"),
     wildcard_constraints:
         name=pipeline.names("table"),
     conda:
@@ -148,13 +154,13 @@ rule render_table:
     message:
         "render {wildcards.study} {wildcards.name} from {params.sources}"
     shell:
-        "{params.run} table {wildcards.study} {wildcards.name}"
+        COMMAND
 
 
 rule render_figure:
     """Write one figure in all its formats."""
     input:
-        pipeline.rerun_if_in_doubt("figure"),
+        task=pipeline.task("figure"),
         summaries=pipeline.inputs("figure"),
     output:
         csv="results/{study}/{name}.csv",
@@ -167,8 +173,9 @@ rule render_figure:
         svg="results/{study}/{name}.svg",
         pdf="results/{study}/{name}.pdf",
         for_phones="results/narrow/{study}/{name}.svg",
+        receipt="results/receipts/{study}/figure_{name}.json",
     log:
-        "results/logs/{study}/figure_{name}.log",
+        local("results/logs/{study}/figure_{name}.log"),
     wildcard_constraints:
         name=pipeline.names("figure"),
     conda:
@@ -183,4 +190,27 @@ rule render_figure:
     message:
         "render {wildcards.study} {wildcards.name} from {params.sources}"
     shell:
-        "{params.run} figure {wildcards.study} {wildcards.name}"
+        COMMAND
+
+
+rule list_replications:
+    """Write a row for each replication and estimator. Runs only on request."""
+    input:
+        task=pipeline.task("list_replications"),
+        estimates=pipeline.inputs("list_replications"),
+    output:
+        table="results/{study}/replications.csv.gz",
+        receipt="results/receipts/{study}/list_replications.json",
+    log:
+        local("results/logs/{study}/list_replications.log"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=MEMORY,
+        runtime=30,
+    params:
+        run=pipeline.launcher,
+    message:
+        "list {wildcards.study}'s replications"
+    shell:
+        COMMAND

@@ -21,6 +21,7 @@ $defs:
   coefficients: &coefficients {type: array, items: {type: number}}
   sizes: &sizes {<<: *set, items: {type: integer, minimum: 3}}
   law: &law {<<: *closed, required: [distribution], properties: {distribution: {enum: [normal, t, skewed]}, df: *positive}}
+  argument: &argument {type: [integer, number, string, boolean], pattern: "^[A-Za-z][A-Za-z0-9_.-]*$"}
   inference: &inference {enum: [plugin, averaged, satterthwaite]}
   vma: &vma {<<: *closed, required: [theta, sigma], properties: {theta: *matrices, sigma: *matrix}}
 
@@ -91,16 +92,24 @@ properties:
     additionalProperties:
       <<: *closed
       required: [model, sizes, grid, estimators, replications]
+      # Only a user's generator can go beyond the stationary and invertible values.
+      if: {required: [generator]}
+      else: {properties: {grid: {properties: {ma1: {items: *theta}, ar1: {items: *phi}}}}}
       properties:
         title: {type: string}
         model: {enum: [regression, panel, vma]}
         sizes: *sizes
+        generator: {type: string}
+        measures: {<<: *set, items: {type: string}}
+        inputs: {type: array, items: {type: string}}
         grid:
-          <<: *closed
+          type: object
           minProperties: 1
+          propertyNames: *name
+          additionalProperties: {<<: *set, items: *argument}
           properties:
-            ma1: {<<: *set, items: *theta}
-            ar1: {<<: *set, items: *phi}
+            ma1: {<<: *set, items: {type: number}}
+            ar1: {<<: *set, items: {type: number}}
             arma:
               <<: *set
               items:
@@ -140,6 +149,11 @@ properties:
             type: [string, object]
             additionalProperties: false
             required: [method]
-            properties: {method: {type: string}, name: {<<: *name, type: string}, inference: *inference, errors: {type: string}}
+            properties:
+              method: {type: string}
+              name: {<<: *name, type: string}
+              inference: *inference
+              errors: {type: string}
+              arguments: {type: object, additionalProperties: {type: [integer, number, string, boolean, array, object]}}
         seconds_per_fit: {type: [number, object], exclusiveMinimum: 0, additionalProperties: *positive}
         replications: *replications

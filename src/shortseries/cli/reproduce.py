@@ -1,7 +1,6 @@
 """``shortseries reproduce``: run the workflow that the package carries."""
 
 import os
-import subprocess
 import sys
 from itertools import takewhile
 from pathlib import Path
@@ -38,6 +37,8 @@ def _short_targets(configs: list[Path], directory: Path) -> dict[str, _Target]:
         targets[name] = _Target("Every table and figure below", files)
         for what, artefact in study.artefacts.items():
             targets[f"{name}/{what}"] = _Target(artefact.title, [f"results/{name}/{what}.csv"])
+        listed = f"results/{name}/replications.csv.gz"
+        targets[f"{name}/replications"] = _Target("Every fit, only on request", [listed])
     return targets
 
 
@@ -50,7 +51,7 @@ def _defer_to_checkout() -> None:
         click.echo(f"Using the checkout in {here}.", err=True)
         path = os.pathsep.join(filter(None, [str(source), os.environ.get("PYTHONPATH")]))
         command = [sys.executable, "-m", "shortseries", *sys.argv[1:]]
-        sys.exit(subprocess.run(command, env=os.environ | {"PYTHONPATH": path}).returncode)
+        os.execve(sys.executable, command, os.environ | {"PYTHONPATH": path})
 
 
 def _expanded(names: list[str], targets: dict[str, _Target]) -> list[str]:
@@ -120,4 +121,5 @@ def reproduce(
     if configs:
         command += ["--configfile", *map(str, configs)]
     command += ["--directory", str(directory), "--cores", cores, *snakemake_options]
-    sys.exit(subprocess.run(command, check=False).returncode)
+    # Snakemake takes over this process, so that it gets Ctrl-C and can unlock the folder.
+    os.execv(sys.executable, command)

@@ -1,4 +1,4 @@
-"""Turn users' lists, arrays and columns into floats, and find their names."""
+"""Turn users' lists, arrays and columns into floats or typed labels, and find their names."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -70,3 +70,21 @@ def refuse_repeated(names: list[str]) -> None:
     """Refuse two parameters of one name."""
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"two parameters would be called {repeated[0]!r}; rename the column")
+
+
+def with_own_type(labels: pd.Index) -> pd.Index:
+    """Give their own type to dates and numbers that are held as categories or objects."""
+    if isinstance(labels, pd.CategoricalIndex):
+        labels = pd.Index(np.asarray(labels), name=labels.name)
+    if labels.dtype.kind != "O" or isinstance(labels, pd.PeriodIndex | pd.MultiIndex):
+        return labels
+    if labels.inferred_type == "string":
+        return labels
+    if labels.inferred_type == "date":
+        return pd.DatetimeIndex(np.asarray(labels))
+    return labels.infer_objects()
+
+
+def is_calendar(labels: pd.Index) -> bool:
+    """Say whether labels have the type of dates, periods or durations."""
+    return isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)

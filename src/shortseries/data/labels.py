@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Indices
+from shortseries.data.conversion import is_calendar, with_own_type
 from shortseries.data.time.faults import TimeError
-from shortseries.data.time.spellings import is_calendar, readings, with_own_type
+from shortseries.data.time.spellings import readings
 from shortseries.data.time.timeline import time_texts
 from shortseries.data.vocabulary import unit_named
 from shortseries.exceptions import InputError

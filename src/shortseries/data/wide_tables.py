@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from shortseries.data.conversion import with_own_type
 from shortseries.data.time.candidates import holds_dates, numbers_in
 from shortseries.data.time.numeric_dates import are_years
 from shortseries.data.time.parsing import timeline_of
-from shortseries.data.time.spellings import CALENDAR_KINDS, Spelling, spelling_of, with_own_type
+from shortseries.data.time.spellings import CALENDAR_KINDS, Spelling, spelling_of
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import column_list, is_time, naming_positions, time_of_labels
 from shortseries.data.types import Time

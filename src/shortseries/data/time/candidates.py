@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array
+from shortseries.data.conversion import is_calendar, with_own_type
 from shortseries.data.time.numeric_dates import are_years, coded_readings
-from shortseries.data.time.spellings import CALENDAR_KINDS, is_calendar, spelling_of, with_own_type
+from shortseries.data.time.spellings import CALENDAR_KINDS, spelling_of
 from shortseries.data.time.split_columns import unit_of
 from shortseries.data.vocabulary import names_identifier, names_time, unit_named
 

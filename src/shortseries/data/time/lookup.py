@@ -8,10 +8,11 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 import pandas as pd
 
+from shortseries.data.conversion import is_calendar, with_own_type
 from shortseries.data.time.faults import TimeError
 from shortseries.data.time.grids import BUSINESS_DAYS
 from shortseries.data.time.numeric_dates import are_years, dates_of
-from shortseries.data.time.spellings import is_calendar, readings, with_own_type
+from shortseries.data.time.spellings import readings
 from shortseries.data.time.timeline import Timeline, time_texts
 from shortseries.data.vocabulary import Unit, folded
 from shortseries.exceptions import InputError

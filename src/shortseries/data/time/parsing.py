@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Indices
+from shortseries.data.conversion import is_calendar, with_own_type
 from shortseries.data.time.faults import DuplicateError, TimeError, UnclearDatesError
 from shortseries.data.time.grids import Grid, commonest, counting_grid, grid_of
 from shortseries.data.time.numeric_dates import EARLIEST, LATEST, are_years
-from shortseries.data.time.spellings import is_calendar, readings, spelling_of, with_own_type
+from shortseries.data.time.spellings import readings, spelling_of
 from shortseries.data.time.timeline import Timeline, time_texts
 from shortseries.data.vocabulary import Unit, unit_named
 

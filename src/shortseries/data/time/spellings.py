@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Indices
+from shortseries.data.conversion import is_calendar, with_own_type
 from shortseries.data.time import numeric_dates, text_dates
 from shortseries.data.time.faults import MixedTimesError, TimeError
 from shortseries.data.vocabulary import MONTHS, ROMAN, Unit, folded
@@ -233,24 +234,6 @@ def _text_readings(
                 ]
             }
     return {"": _years_and_parts(texts, found, named)}
-
-
-def with_own_type(labels: pd.Index) -> pd.Index:
-    """Give their own type to dates and numbers that are held as categories or objects."""
-    if isinstance(labels, pd.CategoricalIndex):
-        labels = pd.Index(np.asarray(labels), name=labels.name)
-    if labels.dtype.kind != "O" or isinstance(labels, pd.PeriodIndex | pd.MultiIndex):
-        return labels
-    if labels.inferred_type == "string":
-        return labels
-    if labels.inferred_type == "date":
-        return pd.DatetimeIndex(np.asarray(labels))
-    return labels.infer_objects()
-
-
-def is_calendar(labels: pd.Index) -> bool:
-    """Say whether labels have the type of dates, periods or durations."""
-    return isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)
 
 
 def readings(

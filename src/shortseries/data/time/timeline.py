@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array, Indices
+from shortseries.data.conversion import is_calendar
 from shortseries.data.time.grids import Grid
-from shortseries.data.time.spellings import is_calendar
 
 
 def time_texts(times: pd.Index) -> list[str]:

@@ -1,1 +1,1 @@
-"""The machinery behind the Snakemake rules: config, plan, jobs, and the audit of their results."""
+"""What the Snakemake rules stand on: the config, the plan of jobs, and their receipts."""

@@ -13,12 +13,13 @@ from jsonschema.exceptions import best_match
 
 from shortseries.exceptions import InputError
 from shortseries.locations import ROOT
+from shortseries.replication.pipeline.batches import replications_of
 from shortseries.replication.pipeline.reference import Tree
-from shortseries.replication.pipeline.stored_fits import replications_of
 from shortseries.replication.studies.contract import Run, Study
 from shortseries.replication.studies.custom.study import own_study
 from shortseries.replication.studies.papers import PAPERS
 
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _RESERVED = ("logs", "downloads", "custom", "all", "check")
 # A replication's results are held a few times over while they are summarised; one data set,
 # many times over while it is fitted.
@@ -30,7 +31,7 @@ _BYTES_PER_NUMBER = 400
 def read_yaml(path: Path) -> Tree:
     """Read a config in UTF-8, or in UTF-16 with its byte order mark."""
     try:
-        content = yaml.safe_load(path.read_bytes()) or {}
+        content = yaml.load(path.read_bytes(), _LOADER) or {}
     except yaml.YAMLError as error:
         raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
     if not isinstance(content, dict):

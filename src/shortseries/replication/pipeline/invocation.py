@@ -2,29 +2,28 @@
 
 import json
 import shlex
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import cached_property
 from pathlib import Path
 
 import yaml
 
 from shortseries.locations import IN_CHECKOUT, ROOT
-from shortseries.replication.pipeline.libraries import LIBRARIES, installed_versions
+from shortseries.replication.pipeline.dependencies import LIBRARIES, installed_versions
+from shortseries.replication.pipeline.receipts import digest, file_hash
 
 ENVIRONMENT = ROOT / "environment.yml"
-_NAMED = (*LIBRARIES.values(), "snakemake")
 
 
 def pinned_versions() -> dict[str, str]:
     """Return the versions that jobs find in the conda environment."""
     python, _, pip = yaml.safe_load(ENVIRONMENT.read_bytes())["dependencies"]
     pins = dict(line.lower().split("==") for line in pip["pip"])
-    return {"python": python.removeprefix("python="), **{name: pins[name] for name in _NAMED}}
-
-
-def own_versions() -> dict[str, str]:
-    return installed_versions(_NAMED)
+    pins["python"] = python.removeprefix("python=")
+    return {name: pins[name] for name in LIBRARIES}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,12 +40,19 @@ class Invocation:
     configfiles: list[Path] = field(default_factory=list)
     overrides: dict[str, object] = field(default_factory=dict)
     results: str = "results"
-    versions: dict[str, str] = field(default_factory=own_versions)
+    versions: dict[str, str] = field(default_factory=installed_versions)
 
     @property
     def folders(self) -> list[Path]:
         """Where the files that a config names are looked for."""
         return [*(path.parent for path in self.configfiles), self.directory, self.started_in]
+
+    @cached_property
+    def environment(self) -> str:
+        """A digest of the installed packages' names and versions, for users' functions."""
+        folders = (Path(folder) for folder in sys.path if folder.endswith("-packages"))
+        installed = sorted({path.name for folder in folders for path in folder.glob("*-info")})
+        return digest([installed, file_hash(ENVIRONMENT)])
 
     def command(self, result: str) -> str:
         """Write the command that builds one result as this run does."""

@@ -1,83 +1,100 @@
-"""Run one job of a plan, from inputs that can be vouched for, and leave a receipt."""
+"""Run one job on the files that Snakemake gives it, if they can be trusted, and leave a receipt."""
 
 import argparse
 import json
 import os
+import pickle
+import shutil
 import sys
 import time
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from shortseries.exceptions import InputError
-from shortseries.replication.pipeline.audit import Audit
-from shortseries.replication.pipeline.calls import decode
-from shortseries.replication.pipeline.libraries import loaded_libraries
+from shortseries.replication.pipeline.dependencies import our_files
 from shortseries.replication.pipeline.logs import CAUSE, CAUSE_IS_SHOWN, Log
-from shortseries.replication.pipeline.receipts import Receipt, Sources
-from shortseries.replication.pipeline.tasks import Agenda, job_name
-from shortseries.replication.pipeline.watch import Watch, file_hash
+from shortseries.replication.pipeline.receipts import Receipt, as_json, change, digest, file_hash
+from shortseries.replication.studies.user_functions import Function
+
+
+@dataclass(frozen=True)
+class Task:
+    """A job as it was planned. Results are named within ``results/``.
+
+    Attributes:
+        inputs: Each input with the job that makes it. The draws get no receipt, and so have "".
+        makers: The fingerprint of each of those jobs, in the order in which their receipts come.
+        planned: Its receipt, as far as that is known before it runs.
+        functions: The users' functions that the job runs.
+    """
+
+    name: str
+    call: Callable[["Job"], None]
+    inputs: dict[str, str]
+    makers: dict[str, str]
+    outputs: list[str]
+    planned: Receipt
+    functions: tuple[Function, ...]
+    cache: Path
+
+    @property
+    def study_cache(self) -> Path:
+        return (self.cache / self.name).parent
 
 
 class Job:
     """What a stage works with. It is the first argument of every function in ``stages/``.
 
-    ``outputs`` are drafts that get their names only when all are whole, so a job that is killed
-    or runs out of disk leaves nothing that passes for finished.
+    Snakemake gives the task's inputs and then their receipts, and its outputs and then its own.
     """
 
-    def __init__(self, name: str, agenda: Agenda, watch: Watch, log: Log) -> None:
-        self.name = name
+    def __init__(self, task: Task, inputs: list[Path], outputs: list[Path], log: Log) -> None:
+        self.task = task
         self.log = log
-        self._agenda = agenda
-        self._watch = watch
-        self.task = agenda.tasks[name]
-        self.audit = Audit(agenda)
-        self.results = self.audit.results
-        self.input_hashes = self.audit.vouch(self.task.inputs)
-        self.inputs = [self.results / path for path in self.task.inputs]
-        self.outputs = [draft_of(self.results / path) for path in self.task.outputs]
-        self._kept: dict[str, str] = {}
-        self._inherited = Sources()
-        self._answer = ""
+        self.inputs = dict(zip(task.inputs, inputs, strict=False))
+        self.outputs = outputs[: len(task.outputs)]
+        self.answer = ""
+        self._own_receipt = outputs[len(task.outputs) :]
+        receipts = dict(
+            zip(task.makers, map(Receipt.read, inputs[len(task.inputs) :]), strict=True)
+        )
+        self.receipts = {name: receipts[maker] for name, maker in task.inputs.items() if maker}
+        for name, receipt in self.receipts.items():
+            reason = receipt.objection(task.makers[task.inputs[name]], task.planned.sources)
+            if reason or file_hash(self.inputs[name]) != receipt.outputs[name]:
+                reason = reason or "it was edited"
+                raise InputError(f"{self.inputs[name]} is out of date: {reason}. Run again.")
 
-    def sources(self) -> Sources:
-        """Our files and the libraries that this process has used so far."""
-        return self.audit.present.sources(self._watch.files, loaded_libraries())
-
-    def keep(self, receipt: Receipt) -> None:
-        """Answer also for files that have a receipt of their own."""
-        self._kept |= receipt.outputs
-        self._inherited |= receipt.sources
-
-    def announce_when_done(self, answer: str) -> None:
-        """An answer waits until the job knows that nothing has changed under it."""
-        self._answer = answer
+    def _refuse_changed_code(self) -> None:
+        now = our_files()
+        for function in self.task.functions:
+            now |= function.hashes(suffix=".py")
+        planned = {name: was for name, was in self.task.planned.sources.items() if name in now}
+        if changed := change(planned, now):
+            if self.task.planned.rule == "estimate":
+                # Some of the fits in the cache may be by the new code.
+                shutil.rmtree(self.task.study_cache, ignore_errors=True)
+            raise InputError(f"{changed} while the run was under way. Run again.")
 
     def finish(self) -> None:
-        sources = self.sources()
-        again = Audit(self._agenda)
-        if change := again.present.change(sources) or again.present.change(self._inherited):
-            raise InputError(f"{change} while the run was under way. Run again.")
-        if again.vouch(self.task.inputs) != self.input_hashes:
-            raise InputError("its inputs have changed while the run was under way. Run again.")
-        hashes = {}
-        for path, draft in zip(self.task.outputs, self.outputs, strict=True):
-            found = None if self.task.temporary else file_hash(draft)
-            if found:
-                hashes[path] = found
-            draft.replace(self.results / path)
-        if self.task.outputs:
-            sources |= self._inherited
-            receipt = Receipt(self.task.digest, sources, self.input_hashes, hashes | self._kept)
-            receipt.write(self.audit.receipt_path(self.name))
-        if self._answer:
-            self.log.announce(self._answer)
+        task, doubt = self.task, ""
+        self._refuse_changed_code()
+        if task.functions:
+            from shortseries.replication.studies.worker import workers
 
-
-def draft_of(path: Path) -> Path:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    return path.with_name(f".unfinished.{path.name}")
+            doubt = workers.conclude(task.cache)
+        if doubt:
+            self.log.warn(f"Warning: {doubt}, so {task.name} will run again next time.")
+        inputs = {name: receipt.outputs[name] for name, receipt in self.receipts.items()}
+        hashes = [file_hash(path) or "" for path in self.outputs]
+        outputs = dict(zip(task.outputs, hashes, strict=True))
+        for path in self._own_receipt:
+            replace(task.planned, inputs=inputs, outputs=outputs, doubt=doubt).write(path)
+        if self.answer:
+            self.log.announce(self.answer)
 
 
 def _peak_megabytes() -> int | None:
@@ -87,41 +104,41 @@ def _peak_megabytes() -> int | None:
     return None
 
 
-def _run(job: Job) -> None:
+def _run(task: Task, inputs: list[Path], outputs: list[Path], log: Log) -> None:
     start = time.perf_counter()
+    # Numba does not notice an edit to what a cached function calls.
+    compiled = task.cache.resolve() / "numba-code" / digest(task.planned.sources)
+    os.environ["NUMBA_CACHE_DIR"] = str(compiled)
+    for path in outputs:
+        path.parent.mkdir(parents=True, exist_ok=True)
     try:
-        decode(json.loads(job.task.call))(job)
+        job = Job(task, inputs, outputs, log)
+        task.call(job)
         job.finish()
-    finally:
-        for draft in job.outputs:
-            draft.unlink(missing_ok=True)
+    except Exception:
+        for path in outputs:
+            path.unlink(missing_ok=True)
+        raise
     seconds = round(time.perf_counter() - start, 3)
-    print(json.dumps({"rule": job.task.rule, "seconds": seconds, "peak_mb": _peak_megabytes()}))
+    print(json.dumps({"rule": task.planned.rule, "seconds": seconds, "peak_mb": _peak_megabytes()}))
 
 
-def _arguments() -> argparse.Namespace:
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("stage")
-    parser.add_argument("study", nargs="?", default="")
-    parser.add_argument("what", nargs="?", default="", help="a group, a part or an artefact")
-    parser.add_argument("--plan", type=Path, required=True, help="as Snakemake has written it")
-    parser.add_argument("--show", action="store_true", help="print the call and its settings")
-    return parser.parse_args()
-
-
-def main(watch: Watch) -> int:
-    arguments, log = _arguments(), Log()
-    name = job_name(arguments.stage, arguments.study, arguments.what)
+    parser.add_argument("task", type=Path, help="as the Snakefile has written it")
+    parser.add_argument("inputs", type=Path, nargs="*")
+    parser.add_argument("--output", type=Path, nargs="*", required=True)
+    parser.add_argument("--log", type=Path, required=True)
+    parser.add_argument("--show", action="store_true", help="print the settings and dependencies")
+    arguments, log = parser.parse_args(), Log()
     try:
-        agenda = Agenda.load(arguments.plan)
-        if name not in agenda.tasks:
-            raise InputError(f"{arguments.plan} has no job {name}")
+        if not arguments.show:
+            log.open(arguments.log)
+        task: Task = pickle.loads(arguments.task.read_bytes())
         if arguments.show:
-            call = json.loads(agenda.tasks[name].call)
-            print(json.dumps(call, indent=1, ensure_ascii=False))
+            print(as_json({"runs": task.call, "depends on": task.planned.sources}, indent=1))
         else:
-            log.open(Path(agenda.results, "logs", f"{name}.log"))
-            _run(Job(name, agenda, watch, log))
+            _run(task, arguments.inputs, arguments.output, log)
         sys.stdout.flush()
     except Exception as error:
         expected = isinstance(error, InputError | OSError)

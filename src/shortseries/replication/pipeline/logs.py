@@ -66,9 +66,3 @@ class Log:
             yield
         finally:
             signal.signal(signal.SIGALRM, signal.SIG_IGN)
-
-
-def cause_in(log: Path) -> str | None:
-    text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
-    _, found, cause = f"\n{text}".rpartition(f"\n{CAUSE}")
-    return cause.strip() if found else None

@@ -1,19 +1,34 @@
-"""Every job of a run: the stage that it calls, the settings that it is given, and its files."""
+"""Every job of a run: the stage that it calls, its settings, its files and its dependencies."""
 
-import json
-import subprocess
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, cached_property, partial
 from pathlib import Path
+from typing import NamedTuple
 
 from shortseries import __version__
-from shortseries.locations import IN_CHECKOUT, ROOT
 from shortseries.montecarlo.blocks import Streams
 from shortseries.replication.artefacts import Figure, Table
-from shortseries.replication.pipeline.calls import digest, encode
+from shortseries.replication.pipeline import dependencies
+from shortseries.replication.pipeline.batches import (
+    Fitting,
+    fittings,
+    replications_of,
+    split_into_parts,
+)
 from shortseries.replication.pipeline.config import describe_studies
+from shortseries.replication.pipeline.dependencies import (
+    FIGURES,
+    FITS,
+    LISTS,
+    REPORT,
+    SUMMARIES,
+    TABLES,
+    Inventory,
+)
 from shortseries.replication.pipeline.invocation import Invocation
+from shortseries.replication.pipeline.job import Task
+from shortseries.replication.pipeline.receipts import Receipt, Sources, digest
 from shortseries.replication.pipeline.reference import Lock, Tree
 from shortseries.replication.pipeline.stages import (
     checking,
@@ -22,48 +37,41 @@ from shortseries.replication.pipeline.stages import (
     rendering,
     summarising,
 )
-from shortseries.replication.pipeline.stored_fits import (
-    Fitting,
-    fittings,
-    replications_of,
-    split_into_parts,
-)
-from shortseries.replication.pipeline.tasks import Agenda, Task, job_name
-from shortseries.replication.report.contents import Chapter, Provenance, Step
+from shortseries.replication.pipeline.stages.summarising import Reduction
+from shortseries.replication.replications import ListedCell
+from shortseries.replication.report.contents import Chapter, Provenance, Step, commit, steps_behind
 from shortseries.replication.studies.contract import Cell, Run, Study
 from shortseries.replication.studies.papers import PAPERS
+from shortseries.replication.studies.user_functions import Function
 
 _SHOWN_LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "jinja2", "snakemake")
 _PAGES = ["report.html", "code.html"]
 _COLLECTED = [f"{name}.csv" for name in publishing.COLLECTED]
+_PAPERS = [paper.name for paper in PAPERS]
 
 
-def _commit() -> str:
-    if not (IN_CHECKOUT and (ROOT / ".git").exists()):
-        return "not built from a git checkout"
-    command = ["git", "-C", str(ROOT), "describe", "--always", "--dirty", "--abbrev=12"]
-    try:
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
-    except (OSError, subprocess.CalledProcessError):
-        return "unknown"
+def job_name(stage: str, study: str = "", what: str = "") -> str:
+    """Name a job, its log and its receipt, as in ``peiris/estimate_table1.0``."""
+    name = f"{stage}_{what}" if what else stage
+    return f"{study}/{name}" if study else name
+
+
+def _folder_of(study: str) -> str:
+    return study if study in _PAPERS else "custom"
 
 
 def _summaries(study: str, sources: list[str] | tuple[str, ...]) -> list[str]:
     return [f"{study}/summaries/{source}.json" for source in sources]
 
 
-def _steps(study: Study, sources: tuple[str, ...]) -> list[Step]:
-    """List the functions that compute these sources, in the order in which they run."""
-    calls: list[Callable[..., object] | None] = []
-    for source in sources:
-        for cell in study.groups.get(source, []):
-            calls += [cell.draw, cell.estimate, cell.summarise]
-        calls.append({"exact": study.exact, "verdicts": study.judge}.get(source))
-    functions = (call.func if isinstance(call, partial) else call for call in calls if call)
-    return [
-        Step("/".join(function.__module__.split(".")[1:]) + ".py", function.__name__)
-        for function in dict.fromkeys(functions)
-    ]
+class _Job(NamedTuple):
+    """A job, with its own dependencies. Its ``Task`` adds those of all the jobs before it."""
+
+    call: Callable[..., None]
+    inputs: list[str]
+    outputs: list[str]
+    sources: Sources
+    functions: tuple[Function, ...] = ()
 
 
 class Plan:
@@ -72,21 +80,58 @@ class Plan:
     def __init__(self, config: Tree, invocation: Invocation | None = None) -> None:
         self.config = config
         self.invocation = invocation or Invocation()
-        run = Run(config["precision"], self.invocation.folders, Path(self.invocation.results))
-        self.studies = describe_studies(config, run)
+        self.studies = describe_studies(config, Run(config["precision"], self.invocation.folders))
         self.chosen: list[str] = config["only"] or list(self.studies)
-        self.tasks: dict[str, Task] = {}
+        self.jobs: dict[str, _Job] = {}
         self.work: dict[str, list[Fitting]] = {}
-        self.predicting: dict[str, list[summarising.Reduction]] = {}
-        self._anchors: dict[str, str] = {}
+        self.predicting: dict[str, list[Reduction]] = {}
+        self.task = cache(self._task)
+        self._cache = Path(self.invocation.results, ".cache")
+        self._inventory = Inventory(
+            self.invocation.versions, self.invocation.environment, self._cache
+        )
+        self._sources = cache(self._inventory.of_job)
+        self._fit_sources = cache(self._declared_for_fits)
+        self._by_digest: dict[str, Sources] = {}
         for name, study in self.studies.items():
             self._add_study(name, study)
         self._add_publishing()
         self._add_checking()
 
-    @property
-    def agenda(self) -> Agenda:
-        return Agenda(self.invocation.results, self._anchors, self.invocation.versions, self.tasks)
+    @cached_property
+    def makers(self) -> dict[str, str]:
+        """The job that makes each result that gets a receipt."""
+        jobs = ((name, job) for name, job in self.jobs.items() if "/simulate_" not in name)
+        return {path: name for name, job in jobs for path in job.outputs}
+
+    def _task(self, name: str) -> Task:
+        job = self.jobs[name]
+        inputs = {path: self.makers.get(path, "") for path in job.inputs}
+        earlier = [self.task(maker) for maker in dict.fromkeys(inputs.values()) if maker]
+        sources = dict(job.sources)
+        for task in earlier:
+            sources |= task.planned.sources
+        settings = digest([job.call, *(task.planned.settings for task in earlier)])
+        planned = Receipt(
+            Step.of(job.call).function, digest([settings, sources]), settings, sources
+        )
+        makers = {task.name: task.planned.fingerprint for task in earlier}
+        return Task(
+            name, job.call, inputs, makers, job.outputs, planned, job.functions, self._cache
+        )
+
+    def _declared_for_fits(
+        self, study: str, steps: tuple[Step, ...], functions: tuple[Function, ...], is_users: bool
+    ) -> str:
+        """Return the digest of what some fits depend on. The files of their steps always count."""
+        unused = dependencies.SOLVERS if is_users else self.studies[study].unused
+        sources = self._sources(FITS, _folder_of(study), unused) | self._files_of(steps)
+        sources |= self._inventory.of_functions(functions)
+        self._by_digest[digest(sources)] = sources
+        return digest(sources)
+
+    def _files_of(self, steps: tuple[Step, ...]) -> Sources:
+        return {step.file: self._inventory.files.get(step.file, "") for step in steps}
 
     def files(self, *studies: str) -> list[str]:
         """List every table and figure of these studies, in every format."""
@@ -97,83 +142,101 @@ class Plan:
             for extension in artefact.extensions
         ]
 
-    def _add(
-        self, name: str, call: Callable[..., None], inputs: list[str], outputs: list[str]
-    ) -> None:
-        rule = (call.func if isinstance(call, partial) else call).__name__
-        self.tasks[name] = Task(
-            rule, digest(call), inputs, outputs, rule == "simulate", json.dumps(encode(call))
-        )
-
     def _add_study(self, name: str, study: Study) -> None:
+        jobs, folder = self.jobs, _folder_of(name)
+        sources = self._sources(SUMMARIES, folder)
         for what, fetch in study.downloads.items():
             download = partial(fitting.download, fetch=fetch)
-            self._add(job_name("download", name, what), download, [], [f"downloads/{what}.csv"])
-        self.predicting[name], indexes = [], []
+            jobs[job_name("download", name, what)] = _Job(
+                download, [], [f"downloads/{what}.csv"], self._files_of((Step.of(fetch),))
+            )
+        self.predicting[name], listed, estimates, predicted_from = [], [], [], []
         for group, cells in study.groups.items():
-            own = self._add_group(name, group, cells)
-            indexes += own if any(cell.predict for cell in cells) else []
+            reductions, own = self._add_group(name, group, cells)
+            estimates += own
+            for cell, reduction in zip(cells, reductions, strict=True):
+                listed.append(ListedCell(group, cell.key, cell.truth, reduction.batches))
+                if cell.predict:
+                    self.predicting[name].append(replace(reduction, step=cell.predict))
+            if any(cell.predict for cell in cells):
+                predicted_from += own
+        export = partial(rendering.list_replications, cells=listed)
+        table = [f"{name}/replications.csv.gz"]
+        jobs[f"{name}/list_replications"] = _Job(
+            export, estimates, table, self._sources(LISTS, folder)
+        )
         evidence = list(study.groups)
         if study.exact:
             exact = partial(summarising.compute_exactly, compute=study.exact)
-            self._add(job_name("exact", name), exact, [], _summaries(name, ["exact"]))
+            jobs[job_name("exact", name)] = _Job(exact, [], _summaries(name, ["exact"]), sources)
             evidence.append("exact")
         judge = partial(summarising.judge, verdicts=study.judge, predicting=self.predicting[name])
-        self._add(
-            job_name("judge", name),
-            judge,
-            _summaries(name, evidence) + indexes,
-            _summaries(name, ["verdicts"]),
-        )
+        inputs = _summaries(name, evidence) + predicted_from
+        jobs[job_name("judge", name)] = _Job(judge, inputs, _summaries(name, ["verdicts"]), sources)
         for what, artefact in study.artefacts.items():
             outputs = [f"{name}/{what}.{extension}" for extension in artefact.extensions]
             if isinstance(artefact, Table):
                 render = partial(rendering.render_table, table=artefact)
+                sources = self._sources(TABLES, folder)
             else:
                 assert isinstance(artefact, Figure)
                 render = partial(rendering.render_figure, figure=artefact)
+                sources = self._sources(FIGURES, folder)
                 outputs.append(f"narrow/{name}/{what}.svg")
-            sources = _summaries(name, artefact.sources)
-            self._add(job_name(artefact.kind, name, what), render, sources, outputs)
+            inputs = _summaries(name, artefact.sources)
+            jobs[job_name(artefact.kind, name, what)] = _Job(render, inputs, outputs, sources)
 
-    def _add_group(self, study: str, group: str, cells: list[Cell]) -> list[str]:
-        """Add the jobs of one group of cells, and return the files that list its estimates."""
+    def _add_part(self, study: str, what: str, part: list[Fitting]) -> str:
+        """Add the two jobs that simulate and fit a part of a group, and return its estimates."""
+        draws, estimates = f"{study}/draws/{what}.npz", f"{study}/estimates/{what}.zip"
+        downloads = sorted({path for each in part for path in each.downloads.values()})
+        functions = tuple(dict.fromkeys(function for each in part for function in each.functions))
+        sources: Sources = {}
+        for each in part:
+            sources |= self._by_digest[each.sources]
+        simulation, estimation = (job_name(s, study, what) for s in ("simulate", "estimate"))
+        simulate = partial(fitting.simulate, work=part)
+        estimate = partial(fitting.estimate, work=part)
+        self.jobs[simulation] = _Job(simulate, downloads, [draws], sources)
+        self.jobs[estimation] = _Job(estimate, [draws, *downloads], [estimates], sources, functions)
+        self.work[estimation] = part
+        return estimates
+
+    def _add_group(
+        self, study: str, group: str, cells: list[Cell]
+    ) -> tuple[list[Reduction], list[str]]:
+        """Add a group's jobs. Return each cell's reduction, and the files of their estimates."""
         precision = self.config["precision"]
         work: list[Fitting] = []
         reductions = []
         for cell in cells:
             streams = Streams(self.config["seed"], study, cell.stream or cell.key)
-            own = list(fittings(cell, streams, f"{study}/estimates/{group}", precision))
-            batches = {batch.path: batch.span.size for each in own for batch in each.batches}
-            replications = replications_of(cell, precision)
-            reductions.append(summarising.Reduction(cell.summarise, replications, batches))
-            if cell.predict:
-                self.predicting[study].append(replace(reductions[-1], step=cell.predict))
-            self._anchors |= {f"{study}.{user.name}": str(user.folder) for user in cell.users}
-            work += own
-        indexes = []
-        for number, part in enumerate(split_into_parts(work)):
-            what = f"{group}.{number}"
-            simulation, estimation = (job_name(s, study, what) for s in ("simulate", "estimate"))
-            simulate = partial(fitting.simulate, work=part, estimation=estimation)
-            estimate = partial(fitting.estimate, work=part, simulation=simulation)
-            downloads = sorted({path for each in part for path in each.downloads})
-            indexes.append(f"{study}/estimates/{what}.json")
-            self._add(simulation, simulate, [], [f"{study}/draws/{what}.npz"])
-            self._add(estimation, estimate, downloads, indexes[-1:])
-            self.work[simulation] = self.work[estimation] = part
+            own = list(fittings(cell, streams, group, precision))
+            batches = {batch.name: batch.span.size for each in own for batch in each.batches}
+            reductions.append(Reduction(cell.summarise, replications_of(cell, precision), batches))
+            for each in own:
+                steps = tuple(Step.of(step) for step in (each.draw, each.estimate) if step)
+                found = self._fit_sources(study, steps, each.functions, bool(each.user))
+                work.append(replace(each, sources=found))
+        parts = enumerate(split_into_parts(work))
+        estimates = [self._add_part(study, f"{group}.{number}", part) for number, part in parts]
         aggregate = partial(summarising.aggregate, study=study, group=group, cells=reductions)
-        self._add(
-            job_name("aggregate", study, group), aggregate, indexes, _summaries(study, [group])
+        measures = tuple(dict.fromkeys(function for cell in cells for function in cell.measures))
+        sources = self._sources(SUMMARIES, _folder_of(study)) | self._inventory.of_functions(
+            measures
         )
-        return indexes
+        self.jobs[job_name("aggregate", study, group)] = _Job(
+            aggregate, estimates, _summaries(study, [group]), sources, measures
+        )
+        return reductions, estimates
 
     def _add_publishing(self) -> None:
-        papers = [paper.name for paper in PAPERS]
-        verdicts = [f"{name}/summaries/verdicts.json" for name in self.chosen if name in papers]
-        self._add("collect_verdicts", publishing.collect_verdicts, verdicts, _COLLECTED)
+        sources = self._sources(REPORT)
+        verdicts = [f"{name}/summaries/verdicts.json" for name in self.chosen if name in _PAPERS]
+        collect = publishing.collect_verdicts
+        self.jobs["collect_verdicts"] = _Job(collect, verdicts, _COLLECTED, self._sources(LISTS))
         shown = {name: self.invocation.versions[name] for name in _SHOWN_LIBRARIES}
-        provenance = Provenance(_commit(), self.config, {"shortseries": __version__, **shown})
+        provenance = Provenance(commit(), self.config, {"shortseries": __version__, **shown})
         chapters, material = [], []
         for name in self.chosen:
             study = self.studies[name]
@@ -181,30 +244,39 @@ class Plan:
             chapter = Chapter(
                 name=name,
                 title=study.title,
-                is_paper=name in papers,
+                is_paper=name in _PAPERS,
                 facts=study.facts,
                 artefacts=study.artefacts,
                 commands=commands,
-                steps={what: _steps(study, a.sources) for what, a in study.artefacts.items()},
-                settings=(self.config if name in papers else self.config["studies"])[name],
+                steps={what: steps_behind(a, study) for what, a in study.artefacts.items()},
+                settings=(self.config if name in _PAPERS else self.config["studies"])[name],
             )
             chapters.append(chapter)
-            sources = [source for each in study.artefacts.values() for source in each.sources]
-            material += _summaries(name, sorted({"verdicts", *sources}))
+            summaries = [source for each in study.artefacts.values() for source in each.sources]
+            material += _summaries(name, sorted({"verdicts", *summaries}))
             figures = (what for what, each in study.artefacts.items() if isinstance(each, Figure))
             material += [f"narrow/{name}/{what}.svg" for what in figures]
         published = [*self.files(*self.chosen), *_COLLECTED]
         report = partial(publishing.render_report, chapters=chapters, provenance=provenance)
-        self._add("render_report", report, published + material, _PAGES)
+        self.jobs["render_report"] = _Job(report, published + material, _PAGES, sources)
         manifest = partial(publishing.write_manifest, provenance=provenance)
-        self._add("write_manifest", manifest, published + _PAGES, ["manifest.json"])
+        self.jobs["write_manifest"] = _Job(manifest, published + _PAGES, ["manifest.json"], sources)
 
     def _add_checking(self) -> None:
+        sources = self._sources(REPORT)
         numbers = [path for path in self.files(*self.chosen) if path.endswith(".csv")] + _COLLECTED
-        check = partial(checking.check, config=self.config, studies=self.chosen)
-        update = partial(checking.update_reference, config=self.config, studies=self.chosen)
+        work = {
+            self.jobs[job].outputs[0]: part
+            for job, part in self.work.items()
+            if job.partition("/")[0] in self.chosen
+        }
+        downloads = {path for part in work.values() for f in part for path in f.downloads.values()}
         # Nothing is built for a check that the config already rules out.
-        self._add(
-            "check", check, [] if Lock().difference(self.config, self.chosen) else numbers, []
+        is_futile = Lock().difference(self.config, self.chosen)
+        inputs = [] if is_futile else [*numbers, *work, *sorted(downloads)]
+        check = partial(
+            checking.check, config=self.config, studies=self.chosen, numbers=numbers, work=work
         )
-        self._add("update_reference", update, numbers, [])
+        self.jobs["check"] = _Job(check, inputs, [], sources)
+        update = partial(checking.update_reference, config=self.config, studies=self.chosen)
+        self.jobs["update_reference"] = _Job(update, numbers, [], sources)

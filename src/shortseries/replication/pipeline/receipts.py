@@ -1,95 +1,99 @@
-"""A receipt says what made some files. It holds no absolute path, so it can move with them."""
+"""A receipt says what made some results. It holds no absolute path, so it can move with them."""
 
 import json
-import os
-import sys
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache, partial
+from hashlib import file_digest, sha256
 from pathlib import Path
 
-from shortseries.locations import PACKAGE, ROOT
-from shortseries.replication.pipeline.watch import file_hash, is_ours
+# The hash of each of our files by its name, of each user's file as ``function:name``, and the
+# version of each library as ``library:name``.
+Sources = dict[str, str]
 
 
-@dataclass(frozen=True)
-class Sources:
-    """The hash of each file that was read, as ``anchor:name``, and each library's version."""
+def file_hash(path: Path | str) -> str | None:
+    """Return the SHA-256, or None where there is no such file."""
+    try:
+        with Path(path).open("rb") as file:
+            return file_digest(file, "sha256").hexdigest()
+    except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
+        return None
 
-    files: dict[str, str] = field(default_factory=dict)
-    libraries: dict[str, str] = field(default_factory=dict)
 
-    def __or__(self, other: "Sources") -> "Sources":
-        return Sources(self.files | other.files, self.libraries | other.libraries)
+@cache
+def _compared_fields(kind: type) -> list[str]:
+    return [each.name for each in fields(kind) if each.compare]
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, partial):
+        return {"call": value.func, "with": value.keywords, "after": value.args}
+    if is_dataclass(value) and not isinstance(value, type):
+        return {name: getattr(value, name) for name in _compared_fields(type(value))}
+    if isinstance(value, Path):
+        return str(value)
+    name = f"{getattr(value, '__module__', '')}:{getattr(value, '__qualname__', '<')}"
+    if "<" in name:
+        raise TypeError(f"{value!r} cannot go to a job; use a module-level function or plain data")
+    return name
+
+
+def as_json(value: object, indent: int | None = None) -> str:
+    """Write a call with its settings. A dataclass's field with ``compare=False`` is no setting."""
+    return json.dumps(value, default=_plain, indent=indent)
+
+
+def digest(value: object) -> str:
+    """Return a short hash of all in a value that can change a result."""
+    return sha256(as_json(value).encode()).hexdigest()[:16]
+
+
+def change(recorded: Sources, now: Sources) -> str | None:
+    """Name the first of the ``recorded`` sources that is no longer as it was."""
+    for name, was in recorded.items():
+        if now.get(name) != was:
+            kind, _, short = name.rpartition(":")
+            versions = f" from {was} to {now.get(name)}" if kind == "library" else ""
+            return f"{short} has changed{versions}"
+    return None
+
+
+def receipt_of(job: str) -> str:
+    """Return the place of a job's receipt in ``results/``."""
+    return f"receipts/{job if '/' in job else f'all/{job}'}.json"
 
 
 @dataclass(frozen=True)
 class Receipt:
-    """``call`` is the digest of a step and its settings. Results are named within ``results/``."""
+    """What a job was planned with, and the hashes of what it read and wrote in ``results/``.
 
-    call: str
-    sources: Sources
-    inputs: dict[str, str]
-    outputs: dict[str, str]
-
-    @staticmethod
-    def read(path: Path) -> "Receipt | None":
-        try:
-            stored = json.loads(path.read_bytes())
-            sources = Sources(**{key: dict(found) for key, found in stored["sources"].items()})
-            return Receipt(stored["call"], sources, dict(stored["inputs"]), dict(stored["outputs"]))
-        except (OSError, ValueError, TypeError, KeyError, AttributeError):
-            return None
-
-    def write(self, path: Path) -> None:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(asdict(self)) + "\n", encoding="utf-8")
-
-
-class Present:
-    """The code, files and libraries as they are now, to hold receipts against.
-
-    ``anchors`` gives the folder of each user's estimator. A file is hashed only once.
+    ``settings`` and ``sources`` cover the job and all before it, and ``fingerprint`` is their
+    digest. A job that leaves a ``doubt`` is run again each time.
     """
 
-    def __init__(self, anchors: dict[str, str], versions: dict[str, str]) -> None:
-        self.versions = versions
-        self._folders = {name: [Path(folder)] for name, folder in anchors.items()}
-        self._folders |= {"package": [PACKAGE], "project": [ROOT]}
-        self._folders["python"] = [Path(folder).absolute() for folder in sys.path if folder]
-        self._hashes: dict[str, str | None] = {}
+    rule: str
+    fingerprint: str
+    settings: str
+    sources: Sources
+    inputs: dict[str, str] = field(default_factory=dict)
+    outputs: dict[str, str] = field(default_factory=dict)
+    doubt: str = ""
 
-    def _locate(self, name: str) -> Path | None:
-        anchor, _, relative = name.partition(":")
-        candidates = (folder / relative for folder in self._folders.get(anchor, []))
-        return next((path for path in candidates if path.is_file()), None)
+    @staticmethod
+    def read(path: Path) -> "Receipt":
+        """Read a receipt. One that is missing or damaged is blank, and fits no job."""
+        try:
+            return Receipt(**json.loads(path.read_bytes()))
+        except (OSError, ValueError, TypeError):
+            return Receipt("", "", "", {})
 
-    def _name(self, path: Path, beside: str) -> str:
-        anchor = beside
-        if is_ours(str(path)):
-            anchor = "package" if path.is_relative_to(PACKAGE) else "project"
-        elif path.parent != self._folders[beside][0]:
-            for folder in filter(path.is_relative_to, self._folders["python"]):
-                name = f"python:{path.relative_to(folder)}"
-                if self._locate(name) == path:
-                    return name
-        return f"{anchor}:{os.path.relpath(path, self._folders[anchor][0])}"
+    def write(self, path: Path) -> None:
+        path.write_text(json.dumps(vars(self), indent=0) + "\n", encoding="utf-8")
 
-    def sources(
-        self, files: dict[str, str], libraries: list[str], beside: str = "project"
-    ) -> Sources:
-        """``beside`` is the anchor of any file that is neither ours nor on Python's path."""
-        named = {self._name(Path(path), beside): found for path, found in files.items()}
-        return Sources(named, {name: self.versions[name] for name in libraries})
-
-    def change(self, sources: Sources) -> str | None:
-        """The first source that is no longer as it was."""
-        for name, version in sources.libraries.items():
-            now = self.versions.get(name)
-            if now != version:
-                return f"{name} has changed from {version} to {now}"
-        for name, recorded in sources.files.items():
-            if name not in self._hashes:
-                path = self._locate(name)
-                self._hashes[name] = file_hash(path) if path else None
-            if self._hashes[name] != recorded:
-                return f"{name.partition(':')[2]} has changed"
-        return None
+    def objection(self, fingerprint: str, sources: Sources) -> str | None:
+        """Say why this is not the receipt of the job that is now planned, unless it is."""
+        if self.fingerprint == fingerprint:
+            return None
+        if not self.fingerprint:
+            return "no receipt says what made it"
+        return change(self.sources, sources) or "its settings or its list of files have changed"

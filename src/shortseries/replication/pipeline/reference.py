@@ -43,7 +43,7 @@ _TEXTS = (
 _NUMBER = re.compile(r"(\d+\.?\d*(?:e[-+]\d+)?)")
 _LONG_DECIMAL = re.compile(r"-?\d+\.\d{7,}(e-\d+)?")
 _LOCK = REFERENCE / "config.json"
-_WITHOUT_EFFECT = ("title", "seconds_per_fit")
+_WITHOUT_EFFECT = ("title", "seconds_per_fit", "inputs")
 # The config as JSON. Its shape is that of workflow/schemas/config.schema.yaml.
 Tree = dict[str, Any]
 Rows = list[dict[str, str]]

@@ -1,34 +1,43 @@
-"""The plan, as the Snakemake rules ask for it."""
+"""The plan, as the Snakemake rules ask for it.
 
+This file alone reads Snakemake's ``workflow`` object, whose settings are not a public interface.
+It changes nothing there. pyproject.toml pins the versions that it was tested with.
+"""
+
+import logging
 import os
+import pickle
+import re
 import shlex
+import shutil
 import sys
+import time
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache
 from pathlib import Path
 from typing import Protocol
 
+from snakemake.io import ancient, local
 from snakemake.logging import logger
 from snakemake.workflow import Workflow
 
+from shortseries.exceptions import InputError
 from shortseries.locations import PACKAGE
 from shortseries.replication.artefacts import Artefact
-from shortseries.replication.pipeline.audit import Audit
+from shortseries.replication.pipeline.batches import Fitting, minutes_for
 from shortseries.replication.pipeline.config import load_config
-from shortseries.replication.pipeline.invocation import (
-    Invocation,
-    no_such_target,
-    own_versions,
-    pinned_versions,
-)
-from shortseries.replication.pipeline.plan import Plan
+from shortseries.replication.pipeline.dependencies import installed_versions
+from shortseries.replication.pipeline.invocation import Invocation, no_such_target, pinned_versions
+from shortseries.replication.pipeline.job import Task
+from shortseries.replication.pipeline.plan import Plan, job_name
+from shortseries.replication.pipeline.receipts import Receipt, file_hash, receipt_of
 from shortseries.replication.pipeline.reference import Tree
-from shortseries.replication.pipeline.stored_fits import Fitting, minutes_for
-from shortseries.replication.pipeline.tasks import job_name
-from shortseries.replication.pipeline.terminal import take_over
 from shortseries.replication.summaries import Summary
 
+_OUR_FOLDER = Path(".snakemake", "shortseries")
+_LARGE_FILE = 500_000
 _REASONS_SHOWN = 3
+_ERRORS_OF_THE_GRAPH = ("MissingRuleException", "MissingInputException", "InputFunctionException")
 
 
 class Wildcards(Protocol):
@@ -40,8 +49,20 @@ def _job(stage: str, wildcards: Wildcards) -> str:
     return job_name(stage, wildcards.get("study", ""), what)
 
 
-def _in_results(names: list[str]) -> list[str]:
-    return [f"results/{name}" for name in names]
+def _hash_of(path: Path) -> str | None:
+    """Hash a result. A large one's hash is remembered, as git does, until its inode changes."""
+    status = path.stat()
+    if status.st_size < _LARGE_FILE:
+        return file_hash(path)
+    note = _OUR_FOLDER / "hashes" / f"{status.st_ino}.{status.st_ctime_ns}.{status.st_size}"
+    if not note.is_file() or not note.stat().st_size:
+        note.parent.mkdir(parents=True, exist_ok=True)
+        note.write_text(file_hash(path) or "")
+    return note.read_text()
+
+
+def _tell(text: str) -> None:
+    logger.info(text, extra={"for_terminal": True})
 
 
 class Pipeline:
@@ -50,64 +71,118 @@ class Pipeline:
     def __init__(self, workflow: Workflow, overrides: Tree) -> None:
         self._workflow = workflow
         conda = any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method)
+        self._results = Path(workflow.modifier.path_modifier.replace_prefix("results/"))
         invocation = Invocation(
             snakefile=Path(workflow.main_snakefile).resolve(),
             started_in=Path(workflow.workdir_init).resolve(),
             configfiles=[Path(path).resolve() for path in workflow.config_settings.configfiles],
             overrides=dict(workflow.config_settings.config),
-            results=str(Path(workflow.modifier.path_modifier.replace_prefix("results/"))),
-            versions=pinned_versions() if conda else own_versions(),
+            results=str(self._results),
+            versions=pinned_versions() if conda else installed_versions(),
         )
-        self._plan = plan = Plan(load_config(overrides), invocation)
-        self.config = plan.config
-        self.studies = plan.studies
-        self.chosen = plan.chosen
+        self._plan = Plan(load_config(overrides), invocation)
+        self.config = self._plan.config
+        self.studies = self._plan.studies
+        self.chosen = self._plan.chosen
+        self.published = [f"results/{name}" for name in self._plan.jobs["write_manifest"].inputs]
         # Jobs run under Snakemake's own Python, unless conda is asked to provide one.
         python = "python" if conda else sys.executable
-        plan_file = plan.agenda.save(Path(".snakemake", "shortseries"))
-        self._launcher = [
-            python,
-            "-P",
-            str(PACKAGE / "replication/pipeline/launch.py"),
-            f"--plan={plan_file}",
-        ]
+        self._launcher = [python, "-P", str(PACKAGE / "replication/pipeline/launch.py")]
+        # Results in remote storage cannot be read here, and a job's own Snakemake runs it anyway.
+        is_local = not workflow.storage_settings.default_storage_provider
+        self._audits = is_local and workflow.is_main_process
+        self._receipt = cache(lambda job: Receipt.read(self._results / receipt_of(job)))
+        self._task_files: dict[str, str] = {}
         self._reasons: set[str] = set()
-        if workflow.is_main_process and workflow.modifier.is_main_snakefile():
-            shown = workflow.output_settings
-            take_over(not (shown.dryrun or shown.verbose), self._mistyped)
-
-    @cached_property
-    def _audit(self) -> Audit:
-        return Audit(self._plan.agenda)
+        self._refusal = ""
+        if workflow.modifier.is_main_snakefile():
+            logger.addFilter(self._explain)
 
     def launcher(self, wildcards: Wildcards, output: object) -> str:
-        """The start of a job's command. ``--show`` at its end prints the job's call and settings.
+        """Return the start of a job's command.
 
         Snakemake does not rerun a job for a change in a parameter that asks for ``output``.
         """
         return shlex.join(self._launcher)
 
-    def rerun_if_in_doubt(self, stage: str) -> Callable[[Wildcards], list[str]]:
-        """An input function with no files. It forces a job whose receipt does not hold."""
+    def _reason_to_rerun(self, task: Task) -> str | None:
+        """Hold a job's results against its receipt. Snakemake itself sees a missing one."""
+        receipt, planned = self._receipt(task.name), task.planned
+        present = [name for name in task.outputs if (self._results / name).exists()]
+        reason = receipt.objection(planned.fingerprint, planned.sources) or receipt.doubt
+        if reason:
+            return reason if present or receipt.fingerprint else None
+        for name, found in receipt.inputs.items():
+            if self._receipt(task.inputs[name]).outputs.get(name, found) != found:
+                return "its inputs have changed"
+        edited = (n for n in present if _hash_of(self._results / n) != receipt.outputs.get(n))
+        return next((f"{self._results / name} was edited" for name in edited), None)
 
-        def force(wildcards: Wildcards) -> list[str]:
+    def _announce(self, task: Task, reason: str) -> None:
+        message = f"{self._results / task.outputs[0]} is out of date: {reason}."
+        if all(trigger.name != "MTIME" for trigger in self._workflow.rerun_triggers):
+            self._refusal = f"{message} To rebuild it, add mtime to --rerun-triggers."
+            raise InputError(self._refusal)
+        if reason not in self._reasons and len(self._reasons) < _REASONS_SHOWN:
+            _tell(message)
+            self._reasons.add(reason)
+
+    def _is_refit_forced(self) -> bool:
+        """Say whether the user insists on new fits, which the cache must then not supply."""
+        workflow, asked = self._workflow, self._workflow.dag_settings
+        if not (workflow.is_main_process and workflow.execution_settings) or workflow.dryrun:
+            return False
+        forced = [*asked.forcerun, *(asked.targets if asked.forcetargets else ())]
+        return asked.forceall or any(re.search("simulate|estimate|/draws/", n) for n in forced)
+
+    def _write_task(self, job: str) -> str:
+        """Write a job's task to the file that is its first input, and return that input.
+
+        The file is named for the job's settings and dependencies, so a change in them is a new
+        input. If the receipt fails, the reason is added to the file, which makes it newer than the
+        results. If the receipt holds, the file's age does not count.
+        """
+        task = self._plan.task(job)
+        # The draws have no receipt, and are needed just when their estimates are.
+        judged = self._plan.task(job.replace("/simulate_", "/estimate_"))
+        reason = self._reason_to_rerun(judged) if self._audits else None
+        # Snakemake lists a folder only once, so each job has its own.
+        path = _OUR_FOLDER / job / f"{task.planned.fingerprint}.task"
+        content = pickle.dumps(task)
+        if reason:
+            self._announce(judged, reason)
+            content += f"\n{time.time()}: {reason}".encode()
+        is_missing = not path.exists()
+        if is_missing or (self._workflow.is_main_process and path.read_bytes() != content):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft = path.with_suffix(f".{os.getpid()}")
+            draft.write_bytes(content)
+            draft.replace(path)
+        if task.planned.rule == "estimate" and self._is_refit_forced():
+            shutil.rmtree(task.study_cache, ignore_errors=True)
+        holds = self._audits and not reason and self._receipt(judged.name).fingerprint
+        return ancient(local(str(path))) if holds else local(str(path))
+
+    def task(self, stage: str) -> Callable[[Wildcards], str]:
+        def task_file(wildcards: Wildcards) -> str:
             job = _job(stage, wildcards)
-            outputs = self._plan.tasks[job].outputs
-            reason = self._audit.reason_to_rerun(job) if self._workflow.is_main_process else None
-            if reason:
-                self._workflow.dag.forcefiles.update(str(self._audit.results / o) for o in outputs)
-                if reason not in self._reasons and len(self._reasons) < _REASONS_SHOWN:
-                    logger.info(f"{self._audit.results / outputs[0]} is out of date: {reason}.")
-                    self._reasons.add(reason)
-            return []
+            if job not in self._task_files:
+                self._task_files[job] = self._write_task(job)
+            return self._task_files[job]
 
-        return force
+        return task_file
 
     def inputs(self, stage: str) -> Callable[[Wildcards], list[str]]:
-        return lambda wildcards: _in_results(self._plan.tasks[_job(stage, wildcards)].inputs)
+        """Return an input function for the results that a stage reads, and then their receipts."""
 
-    def files(self, study: str) -> list[str]:
-        return _in_results(self._plan.files(study))
+        def names(wildcards: Wildcards) -> list[str]:
+            task = self._plan.task(_job(stage, wildcards))
+            return [f"results/{name}" for name in (*task.inputs, *map(receipt_of, task.makers))]
+
+        return names
+
+    def files(self, *studies: str) -> list[str]:
+        return [f"results/{name}" for name in self._plan.files(*studies)]
 
     def _work(self, wildcards: Wildcards) -> list[Fitting]:
         return self._plan.work[_job("estimate", wildcards)]
@@ -122,30 +197,35 @@ class Pipeline:
         return self.studies[wildcards.get("study")].artefacts[wildcards.get("name")]
 
     def names(self, kind: str) -> str:
-        """A wildcard constraint for the names of each study's tables, or of its figures."""
+        """Return a wildcard constraint for the names of each study's tables, or of its figures."""
         own = (
             (study, "|".join(name for name, a in described.artefacts.items() if a.kind == kind))
             for study, described in self.studies.items()
         )
-        return "|".join(f"(?<=/{study}/)(?:{names})" for study, names in own if names)
+        return "|".join(
+            f"(?:(?<=/{study}/)|(?<=/{study}/{kind}_))(?:{names})" for study, names in own if names
+        )
 
-    def _mistyped(self) -> str:
-        outputs = [path for task in self._plan.tasks.values() for path in task.outputs]
-        known = _in_results(outputs) + [
-            r.name for r in self._workflow.rules if not r.has_wildcards()
-        ]
-        asked = self._workflow.dag_settings.targets
-        wrong = sorted(target for target in asked if os.path.relpath(target) not in known)
+    def _mistyped_target(self) -> str:
+        rules = [rule.name for rule in self._workflow.rules if not rule.has_wildcards()]
+        known = [f"results/{name}" for name in self._plan.makers] + rules
+        wrong = sorted(set(map(os.path.relpath, self._workflow.dag_settings.targets)) - set(known))
         return no_such_target(wrong[0], known) if wrong else ""
 
+    def _explain(self, record: logging.LogRecord) -> bool:
+        """Put our own words to an error in building the graph of jobs, where we know its cause."""
+        if vars(record).get("exception") in _ERRORS_OF_THE_GRAPH:
+            cause = self._refusal or self._mistyped_target()
+            record.msg = f"Error: {cause}" if cause else record.msg
+        return True
+
     def conclude(self) -> None:
-        """End a run that has written the report by saying where it is, and what has no results."""
-        if any(job.rule.name == "render_report" for job in self._workflow.dag.jobs):
-            results = self._audit.results
-            report = results / "report.html"
-            if report.is_file():
-                print(f"The report is {report.resolve()}", file=sys.stderr)
-                for study in self.chosen:
-                    tallies = Summary.read(results.glob(f"{study}/summaries/verdicts.json")).tallies
-                    for name in (tally.estimator for tally in tallies if tally.all_failed):
-                        print(f"WARNING: {study} has no results for {name}.", file=sys.stderr)
+        """End a run that wants the report by saying where it is, and what has no results."""
+        report = self._results / "report.html"
+        if self._audits and "render_report" in self._task_files and report.is_file():
+            _tell(f"The report is {report.resolve()}")
+            for study in self.chosen:
+                verdicts = self._results.glob(f"{study}/summaries/verdicts.json")
+                for tally in Summary.read(verdicts).tallies:
+                    if tally.all_failed:
+                        _tell(f"WARNING: {study} has no results for {tally.estimator}.")

@@ -1,7 +1,8 @@
 """What a study supplies. ``papers.py`` lists the studies that exist.
 
 Every callable here is a step: a module-level function, with the settings that it uses bound by
-``functools.partial``. A step is run again when those settings or its code change, and only then.
+``functools.partial``. A step is run again when those settings change, or any of the files that
+``pipeline/dependencies.py`` declares for it.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 
 from shortseries.montecarlo.blocks import LARGEST_BLOCK
 from shortseries.replication.artefacts import Artefact
+from shortseries.replication.studies.user_functions import Function
 from shortseries.replication.summaries import Quantity
 from shortseries.replication.verdicts.records import Verdicts
 
@@ -22,15 +24,20 @@ if TYPE_CHECKING:
     from shortseries.replication.verdicts.predictions import Prediction
 
 Settings = TypeVar("Settings")
+# The true value of each term that the estimators estimate, or a step that returns them.
+Truth = Mapping[str, float] | Callable[[], Mapping[str, float]]
+
+# What a study of one series, or of vector series, can name as ``unused``.
+VECTOR_MODELS = ("models/vma/",)
+SCALAR_MODELS = ("models/first_order/", "models/general/", "models/kalman/", "models/panel/")
 
 
 @dataclass(frozen=True)
 class Run:
-    """What all studies share: the precision, where users' files may be, and ``results/``."""
+    """What all studies share: the precision, and the folders where users' files may be."""
 
     precision: float
     folders: list[Path]
-    results: Path
 
 
 class UserEstimator(Protocol):
@@ -40,7 +47,7 @@ class UserEstimator(Protocol):
     def name(self) -> str: ...
 
     @property
-    def folder(self) -> Path: ...
+    def function(self) -> Function: ...
 
     @property
     def seconds(self) -> float | None:
@@ -48,9 +55,6 @@ class UserEstimator(Protocol):
 
     def fit(self, sample: "Array", entropy: int) -> "Outcomes":
         """The outcomes of one replication. ``entropy`` seeds any random numbers that it draws."""
-
-    def sources(self) -> tuple[dict[str, str], list[str]]:
-        """The hash of each file that its fits have read so far, and the libraries they loaded."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +71,9 @@ class Cell:
     estimate: the outcomes of a batch of replications.
     summarise: the measures over all the outcomes, those of ``users`` included.
     predict: from the same outcomes, where a run of the paper's size would put those measures.
-    downloads: those of the study's downloads that ``estimate`` reads.
+    truth: what the estimates in the outcomes are of, in their order, for the table of replications.
+    downloads: the study's downloads whose paths ``estimate`` takes, by its keywords.
+    generator, measures: the users' functions that ``draw`` and ``summarise`` call.
     """
 
     key: Mapping[str, object]
@@ -76,12 +82,15 @@ class Cell:
     outputs: int
     seconds: float
     draw: Callable[["Generator", int], "Array"]
-    estimate: Callable[["Array"], "Outcomes"] | None
+    estimate: Callable[..., "Outcomes"] | None
     summarise: Callable[["Outcomes"], Iterable[Quantity]]
     predict: Callable[["Outcomes"], Iterable["Prediction"]] | None = None
     stream: Mapping[str, object] | None = None
     users: tuple[UserEstimator, ...] = ()
-    downloads: tuple[str, ...] = ()
+    truth: Truth = field(default_factory=dict)
+    downloads: Mapping[str, str] = field(default_factory=dict)
+    generator: Function | None = None
+    measures: tuple[Function, ...] = ()
     largest_block: int = LARGEST_BLOCK
     fixed: bool = False
 
@@ -97,6 +106,7 @@ class Study:
     facts: what the study's prose in the report may mention.
     exact: the quantities that need no simulation.
     downloads: by name, a step that writes ``results/downloads/<name>.csv`` to a given path.
+    unused: folders of the package that its fits never run, so that an edit there refits nothing.
     """
 
     title: str
@@ -106,6 +116,7 @@ class Study:
     facts: Mapping[str, object]
     exact: Callable[[], Iterable[Quantity]] | None = None
     downloads: dict[str, Callable[[Path], None]] = field(default_factory=dict)
+    unused: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NotRequired, TypedDict
 
 from shortseries.exceptions import InputError
-from shortseries.replication.pipeline.watch import file_hash
+from shortseries.replication.pipeline.receipts import digest
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from shortseries.arrays import Array
 
 
@@ -27,28 +29,45 @@ def check_vma(where: str, name: str, coefficients: list[Matrix], sigma: Matrix) 
         raise InputError(f"{where}sigma: must be symmetric and positive definite")
 
 
+def matrix_terms(name: str, matrices: list[Matrix]) -> dict[str, float]:
+    """Name each entry of some lags' matrices by its lag, row and column, counted from 1."""
+    return {
+        f"{name}.L{lag}.{row}.{column}": value
+        for lag, matrix in enumerate(matrices, 1)
+        for row, values in enumerate(matrix, 1)
+        for column, value in enumerate(values, 1)
+    }
+
+
 class FileSettings(TypedDict):
     file: str
     columns: NotRequired[list[str]]
 
 
+def _read(path: Path, columns: list[str] | None) -> tuple["pd.DataFrame", str]:
+    """Return a file's table, and the digest of its numbers."""
+    from shortseries.data.files.table import read_numbers
+
+    table = read_numbers(path, columns)
+    return table, digest(table.to_numpy(dtype=float).tolist())
+
+
 @dataclass(frozen=True)
 class RegressorFile:
-    """A file of regressors. A result depends on what it holds, and not on where it is."""
+    """A file of regressors. A result depends on the ``numbers`` in it, which are a digest."""
 
     path: Path = field(compare=False)
-    sha256: str | None
+    numbers: str
     columns: list[str] | None
 
     def read(self, trend: str, n: int) -> "Array":
         """Read the first n rows, less any constant column if ``trend`` supplies one."""
         import numpy as np
 
-        from shortseries.data.files.table import read_numbers
-
         path = self.path
-        table = read_numbers(path, self.columns).iloc[:n]
-        if file_hash(path) != self.sha256:
+        whole, numbers = _read(path, self.columns)
+        table = whole.iloc[:n]
+        if numbers != self.numbers:
             raise InputError(f"{path.name} has changed while the run was under way. Run again.")
         if len(table) < n:
             raise InputError(f"{path.name} has {len(table)} rows, but the design needs {n}")
@@ -80,11 +99,11 @@ def trend_columns(trend: str, n: int) -> "Array":
     return np.vander(np.arange(1.0, n + 1), {"n": 0, "c": 1, "ct": 2}[trend], increasing=True)
 
 
-def locate(name: str, folders: list[Path]) -> Path:
+def locate(name: str, folders: list[Path], or_folder: bool = False) -> Path:
     """Find a file in the first of the folders that has it."""
     for folder in folders:
         path = (folder / Path(name).expanduser()).resolve()
-        if path.is_file():
+        if path.is_file() or (or_folder and path.is_dir()):
             return path
     raise InputError(f"{name} is not in {' or '.join(dict.fromkeys(map(str, folders)))}")
 
@@ -95,7 +114,8 @@ def regressor_file(
     """Check that the file gives usable regressors at every size. Errors name the config key."""
     try:
         path = locate(source["file"], folders)
-        found = RegressorFile(path, file_hash(path), source.get("columns"))
+        _, numbers = _read(path, source.get("columns"))
+        found = RegressorFile(path, numbers, source.get("columns"))
         for n in sizes:
             found.read(trend, n)
     except InputError as error:

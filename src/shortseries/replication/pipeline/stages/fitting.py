@@ -1,9 +1,9 @@
-"""Download, simulate and estimate. Only the replications that have no stored fit cost anything."""
+"""Download, simulate and estimate. Only what is not in the cache costs anything."""
 
-import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from hashlib import sha256
+from io import BytesIO
 from pathlib import Path
 from zipfile import ZipFile, ZipInfo
 
@@ -12,139 +12,143 @@ from numpy.lib.format import write_array
 
 from shortseries.arrays import Array
 from shortseries.montecarlo.outcomes import REMARK, Outcomes, joined
-from shortseries.replication.pipeline.job import Job, draft_of
-from shortseries.replication.pipeline.receipts import Receipt, Sources
-from shortseries.replication.pipeline.stored_fits import Batch, Fitting
-from shortseries.replication.pipeline.watch import file_hash
+from shortseries.replication.pipeline.batches import Batch, Fitting
+from shortseries.replication.pipeline.job import Job
+from shortseries.replication.pipeline.receipts import digest
+from shortseries.replication.studies.worker import workers
+
+_SEAL_BYTES = 32
 
 
 def download(job: Job, *, fetch: Callable[[Path], None]) -> None:
     fetch(job.outputs[0])
 
 
-def _write_arrays(path: Path, arrays: Iterable[tuple[str, Array]]) -> None:
-    """An ``.npz`` file without time stamps, written one array at a time to spare memory."""
-    with ZipFile(path, "w") as archive:
-        for name, values in arrays:
-            with archive.open(ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
-                write_array(member, values, allow_pickle=False)
+def _add_array(archive: ZipFile, name: str, values: Array) -> None:
+    """Add to an ``.npz`` file. NumPy's own function would add a time stamp."""
+    with archive.open(ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+        write_array(member, values, allow_pickle=False)
 
 
-@dataclass(frozen=True)
-class _Stored:
-    """How many of a batch's replications are on disk, under a receipt that still holds."""
-
-    batch: Batch
-    receipt: Receipt | None = None
-    count: int = 0
-
-    @property
-    def missing(self) -> int:
-        return max(self.batch.span.size - self.count, 0)
+def _packed(outcomes: Outcomes) -> bytes:
+    content = BytesIO()
+    with ZipFile(content, "w") as archive:
+        for name, values in outcomes.items():
+            _add_array(archive, name, values)
+    return content.getvalue()
 
 
-def _downloads(job: Job, batch: Batch) -> dict[str, str]:
-    return {path: file_hash(job.results / path) or "" for path in batch.fitting.downloads}
+def unpacked(content: bytes, count: int) -> Outcomes:
+    """Return the first ``count`` replications of a stored batch."""
+    with np.load(BytesIO(content)) as arrays:
+        return {name: values[:count] for name, values in arrays.items()}
 
 
-def _look_up(job: Job, batch: Batch) -> _Stored:
-    path = job.results / batch.path
-    receipt = Receipt.read(path.with_suffix(".json"))
-    if (
-        receipt is None
-        or (receipt.call, receipt.inputs) != (batch.call, _downloads(job, batch))
-        or job.audit.present.change(receipt.sources)
-        or receipt.outputs != {batch.path: file_hash(path)}
-    ):
-        return _Stored(batch)
-    if user := batch.fitting.user:
-        with np.load(path) as arrays:
-            return _Stored(batch, receipt, len(arrays[user.name]))
-    return _Stored(batch, receipt, batch.span.size)
+class _Cache:
+    """Finished batches. Each starts with a hash of itself and of all that made it."""
+
+    def __init__(self, job: Job) -> None:
+        self._folder = job.task.study_cache
+        self._downloads = {name: receipt.outputs for name, receipt in job.receipts.items()}
+
+    def _seal(self, batch: Batch, content: bytes) -> bytes:
+        downloads = [self._downloads[name] for name in batch.fitting.downloads.values()]
+        return sha256(digest([batch.call, downloads]).encode() + content).digest()
+
+    def get(self, batch: Batch) -> bytes | None:
+        path = self._folder / f"{batch.name}.batch"
+        stored = path.read_bytes() if path.is_file() else b""
+        seal, content = stored[:_SEAL_BYTES], stored[_SEAL_BYTES:]
+        return content if seal == self._seal(batch, content) else None
+
+    def missing(self, batch: Batch) -> int:
+        """Count the replications that are still to be fitted. A user's batch can be part done."""
+        content, size = self.get(batch), batch.span.size
+        if content and batch.fitting.user:
+            return size - len(unpacked(content, size)[batch.fitting.user.name])
+        return 0 if content else size
+
+    def put(self, batch: Batch, content: bytes) -> None:
+        path = self._folder / f"{batch.name}.batch"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(self._seal(batch, content) + content)
 
 
-def _take_stock(job: Job, work: list[Fitting], estimation: str) -> list[_Stored]:
-    stock = [_look_up(job, batch) for fitting in work for batch in fitting.batches]
-    # A job that is whole and up to date runs only when someone insists, as with --forceall.
-    if not job.audit.doubt(estimation) and not any(stored.missing for stored in stock):
-        return [_Stored(stored.batch) for stored in stock]
-    return stock
+def simulate(job: Job, *, work: list[Fitting]) -> None:
+    """Draw what has no fits yet. A user's generator waits for ``estimate``, which has a receipt."""
+    cache = _Cache(job)
+    batches = (batch for fitting in work if not fitting.generator for batch in fitting.batches)
+    wanted = {batch.draws_name: batch for batch in batches if cache.missing(batch)}
+    with ZipFile(job.outputs[0], "w") as archive:
+        for name, batch in wanted.items():
+            _add_array(archive, name, batch.draw())
 
 
-def simulate(job: Job, *, work: list[Fitting], estimation: str) -> None:
-    stock = _take_stock(job, work, estimation)
-    wanted = {stored.batch.draws_name: stored.batch for stored in stock if stored.missing}
-    _write_arrays(job.outputs[0], ((name, batch.draw()) for name, batch in wanted.items()))
+def fit(
+    job: Job, batch: Batch, data: Array, first: int = 0, tick: Callable[[], None] = lambda: None
+) -> Outcomes:
+    """Fit a batch's ``data``. A user's function starts at the row ``first``, and ticks each off."""
+    fitting, span = batch.fitting, batch.span
+    if not fitting.user:
+        assert fitting.estimate
+        downloads = {keyword: job.inputs[name] for keyword, name in fitting.downloads.items()}
+        return fitting.estimate(data, **downloads)
+    parts = []
+    for row in range(first, span.size):
+        entropy = fitting.streams.entropy(span.block, span.start + row)
+        parts.append(fitting.user.fit(data[row], entropy))
+        tick()
+    return joined(parts)
 
 
 class _Estimation:
     """One job's way through its batches."""
 
-    def __init__(self, job: Job, stock: list[_Stored], draws: Mapping[str, Array]) -> None:
-        self._job, self._draws = job, draws
-        self.user_fits = sum(stored.missing for stored in stock if stored.batch.fitting.user)
-        self._done, self._now = 0, ""
+    def __init__(self, job: Job, batches: list[Batch], draws: Mapping[str, Array]) -> None:
+        self._job = job
+        self._draws = draws
+        self._cache = _Cache(job)
+        self.user_fits = sum(self._cache.missing(batch) for batch in batches if batch.fitting.user)
+        self._done = 0
 
     def describe(self, seconds: float) -> str:
-        left = (
-            f"; about {seconds * (self.user_fits / self._done - 1):,.0f} s to go"
-            if self._done
-            else ""
-        )
-        return f"  {self._job.name}: {self._done:,} of {self.user_fits:,} fits{self._now}{left}"
+        text = f"  {self._job.task.name}: {self._done:,} of {self.user_fits:,} fits"
+        if self._done:
+            text += f"; about {seconds * (self.user_fits / self._done - 1):,.0f} s to go"
+        return text
 
-    def _fit(self, stored: _Stored, data: Array) -> tuple[Outcomes, Sources]:
-        fitting, span = stored.batch.fitting, stored.batch.span
-        user = fitting.user
-        if not user:
-            assert fitting.estimate
-            return fitting.estimate(data), Sources()
-        self._now = f", now {user.name}"
-        parts, earlier = [], Sources()
-        if stored.receipt:
-            with np.load(self._job.results / stored.batch.path) as arrays:
-                parts = [dict(arrays)]
-                earlier = stored.receipt.sources
-        for row in range(stored.count, span.size):
-            parts.append(user.fit(data[row], fitting.streams.entropy(span.block, span.start + row)))
-            self._done += 1
-        outcomes = joined(parts)
-        for remark in filter(None, np.unique(outcomes[user.name + REMARK])):
-            self._job.log.write(f"{user.name} {remark}")
-        beside = f"{fitting.streams.study}.{user.name}"
-        return outcomes, self._job.audit.present.sources(*user.sources(), beside) | earlier
+    def _tick(self) -> None:
+        self._done += 1
 
-    def complete(self, stored: _Stored) -> Receipt:
-        job, batch = self._job, stored.batch
-        if stored.receipt and not stored.missing:
-            return stored.receipt
+    def complete(self, batch: Batch) -> bytes:
+        """Return a batch's outcomes as they are stored, from the cache as far as it has them."""
+        user, size = batch.fitting.user, batch.span.size
+        cached = self._cache.get(batch)
+        if cached and not user:
+            return cached
+        parts = [unpacked(cached, size)] if cached else []
+        first = len(parts[0][user.name]) if parts and user else 0
+        if first == size:
+            return _packed(parts[0])
         drawn = self._draws.get(batch.draws_name)
-        outcomes, sources = self._fit(stored, batch.draw() if drawn is None else drawn)
-        path = job.results / batch.path
-        try:
-            draft = draft_of(path)
-            _write_arrays(draft, outcomes.items())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-        hashes = {batch.path: file_hash(path) or ""}
-        receipt = Receipt(batch.call, job.sources() | sources, _downloads(job, batch), hashes)
-        receipt.write(path.with_suffix(".json"))
-        return receipt
+        new = fit(self._job, batch, batch.draw() if drawn is None else drawn, first, self._tick)
+        if user:
+            for remark in filter(None, np.unique(new[user.name + REMARK])):
+                self._job.log.write(f"{user.name} {remark}")
+        content = _packed(joined([*parts, new]))
+        if not any(workers[function].doubt for function in batch.fitting.functions):
+            self._cache.put(batch, content)
+        return content
 
 
-def estimate(job: Job, *, work: list[Fitting], simulation: str) -> None:
-    """The output lists the batches. Draws that are gone or in doubt are made again here."""
-    stock = _take_stock(job, work, job.name)
-    draws = job.results / job.audit.tasks[simulation].outputs[0]
-    usable = draws.is_file() and not job.audit.doubt(simulation)
-    estimation = _Estimation(job, stock, np.load(draws) if usable else {})
-    # Users' functions go first, so that their receipts do not list our estimators' code.
-    stock.sort(key=lambda stored: stored.batch.fitting.user is None)
-    index: dict[str, str] = {}
-    with job.log.progress(estimation.describe) if estimation.user_fits else nullcontext():
-        for stored in stock:
-            receipt = estimation.complete(stored)
-            job.keep(receipt)
-            index |= receipt.outputs
-    job.outputs[0].write_text(json.dumps(index, indent=1) + "\n")
+def estimate(job: Job, *, work: list[Fitting]) -> None:
+    """Write one archive that holds every batch. Any draws that are not there are made here."""
+    batches = [batch for fitting in work for batch in fitting.batches]
+    # Users' functions go first, so that the time left can be told from their pace.
+    batches.sort(key=lambda batch: batch.fitting.user is None)
+    draws, *_ = job.inputs.values()
+    estimation = _Estimation(job, batches, np.load(draws))
+    progress = job.log.progress(estimation.describe) if estimation.user_fits else nullcontext()
+    with progress, ZipFile(job.outputs[0], "w") as archive:
+        for batch in batches:
+            archive.writestr(ZipInfo(f"{batch.name}.npz"), estimation.complete(batch))

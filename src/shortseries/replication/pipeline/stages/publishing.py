@@ -4,54 +4,34 @@ import json
 
 from shortseries.exceptions import InputError
 from shortseries.replication.csv_files import write_csv
-from shortseries.replication.pipeline.calls import digest
+from shortseries.replication.pipeline.dependencies import installed_versions
 from shortseries.replication.pipeline.job import Job
-from shortseries.replication.pipeline.libraries import installed_versions
+from shortseries.replication.pipeline.receipts import digest
 from shortseries.replication.report.contents import Chapter, Provenance
 from shortseries.replication.verdicts.records import Verdicts
 
 FORMAT_VERSION = 1
+# The header of each file of verdicts.
 COLLECTED = {
     "comparison": (
-        "artefact",
-        "cell",
-        "published",
-        "reproduced",
-        "mcse",
-        "z",
-        "verdict",
-        "note",
-        "reconstructed",
-        "reconstructed_z",
-        "reconstructed_verdict",
-        "lower",
-        "upper",
-        "too_wide",
-        "reconstructed_lower",
-        "reconstructed_upper",
-        "reconstructed_too_wide",
-        "replications",
+        "study,artefact,cell,published,reproduced,mcse,z,verdict,note,reconstructed,"
+        "reconstructed_z,reconstructed_verdict,lower,upper,too_wide,reconstructed_lower,"
+        "reconstructed_upper,reconstructed_too_wide,replications"
     ),
-    "joint": ("artefact", "estimator", "statistic", "version", "pvalue", "verdict"),
-    "controls": ("control", "version", "agreeing", "of", "entries_agreeing", "entries_of"),
+    "joint": "study,artefact,estimator,statistic,version,pvalue,verdict",
+    "controls": "study,control,version,agreeing,of,entries_agreeing,entries_of",
     "claims": (
-        "claim",
-        "evidence",
-        "verdict",
-        "section",
-        "printed_verdict",
-        "printed_evidence",
-        "reconstructed_verdict",
-        "reconstructed_evidence",
+        "study,claim,evidence,verdict,section,printed_verdict,printed_evidence,"
+        "reconstructed_verdict,reconstructed_evidence"
     ),
-    "errata": ("where", "printed", "correct", "evidence", "kind"),
+    "errata": "study,where,printed,correct,evidence,kind",
 }
 
 
 def confirm_libraries(job: Job) -> None:
     """Receipts take their versions from the plan, so what certifies them looks for itself."""
     for name, found in installed_versions().items():
-        planned = job.audit.present.versions[name]
+        planned = job.task.planned.sources.get(f"library:{name}", found)
         if found != planned:
             raise InputError(f"this run was planned with {name} {planned}, but found {found}")
 
@@ -69,14 +49,14 @@ def _rows(verdicts: Verdicts, part: str) -> list[dict[str, object]]:
 
 
 def collect_verdicts(job: Job) -> None:
-    studies = {path.parents[1].name: Verdicts.read(path) for path in job.inputs}
-    for output, (part, columns) in zip(job.outputs, COLLECTED.items(), strict=True):
+    studies = {path.parents[1].name: Verdicts.read(path) for path in job.inputs.values()}
+    for output, (part, header) in zip(job.outputs, COLLECTED.items(), strict=True):
         rows = (
             {"study": study, **row}
             for study, verdicts in studies.items()
             for row in _rows(verdicts, part)
         )
-        write_csv(output, ("study", *columns), rows)
+        write_csv(output, header.split(","), rows)
 
 
 def render_report(job: Job, *, chapters: list[Chapter], provenance: Provenance) -> None:
@@ -84,28 +64,22 @@ def render_report(job: Job, *, chapters: list[Chapter], provenance: Provenance) 
 
     confirm_libraries(job)
     report, code = job.outputs
-    report.write_text(page.render_report(chapters, job.results, provenance), "utf-8")
+    report.write_text(page.render_report(chapters, report.parent, provenance), "utf-8")
     code.write_text(page.render_code(chapters, provenance), "utf-8")
 
 
 def write_manifest(job: Job, *, provenance: Provenance) -> None:
     """The hashes of settings and code cover every job that an artefact descends from."""
     confirm_libraries(job)
-    artefacts = []
-    for path, found in job.input_hashes.items():
-        maker = job.audit.makers[path]
-        receipts = job.audit.lineage(maker).values()
-        sources = {
-            item for r in receipts for kind in vars(r.sources).values() for item in kind.items()
+    artefacts = [
+        {
+            "path": f"results/{name}",
+            "sha256": receipt.outputs[name],
+            "rule": receipt.rule,
+            "config_hash": receipt.settings,
+            "code_hash": digest(receipt.sources),
         }
-        artefacts.append(
-            {
-                "path": f"results/{path}",
-                "sha256": found,
-                "rule": job.audit.tasks[maker].rule,
-                "config_hash": digest([receipt.call for receipt in receipts]),
-                "code_hash": digest(sorted(sources)),
-            }
-        )
+        for name, receipt in job.receipts.items()
+    ]
     manifest = {"format_version": FORMAT_VERSION, **vars(provenance), "artefacts": artefacts}
     job.outputs[0].write_text(json.dumps(manifest, indent=1) + "\n")

@@ -1,19 +1,17 @@
 """Reduce estimates to quantities, and quantities to verdicts."""
 
-import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
-from hashlib import sha256
-from io import BytesIO
+from functools import lru_cache, partial
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 
-from shortseries.exceptions import InputError
 from shortseries.montecarlo.outcomes import REMARK, STATUS, Outcomes, joined
 from shortseries.replication.pipeline.job import Job
+from shortseries.replication.pipeline.stages.fitting import unpacked
 from shortseries.replication.summaries import Quantity, Summary, Tally, add_up
 from shortseries.replication.verdicts.records import Verdicts
 from shortseries.status import Status
@@ -21,30 +19,32 @@ from shortseries.status import Status
 
 @dataclass(frozen=True)
 class Reduction:
-    """A step on one cell. ``batches`` says how many replications to take from each file."""
+    """A step on one cell. ``batches`` says how many replications to take from each."""
 
     step: Callable[[Outcomes], Iterable[Quantity]]
     replications: int
     batches: dict[str, int]
 
 
-def _read_batch(results: Path, path: str, count: int, recorded: str | None) -> Outcomes:
-    content = (results / path).read_bytes()
-    if sha256(content).hexdigest() != recorded:
-        raise InputError(f"{results / path} is out of date: it was edited. Run again.")
-    with np.load(BytesIO(content)) as arrays:
-        return {name: values[:count] for name, values in arrays.items()}
+def outcomes_of(estimates: Iterable[Path], cells: Iterable[dict[str, int]]) -> Iterator[Outcomes]:
+    """Yield each cell's outcomes, given the size of each of its batches."""
+    holder: dict[str, Path] = {}
+    for path in estimates:
+        with ZipFile(path) as archive:
+            holder |= dict.fromkeys(archive.namelist(), path)
+    # A cell's batches lie together, so that few archives need be open.
+    opened = lru_cache(maxsize=2)(ZipFile)
+    for batches in cells:
+        members = {f"{name}.npz": count for name, count in batches.items()}
+        yield joined([unpacked(opened(holder[m]).read(m), count) for m, count in members.items()])
 
 
 def reduce_cells(
-    results: Path, indexes: list[Path], cells: list[Reduction]
+    estimates: Iterable[Path], cells: list[Reduction]
 ) -> Iterator[tuple[Outcomes, list[Quantity]]]:
-    """Yield each cell's outcomes and what its step makes of them. ``indexes`` hold the hashes."""
-    hashes = {path: h for index in indexes for path, h in json.loads(index.read_bytes()).items()}
-    for cell in cells:
-        outcomes = joined(
-            [_read_batch(results, path, n, hashes.get(path)) for path, n in cell.batches.items()]
-        )
+    """Yield each cell's outcomes, and what its step makes of them."""
+    by_cell = outcomes_of(estimates, (cell.batches for cell in cells))
+    for cell, outcomes in zip(cells, by_cell, strict=True):
         yield outcomes, [replace(q, replications=cell.replications) for q in cell.step(outcomes)]
 
 
@@ -59,7 +59,7 @@ def aggregate(job: Job, *, study: str, group: str, cells: list[Reduction]) -> No
     """Summarise a group one cell at a time, and count every replication's status."""
     quantities: list[Quantity] = []
     tallies: list[Tally] = []
-    for outcomes, found in reduce_cells(job.results, job.inputs, cells):
+    for outcomes, found in reduce_cells(job.inputs.values(), cells):
         quantities += (quantity.labelled(group=group) for quantity in found)
         tallies = add_up([*tallies, *_tallies(outcomes)])
     for tally in tallies:
@@ -74,10 +74,10 @@ def compute_exactly(job: Job, *, compute: Callable[[], Iterable[Quantity]]) -> N
 
 def judge(job: Job, *, verdicts: Callable[..., Verdicts], predicting: list[Reduction]) -> None:
     """Write the verdicts. Predictions are made here, since each is too large to store."""
-    summaries = [path for path in job.inputs if path.parent.name == "summaries"]
-    indexes = [path for path in job.inputs if path not in summaries]
+    summaries = [path for path in job.inputs.values() if path.suffix == ".json"]
+    estimates = [path for path in job.inputs.values() if path.suffix == ".zip"]
     if predicting:
-        cells = reduce_cells(job.results, indexes, predicting)
+        cells = reduce_cells(estimates, predicting)
         verdicts = partial(verdicts, predictions=[each for _, found in cells for each in found])
     summary = Summary.read(summaries)
     verdicts(summary.quantities).write(job.outputs[0], summary.tallies)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from shortseries.arrays import Array
+from shortseries.replication.studies.worker import CallError
 
-_FIELDS = ("estimate", "lower", "upper", "coefficient_lower", "coefficient_upper")
+_FIELDS = ("estimate", "se", "lower", "upper", "coefficient_lower", "coefficient_upper")
 _LONGEST_REMARK = 160
 
 
@@ -20,7 +21,7 @@ class Answer:
 
 
 def _sizes(parameters: int, coefficients: int) -> dict[str, int]:
-    return dict(zip(_FIELDS, [parameters] * 3 + [coefficients] * 2, strict=True))
+    return dict(zip(_FIELDS, [parameters] * 4 + [coefficients] * 2, strict=True))
 
 
 def _one_line(text: str) -> str:
@@ -33,19 +34,21 @@ def no_answer(remark: str, parameters: int, coefficients: int) -> Answer:
     return Answer({name: np.full(size, np.nan) for name, size in sizes.items()}, _one_line(remark))
 
 
-def _numbers(name: str, value: object, size: int) -> Array:
-    """Read so many real numbers, or raise ``ValueError`` with the remark."""
+def real_numbers(name: str, value: object) -> Array:
+    """Read real numbers, or raise ``CallError`` with the remark."""
     try:
-        if np.iscomplexobj(value):  # type: ignore[arg-type]
+        if value is None or np.iscomplexobj(value):  # type: ignore[arg-type]
             raise TypeError
-        values: Array = np.ma.filled(np.ma.asarray(value, dtype=float), np.nan)
+        return np.asarray(np.ma.filled(np.ma.asarray(value, dtype=float), np.nan))
     except (TypeError, ValueError, OverflowError):
-        raise ValueError(
-            f"returned a {type(value).__name__} for {name}, not real numbers"
-        ) from None
+        raise CallError(f"returned a {type(value).__name__} for {name}, not real numbers") from None
+
+
+def _numbers(name: str, value: object, size: int) -> Array:
+    values = real_numbers(name, value)
     if values.size != size:
-        raise ValueError(f"returned the shape {values.shape} for {name}, not {size} number(s)")
-    return np.asarray(values).reshape(size)
+        raise CallError(f"returned the shape {values.shape} for {name}, not {size} number(s)")
+    return values.reshape(size)
 
 
 def read_answer(returned: object, parameters: int, coefficients: int) -> Answer:
@@ -61,9 +64,9 @@ def read_answer(returned: object, parameters: int, coefficients: int) -> Answer:
         for name, size in _sizes(parameters, coefficients).items():
             if given.get(name) is not None:
                 fields[name] = _numbers(name, given[name], size)
-    except ValueError as error:
+    except CallError as error:
         return no_answer(str(error), parameters, coefficients)
-    for lower, upper in (_FIELDS[1:3], _FIELDS[3:]):
+    for lower, upper in (("lower", "upper"), ("coefficient_lower", "coefficient_upper")):
         if (lower in given) != (upper in given):
             remark = remark or f"returned only one of {lower} and {upper}"
     if not np.isfinite(fields["estimate"]).all():

@@ -1,13 +1,22 @@
 """The tables and figures of a study that a config describes."""
 
+from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import product
 
 from shortseries.replication.artefacts import Artefact, Figure, Panel, Table
-from shortseries.replication.summaries import Quantity, where
+from shortseries.replication.summaries import Label, Quantity, cell_name, label, where
 
-PROCESSES = {"ma1": "MA(1)", "ar1": "AR(1)", "scale": "VMA", "arma": "ARMA"}
-SYMBOLS = {"ma1": "θ", "ar1": "φ", "scale": "scale", "arma": "model"}
+
+class _Names(dict[str, str]):
+    """The argument of a user's generator keeps its own name."""
+
+    def __missing__(self, key: str) -> str:
+        return key
+
+
+PROCESSES = _Names(ma1="MA(1)", ar1="AR(1)", scale="VMA", arma="ARMA")
+SYMBOLS = _Names(ma1="θ", ar1="φ", scale="scale", arma="model")
 # What each of our methods is, for a reader who meets its name for the first time.
 METHODS_IN_WORDS = {
     "mle": "maximum likelihood",
@@ -39,24 +48,51 @@ LABELS = PROCESSES | {
     "boundary": "On boundary",
     "coverage": "Coverage",
     "coefficient_coverage": "Coverage of β",
+    "empirical_se": "Empirical SE",
+    "model_se": "Model SE",
 }
 _MESSAGE_LENGTHS = ("mml1", "mml2", "cmml1", "cmml2", "amml1", "amml2")
+_FURTHER_MEANINGS = {
+    "empirical_se": "Standard deviation of the estimates",
+    "model_se": "Root mean square of the stated standard errors, over the fits that state one",
+}
 _CURVES = {"rmse": ("RMSE", None), "coverage": ("Coverage", 0.95)}
 
 
-def _curves(rows: list[Quantity], *, statistic: str) -> list[Quantity]:
+def _panel_name(labels: Mapping[str, Label], arguments: Iterable[str]) -> str:
+    return f"{labels['design']} {cell_name(labels, ['n', *arguments])}"
+
+
+def _curves(rows: list[Quantity], *, statistic: str, arguments: list[str]) -> list[Quantity]:
     return [
         row.labelled(
-            panel=f"{row['design']} n={row['n']}", series=row["estimator"], x=row["parameter"]
+            panel=_panel_name(row.labels, arguments), series=row["estimator"], x=row["parameter"]
         ).with_bar(1)
         for row in where(rows, statistic=statistic)
     ]
 
 
 def catalogue(
-    *, processes: list[str], sizes: dict[str, list[int]], reference: str, replications: int
+    *,
+    processes: list[str],
+    sizes: dict[str, list[int]],
+    settings: list[dict[str, Label]],
+    further: list[str],
+    reference: str,
+    replications: int,
 ) -> dict[str, Artefact]:
-    """Describe the tables and figures. ``sizes`` has the lengths of each design."""
+    """Describe the tables and figures. ``sizes`` has the lengths of each design.
+
+    ``settings`` are the combinations of a generator's other arguments, and ``further`` names the
+    measures that the study asks for.
+    """
+    arguments = list(settings[0])
+    titles = {}
+    for design, lengths in sizes.items():
+        for n, setting in product(lengths, settings):
+            shown = (f"{name} = {label(value)}" for name, value in {"n": n, **setting}.items())
+            name = _panel_name({"design": design, "n": n, **setting}, arguments)
+            titles[name] = ", ".join([design, *shown])
     size = f"{replications:,} replications a cell"
     artefacts: dict[str, Artefact] = {
         "overall": Table(
@@ -78,6 +114,7 @@ def catalogue(
         "coverage": "Share of 95% intervals that hold the true value",
         "coefficient_coverage": "Share of 95% intervals that hold the true regression coefficient",
     }
+    meanings |= {name: _FURTHER_MEANINGS.get(name, f"Your measure {name}") for name in further}
     for process, (statistic, (name, line)) in product(processes, _CURVES.items()):
         artefacts[f"{statistic}_{process}"] = Figure(
             title=f"{name}, {PROCESSES[process]}",
@@ -88,24 +125,23 @@ def catalogue(
                 "same scales, with any message lengths last."
             ),
             sources=(process,),
-            select=partial(_curves, statistic=statistic),
+            select=partial(_curves, statistic=statistic, arguments=arguments),
             panels={
-                f"{design} n={n}": Panel(f"{design}, n = {n}", SYMBOLS[process], name, line, "both")
-                for design, lengths in sizes.items()
-                for n in lengths
+                panel: Panel(title, SYMBOLS[process], name, line, "both")
+                for panel, title in titles.items()
             },
-            per_row=min(3, max(map(len, sizes.values()))),
+            per_row=min(3, len(settings) if len(settings) > 1 else max(map(len, sizes.values()))),
             merges=True,
             apart=_MESSAGE_LENGTHS,
         )
     for statistic, meaning in meanings.items():
         artefacts[statistic] = Table(
-            title=LABELS[statistic],
+            title=LABELS.get(statistic, statistic),
             caption=f"{meaning}, from {size}. A dash means that there is no such number.",
             sources=tuple(processes),
             select=partial(where, statistic=statistic),
-            keys=("process", "design", "n", "parameter", "estimator"),
-            down=("process", "design", "n", "parameter"),
+            keys=("process", "design", "n", *arguments, "parameter", "estimator"),
+            down=("process", "design", "n", *arguments, "parameter"),
             across=("estimator",),
             labels=LABELS,
             aside=True,

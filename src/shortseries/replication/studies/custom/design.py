@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NotRequired, TypedDict
 from shortseries.montecarlo.processes import InnovationLaw
 from shortseries.options import Inference, Trend
 from shortseries.replication.studies.user_inputs import Matrix, RegressorFile
+from shortseries.replication.summaries import Label
 
 if TYPE_CHECKING:
     from shortseries.arrays import Array
@@ -26,6 +27,7 @@ class MethodSettings(TypedDict):
     name: NotRequired[str]
     inference: NotRequired[Inference]
     errors: NotRequired[str]
+    arguments: NotRequired[dict[str, object]]
 
 
 class ARMASettings(TypedDict, total=False):
@@ -50,6 +52,9 @@ class Settings(TypedDict):
     estimators: list[str | MethodSettings]
     replications: int
     title: NotRequired[str]
+    generator: NotRequired[str]
+    measures: NotRequired[list[str]]
+    inputs: NotRequired[list[str]]
     designs: NotRequired[dict[str, DesignSettings]]
     length: NotRequired[int]
     ma: NotRequired[list[Matrix]]
@@ -65,7 +70,8 @@ class Key(TypedDict):
 
     ``length`` is a panel's, and ``ma`` and ``sigma`` are a vector moving average's. ``forecast``
     values are drawn beyond the n that are fitted. With ``arma`` errors, ``parameter`` is the
-    model's place in the grid, from 1.
+    model's place in the grid, from 1. With a user's generator, ``process`` names the grid's first
+    key, and ``arguments`` has the others.
     """
 
     model: str
@@ -75,6 +81,7 @@ class Key(TypedDict):
     n: int
     parameter: float
     forecast: NotRequired[int]
+    arguments: NotRequired[dict[str, Label]]
     arma: NotRequired[ARMASettings]
     length: NotRequired[int]
     ma: NotRequired[list[Matrix]]

@@ -35,7 +35,10 @@ def spelling(model: ARMASettings) -> str:
 
 
 def true_errors(key: Key) -> str:
-    return spelling(key["arma"]) if "arma" in key else key["process"]
+    """Return the model of the true errors. Those of a user's generator may have none of ours."""
+    if "arma" in key:
+        return spelling(key["arma"])
+    return key["process"] if key["process"] in ("ar1", "ma1") else "iid"
 
 
 def true_parameters(key: Key) -> Array:
@@ -48,6 +51,10 @@ def _model(errors: str) -> "ARMA":
     model = parse_arma(errors)
     assert model is not None
     return model
+
+
+def parameter_names(key: Key) -> list[str]:
+    return _model(true_errors(key)).names
 
 
 def differencing_of(model: ARMASettings) -> "Differencing":

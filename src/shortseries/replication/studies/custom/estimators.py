@@ -1,17 +1,23 @@
 """A study's estimators: our methods with their options, and users' functions."""
 
-import re
-from importlib.util import find_spec
-from pathlib import Path
+from typing import NamedTuple
 
 from shortseries.exceptions import InputError
 from shortseries.options import METHODS
 from shortseries.replication.studies.custom.artefacts import METHODS_IN_WORDS
 from shortseries.replication.studies.custom.design import Method, MethodSettings, Settings
-from shortseries.replication.studies.custom.worker import Function
-from shortseries.replication.studies.user_inputs import locate
+from shortseries.replication.studies.user_functions import Finder, Function, names_a_function
 
-Estimators = dict[str, Function | Method]
+
+class OwnMethod(NamedTuple):
+    """A user's function, with the arguments that the config gives it."""
+
+    name: str
+    function: Function
+    arguments: dict[str, object]
+
+
+Estimators = dict[str, OwnMethod | Method]
 _INTERVALS_IN_WORDS = {
     "averaged": "intervals averaged over the error parameters",
     "satterthwaite": "Satterthwaite's degrees of freedom",
@@ -19,27 +25,16 @@ _INTERVALS_IN_WORDS = {
 }
 
 
-def _function(module: str, name: str, folders: list[Path]) -> Function:
-    file = module if module.endswith(".py") else module.replace(".", "/") + ".py"
-    try:
-        path = locate(file, folders)
-    except InputError as error:
-        try:
-            spec = find_spec(module)
-        except (ImportError, ValueError):
-            spec = None
-        if not (spec and spec.origin and Path(spec.origin).is_file()):
-            raise InputError(f"estimators: {error}") from None
-        return Function(name, module, True, Path(spec.origin).resolve())
-    return Function(name, path.name, False, path)
-
-
 def check_errors(key: str, errors: str, settings: Settings) -> None:
     from shortseries.covariances import SPELLINGS, parse_arma
 
-    if parse_arma(errors) is None:
+    model = parse_arma(errors)
+    if model is None:
         raise InputError(f"{key}: {errors!r} is not one of {SPELLINGS}")
-    if "intervals" not in settings:
+    if "generator" in settings:
+        if len(model.names) != 1:
+            raise InputError(f"{key}: must have one parameter, to estimate the grid's first key")
+    elif "intervals" not in settings:
         raise InputError(f"{key}: another model has no true θ to estimate, so this needs intervals")
 
 
@@ -54,27 +49,33 @@ def _method(given: MethodSettings, settings: Settings) -> Method:
     inference = inference or settings.get("inference")
     if inference not in (None, "plugin") and (model == "vma" or method == "conditional"):
         raise InputError(f"estimators: {method} has no {inference} inference")
+    if "arguments" in given:
+        raise InputError(f"estimators: arguments are for your own functions, and not for {method}")
     if "errors" in given:
         check_errors("estimators", given["errors"], settings)
     return Method(name, method, inference, given.get("errors"))
 
 
-def estimators_of(settings: Settings, folders: list[Path]) -> Estimators:
+def _own_method(given: MethodSettings, finder: Finder) -> OwnMethod:
+    if ours := [key for key in ("inference", "errors") if key in given]:
+        raise InputError(f"estimators: {ours[0]} is for our methods; give yours arguments")
+    function = finder.function("estimators", given["method"], given.get("name", ""))
+    return OwnMethod(given.get("name", function.name), function, given.get("arguments", {}))
+
+
+def estimators_of(settings: Settings, finder: Finder) -> Estimators:
     found: Estimators = {}
     for entry in settings["estimators"]:
-        module, _, name = entry.rpartition(":") if isinstance(entry, str) else ("", "", "")
-        estimator: Function | Method
-        if module and re.fullmatch(r"[A-Za-z]\w*", name, re.A):
-            estimator = _function(module, name, folders)
-        else:
-            estimator = _method({"method": entry} if isinstance(entry, str) else entry, settings)
+        given = MethodSettings(method=entry) if isinstance(entry, str) else entry
+        is_own = names_a_function(given["method"])
+        estimator = _own_method(given, finder) if is_own else _method(given, settings)
         if estimator.name in found:
             raise InputError(f"estimators: two are called {estimator.name}; rename one")
         found[estimator.name] = estimator
     return found
 
 
-def is_averaged(estimator: Function | Method) -> bool:
+def is_averaged(estimator: OwnMethod | Method) -> bool:
     if not isinstance(estimator, Method) or estimator.errors == "iid":
         return False
     return estimator.inference == "averaged" or (
@@ -82,9 +83,10 @@ def is_averaged(estimator: Function | Method) -> bool:
     )
 
 
-def in_words(estimator: Function | Method) -> str:
+def in_words(estimator: OwnMethod | Method) -> str:
     if not isinstance(estimator, Method):
-        return "your own function"
+        given = ", ".join(f"{name} = {value}" for name, value in estimator.arguments.items())
+        return f"your own function, with {given}" if given else "your own function"
     if estimator.errors == "iid":
         return "ordinary least squares, which takes the errors as independent"
     extras = [

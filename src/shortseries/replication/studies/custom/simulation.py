@@ -1,4 +1,4 @@
-"""Data with mean zero, and our methods' errors, statuses and coverage on it."""
+"""Data with mean zero, and our methods' estimates, statuses and coverage on it."""
 
 from typing import TYPE_CHECKING
 
@@ -13,9 +13,11 @@ from shortseries.options import PANEL_METHODS, REGRESSION_METHODS, VMA_METHODS, 
 from shortseries.replication.studies.custom.design import Design, Key, Method
 from shortseries.replication.studies.custom.error_processes import (
     draw_arma,
+    parameter_names,
     true_errors,
     true_parameters,
 )
+from shortseries.replication.studies.user_inputs import matrix_terms
 
 if TYPE_CHECKING:
     from shortseries.regression import RegressionFit
@@ -42,6 +44,16 @@ def true_values(key: Key) -> Array:
     return key["parameter"] * np.ravel(key["ma"]) if "ma" in key else true_parameters(key)
 
 
+def named_truth(*, key: Key) -> dict[str, float]:
+    """Name the parameters under study, for the table of replications."""
+    names = [key["process"]]
+    if "ma" in key:
+        names = list(matrix_terms("ma", key["ma"]))
+    elif "arma" in key:
+        names = parameter_names(key)
+    return dict(zip(names, true_values(key).tolist(), strict=True))
+
+
 def covered(lower: Array, upper: Array, truth: Array | float) -> Array:
     """Return the share of each replication's intervals that hold the truth. NaN does not."""
     if lower.shape[1] == 0:
@@ -50,11 +62,13 @@ def covered(lower: Array, upper: Array, truth: Array | float) -> Array:
 
 
 def _score(label: str, fit: "Fit", truth: Array, mean_terms: int) -> Outcomes:
-    """Store a fit's errors and coverage. The parameters under study follow its mean terms."""
+    """Store a fit's results and coverage. The parameters under study follow its mean terms."""
     means = list(range(mean_terms))
     own = list(range(mean_terms, mean_terms + len(truth)))
     lower, upper = np.hsplit(fit.conf_int().to_numpy(), 2)
-    return outcome(label, fit.params.to_numpy()[:, own] - truth, fit.status) | {
+    return outcome(label, fit.params.to_numpy()[:, own], fit.status) | {
+        f"{label} lower": lower[:, own],
+        f"{label} upper": upper[:, own],
         f"{label} coverage": covered(lower[:, own], upper[:, own], truth),
         f"{label} coefficient_coverage": covered(lower[:, means], upper[:, means], 0.0),
     }
@@ -74,7 +88,10 @@ def fit_regressions(data: Array, key: Key, design: Design, method: Method) -> "R
     )
 
 
-def estimate(data: Array, *, key: Key, design: Design, methods: list[Method]) -> Outcomes:
+def estimate(
+    data: Array, *, key: Key, design: Design, methods: list[Method], with_se: bool
+) -> Outcomes:
+    """Fit by each method. Standard errors add a quarter to the time, and so wait to be wanted."""
     results: Outcomes = {}
     truth = true_values(key)
     fit: Fit
@@ -93,4 +110,8 @@ def estimate(data: Array, *, key: Key, design: Design, methods: list[Method]) ->
             fit = fit_regressions(data, key, design, method)
             mean_terms = fit.params.shape[-1] - len(truth) - 1
         results |= _score(method.name, fit, truth, mean_terms)
+        if with_se:
+            results[f"{method.name} se"] = fit.bse.to_numpy()[
+                :, mean_terms : mean_terms + len(truth)
+            ]
     return results

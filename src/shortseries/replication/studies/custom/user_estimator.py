@@ -1,17 +1,18 @@
 """A user's function as one of a study's estimators: what it is given, and how it is scored."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
-from pathlib import Path
+from functools import cached_property, partial
 
 import numpy as np
 
 from shortseries.arrays import Array
 from shortseries.montecarlo.outcomes import REMARK, STATUS, Outcomes
+from shortseries.replication.studies.custom.answers import no_answer, read_answer
 from shortseries.replication.studies.custom.design import Design, Key
 from shortseries.replication.studies.custom.error_processes import specification_of, true_errors
 from shortseries.replication.studies.custom.simulation import covered, true_values
-from shortseries.replication.studies.custom.worker import Function, Question, worker_for
+from shortseries.replication.studies.user_functions import Function
+from shortseries.replication.studies.worker import CallError, Question, workers
 from shortseries.status import Status
 
 
@@ -19,19 +20,13 @@ from shortseries.status import Status
 class OwnEstimator:
     """A user's function in one cell. In a study ``of_intervals``, its limits are stored."""
 
+    name: str
     function: Function
+    arguments: dict[str, object]
     key: Key
     design: Design
     seconds: float | None = field(compare=False)
     of_intervals: bool = False
-
-    @property
-    def name(self) -> str:
-        return self.function.name
-
-    @property
-    def folder(self) -> Path:
-        return self.function.path.parent
 
     @cached_property
     def _offer(self) -> tuple[dict[str, object], int]:
@@ -50,32 +45,37 @@ class OwnEstimator:
 
     def fit(self, sample: Array, entropy: int) -> Outcomes:
         truth = true_values(self.key)
-        (extras, coefficients) = self._offer
+        offered, coefficients = self._offer
         fitted = sample[: self.key["n"]]
-        question = Question(fitted, extras, entropy, len(truth), coefficients)
-        answer = worker_for(self.function).ask(question)
+        sizes = {"parameters": len(truth), "coefficients": coefficients}
+        question = Question(
+            (fitted,), self.arguments, offered, entropy, partial(read_answer, **sizes)
+        )
+        try:
+            answer = workers[self.function].ask(question)
+        except CallError as error:
+            answer = no_answer(str(error), **sizes)
         estimate = answer.fields["estimate"]
         name = self.name
         status = Status.OK if np.isfinite(estimate).all() else Status.FAILED
         results: Outcomes = {
-            name: (estimate - truth)[None],
+            name: estimate[None],
             name + STATUS: np.array([status.code], dtype=np.int8),
             name + REMARK: np.array([answer.remark]),
         }
         if self.of_intervals:
             unknown = np.full(len(sample) - len(fitted), np.nan)
-            limits = [
-                np.append(answer.fields[f"coefficient_{end}"], unknown)
-                for end in ("lower", "upper")
-            ]
-            return results | {name: np.array([limits])}
+            for end in ("lower", "upper"):
+                limits = np.append(answer.fields[f"coefficient_{end}"], unknown)
+                results[f"{name} {end}"] = limits[None]
+            return results | {name: np.full((1, len(limits)), np.nan)}
+        results |= {
+            f"{name} {part}": answer.fields[part][None] for part in ("se", "lower", "upper")
+        }
         for prefix, true in (("", truth), ("coefficient_", np.zeros(coefficients))):
             lower, upper = (answer.fields[prefix + end][None] for end in ("lower", "upper"))
-            offered = ~np.isnan(lower).all(axis=1)
+            is_given = ~np.isnan(lower).all(axis=1)
             results[f"{name} {prefix}coverage"] = np.where(
-                offered, covered(lower, upper, true), np.nan
+                is_given, covered(lower, upper, true), np.nan
             )
         return results
-
-    def sources(self) -> tuple[dict[str, str], list[str]]:
-        return worker_for(self.function).used

@@ -5,7 +5,7 @@ from functools import partial
 
 from shortseries.exceptions import InputError
 from shortseries.montecarlo.blocks import large_run, scaled
-from shortseries.replication.studies.contract import Cell, Run, Study
+from shortseries.replication.studies.contract import SCALAR_MODELS, Cell, Run, Study
 from shortseries.replication.studies.flores_serrano import simulation, summary
 from shortseries.replication.studies.flores_serrano.artefacts import catalogue
 from shortseries.replication.studies.flores_serrano.design import (
@@ -14,7 +14,7 @@ from shortseries.replication.studies.flores_serrano.design import (
     is_printed_design,
 )
 from shortseries.replication.studies.flores_serrano.verdicts import judge
-from shortseries.replication.studies.user_inputs import check_vma
+from shortseries.replication.studies.user_inputs import check_vma, matrix_terms
 
 
 def _table_cell(table: str, settings: Settings) -> Cell:
@@ -32,6 +32,7 @@ def _table_cell(table: str, settings: Settings) -> Cell:
         draw=partial(simulation.draw, model=model, n=n),
         estimate=partial(simulation.estimate, order=order, var_order=settings["var_order"]),
         summarise=partial(summary.panels, model=model),
+        truth=matrix_terms("theta", model["theta"]),
     )
 
 
@@ -79,4 +80,5 @@ def flores_serrano(settings: Settings, run: Run) -> Study:
         artefacts=artefacts,
         judge=partial(judge, artefacts=artefacts, as_printed=as_printed),
         facts={**settings, "in_tables": in_tables, "in_verdicts": in_verdicts},
+        unused=SCALAR_MODELS,
     )

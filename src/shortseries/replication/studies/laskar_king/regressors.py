@@ -1,6 +1,5 @@
 """The design matrices X1-X5, without their constant, and the data behind them."""
 
-from dataclasses import dataclass, field
 from hashlib import sha256 as hash_of
 from pathlib import Path
 
@@ -14,13 +13,6 @@ from shortseries.replication.studies.user_inputs import RegressorFile
 # How many observations the data behind X1's stand-in and the real X2 can give.
 MACRO_QUARTERS = 167
 SPIRITS_YEARS = 69
-
-
-@dataclass(frozen=True)
-class Spirits:
-    """Where the download of Durbin and Watson's data is."""
-
-    path: Path = field(compare=False)
 
 
 def download_spirits(path: Path, *, url: str, sha256: str) -> None:
@@ -52,12 +44,12 @@ def _macro_stand_in(n: int) -> Array:
     return np.hstack([changes[1 : n + 1], changes[:n]])
 
 
-def regressors(design: str, n: int, real: RegressorFile | Spirits | None) -> Array | None:
-    """Return a design's regressors: the ``real`` ones if there are any, or else our own."""
+def regressors(design: str, n: int, real: RegressorFile | Path | None) -> Array | None:
+    """Return a design's regressors: the ``real`` ones, from a file or the download, or ours."""
     if isinstance(real, RegressorFile):
         return real.read("c", n)
-    if isinstance(real, Spirits):
-        return np.loadtxt(real.path, delimiter=",", skiprows=1)[:n, 1:]
+    if isinstance(real, Path):
+        return np.loadtxt(real, delimiter=",", skiprows=1)[:n, 1:]
     if design == "X1":
         return _macro_stand_in(n)
     time = np.arange(1.0, n + 1)[:, None]

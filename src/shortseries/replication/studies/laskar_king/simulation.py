@@ -1,6 +1,7 @@
 """MA(1) disturbances, and the seven estimators under our rule and under other searches."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
@@ -16,7 +17,7 @@ from shortseries.replication.studies.laskar_king.reconstruction import (
     Criteria,
     newton_search,
 )
-from shortseries.replication.studies.laskar_king.regressors import Spirits, regressors
+from shortseries.replication.studies.laskar_king.regressors import regressors
 from shortseries.replication.studies.user_inputs import RegressorFile
 from shortseries.status import Status
 
@@ -46,7 +47,7 @@ def _reconstructed(criteria: Criteria) -> Outcomes:
     return results
 
 
-def estimate(y: Array, *, design: str, real: RegressorFile | Spirits | None) -> Outcomes:
+def estimate(y: Array, *, design: str, real: RegressorFile | Path | None) -> Outcomes:
     """Fit the seven estimators by our rule, and under the reconstruction."""
     exog = regressors(design, y.shape[1], real)
     results: Outcomes = {}
@@ -57,7 +58,7 @@ def estimate(y: Array, *, design: str, real: RegressorFile | Spirits | None) -> 
 
 
 def estimate_with_variants(
-    y: Array, *, design: str, real: RegressorFile | Spirits | None, bound: float
+    y: Array, *, design: str, real: RegressorFile | Path | None, bound: float
 ) -> Outcomes:
     """Also find the minimum within the bound, and AML by the search without its larger term."""
     exog = regressors(design, y.shape[1], real)
@@ -71,7 +72,7 @@ def estimate_with_variants(
     return results
 
 
-def estimate_large(shocks: Array, *, key: Key, real: RegressorFile | Spirits | None) -> Outcomes:
+def estimate_large(shocks: Array, *, key: Key, real: RegressorFile | Path | None) -> Outcomes:
     """Find the minima of ``estimate`` by a quicker way, and REML as a negative control."""
     # The job that only draws the shocks is spared the library's imports.
     from shortseries.models.first_order.solution import moving_average_minima

@@ -4,10 +4,11 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 from itertools import product
+from pathlib import Path
 
 from shortseries.exceptions import InputError
 from shortseries.montecarlo.blocks import large_run, scaled
-from shortseries.replication.studies.contract import Cell, Run, Study
+from shortseries.replication.studies.contract import VECTOR_MODELS, Cell, Run, Study
 from shortseries.replication.studies.laskar_king import regressors, simulation, summary
 from shortseries.replication.studies.laskar_king.artefacts import catalogue
 from shortseries.replication.studies.laskar_king.design import (
@@ -23,17 +24,16 @@ from shortseries.replication.studies.laskar_king.design import (
 from shortseries.replication.studies.laskar_king.regressors import (
     MACRO_QUARTERS,
     SPIRITS_YEARS,
-    Spirits,
 )
 from shortseries.replication.studies.laskar_king.verdicts import judge
 from shortseries.replication.studies.user_inputs import RegressorFile, regressor_file
 from shortseries.replication.verdicts.versions import SCALES
 
 
-def _real_regressors(settings: Settings, run: Run) -> dict[str, RegressorFile | Spirits]:
+def _real_regressors(settings: Settings, run: Run) -> dict[str, RegressorFile | Path]:
     """Find the designs for which the config supplies the paper's own data."""
     sizes = settings["sizes"]
-    real: dict[str, RegressorFile | Spirits] = {
+    real: dict[str, RegressorFile | Path] = {
         design: regressor_file(f"regressors.{design}", source, "c", sizes, run.folders)
         for design, source in settings.get("regressors", {}).items()
     }
@@ -42,13 +42,14 @@ def _real_regressors(settings: Settings, run: Run) -> dict[str, RegressorFile | 
             raise InputError("download_spirits: X2 already comes from regressors.X2; choose one")
         if max(sizes) > SPIRITS_YEARS:
             raise InputError(f"sizes: the spirits data has only {SPIRITS_YEARS} years")
-        real["X2"] = Spirits(run.results / "downloads" / "spirits.csv")
+        # The job that fits is told where the download is.
+        real["X2"] = Path("spirits.csv")
     if "X1" in settings["designs"] and "X1" not in real and max(sizes) > MACRO_QUARTERS:
         raise InputError(f"sizes: the stand-in for X1 has only {MACRO_QUARTERS} quarters")
     return real
 
 
-def _cell(key: Key, settings: Settings, real: RegressorFile | Spirits | None) -> Cell:
+def _cell(key: Key, settings: Settings, real: RegressorFile | Path | None) -> Cell:
     return Cell(
         key=key,
         replications=settings["replications"],
@@ -58,12 +59,13 @@ def _cell(key: Key, settings: Settings, real: RegressorFile | Spirits | None) ->
         draw=partial(simulation.draw, n=key["n"], theta=key["theta"]),
         estimate=partial(simulation.estimate, design=key["design"], real=real),
         summarise=partial(summary.summarise, key=key),
-        downloads=("spirits",) if isinstance(real, Spirits) else (),
+        truth={"theta": key["theta"]},
+        downloads={"real": "spirits"} if isinstance(real, Path) else {},
     )
 
 
 def _table_cell(
-    key: Key, settings: Settings, real: RegressorFile | Spirits | None, is_stand_in: bool
+    key: Key, settings: Settings, real: RegressorFile | Path | None, is_stand_in: bool
 ) -> Cell:
     """Return a cell of the tables. Only the paper's own designs get the other searches."""
     cell = _cell(key, settings, real)
@@ -80,7 +82,7 @@ def _table_cell(
 
 
 def _large_cell(
-    key: Key, settings: Settings, real: RegressorFile | Spirits | None, replications: int
+    key: Key, settings: Settings, real: RegressorFile | Path | None, replications: int
 ) -> Cell:
     """Return a cell of the large run. All share their shocks, as the paper's seem to."""
     longest = max(settings["sizes"])
@@ -145,4 +147,5 @@ def laskar_king(settings: Settings, run: Run) -> Study:
             "stand_ins": stand_ins,
         },
         downloads={"spirits": partial(regressors.download_spirits, **settings["spirits_source"])},
+        unused=VECTOR_MODELS,
     )

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from shortseries.montecarlo.blocks import scaled
-from shortseries.replication.studies.contract import Cell, Run, Study
+from shortseries.replication.studies.contract import VECTOR_MODELS, Cell, Run, Study
 from shortseries.replication.studies.mcleod_quenneville import exact, simulation, summary
 from shortseries.replication.studies.mcleod_quenneville.artefacts import catalogue
 from shortseries.replication.studies.mcleod_quenneville.design import (
@@ -31,6 +31,7 @@ def _large_cells(n: int, replications: int) -> list[Cell]:
         draw=partial(simulation.draw, n=n, theta=CLOSE_THETA),
         estimate=simulation.mle_and_mele,
         summarise=partial(summary.closeness, theta=CLOSE_THETA),
+        truth={"theta": CLOSE_THETA},
     )
     quoted = [
         replace(
@@ -40,6 +41,7 @@ def _large_cells(n: int, replications: int) -> list[Cell]:
             draw=partial(simulation.draw, n=n, theta=theta),
             estimate=simulation.mle_alone,
             summarise=partial(summary.share_at_one, theta=theta),
+            truth={"theta": theta},
         )
         for theta, runs in QUOTED_THETAS.items()
     ]
@@ -59,6 +61,7 @@ def mcleod_quenneville(settings: Settings, run: Run) -> Study:
             draw=partial(simulation.draw, n=n, theta=theta),
             estimate=simulation.estimate,
             summarise=partial(summary.summarise, theta=theta, confidence=settings["confidence"]),
+            truth={"theta": theta},
         )
         for theta in ((2 * step - steps) / steps for step in range(steps + 1))
     ]
@@ -72,6 +75,7 @@ def mcleod_quenneville(settings: Settings, run: Run) -> Study:
             draw=partial(simulation.draw, n=length, theta=RATE_THETA),
             estimate=simulation.mle_and_mele,
             summarise=partial(summary.log_distance, n=length, theta=RATE_THETA),
+            truth={"theta": RATE_THETA},
         )
         for length in RATE_LENGTHS
     ]
@@ -89,4 +93,5 @@ def mcleod_quenneville(settings: Settings, run: Run) -> Study:
         artefacts=catalogue(settings, run.precision),
         judge=partial(judge, length=n),
         facts={**settings, "in_figures": in_figures},
+        unused=VECTOR_MODELS,
     )

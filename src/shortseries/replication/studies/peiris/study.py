@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from shortseries.montecarlo.blocks import large_run, scaled
-from shortseries.replication.studies.contract import Cell, Run, Study
+from shortseries.replication.studies.contract import VECTOR_MODELS, Cell, Run, Study
 from shortseries.replication.studies.peiris import simulation, summary
 from shortseries.replication.studies.peiris.artefacts import catalogue
 from shortseries.replication.studies.peiris.design import (
@@ -37,6 +37,7 @@ def _cell(
         draw=partial(simulation.draw, key=key),
         estimate=simulation.estimate,
         summarise=partial(summarise, key=key),
+        truth={"phi": key["phi"], "mu": key["mu"], "sigma2": key["sigma2"]},
     )
 
 
@@ -97,4 +98,5 @@ def peiris(settings: Settings, run: Run) -> Study:
         artefacts=artefacts,
         judge=partial(judge, artefacts=artefacts, length=n, example=example),
         facts=settings,
+        unused=VECTOR_MODELS,
     )

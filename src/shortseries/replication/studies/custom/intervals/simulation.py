@@ -9,16 +9,18 @@ from shortseries.replication.studies.custom.simulation import fit_regressions
 
 
 def estimate(data: Array, *, key: Key, design: Design, methods: list[Method]) -> Outcomes:
-    """Store limits less the truth, as (replications, lower and upper, targets)."""
+    """Store estimates and limits. A forecast's are less the actual value, so each truth is 0."""
     n, h = key["n"], key.get("forecast", 0)
     exog = design.from_file(n + h)
     results: Outcomes = {}
     for method in methods:
         fit = fit_regressions(data[:, :n], key, design, method)
-        limits = np.stack(fit._coefficient_limits(0.05), axis=1)
+        values = np.stack([fit._beta(), *fit._coefficient_limits(0.05)])
         if h:
-            ahead = fit.forecast(h, None if exog is None else exog[n:])[["lower", "upper"]]
-            misses = ahead.to_numpy().reshape(len(data), h, 2).swapaxes(1, 2) - data[:, None, n:]
-            limits = np.concatenate([limits, misses], axis=2)
-        results |= outcome(method.name, limits, fit.status)
+            ahead = fit.forecast(h, None if exog is None else exog[n:])[["mean", "lower", "upper"]]
+            misses = ahead.to_numpy().T.reshape(3, len(data), h) - data[:, n:]
+            values = np.concatenate([values, misses], axis=2)
+        estimates, lower, upper = values
+        results |= outcome(method.name, estimates, fit.status)
+        results |= {f"{method.name} lower": lower, f"{method.name} upper": upper}
     return results

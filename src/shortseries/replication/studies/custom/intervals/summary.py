@@ -46,24 +46,32 @@ def _median(values: Array) -> Measure:
     return Measure(middle, (above - below) / 2)
 
 
+def named_truth(*, key: Key, design: Design) -> dict[str, float]:
+    """Name the coefficients and the errors of forecast, whose true values are all 0."""
+    steps = [f"forecast {step + 1}" for step in range(key.get("forecast", 0))]
+    return dict.fromkeys(specification_of(key, design).problem.names + steps, 0.0)
+
+
 def summarise(
     results: Outcomes, *, key: Key, design: Design, estimators: list[str], effect: float
 ) -> Iterator[Quantity]:
     """Measure coverage, width and power. A coefficient only shifts its interval, so it is added."""
     cell: dict[str, Label] = {name: key[name] for name in ("process", "design", "n", "parameter")}
-    coefficients = specification_of(key, design).problem.names
-    targets = coefficients + [f"forecast {step + 1}" for step in range(key.get("forecast", 0))]
+    targets = named_truth(key=key, design=design)
+    coefficients = len(targets) - key.get("forecast", 0)
     for column, (target, se) in enumerate(zip(targets, _ideal_errors(key, design), strict=True)):
         for name in estimators:
-            limits = results[name][..., column]
+            limits = np.column_stack(
+                [results[f"{name} {end}"][:, column] for end in ("lower", "upper")]
+            )
             lower, upper = limits[completed(limits)].T / se
             measures = {
                 "coverage": mean((lower <= 0) & (upper >= 0)),
                 "width": _median((upper - lower) / _IDEAL_WIDTH),
             }
-            if column < len(coefficients):
+            if column < coefficients:
                 measures["power"] = mean((lower + effect > 0) | (upper + effect < 0))
-            kind = "coefficient" if column < len(coefficients) else "forecast"
+            kind = "coefficient" if column < coefficients else "forecast"
             labels = cell | {"target": target, "kind": kind, "estimator": name}
             for statistic, measure in measures.items():
                 yield Quantity(labels | {"statistic": statistic}, *measure)

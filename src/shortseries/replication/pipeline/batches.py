@@ -1,4 +1,4 @@
-"""Estimates are stored in batches, each with its own receipt, so that finished fits are kept.
+"""Replications are fitted in batches, and the cache keeps each one that is finished.
 
 The last bits of a batch's estimates depend on which replications share the batch. So batches end
 where a block ends, and at each multiple of the configured replications: a higher precision then
@@ -11,7 +11,8 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from shortseries.montecarlo.blocks import Span, Streams, block_size, scaled, spans
-from shortseries.replication.pipeline.calls import digest
+from shortseries.replication.pipeline.receipts import digest
+from shortseries.replication.studies.user_functions import Function
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -32,18 +33,28 @@ _SAFETY = 3
 
 @dataclass(frozen=True)
 class Fitting:
-    """Some replications of one cell, for the study's ``estimate`` or else for one ``user``."""
+    """Some replications of one cell, for the study's ``estimate`` or else for one ``user``.
+
+    ``sources`` is the digest of the code and files that they depend on.
+    """
 
     key: Mapping[str, object]
     streams: Streams
     draw: Callable[["Generator", int], "Array"]
-    estimate: Callable[["Array"], "Outcomes"] | None
+    estimate: Callable[..., "Outcomes"] | None
     user: "UserEstimator | None"
-    downloads: tuple[str, ...]
-    folder: str
+    generator: Function | None
+    downloads: dict[str, str]
+    prefix: str
     spans: tuple[Span, ...]
     numbers: int = field(compare=False)
     seconds: float = field(compare=False)
+    sources: str = ""
+
+    @property
+    def functions(self) -> tuple[Function, ...]:
+        """The users' functions that draw or fit these replications."""
+        return tuple(filter(None, [self.generator, self.user.function if self.user else None]))
 
     @property
     def batches(self) -> list["Batch"]:
@@ -52,24 +63,24 @@ class Fitting:
 
 @dataclass(frozen=True)
 class Batch:
-    """The replications that one file stores. A user's are fitted one by one, so theirs can grow."""
+    """Replications that are stored together. A user's are fitted one by one, so theirs can grow."""
 
     fitting: Fitting
     span: Span
 
     @property
-    def path(self) -> str:
+    def name(self) -> str:
         fitting, span = self.fitting, self.span
         end = f".{fitting.user.name}" if fitting.user else f"-{span.stop}"
-        return f"{fitting.folder}/{digest(fitting.key)}.{span.block}.{span.start}{end}.npz"
+        return f"{fitting.prefix}.{span.block}.{span.start}{end}"
 
     @property
     def call(self) -> str:
-        return digest([replace(self.fitting, spans=()), self.path])
+        return digest([replace(self.fitting, spans=()), self.name])
 
     @property
     def draws_name(self) -> str:
-        return digest([self.fitting.streams, self.fitting.draw, self.span])
+        return digest([self.fitting.streams, self.fitting.draw, self.fitting.sources, self.span])
 
     def draw(self) -> "Array":
         rng = self.fitting.streams.block(self.span.block)
@@ -80,7 +91,7 @@ def replications_of(cell: "Cell", precision: float) -> int:
     return cell.replications if cell.fixed else scaled(cell.replications, precision)
 
 
-def fittings(cell: "Cell", streams: Streams, folder: str, precision: float) -> Iterator[Fitting]:
+def fittings(cell: "Cell", streams: Streams, group: str, precision: float) -> Iterator[Fitting]:
     """Yield all the fitting that a cell needs."""
     total = replications_of(cell, precision)
     size = block_size(cell.numbers, cell.largest_block)
@@ -90,8 +101,9 @@ def fittings(cell: "Cell", streams: Streams, folder: str, precision: float) -> I
         draw=cell.draw,
         estimate=cell.estimate,
         user=None,
-        downloads=tuple(f"downloads/{name}.csv" for name in cell.downloads),
-        folder=folder,
+        generator=cell.generator,
+        downloads={keyword: f"downloads/{name}.csv" for keyword, name in cell.downloads.items()},
+        prefix=f"{group}/{digest(cell.key)}",
         spans=tuple(spans(total, size, cell.replications)),
         numbers=cell.numbers,
         seconds=cell.seconds,
