@@ -43,8 +43,9 @@ def test_examples_run(page, tmp_path):
         )
         assert done.returncode == 0, done.stderr[-3000:]
     if page.name == "own-study.md":
-        table = pd.read_csv(tmp_path / "out/results/heavy_tails/coverage.csv")
-        assert table.groupby("estimator")["value"].count().to_dict() == {"arima": 3, "rmele": 3}
+        table = pd.read_csv(tmp_path / "out/results/persistence/model_se.csv")
+        counts = dict.fromkeys(["mle", "rmele", "ols", "corrected"], 12)
+        assert table.groupby("estimator")["value"].count().to_dict() == counts
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)

@@ -54,9 +54,10 @@ class Checkout:
         return self.call(self.command(*arguments, cores=cores), succeeds, **options)
 
     def planned(self, *arguments, **options):
-        """The jobs of a dry run, as their commands name them."""
+        """The jobs of a dry run, such as ``estimate peiris figure.0``."""
         output = self.run("--dry-run", "-p", *arguments, **options)
-        return set(re.findall(r"--plan=\S+ (.+)", output))
+        logs = re.findall(r"--log \S*results/logs/(\S+)\.log", output)
+        return {re.sub(r"(.+)/([a-z]+)_?(.*)", r"\2 \1 \3", log).strip() for log in logs}
 
     @contextmanager
     def edited(self, name, old="", new="\n"):
@@ -68,3 +69,11 @@ class Checkout:
             yield
         finally:
             path.write_text(original)
+
+
+def edit_keeping_size_and_time(path, old, new):
+    """Neither Snakemake nor Python's cache of bytecode can see such an edit."""
+    before = path.stat()
+    assert len(old) == len(new) and old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))

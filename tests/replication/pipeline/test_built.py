@@ -57,6 +57,7 @@ def test_the_manifest_lists_every_artefact(built):
         (SOURCE + "replication/report/figures.py", set()),
         (SOURCE + "replication/studies/peiris/artefacts.py", set()),
         ("reports/templates/table.tex", set()),
+        (SOURCE + "replication/studies/laskar_king/verdicts.py", set()),
     ],
 )
 def test_an_edit_reruns_what_uses_it(built, name, estimated):
@@ -64,6 +65,20 @@ def test_an_edit_reruns_what_uses_it(built, name, estimated):
         jobs = built.planned()
     assert studies(jobs, "estimate") == studies(jobs, "simulate") == estimated
     assert "render_report" in jobs
+
+
+@pytest.mark.parametrize("name", ["data/time/parsing.py", "replication/pipeline/logs.py"])
+def test_a_comment_in_the_date_parser_or_the_logger_reruns_nothing(built, name):
+    with built.edited(SOURCE + name, new="# A comment.\n"):
+        assert built.planned() == set()
+
+
+def test_every_result_is_a_declared_output(built, tmp_path):
+    copy = built.copy(tmp_path / "copy")
+    copy.run("--delete-all-output")
+    results = copy.root / "results"
+    left = {p.relative_to(results).parts[0] for p in results.rglob("*") if p.is_file()}
+    assert left <= {".cache", "logs"}
 
 
 def test_each_stage_depends_only_on_the_settings_that_it_uses(built):
@@ -269,3 +284,19 @@ def test_the_report_works_in_a_browser(built, width):
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
         assert folded.is_visible()
     assert problems == []
+
+
+def test_each_studys_replications_can_be_listed(built):
+    studies = ("laskar_king", "peiris", "mcleod_quenneville", "flores_serrano", "intervals")
+    copy = built.copy(built.root.parent / "listed")
+    copy.run(*(f"results/{study}/replications.csv.gz" for study in studies))
+    for study in studies:
+        rows = pd.read_csv(copy.root / f"results/{study}/replications.csv.gz", low_memory=False)
+        errors = (rows["estimate"] - rows["truth"]).groupby(rows["term"]).median()
+        assert errors.abs().max() < 0.2 and rows["status"].notna().all(), study
+    rows = pd.read_csv(copy.root / "results/peiris/replications.csv.gz", low_memory=False)
+    rows = rows.query("group == 'table1'")
+    cell = ["phi", "mu", "sigma2", "estimator"]
+    table = pd.read_csv(built.root / "results/peiris/table1_1.csv").set_index([*cell, "parameter"])
+    means = rows.groupby([*cell, "term"])["estimate"].mean()
+    np.testing.assert_allclose(means[table.index], table["value"])

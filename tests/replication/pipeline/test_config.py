@@ -1,4 +1,4 @@
-import json
+import pickle
 import tomllib
 
 import numpy as np
@@ -10,12 +10,12 @@ from packaging.utils import canonicalize_name
 
 import shortseries as ss
 from shortseries.locations import REFERENCE, ROOT
-from shortseries.replication.pipeline.calls import decode, encode
+from shortseries.replication.pipeline.batches import minutes_for
 from shortseries.replication.pipeline.config import load_config
 from shortseries.replication.pipeline.invocation import Invocation, pinned_versions
 from shortseries.replication.pipeline.plan import Plan
+from shortseries.replication.pipeline.receipts import digest
 from shortseries.replication.pipeline.reference import drifts
-from shortseries.replication.pipeline.stored_fits import minutes_for
 
 
 @pytest.mark.parametrize(
@@ -87,15 +87,15 @@ def test_a_clusters_time_limit_covers_a_users_fits(stated, tmp_path):
     assert max(fits) <= (50 if stated else 1000)
 
 
-def test_every_cell_extends_its_draws_and_every_call_survives_the_plan_file():
+def test_every_cell_extends_its_draws_and_every_call_survives_its_file():
     plan = Plan(load_config())
     for cell in (cells[-1] for study in plan.studies.values() for cells in study.groups.values()):
         few, more = (cell.draw(np.random.default_rng(0), count) for count in (3, 8))
         np.testing.assert_array_equal(few, more[:3])
-    calls = {job: json.loads(task.call) for job, task in plan.tasks.items()}
-    assert [job for job, call in calls.items() if encode(decode(call)) != call] == []
+    calls = [job.call for job in plan.jobs.values()]
+    assert digest(pickle.loads(pickle.dumps(calls))) == digest(calls)
     with pytest.raises(TypeError, match="module-level function"):
-        encode(lambda: None)
+        digest(lambda: None)
 
 
 @pytest.mark.parametrize(("shift", "count"), [(1e-12, 0), (1e-3, 2)])

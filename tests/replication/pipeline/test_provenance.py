@@ -2,12 +2,11 @@
 
 import html
 import json
-import os
 import re
 import shutil
 
 import pytest
-from replication.pipeline.checkouts import Checkout
+from replication.pipeline.checkouts import Checkout, edit_keeping_size_and_time
 
 TABLE = "results/own/bias.csv"
 STUDY = {
@@ -56,14 +55,6 @@ def change_study(project, **changes):
     project.write("own.json", {"only": ["own"], "studies": {"own": STUDY | changes}})
 
 
-def edit_keeping_size_and_time(path, old, new):
-    """Neither Snakemake nor Python's cache of bytecode can see such an edit."""
-    before = path.stat()
-    assert len(old) == len(new) and old in path.read_text()
-    path.write_text(path.read_text().replace(old, new))
-    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
-
-
 def test_a_moved_folder_and_a_new_title_or_cost_only_rewrite_the_report(sent):
     change_study(sent, title="Another", seconds_per_fit=0.001)
     assert sent.planned() == {"render_report", "write_manifest"}
@@ -102,7 +93,7 @@ def test_the_report_never_states_another_seed_than_its_tables_have(sent):
 )
 def test_what_a_users_estimator_reads_is_tracked_and_our_fits_are_kept(sent, name, old, new):
     sent.call("python -m compileall -q helper.py")
-    ours = {p: p.stat().st_mtime_ns for p in sent.root.glob("results/own/estimates/*/*-20.npz")}
+    ours = {p: p.stat().st_mtime_ns for p in sent.root.glob("results/.cache/own/*/*-20.batch")}
     before = sent.read(TABLE).splitlines()
     edit_keeping_size_and_time(sent.root / name, old, new)
     sent.run(TABLE)
@@ -130,7 +121,7 @@ def test_more_sizes_and_precision_fit_only_what_is_new_and_give_the_same_bytes(s
 
 
 def test_edited_estimates_are_fitted_again_and_deleted_ones_only_if_needed(sent):
-    for path in sent.root.glob("results/own/estimates/*/*.lagged.npz"):
+    for path in sent.root.glob("results/own/estimates/*.zip"):
         path.write_bytes(path.read_bytes() + b" ")
     assert "estimate own ma1.0" in sent.planned(TABLE)
     shutil.rmtree(sent.root / "results/own/estimates")

@@ -24,14 +24,11 @@ TABLE = "results/laskar_king/table2.csv"
 
 def test_one_table_builds_only_what_it_needs_by_commands_that_a_person_can_run(checkout):
     commands = re.findall(r"Shell command: (.+)", checkout.run(TABLE, "--dry-run", "-p"))
-    assert [re.search(r"--plan=\S+ (.+)", command)[1] for command in commands] == [
-        "simulate laskar_king theta2.0",
-        "estimate laskar_king theta2.0",
-        "aggregate laskar_king theta2",
-        "table laskar_king table2",
-    ]
+    jobs = ["simulate_theta2.0", "estimate_theta2.0", "aggregate_theta2", "table_table2"]
+    assert [command.rpartition("/")[2] for command in commands] == [f"{job}.log" for job in jobs]
     assert not (checkout.root / "results").exists()
-    assert '"bound": 0.99' in checkout.call(f"{commands[1]} --show")
+    shown = checkout.call(f"{commands[1]} --show")
+    assert '"bound": 0.99' in shown and "models/first_order/grid.py" in shown
     checkout.call(" && ".join(commands))
     assert "Nothing to be done" in checkout.run(TABLE)
 
@@ -135,7 +132,7 @@ def test_a_module_loaded_by_name_is_tracked_too(checkout):
 
 def test_a_killed_run_and_a_higher_precision_keep_their_fits_and_give_the_same_bytes(checkout):
     def fits():
-        return {p: p.stat().st_mtime_ns for p in checkout.root.glob("results/*/estimates/*/*.npz")}
+        return {p: p.stat().st_mtime_ns for p in checkout.root.glob("results/.cache/*/*/*.batch")}
 
     def errors():
         return pd.read_csv(checkout.root / TABLE).query("statistic == 'bias'")["mcse"]
@@ -150,7 +147,7 @@ def test_a_killed_run_and_a_higher_precision_keep_their_fits_and_give_the_same_b
         start_new_session=True,
         **checkout.options,
     )
-    while len(list(checkout.root.glob("results/*/estimates/*/*.json"))) < len(first) + 3:
+    while len(fits()) < len(first) + 3:
         assert process.poll() is None
         time.sleep(0.01)
     os.killpg(process.pid, signal.SIGKILL)
@@ -262,7 +259,7 @@ def test_an_arma_study_runs_and_depends_on_the_filters_source_and_not_on_its_cac
     ours, mine = pd.read_csv(checkout.root / arguments[0])["value"]
     assert ours == pytest.approx(mine, abs=1e-6) and ours < 0.1
     filtering = checkout.root / "src/shortseries/models/kalman"
-    shutil.rmtree(filtering / "__pycache__")
+    shutil.rmtree(checkout.root / "results/.cache")
     assert checkout.planned(*arguments) == set()
     with checkout.edited(filtering / "compiled_filters.py"):
         assert "estimate a arma.0" in checkout.planned(*arguments)
