@@ -87,7 +87,7 @@ class _FileUse:
         return None
 
     def written(self) -> set[Path]:
-        """Return the data files that were first written since the last call, if they still exist."""
+        """Return the data files that were first written since the last call, and still exist."""
         new, self._told = self._written - self._told, set(self._written)
         paths = (Path(name).resolve() for name in new)
         return {path for path in paths if path.suffix != ".py" and path.is_file()}
