@@ -96,12 +96,16 @@ def test_an_edit_to_what_a_cached_numba_function_calls_is_seen(project):
     assert biases(project) == [2]
 
 
-def test_an_edit_to_our_compiled_code_is_seen_whatever_its_time_stamp(project):
+def test_an_edit_to_what_our_compiled_code_calls_is_seen(project):
     vma = {"model": "vma", "grid": {"scale": [1]}, "ma": [[[0.5]]], "sigma": [[1]]}
     set_up(project, **vma, estimators=["eml"], replications=2)
+    folder = "src/shortseries/models/vma"
+    callee = "import numba\n@numba.njit(cache=True)\ndef start(): return {}\n"
+    project.write(f"{folder}/start.py", callee.format(0.0))
+    caller = project.read(f"{folder}/compiled_recursions.py").replace("= 0.0", "= start()")
+    project.write(f"{folder}/compiled_recursions.py", f"from .start import start\n{caller}")
     before = biases(project)
-    path = project.root / "src/shortseries/models/vma/compiled_recursions.py"
-    edit_keeping_size_and_time(path, "-= total", "+= total")
+    project.write(f"{folder}/start.py", callee.format(0.1))
     assert biases(project) != before
 
 

@@ -17,7 +17,7 @@ from functools import cache
 from pathlib import Path
 from typing import Protocol
 
-from snakemake.io import ancient, local
+from snakemake.io import ancient, local, sourcecache_entry
 from snakemake.logging import logger
 from snakemake.workflow import Workflow
 
@@ -89,8 +89,8 @@ class Pipeline:
         python = "python" if conda else sys.executable
         self._launcher = [python, "-P", str(PACKAGE / "replication/pipeline/launch.py")]
         # Results in remote storage cannot be read here, and a job's own Snakemake runs it anyway.
-        is_local = not workflow.storage_settings.default_storage_provider
-        self._audits = is_local and workflow.is_main_process
+        self._uses_storage = bool(workflow.storage_settings.default_storage_provider)
+        self._audits = workflow.is_main_process and not self._uses_storage
         self._receipt = cache(lambda job: Receipt.read(self._results / receipt_of(job)))
         self._task_files: dict[str, str] = {}
         self._reasons: set[str] = set()
@@ -160,6 +160,9 @@ class Pipeline:
             draft.replace(path)
         if task.planned.rule == "estimate" and self._is_refit_forced():
             shutil.rmtree(task.study_cache, ignore_errors=True)
+        if self._uses_storage:
+            # Each machine writes its own copy. An input marked as local would keep the job here.
+            return sourcecache_entry(str(path.resolve()), str(path))
         holds = self._audits and not reason and self._receipt(judged.name).fingerprint
         return ancient(local(str(path))) if holds else local(str(path))
 
