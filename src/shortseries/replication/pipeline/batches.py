@@ -70,9 +70,10 @@ class Batch:
 
     @property
     def name(self) -> str:
+        """The name of its member in the archive of estimates."""
         fitting, span = self.fitting, self.span
         end = f".{fitting.user.name}" if fitting.user else f"-{span.stop}"
-        return f"{fitting.prefix}.{span.block}.{span.start}{end}"
+        return f"{fitting.prefix}.{span.block}.{span.start}{end}.npz"
 
     @property
     def call(self) -> str:

@@ -14,7 +14,7 @@ from shortseries.locations import PACKAGE, ROOT
 from shortseries.replication.pipeline.receipts import Sources, file_hash
 from shortseries.replication.studies.user_functions import Function, written_files
 
-STUDIES = "replication/studies/"
+_STUDIES = "replication/studies/"
 # These bear on no result of ours. A regressor file counts by its numbers, however they were read.
 _NEVER = (
     *("cli/", "advisor/", "data/files/", "data/formulas/"),
@@ -90,11 +90,11 @@ class Inventory:
 
     def of_job(self, kind: Dependencies, folder: str = "", unused: Iterable[str] = ()) -> Sources:
         """Pick for a job of the study in ``folder``. It depends on no other study's files."""
-        own = f"{STUDIES}{folder}/"
+        own = f"{_STUDIES}{folder}/"
         without = (*_NEVER, *kind.without, *unused, *(own + name for name in kind.without_in_study))
         sources = {f"library:{name}": self._versions[name] for name in kind.libraries}
         for name, found in self.files.items():
-            is_of_another_study = "/" in name.partition(STUDIES)[2] and not name.startswith(own)
+            is_of_another_study = "/" in name.partition(_STUDIES)[2] and not name.startswith(own)
             if not (name.startswith(without) or is_of_another_study):
                 sources[name] = found
         return sources

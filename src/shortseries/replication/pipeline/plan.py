@@ -127,8 +127,9 @@ class Plan:
         unused = dependencies.SOLVERS if is_users else self.studies[study].unused
         sources = self._sources(FITS, _folder_of(study), unused) | self._files_of(steps)
         sources |= self._inventory.of_functions(functions)
-        self._by_digest[digest(sources)] = sources
-        return digest(sources)
+        key = digest(sources)
+        self._by_digest[key] = sources
+        return key
 
     def _files_of(self, steps: tuple[Step, ...]) -> Sources:
         return {step.file: self._inventory.files.get(step.file, "") for step in steps}
@@ -162,7 +163,7 @@ class Plan:
                 predicted_from += own
         export = partial(rendering.list_replications, cells=listed)
         table = [f"{name}/replications.csv.gz"]
-        jobs[f"{name}/list_replications"] = _Job(
+        jobs[job_name("list_replications", name)] = _Job(
             export, estimates, table, self._sources(LISTS, folder)
         )
         evidence = list(study.groups)

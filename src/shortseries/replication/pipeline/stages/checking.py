@@ -51,7 +51,7 @@ def _refitted_differences(job: Job, estimates: str, work: list[Fitting]) -> Iter
         for fitting in work:
             span = fitting.spans[0]
             count = min(span.size, _SAMPLE, max(2, int(_SAMPLE_SECONDS / fitting.seconds)))
-            stored = unpacked(archive.read(f"{Batch(fitting, span).name}.npz"), count)
+            stored = unpacked(archive.read(Batch(fitting, span).name), count)
             sample = Batch(fitting, replace(span, stop=span.start + count))
             for name, values in fit(job, sample, sample.draw()).items():
                 is_text = values.dtype.kind == "U"

@@ -51,12 +51,15 @@ class _Cache:
         self._folder = job.task.study_cache
         self._downloads = {name: receipt.outputs for name, receipt in job.receipts.items()}
 
+    def _path(self, batch: Batch) -> Path:
+        return (self._folder / batch.name).with_suffix(".batch")
+
     def _seal(self, batch: Batch, content: bytes) -> bytes:
         downloads = [self._downloads[name] for name in batch.fitting.downloads.values()]
         return sha256(digest([batch.call, downloads]).encode() + content).digest()
 
     def get(self, batch: Batch) -> bytes | None:
-        path = self._folder / f"{batch.name}.batch"
+        path = self._path(batch)
         stored = path.read_bytes() if path.is_file() else b""
         seal, content = stored[:_SEAL_BYTES], stored[_SEAL_BYTES:]
         return content if seal == self._seal(batch, content) else None
@@ -69,7 +72,7 @@ class _Cache:
         return 0 if content else size
 
     def put(self, batch: Batch, content: bytes) -> None:
-        path = self._folder / f"{batch.name}.batch"
+        path = self._path(batch)
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(self._seal(batch, content) + content)
 
@@ -151,4 +154,4 @@ def estimate(job: Job, *, work: list[Fitting]) -> None:
     progress = job.log.progress(estimation.describe) if estimation.user_fits else nullcontext()
     with progress, ZipFile(job.outputs[0], "w") as archive:
         for batch in batches:
-            archive.writestr(ZipInfo(f"{batch.name}.npz"), estimation.complete(batch))
+            archive.writestr(ZipInfo(batch.name), estimation.complete(batch))

@@ -35,8 +35,7 @@ def outcomes_of(estimates: Iterable[Path], cells: Iterable[dict[str, int]]) -> I
     # A cell's batches lie together, so that few archives need be open.
     opened = lru_cache(maxsize=2)(ZipFile)
     for batches in cells:
-        members = {f"{name}.npz": count for name, count in batches.items()}
-        yield joined([unpacked(opened(holder[m]).read(m), count) for m, count in members.items()])
+        yield joined([unpacked(opened(holder[m]).read(m), count) for m, count in batches.items()])
 
 
 def reduce_cells(
