@@ -1,6 +1,11 @@
+import gc
 import runpy
 import sys
 from pathlib import Path
+
+# Searching Snakemake's imports for garbage would take a fifth of a run with nothing to do.
+gc.freeze()
+gc.set_threshold(50_000)
 
 # In a checkout or a wheel, the workflow runs the package that came with it, whichever is installed.
 root = Path(str(workflow.current_basedir)).parents[1]
