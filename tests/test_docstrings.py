@@ -25,7 +25,7 @@ def public_objects():
 
 PUBLIC = dict(public_objects())
 # These are no statistical method, and so have no source to cite.
-UNCITED = {"Advice", "BoundaryWarning", "ConvergenceWarning", "InputError", "Status"}
+UNCITED = {"Advice", "InputError", "Status", *(name for name in PUBLIC if "Warning" in name)}
 # A user receives these, and never makes one.
 RESULTS = {"Advice", "PanelFit", "RegressionFit", "VMAFit"}
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from shortseries.covariances import Heteroscedastic as Heteroscedastic
     from shortseries.datasets import load_nile as load_nile
     from shortseries.exceptions import BoundaryWarning as BoundaryWarning
+    from shortseries.exceptions import CalibrationWarning as CalibrationWarning
     from shortseries.exceptions import ConvergenceWarning as ConvergenceWarning
     from shortseries.exceptions import InputError as InputError
     from shortseries.iid import estimate_binomial as estimate_binomial
@@ -38,6 +39,7 @@ else:
         "ARMA": "models.error_models.arma",
         "Advice": "advisor.advice",
         "BoundaryWarning": "exceptions",
+        "CalibrationWarning": "exceptions",
         "ConvergenceWarning": "exceptions",
         "Covariance": "models.error_models.covariances",
         "ErrorComponents": "covariances",

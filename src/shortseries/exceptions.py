@@ -51,3 +51,22 @@ class ConvergenceWarning(UserWarning):
         ...     print(ss.fit_regression(ss.load_nile(), errors="arma(1,1)").status)
         ok
     """
+
+
+class CalibrationWarning(UserWarning):
+    """Calibrated inference was asked for where it cannot be given, and averaged inference is used.
+
+    That is so for a forecast, for a contrast that involves the constant, and for a very long
+    series. A batch does not warn, and its summary says what was averaged.
+
+    Examples:
+        >>> import shortseries as ss
+        >>> import warnings
+        >>> fit = ss.fit_regression(
+        ...     ss.load_nile(), errors="ar1", trend="ct", inference="calibrated"
+        ... )
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     table = fit.forecast(3)
+        >>> print(caught[0].message)
+        A forecast cannot be calibrated, so its interval is averaged over the error parameter.
+    """

@@ -18,6 +18,7 @@ from shortseries.lazy_results import Params_co, Result
 from shortseries.models.gls.batch import BatchSolution, Group
 from shortseries.models.gls.solution import GLSSolution, Solution
 from shortseries.models.inference import methods
+from shortseries.models.inference.calibrated import Calibrated
 from shortseries.models.inference.distributions import Distribution, normal_pvalues, normal_quantile
 from shortseries.models.inference.targets import Target
 from shortseries.options import INFERENCES, Inference, check_alpha, choose, listed
@@ -26,10 +27,14 @@ from shortseries.status import Status
 
 Weights: TypeAlias = Mapping[str, float] | Sequence[float] | pd.Series | Array
 
+# From the distribution of some contrasts to statistics of each, such as their limits.
+Statistics: TypeAlias = Callable[[Distribution | Calibrated], Sequence[Array]]
+
 _INFERENCE_IN_WORDS = {
     "plugin": "plug-in, which takes the error parameters as known",
     "averaged": "averaged over the error parameters",
     "satterthwaite": "Satterthwaite's",
+    "calibrated": "calibrated by simulation for this design",
 }
 _LIKELIHOOD_METHODS = ("mle", "reml", "exact", "conditional")
 # A summary cautions against plug-in intervals below this share of the averaged ones' width.
@@ -203,22 +208,21 @@ class GLSFit(Fit[Params_co]):
         """
         return self._by_series(self._penalised(np.log(self._divisors())))
 
+    def _of_group(
+        self, group: Group, matrix: Array, inference: Inference, statistics: Statistics
+    ) -> Array:
+        distributions = methods.of_contrasts(group.solution, matrix, inference)
+        return np.concatenate([np.stack(statistics(d), axis=1) for _, d in distributions])
+
     def _of_contrasts(
-        self,
-        matrix: Array,
-        inference: Inference,
-        statistics: Callable[[Distribution], Sequence[Array]],
-        count: int,
+        self, matrix: Array, inference: Inference, statistics: Statistics, count: int
     ) -> Array:
         """Take ``count`` statistics of ``matrix @ β``'s distribution, as (series, count, rows)."""
         if not len(matrix):
             return np.empty((len(self._codes), count, 0))
-
-        def compute(solution: Solution) -> Array:
-            distributions = methods.of_contrasts(solution, matrix, inference)
-            return np.concatenate([np.stack(statistics(d), axis=1) for _, d in distributions])
-
-        return self._by_solution(compute, count, len(matrix))
+        return self._by_group(
+            lambda group: self._of_group(group, matrix, inference, statistics), count, len(matrix)
+        )
 
     def _contrast_limits(
         self, matrix: Array, alpha: float, inference: Inference | None = None
@@ -293,7 +297,9 @@ class GLSFit(Fit[Params_co]):
             [849.0, 815.0, 884.0]
         """
         check_alpha(alpha)
-        vector = self._checked_weights(weights)
+        return self._contrast(self._checked_weights(weights), alpha)
+
+    def _contrast(self, vector: Array, alpha: float) -> Params_co:
         k = len(vector)
         variance = self._by_solution(lambda s: s.beta_covariance(), k, k) @ vector @ vector
         limits_and_pvalue = self._of_contrasts(
@@ -323,7 +329,8 @@ class GLSFit(Fit[Params_co]):
         if self._batch is None:
             facts["Observations"] = str(self.nobs)
             if not np.isnan(self.aic):
-                facts["AIC, BIC"] = f"{self.aic:.3f}, {self.bic:.3f}"
+                criteria = "Restricted AIC, BIC" if self.method == "reml" else "AIC, BIC"
+                facts[criteria] = f"{self.aic:.3f}, {self.bic:.3f}"
         return facts
 
     @property

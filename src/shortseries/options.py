@@ -4,8 +4,9 @@ Nothing here loads NumPy or pandas, so that a config or a command line is checke
 """
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from numbers import Integral, Real
-from typing import Literal, TypeVar, get_args
+from typing import Literal, TypeVar, cast, get_args
 
 from shortseries.exceptions import InputError
 
@@ -14,7 +15,11 @@ RegressionMethod = Literal[
 ]
 PanelMethod = Literal["exact", "conditional", "reml"]
 VMAMethod = Literal["eml", "ghr", "dr", "hr"]
-Inference = Literal["plugin", "averaged", "satterthwaite"]
+PanelInference = Literal["plugin", "averaged", "satterthwaite"]
+Inference = Literal[PanelInference, "calibrated"]
+Change = Literal["both", "level", "slope"]
+# The least and the greatest persistence at which calibrated intervals must cover.
+Persistence = tuple[float, float]
 Trend = Literal["n", "c", "ct"]
 VMATrend = Literal["n", "c"]
 FirstOrder = Literal["ma1", "ar1"]
@@ -26,7 +31,10 @@ REGRESSION_METHODS: tuple[RegressionMethod, ...] = get_args(RegressionMethod)
 PANEL_METHODS: tuple[PanelMethod, ...] = get_args(PanelMethod)
 VMA_METHODS: tuple[VMAMethod, ...] = get_args(VMAMethod)
 INFERENCES: tuple[Inference, ...] = get_args(Inference)
+PANEL_INFERENCES: tuple[PanelInference, ...] = get_args(PanelInference)
 TRENDS: tuple[Trend, ...] = get_args(Trend)
+CHANGES: tuple[Change, ...] = get_args(Change)
+USUAL_PERSISTENCE: Persistence = (-0.95, 1.5)
 
 METHODS: dict[str, tuple[str, ...]] = {
     "regression": REGRESSION_METHODS,
@@ -35,6 +43,19 @@ METHODS: dict[str, tuple[str, ...]] = {
 }
 
 _Option = TypeVar("_Option", bound=str)
+
+
+class _Default(str):
+    """The default of an option. It equals its text, but can be told from the user's choice."""
+
+
+def default(option: _Option) -> _Option:
+    """Mark an option as the default in a function's signature."""
+    return cast(_Option, _Default(option))
+
+
+def is_default(option: str) -> bool:
+    return isinstance(option, _Default)
 
 
 def choose(name: str, value: object, options: Sequence[_Option]) -> _Option:
@@ -59,6 +80,18 @@ def check_alpha(alpha: object) -> None:
     """Refuse a significance level that is not a probability."""
     if not (isinstance(alpha, Real) and 0 < float(alpha) < 1):
         raise InputError(f"alpha must lie between 0 and 1 (0.05 for 95%), not {alpha!r}")
+
+
+def checked_persistence(persistence: object) -> Persistence:
+    """Return a range of persistence, or refuse it."""
+    with suppress(TypeError, ValueError):
+        low, high = map(float, cast(Iterable[float], persistence))
+        if not isinstance(persistence, str) and -0.99 <= low < high <= 1.9:
+            return low, high
+    raise InputError(
+        "persistence must be a lower and a higher number from -0.99 to 1.9, such as (-0.5, 0.8), "
+        f"not {persistence!r}"
+    )
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:

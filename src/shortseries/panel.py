@@ -36,7 +36,14 @@ from shortseries.models.inference.distributions import normal_pvalues
 from shortseries.models.panel.conditional import ConditionalSolution
 from shortseries.models.panel.cox_solomon import cox_solomon
 from shortseries.models.panel.forecasting import future_of_panel
-from shortseries.options import PANEL_METHODS, Inference, PanelMethod, choose, whole_number
+from shortseries.options import (
+    PANEL_INFERENCES,
+    PANEL_METHODS,
+    PanelInference,
+    PanelMethod,
+    choose,
+    whole_number,
+)
 from shortseries.results import LONGEST_FORECAST, MOST_FORECASTS, DataUsed, Description
 
 if TYPE_CHECKING:
@@ -94,9 +101,10 @@ class PanelFit(GLSFit[Params_co]):
     """
 
     def __init__(
-        self, panels: Panels, method: PanelMethod, inference: Inference = "plugin"
+        self, panels: Panels, method: PanelMethod, inference: PanelInference = "plugin"
     ) -> None:
         method = choose("method", method, PANEL_METHODS)
+        inference = choose("inference", inference, PANEL_INFERENCES)
         if method == "conditional" and inference != "plugin":
             raise InputError(f"{inference} inference needs the method exact or reml")
         refuse_repeated([*panels.names, "phi", "sigma2"])
@@ -296,7 +304,7 @@ class _Options(TypedDict, total=False):
     y: str | None
     id: str | None
     time: Time
-    inference: Inference
+    inference: PanelInference
 
 
 @overload
@@ -313,7 +321,7 @@ def fit_ar1_panel(
     y: str | None = None,
     id: str | None = None,
     time: Time = None,
-    inference: Inference = "plugin",
+    inference: PanelInference = "plugin",
 ) -> PanelFit:
     """Fit X_it - μ = φ(X_i,t-1 - μ) + e_it to many independent series.
 

@@ -1,5 +1,6 @@
 """Regression with errors of covariance σ²Ω(θ): ``fit_regression`` and its result."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, TypedDict, Unpack, overload
@@ -9,14 +10,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from shortseries.arrays import Array, Array2D, UnknownShape
+from shortseries.cautions import cautions_on
 from shortseries.covariances import ErrorComponents, Heteroscedastic, covariance_of
 from shortseries.data.copies import copy_regressors, copy_series_and_regressors, private_copy
 from shortseries.data.series import series_data
 from shortseries.data.time.lookup import TimeLabel, place_of
 from shortseries.data.time.timeline import seasonal_period
 from shortseries.data.types import Floats, Regressors, Time, Values
-from shortseries.exceptions import InputError
-from shortseries.gls_results import GLSFit
+from shortseries.exceptions import CalibrationWarning, InputError
+from shortseries.gls_results import GLSFit, Statistics
 from shortseries.lazy_results import Params_co, Result
 from shortseries.models import diagnostics
 from shortseries.models.diagnostics import LjungBox
@@ -28,6 +30,7 @@ from shortseries.models.general.integration import MOST_BY_QUADRATURE
 from shortseries.models.gls.batch import Group
 from shortseries.models.gls.criteria import likelihood_of
 from shortseries.models.inference.averaging import tail_sampling_error
+from shortseries.models.inference.calibrated_batch import GroupCalibration
 from shortseries.models.inference.targets import Target, contrasts
 from shortseries.models.problem import Problem
 from shortseries.models.regression import MOST_AVERAGED, is_dense, solve_regression
@@ -35,10 +38,13 @@ from shortseries.options import (
     REGRESSION_METHODS,
     TRENDS,
     Inference,
+    Persistence,
     RegressionMethod,
     Trend,
     check_alpha,
     choose,
+    default,
+    listed,
     whole_number,
 )
 from shortseries.results import LONGEST_FORECAST, MOST_FORECASTS, DataUsed, Description
@@ -52,6 +58,8 @@ _BOUNDARY_REMEDY = (
     "This is common in short series. An MA term at -1 can mean one difference too many, and an AR "
     "term at 1 one too few. The method rmele avoids the boundary."
 )
+_AVERAGED_INSTEAD = "{} cannot be calibrated, so its interval is averaged over the error parameter."
+_NOT_CALIBRATED = "Nothing can be calibrated where {}, so those intervals are averaged over φ."
 _LONGEST_QUICK_IF_DENSE = 60
 
 
@@ -88,11 +96,53 @@ class RegressionFit(GLSFit[Params_co]):
         method = choose("method", method, REGRESSION_METHODS)
         if inference is None:
             inference = "averaged" if method == "rmele" else "plugin"
-        seed = whole_number("seed", seed, 0)
+        if inference == "calibrated" and problem.first_order != "ar1":
+            raise InputError("calibrated inference needs AR(1) errors; choose the errors ar1")
+        if inference != "calibrated" and specification.persistence:
+            raise InputError("persistence is for calibrated inference")
+        self._seed = seed = whole_number("seed", seed, 0)
         solved = solve_regression(problem, method, inference == "averaged", seed)
         error_names = list(problem.covariance.names)
         batch = specification.data.batch
         super().__init__(method, problem.names, error_names, solved, batch, inference)
+
+    def _calibration(self, group: Group) -> GroupCalibration:
+        persistence = self._specification.calibrated_range
+        return GroupCalibration(self._problem, group, persistence, self._seed)
+
+    def _of_group(
+        self, group: Group, matrix: Array, inference: Inference, statistics: Statistics
+    ) -> Array:
+        """Calibrate the contrasts that can be, if that is the inference, and average the rest."""
+        if inference != "calibrated":
+            return super()._of_group(group, matrix, inference, statistics)
+        calibration = self._calibration(group)
+        able = calibration.can_calibrate(matrix)
+        columns = (
+            [] if able.all() else [super()._of_group(group, matrix[~able], inference, statistics)]
+        )
+        for contrast in matrix[able]:
+            blocks = calibration.distributions(contrast)
+            columns.append(np.concatenate([np.stack(statistics(b), axis=1) for b in blocks]))
+        places = np.append(np.flatnonzero(~able), np.flatnonzero(able))
+        return np.concatenate(columns, axis=2)[..., places.argsort()]
+
+    @property
+    def _obstacles(self) -> list[str]:
+        """Why the calibrated inference that was asked for cannot be given for some series."""
+        groups = self._groups if self.inference == "calibrated" else []
+        return list(filter(None, dict.fromkeys(self._calibration(g).obstacle for g in groups)))
+
+    def _warn_of_averaging(self, what: str, stacklevel: int = 3) -> None:
+        if self.inference == "calibrated" and self._batch is None:
+            warnings.warn(_AVERAGED_INSTEAD.format(what), CalibrationWarning, stacklevel + 1)
+
+    def _contrast(self, vector: Array, alpha: float) -> Params_co:
+        if self.inference == "calibrated" and self._batch is None:
+            calibration = self._calibration(self._groups[0])
+            if not (calibration.obstacle or calibration.can_calibrate(vector[None]).all()):
+                self._warn_of_averaging("A contrast that involves the constant")
+        return super()._contrast(vector, alpha)
 
     def _by_time(self, values: Array, name: str) -> Floats | pd.DataFrame:
         if self._batch is None:
@@ -284,6 +334,7 @@ class RegressionFit(GLSFit[Params_co]):
             Goldberger (1962), "Best linear unbiased prediction in the generalized linear
             regression model".
         """
+        self._warn_of_averaging("A forecast", stacklevel=2)
         return self._forecast(future_levels, h, exog, alpha)
 
     def _forecast(
@@ -423,6 +474,33 @@ class RegressionFit(GLSFit[Params_co]):
             f"{', and '.join(errors)}."
         ]
 
+    def _notes_on_calibration(self) -> list[str]:
+        """Say what is averaged instead, and how much error the simulation leaves in the rest."""
+        if self.inference != "calibrated" or not self._groups:
+            return []
+        notes = [_NOT_CALIBRATED.format(obstacle) for obstacle in self._obstacles]
+        calibration = self._calibration(self._groups[0])
+        if calibration.obstacle:
+            return notes
+        identity = np.eye(len(self._coefficients))
+        if error := calibration.coverage_error(identity):
+            low, high = self._specification.calibrated_range
+            notes.append(
+                f"The intervals are calibrated for a persistence from {low:g} to {high:g}, by a "
+                f"simulation with the seed {self._seed}. Its standard error in the coverage of a "
+                f"95% interval is at most {error:.1%}."
+            )
+        averaged = np.array(self._coefficients)[~calibration.can_calibrate(identity)]
+        notes.append(
+            f"Whatever involves the level of the series cannot be calibrated, so the intervals of "
+            f"{listed([*averaged, 'any forecast'])} are averaged over φ."
+        )
+        return notes
+
+    def _cautions(self, alpha: float) -> list[str]:
+        is_calibrated = self.inference == "calibrated" and not self._obstacles
+        return super()._cautions(alpha) + cautions_on(self._specification, is_calibrated)
+
     def _data_used(self) -> DataUsed:
         data = self._specification.data
         observed = data.observed_places
@@ -434,7 +512,7 @@ class RegressionFit(GLSFit[Params_co]):
         title = f"Regression with {covariance if is_ours else type(covariance).__name__} errors"
         if differencing.lost:
             title += f", {differencing}"
-        notes = self._notes_on_sampling()
+        notes = self._notes_on_sampling() + self._notes_on_calibration()
         if change := self._specification.interruption:
             title += f", interrupted at {change.label}"
             if self._specification.data.timeline.grid is None:
@@ -463,6 +541,7 @@ class _Options(TypedDict, total=False):
     diff: int
     seasonal_diff: int
     seed: int
+    persistence: Persistence | None
 
 
 # The overloads overlap on purpose: the last takes whatever the others do not.
@@ -483,7 +562,7 @@ def fit_regression(
     exog: Regressors = None,
     *,
     errors: str | Covariance = "ma1",
-    trend: Trend = "c",
+    trend: Trend = default("c"),
     method: RegressionMethod = "mle",
     bounds: tuple[float, float] | None = None,
     data: pd.DataFrame | None = None,
@@ -493,6 +572,7 @@ def fit_regression(
     diff: int = 0,
     seasonal_diff: int = 0,
     seed: int = 0,
+    persistence: Persistence | None = None,
 ) -> RegressionFit:
     """Fit the regression y = Xβ + u, whose errors are u ~ N(0, σ²Ω(θ)).
 
@@ -512,12 +592,16 @@ def fit_regression(
             default it is found in the index or ``data``. ``False`` takes the rows as they stand.
         inference: For intervals, p-values and forecasts: ``"averaged"`` over θ, which is the
             default for ``rmele``; ``"satterthwaite"``; or ``"plugin"``, the default for the rest.
+            With AR(1) errors, ``"calibrated"`` intervals hold even if the series wanders.
         interruption: The first time after a change. It adds ``level_change``, and with a trend
-            ``slope_change``.
+            ``slope_change``. ``fit_interrupted`` is the fuller and safer analysis.
         diff: Difference the series and the regressors so many times. ``trend`` and the
             parameters then describe the differences, and forecasts are in levels.
         seasonal_diff: Also difference them once at this lag, such as 12.
-        seed: For the sampling that a mean, or averaged inference, needs past two error parameters.
+        seed: For calibration, and for a mean or averaged inference past two error parameters.
+        persistence: The range over which calibrated intervals hold. Up to 1 it is the AR(1)
+            coefficient, and beyond 1 the steps of a walk have the coefficient ``persistence`` - 1.
+            The default is ``bounds`` if they are given, and otherwise (-0.95, 1.5).
 
     Returns:
         The fit. In a batch, a series that cannot be fitted gets NaN and a ``status``.
@@ -544,7 +628,7 @@ def fit_regression(
         length", give the model (eq. 1) and the message lengths.
         McLeod and Quenneville (2001), "Mean likelihood estimators", give the means.
     """
-    trend = choose("trend", trend, TRENDS)
+    choose("trend", trend, TRENDS)
     covariance = covariance_of(errors)
     differencing = Differencing.of(diff, seasonal_diff)
     y, exog = copy_series_and_regressors(y, exog)
@@ -563,7 +647,11 @@ def fit_regression(
         bounds=bounds,
         differencing=differencing,
         interruption=interruption,
+        persistence=persistence,
     )
     fit: RegressionFit = RegressionFit(specification, method, inference, seed)
     fit._warn_of_status(_BOUNDARY_REMEDY)
+    if series.batch is None:
+        for obstacle in fit._obstacles:
+            warnings.warn(_NOT_CALIBRATED.format(obstacle), CalibrationWarning, stacklevel=2)
     return fit

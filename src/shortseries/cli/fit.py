@@ -27,8 +27,10 @@ from shortseries.models.error_models.covariances import Covariance
 from shortseries.models.forecasting import future_differences
 from shortseries.models.regression import MOST_AVERAGED
 from shortseries.options import (
+    INFERENCES,
     REGRESSION_METHODS,
     Inference,
+    Persistence,
     RegressionMethod,
     Trend,
     choose,
@@ -116,11 +118,12 @@ def _add_forecasts(
 @options.regression_options
 @click.option("--errors", help=f"{_ERRORS}. The default is ma1.")
 @options.method_option(REGRESSION_METHODS)
-@options.inference_option
+@options.inference_option(INFERENCES)
+@options.persistence_option
 @options.interruption_option
 @click.option("--at", metavar="WHEN", multiple=True, help="Give the effect then, not at the end.")
 @options.forecast_option
-@click.option("--seed", default=0, help="For averaging over three or four error parameters.")
+@click.option("--seed", default=0, help="For calibration, and for averaging by sampling.")
 @options.shared_options
 def fit(
     file: Path,
@@ -132,6 +135,7 @@ def fit(
     errors: str | None,
     methods: tuple[str, ...],
     inference: Inference | None,
+    persistence: Persistence | None,
     interruption: str | None,
     at: tuple[str, ...],
     forecast: int | None,
@@ -152,7 +156,12 @@ def fit(
     data = options.regression_data(table, y, x, trend, time, interruption)
     with options.naming(table):
         specification = Specification.of(
-            data, covariance, trend, differencing=differencing, interruption=interruption
+            data,
+            covariance,
+            trend,
+            differencing=differencing,
+            interruption=interruption,
+            persistence=persistence,
         )
 
     output = fit_each(

@@ -21,7 +21,7 @@ from shortseries.data.series import SeriesData, series_data
 from shortseries.data.time.spellings import FREQUENCIES
 from shortseries.exceptions import InputError
 from shortseries.models.differencing import Differencing
-from shortseries.options import INFERENCES, Trend, listed
+from shortseries.options import Trend, listed
 
 FILE = click.Path(dir_okay=False, allow_dash=True, path_type=Path)
 _OUTPUT = click.Path(dir_okay=False, path_type=Path)
@@ -113,11 +113,21 @@ shared_options = _all_of(
     ),
     click.option("--missing", metavar="CODE", multiple=True, help="A code for a missing value."),
 )
-inference_option = click.option(
-    "--inference",
-    type=click.Choice(INFERENCES),
-    help="For intervals and p-values. By default averaged for rmele, and plugin for the rest.",
+persistence_option = click.option(
+    "--persistence",
+    type=float,
+    nargs=2,
+    metavar="LOW HIGH",
+    help="The range of autocorrelation for calibrated intervals, if not -0.95 to 1.5.",
 )
+
+
+def inference_option(choices: Sequence[str]) -> Callable[[Command], Command]:
+    return click.option(
+        "--inference",
+        type=click.Choice(choices),
+        help="For intervals and p-values. By default averaged for rmele, and plugin for the rest.",
+    )
 
 
 def _only_one(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
@@ -153,22 +163,23 @@ class ListCommand(click.Command):
 
     def _further_values(self, args: list[str]) -> dict[int, str]:
         """Find the position of each value after an option's first, with that option."""
-        is_repeatable = {
-            name: parameter.multiple
+        by_name = {
+            name: parameter
             for parameter in self.params
             if isinstance(parameter, click.Option) and not parameter.is_flag
             for name in parameter.opts
         }
         further: dict[int, str] = {}
         option = ""
+        awaited = 0
         has_file = False
         for position, word in enumerate(args):
-            is_first_value = position > 0 and args[position - 1] == option
-            if is_first_value:
-                continue
-            if word.startswith("-") and word != "-":
-                option = word if word in is_repeatable else ""
-            elif option and is_repeatable[option] and word != "-":
+            if awaited:
+                awaited -= 1
+            elif word.startswith("-") and word != "-":
+                option = word if word in by_name else ""
+                awaited = by_name[option].nargs if option else 0
+            elif option and by_name[option].multiple and word != "-":
                 further[position] = option
             else:
                 option = ""

@@ -12,7 +12,7 @@ from shortseries.data.files.panels import long_panel, wide_panel
 from shortseries.data.panels import Panels
 from shortseries.data.types import Floats
 from shortseries.exceptions import InputError
-from shortseries.options import PANEL_METHODS, Inference, listed
+from shortseries.options import PANEL_INFERENCES, PANEL_METHODS, PanelInference, listed
 from shortseries.panel import PanelFit
 
 
@@ -44,7 +44,7 @@ def _notes_on_gaps(panels: Panels) -> list[str]:
 @click.option("--id", "identifier", metavar="COL", help="Says which series a row belongs to.")
 @options.regressor_option
 @options.method_option(PANEL_METHODS)
-@options.inference_option
+@options.inference_option(PANEL_INFERENCES)
 @options.forecast_option
 @options.shared_options
 def panel(
@@ -53,7 +53,7 @@ def panel(
     identifier: str | None,
     x: tuple[str, ...],
     methods: tuple[str, ...],
-    inference: Inference | None,
+    inference: PanelInference | None,
     forecast: int | None,
     **shared: Unpack[options.Shared],
 ) -> None:

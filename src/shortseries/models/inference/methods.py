@@ -1,4 +1,7 @@
-"""The distribution of a target under each of the three kinds of inference."""
+"""The distribution of a target under each kind of inference.
+
+Under calibrated inference, only what cannot be calibrated comes here, and it is averaged.
+"""
 
 from collections.abc import Iterable
 
@@ -20,9 +23,9 @@ def _allowing_for_theta(
     solution: Solution, target: Target, count: int, inference: Inference
 ) -> Distributions:
     assert isinstance(solution, GLSSolution)
-    if inference == "averaged":
-        return averaged(solution, target, count)
-    return satterthwaite(solution, target)
+    if inference == "satterthwaite":
+        return satterthwaite(solution, target)
+    return averaged(solution, target, count)
 
 
 def of_contrasts(solution: Solution, matrix: Array, inference: Inference) -> Distributions:

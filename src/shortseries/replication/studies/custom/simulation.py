@@ -9,7 +9,13 @@ import shortseries as ss
 from shortseries.arrays import Array
 from shortseries.montecarlo.outcomes import Outcomes, outcome
 from shortseries.montecarlo.processes import ar1, ma1, vma
-from shortseries.options import PANEL_METHODS, REGRESSION_METHODS, VMA_METHODS, choose
+from shortseries.options import (
+    PANEL_INFERENCES,
+    PANEL_METHODS,
+    REGRESSION_METHODS,
+    VMA_METHODS,
+    choose,
+)
 from shortseries.replication.studies.custom.design import Design, Key, Method
 from shortseries.replication.studies.custom.error_processes import (
     draw_arma,
@@ -102,9 +108,8 @@ def estimate(
             mean_terms = 0
         elif key["model"] == "panel":
             panel_method = choose("method", method.method, PANEL_METHODS)
-            fit = ss.fit_ar1_panel(
-                data, method=panel_method, inference=method.inference or "plugin"
-            )
+            inference = choose("inference", method.inference or "plugin", PANEL_INFERENCES)
+            fit = ss.fit_ar1_panel(data, method=panel_method, inference=inference)
             mean_terms = 1
         else:
             fit = fit_regressions(data, key, design, method)
