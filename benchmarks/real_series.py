@@ -55,7 +55,10 @@ def rejections(y: Array, options: dict[str, str]) -> tuple[str, str]:
 def main(seed: int = 0) -> None:
     series, rng = yearly_series(), np.random.default_rng(seed)
     by_size = {n: windows(series, n, rng) for n in SIZES}
-    results = {name: [rejections(y, options) for y in by_size.values()] for name, options in METHODS.items()}
+    results = {
+        name: [rejections(y, options) for y in by_size.values()]
+        for name, options in METHODS.items()
+    }
     heading = " | ".join(f"n = {n} ({len(y) // WINDOWS:,} series)" for n, y in by_size.items())
     for part, title in enumerate(("False alarms, %", "Power, %")):
         print(f"\n| {title} | {heading} |\n{'|---' * (len(SIZES) + 1)}|")

@@ -89,17 +89,19 @@ studies:
     grid:
       ar1: [-0.9, -0.5, 0, 0.5, 0.9]
       ma1: [-0.9, -0.5, 0, 0.5, 0.9]
+      walk: [0, 0.5] # the autocorrelation of its steps
     designs:
       mean: {trend: c}
       trend: {trend: ct}
       interrupted: {trend: ct, interruption: 0.5}
       t_errors: {trend: ct, interruption: 0.5, sizes: [24], innovations: {distribution: t, df: 4}}
-      wrong_model: {trend: ct, interruption: 0.5, sizes: [24], errors: {ar1: ma1, ma1: ar1}}
+      wrong_model: {trend: ct, interruption: 0.5, sizes: [24], errors: {ar1: ma1, ma1: ar1, walk: ma1}}
     estimators:
       - {name: ols, method: rmele, errors: iid} # the usual t intervals
       - mle
       - reml
       - {name: satterthwaite, method: reml, inference: satterthwaite}
       - {name: averaged, method: rmele, inference: averaged}
+      - {name: calibrated, method: rmele, errors: ar1, inference: calibrated}
     intervals: {forecast: 3, effect: 3}
     replications: 500

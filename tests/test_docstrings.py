@@ -27,7 +27,7 @@ PUBLIC = dict(public_objects())
 # These are no statistical method, and so have no source to cite.
 UNCITED = {"Advice", "InputError", "Status", *(name for name in PUBLIC if "Warning" in name)}
 # A user receives these, and never makes one.
-RESULTS = {"Advice", "PanelFit", "RegressionFit", "VMAFit"}
+RESULTS = {"Advice", "InterruptedFit", "PanelFit", "RegressionFit", "VMAFit"}
 
 
 @pytest.mark.parametrize("name", PUBLIC)

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from shortseries.exceptions import InputError as InputError
     from shortseries.iid import estimate_binomial as estimate_binomial
     from shortseries.iid import estimate_exponential as estimate_exponential
+    from shortseries.interrupted.analysis import InterruptedFit as InterruptedFit
+    from shortseries.interrupted.analysis import fit_interrupted as fit_interrupted
     from shortseries.models.error_models.arma import ARMA as ARMA
     from shortseries.models.error_models.covariances import Covariance as Covariance
     from shortseries.montecarlo.measures import pitman_closeness as pitman_closeness
@@ -45,6 +47,7 @@ else:
         "ErrorComponents": "covariances",
         "Heteroscedastic": "covariances",
         "InputError": "exceptions",
+        "InterruptedFit": "interrupted.analysis",
         "PanelFit": "panel",
         "RegressionFit": "regression",
         "Status": "status",
@@ -54,6 +57,7 @@ else:
         "estimate_binomial": "iid",
         "estimate_exponential": "iid",
         "fit_ar1_panel": "panel",
+        "fit_interrupted": "interrupted.analysis",
         "fit_regression": "regression",
         "fit_vma": "vma",
         "load_nile": "datasets",

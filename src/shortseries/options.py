@@ -17,6 +17,7 @@ PanelMethod = Literal["exact", "conditional", "reml"]
 VMAMethod = Literal["eml", "ghr", "dr", "hr"]
 PanelInference = Literal["plugin", "averaged", "satterthwaite"]
 Inference = Literal[PanelInference, "calibrated"]
+PlannedInference = Literal["averaged", "calibrated"]
 Change = Literal["both", "level", "slope"]
 # The least and the greatest persistence at which calibrated intervals must cover.
 Persistence = tuple[float, float]

@@ -110,6 +110,11 @@ class RegressionFit(GLSFit[Params_co]):
         persistence = self._specification.calibrated_range
         return GroupCalibration(self._problem, group, persistence, self._seed)
 
+    @property
+    def _own_calibration(self) -> GroupCalibration:
+        """The calibration of a single fit, or of a batch's first group."""
+        return self._calibration(self._groups[0])
+
     def _of_group(
         self, group: Group, matrix: Array, inference: Inference, statistics: Statistics
     ) -> Array:
@@ -133,13 +138,18 @@ class RegressionFit(GLSFit[Params_co]):
         groups = self._groups if self.inference == "calibrated" else []
         return list(filter(None, dict.fromkeys(self._calibration(g).obstacle for g in groups)))
 
+    def _warn_of_obstacles(self) -> None:
+        """Warn the caller of the fitting function if nothing in a single fit can be calibrated."""
+        for obstacle in self._obstacles if self._batch is None else []:
+            warnings.warn(_NOT_CALIBRATED.format(obstacle), CalibrationWarning, stacklevel=3)
+
     def _warn_of_averaging(self, what: str, stacklevel: int = 3) -> None:
         if self.inference == "calibrated" and self._batch is None:
             warnings.warn(_AVERAGED_INSTEAD.format(what), CalibrationWarning, stacklevel + 1)
 
     def _contrast(self, vector: Array, alpha: float) -> Params_co:
         if self.inference == "calibrated" and self._batch is None:
-            calibration = self._calibration(self._groups[0])
+            calibration = self._own_calibration
             if not (calibration.obstacle or calibration.can_calibrate(vector[None]).all()):
                 self._warn_of_averaging("A contrast that involves the constant")
         return super()._contrast(vector, alpha)
@@ -401,7 +411,8 @@ class RegressionFit(GLSFit[Params_co]):
     def plot_fit(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
         """Plot a single fit's data, and Xβ with its band.
 
-        After an interruption, the plot also shows the course that the series would have taken.
+        After an interruption, the plot also shows the course that the series would have taken. A
+        differenced series is plotted in levels, with its predictions one step ahead.
 
         Args:
             ax: The axes to draw on. The default is a new figure.
@@ -416,7 +427,7 @@ class RegressionFit(GLSFit[Params_co]):
             >>> fit.plot_fit().get_ylabel()
             'volume'
         """
-        from shortseries.display.fit_plots import plot_fit
+        from shortseries.display.fit_plots import plot_fit, plot_levels
 
         self._refuse_batch("plot_fit")
         check_alpha(alpha)
@@ -424,6 +435,9 @@ class RegressionFit(GLSFit[Params_co]):
         def band(x: Array) -> Array:
             return np.vstack(self._contrast_limits(x, alpha))
 
+        if self._problem.differencing.lost:
+            innovations = self.innovations.to_numpy()
+            return plot_levels(self._specification, self._beta()[0], innovations, band, alpha, ax)
         return plot_fit(self._specification, self._beta()[0], band, alpha, ax)
 
     def plot_diagnostics(self, ax: "Sequence[Axes] | None" = None) -> "list[Axes]":
@@ -479,7 +493,7 @@ class RegressionFit(GLSFit[Params_co]):
         if self.inference != "calibrated" or not self._groups:
             return []
         notes = [_NOT_CALIBRATED.format(obstacle) for obstacle in self._obstacles]
-        calibration = self._calibration(self._groups[0])
+        calibration = self._own_calibration
         if calibration.obstacle:
             return notes
         identity = np.eye(len(self._coefficients))
@@ -488,7 +502,7 @@ class RegressionFit(GLSFit[Params_co]):
             notes.append(
                 f"The intervals are calibrated for a persistence from {low:g} to {high:g}, by a "
                 f"simulation with the seed {self._seed}. Its standard error in the coverage of a "
-                f"95% interval is at most {error:.1%}."
+                f"95% interval is at most {error:.1%}. P-values above 0.05 are conservative."
             )
         averaged = np.array(self._coefficients)[~calibration.can_calibrate(identity)]
         notes.append(
@@ -651,7 +665,5 @@ def fit_regression(
     )
     fit: RegressionFit = RegressionFit(specification, method, inference, seed)
     fit._warn_of_status(_BOUNDARY_REMEDY)
-    if series.batch is None:
-        for obstacle in fit._obstacles:
-            warnings.warn(_NOT_CALIBRATED.format(obstacle), CalibrationWarning, stacklevel=2)
+    fit._warn_of_obstacles()
     return fit

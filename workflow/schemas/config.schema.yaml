@@ -22,7 +22,7 @@ $defs:
   sizes: &sizes {<<: *set, items: {type: integer, minimum: 3}}
   law: &law {<<: *closed, required: [distribution], properties: {distribution: {enum: [normal, t, skewed]}, df: *positive}}
   argument: &argument {type: [integer, number, string, boolean], pattern: "^[A-Za-z][A-Za-z0-9_.-]*$"}
-  inference: &inference {enum: [plugin, averaged, satterthwaite]}
+  inference: &inference {enum: [plugin, averaged, satterthwaite, calibrated]}
   vma: &vma {<<: *closed, required: [theta, sigma], properties: {theta: *matrices, sigma: *matrix}}
 
 <<: *closed
@@ -94,7 +94,7 @@ properties:
       required: [model, sizes, grid, estimators, replications]
       # Only a user's generator can go beyond the stationary and invertible values.
       if: {required: [generator]}
-      else: {properties: {grid: {properties: {ma1: {items: *theta}, ar1: {items: *phi}}}}}
+      else: {properties: {grid: {properties: {ma1: {items: *theta}, ar1: {items: *phi}, walk: {items: *phi}}}}}
       properties:
         title: {type: string}
         model: {enum: [regression, panel, vma]}
@@ -110,6 +110,7 @@ properties:
           properties:
             ma1: {<<: *set, items: {type: number}}
             ar1: {<<: *set, items: {type: number}}
+            walk: {<<: *set, items: {type: number}}
             arma:
               <<: *set
               items:
@@ -134,7 +135,7 @@ properties:
               file: {type: string}
               columns: *columns
               interruption: *positive
-              errors: {type: [string, object], additionalProperties: {type: string}, propertyNames: {enum: [ma1, ar1, arma]}}
+              errors: {type: [string, object], additionalProperties: {type: string}, propertyNames: {enum: [ma1, ar1, walk, arma]}}
               innovations: *law
               sizes: *sizes
         length: {type: integer, minimum: 2}

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from shortseries.advisor.power import LONGEST_SERIES
+from shortseries.advisor.power import longest_planned
 from shortseries.advisor.ranking import DEFAULT_METHOD, MATERIAL_GAIN
 from shortseries.data.types import Floats
 from shortseries.montecarlo.measures import Measure
-from shortseries.options import RegressionMethod
+from shortseries.options import PlannedInference, RegressionMethod
 from shortseries.regression import RegressionFit
 
 
@@ -29,9 +29,11 @@ class Advice:
         fit: The data's fit by the recommended method, or None for a plan.
         estimate: That fit's θ, or None for a plan.
         interval: The interval for θ from the simulated critical values, or None for a plan.
-        coefficient_coverage: How often each coefficient's averaged interval covered.
+        coefficient_coverage: How often each coefficient's interval covered.
         power: For a plan with a change, its ``power`` and the ``n_needed``. Otherwise None.
         wanted_power: The power that ``n_needed`` gives.
+        inference: That of the coefficients' intervals, and of the power.
+        notes: The model that a plan assumes, and any cautions.
 
     Examples:
         >>> import shortseries as ss
@@ -54,6 +56,8 @@ class Advice:
     coefficient_coverage: pd.DataFrame = field(default_factory=pd.DataFrame)
     power: pd.DataFrame | None = None
     wanted_power: float | None = None
+    inference: PlannedInference = "averaged"
+    notes: list[str] = field(default_factory=list)
 
     @property
     def tied(self) -> list[str]:
@@ -100,14 +104,14 @@ class Advice:
         if len(self.coefficient_coverage):
             lowest = self.coefficient_coverage.min()
             sentences.append(
-                f"The coefficients' averaged {level} intervals covered at least "
+                f"The coefficients' {self.inference} {level} intervals covered at least "
                 f"{lowest['coverage']:.1%}, and {lowest['worst']:.1%} at the worst value."
             )
         if self.power is not None:
             sentences.append(
                 f"n_needed is the length for a power of {self.wanted_power:.0%}, with the same "
-                f"share of it before the interruption. It is missing if {LONGEST_SERIES:,} are too "
-                "few."
+                f"share of it before the interruption. It is missing if "
+                f"{longest_planned(self.inference):,} are too few."
             )
         thetas = self.plausible.index
         sentences.append(
@@ -119,8 +123,8 @@ class Advice:
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {
-            "Power of the averaged test": self.power,
-            "Coverage of the coefficients' averaged intervals": self.coefficient_coverage,
+            f"Power of the {self.inference} test": self.power,
+            f"Coverage of the coefficients' {self.inference} intervals": self.coefficient_coverage,
             "Methods by simulated RMSE": self.ranking,
         }
         return {
@@ -132,4 +136,4 @@ class Advice:
     def __repr__(self) -> str:
         data = [f"Data: {self.fit._data_used()}"] if self.fit else []
         tables = [f"\n{heading}\n{table.to_string()}" for heading, table in self._tables().items()]
-        return "\n".join([*data, *self._sentences(), *tables])
+        return "\n".join([*data, *self._sentences(), *self.notes, *tables])

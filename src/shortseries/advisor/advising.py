@@ -13,27 +13,36 @@ from shortseries.advisor.power import (
     LONGEST_SERIES,
     StudyPlan,
     check_plan,
+    longest_planned,
     planned_thetas,
     power_table,
 )
 from shortseries.advisor.ranking import calibrate_deviance, coefficient_coverage, rank_methods
 from shortseries.advisor.simulation import Experiment, replicate
 from shortseries.arrays import Array
+from shortseries.cautions import NO_TREND, cautions_on, lacks_trend
 from shortseries.covariances import covariance_of
 from shortseries.data.copies import copy_series_and_regressors, private_copy
 from shortseries.data.series import series_data
 from shortseries.data.time.lookup import TimeLabel
 from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.exceptions import InputError
+from shortseries.interrupted.segments import Segments
 from shortseries.models.gls.criteria import fewest_observations
 from shortseries.models.problem import TREND_NAMES
 from shortseries.options import (
+    CHANGES,
     REGRESSION_METHODS,
     TRENDS,
+    Change,
     FirstOrder,
+    Persistence,
+    PlannedInference,
     Trend,
     check_alpha,
     choose,
+    default,
+    is_default,
     whole_number,
 )
 from shortseries.regression import RegressionFit
@@ -88,7 +97,9 @@ def _calibrated_interval(
     return float(min(kept.min(), estimate)), float(max(kept.max(), estimate))
 
 
-def _experiment(specification: Specification, replications: int | None, seed: int) -> Experiment:
+def _experiment(
+    specification: Specification, replications: int | None, seed: int, inference: PlannedInference
+) -> Experiment:
     """Describe a simulation with the user's own length, regressors and gaps."""
     problem = specification.problem
     assert problem.first_order
@@ -115,6 +126,8 @@ def _experiment(specification: Specification, replications: int | None, seed: in
         methods=methods,
         replications=whole_number("replications", replications, 40, most),
         seed=whole_number("seed", seed, 0),
+        inference=inference,
+        persistence=specification.persistence,
     )
 
 
@@ -126,16 +139,17 @@ def advise_on(
     replications: int | None,
     seed: int,
     progress: Progress | None,
+    inference: PlannedInference,
 ) -> Advice:
     """Advise on a regression with MA(1) or AR(1) errors. Without data, only its design counts."""
     check_alpha(alpha)
-    experiment = _experiment(specification, replications, seed)
+    experiment = _experiment(specification, replications, seed, inference)
     problem = specification.problem
     (parameter,) = problem.covariance.names
     reml: RegressionFit[Floats] | None = None
     thetas: Array = np.arange(-9, 10) / 10
     if has_data:
-        reml = RegressionFit(specification, "reml")
+        reml = RegressionFit(replace(specification, persistence=None), "reml")
         thetas = _plausible_thetas(reml, _grid_of_thetas(len(problem.x), experiment.errors), alpha)
 
     by_theta = []
@@ -162,13 +176,29 @@ def advise_on(
         estimate=None,
         interval=None,
         coefficient_coverage=coefficient_coverage(by_theta, experiment.methods, problem.names),
+        inference=inference,
+        notes=[NO_TREND] if lacks_trend(specification) else [],
     )
     if reml is None:
         return advice
-    fit: RegressionFit[Floats] = RegressionFit(specification, method, "averaged")
+    fit: RegressionFit[Floats] = RegressionFit(specification, method, inference)
     estimate = float(fit.params[parameter])
     interval = _calibrated_interval(reml, thetas, calibration.critical, estimate)
-    return replace(advice, fit=fit, estimate=estimate, interval=interval)
+    is_calibrated = inference == "calibrated" and not fit._obstacles
+    notes = fit._notes_on_calibration() + cautions_on(specification, is_calibrated)
+    return replace(advice, fit=fit, estimate=estimate, interval=interval, notes=notes)
+
+
+def _with_changes(specification: Specification, segments: Segments) -> Specification:
+    """Return a plan's design with a trend, and with just the changes that ``segments`` has."""
+    n = specification.data.timeline.length
+    exog = pd.DataFrame(segments.columns(np.arange(n)), columns=segments.names)
+    return Specification.of(
+        series_data(np.zeros(n), exog),
+        specification.problem.covariance,
+        "ct",
+        persistence=specification.persistence,
+    )
 
 
 def advise(
@@ -176,8 +206,8 @@ def advise(
     exog: Regressors = None,
     *,
     n: int | None = None,
-    errors: FirstOrder = "ma1",
-    trend: Trend = "c",
+    errors: FirstOrder = default("ma1"),
+    trend: Trend = default("c"),
     alpha: float = 0.05,
     replications: int | None = None,
     seed: int = 0,
@@ -190,6 +220,9 @@ def advise(
     sd: float = 1.0,
     theta: float | Sequence[float] | None = None,
     power: float = 0.8,
+    inference: PlannedInference = "averaged",
+    change: Change | None = None,
+    persistence: Persistence | None = None,
 ) -> Advice:
     """Rank the regression methods by simulating at your own length, regressors and gaps.
 
@@ -215,6 +248,12 @@ def advise(
         sd: The standard deviation of a plan's errors, in the units of those changes.
         theta: The values of θ at which to find the power. The default is 0, 0.3 and 0.6.
         power: The power for which to find the length that is needed.
+        inference: ``"averaged"``, or ``"calibrated"`` for the analysis of ``fit_interrupted``. The
+            defaults are then its AR(1) errors and, with an interruption, its trend. ``theta`` may
+            then be 1 or more, for a walk whose steps have the standard deviation ``sd``.
+        change: The changes that a planned analysis will fit beside a trend, as for
+            ``fit_interrupted``. The default is both if there is a trend, and else the level.
+        persistence: The range over which calibrated intervals must hold.
 
     Returns:
         The recommended method with its evidence, and with data its fit and an interval for θ.
@@ -232,24 +271,30 @@ def advise(
         Morris, White and Crowther (2019), "Using simulation studies to evaluate statistical
         methods", describe the measures and their Monte Carlo standard errors.
     """
-    errors = choose("errors", errors, get_args(FirstOrder))
-    trend = choose("trend", trend, TRENDS)
+    choose("errors", errors, get_args(FirstOrder))
+    choose("trend", trend, TRENDS)
+    choose("inference", inference, get_args(PlannedInference))
     if not (progress is None or callable(progress)):
         raise InputError(f"progress must be a function, not {progress!r}")
     has_data = y is not None
     if has_data == (n is not None):
         raise InputError("give either data, or n to plan a study")
-    length = 0 if has_data else whole_number("n", n, 4, LONGEST_SERIES)
+    length = 0 if has_data else whole_number("n", n, 4, longest_planned(inference))
 
     stated = {"level_change": level_change, "slope_change": slope_change}
     changes = {name: size for name, size in stated.items() if size is not None}
     if changes:
         if has_data or exog is not None:
             raise InputError("power is for a plan: give n, without data or regressors")
-        if "slope_change" in changes:
+        if "slope_change" in changes or change:
             trend = "ct"
         if interruption is None:
             interruption = length // 2
+    elif change:
+        raise InputError("change is for a plan with a level_change or a slope_change to detect")
+    if inference == "calibrated":
+        errors = "ar1" if is_default(errors) else errors
+        trend = "ct" if is_default(trend) and interruption is not None else trend
 
     # A plan has only a design, so zeros stand in for its series.
     values, exog = copy_series_and_regressors(y if has_data else np.zeros(length), exog)
@@ -257,10 +302,19 @@ def advise(
         values, exog, data=private_copy(data), time=private_copy(time), constant=trend != "n"
     )
     specification = Specification.of(
-        series, covariance_of(errors), trend, interruption=interruption
+        series, covariance_of(errors), trend, interruption=interruption, persistence=persistence
     )
     check_plan(changes, sd, power)
-    thetas = planned_thetas(theta)
+    thetas = planned_thetas(theta, inference)
+    segments = None
+    if changes and specification.interruption:
+        usual = "both" if specification.interruption.has_slope else "level"
+        segments = Segments(
+            (specification.interruption.place,), choose("change", change or usual, CHANGES)
+        )
+        if unfitted := [name for name in changes if name not in segments.names]:
+            raise InputError(f"an analysis in which change is {change} cannot find a {unfitted[0]}")
+        specification = _with_changes(specification, segments) if change else specification
     advice = advise_on(
         specification,
         has_data=has_data,
@@ -268,9 +322,22 @@ def advise(
         replications=replications,
         seed=seed,
         progress=progress,
+        inference=inference,
     )
-    if not (changes and specification.interruption):
+    if not segments:
         return advice
-    before = specification.interruption.place
-    plan = StudyPlan(errors, trend, length, before, sd, alpha, advice.replications, seed)
-    return replace(advice, power=power_table(plan, changes, thetas, power), wanted_power=power)
+    plan = StudyPlan(
+        errors=errors,
+        trend=trend,
+        n=length,
+        before=segments.starts[0],
+        sd=sd,
+        alpha=alpha,
+        replications=advice.replications,
+        seed=seed,
+        change=segments.change,
+        inference=inference,
+        persistence=specification.persistence,
+    )
+    table = power_table(plan, changes, thetas, power)
+    return replace(advice, power=table, wanted_power=power, notes=[str(plan), *advice.notes])

@@ -13,8 +13,10 @@ import pandas as pd
 from shortseries.advisor.simulation import simulate_errors
 from shortseries.data.conversion import as_floats
 from shortseries.exceptions import InputError
+from shortseries.interrupted.segments import Segments
+from shortseries.models.inference.calibrated import LONGEST_CALIBRATED
 from shortseries.montecarlo.measures import Measure, mean
-from shortseries.options import FirstOrder, Trend
+from shortseries.options import Change, FirstOrder, Persistence, PlannedInference, Trend
 from shortseries.regression import fit_regression
 
 LONGEST_SERIES = 2000
@@ -30,7 +32,8 @@ _RANGES = "sd must be positive, power between 0 and 1, and theta between -1 and 
 class StudyPlan:
     """A study of ``n`` times, of which so many come ``before`` the interruption.
 
-    ``sd`` is the standard deviation of the errors, and not of their innovations.
+    ``sd`` is the standard deviation of the errors, or of a walk's steps, and not of their
+    innovations. ``change`` says which changes the analysis will fit.
     """
 
     errors: FirstOrder
@@ -41,6 +44,23 @@ class StudyPlan:
     alpha: float
     replications: int
     seed: int
+    change: Change
+    inference: PlannedInference
+    persistence: Persistence | None
+
+    def __str__(self) -> str:
+        trend = "a trend" if self.trend == "ct" else "no trend"
+        change = "level and slope" if self.change == "both" else self.change
+        text = (
+            f"The power is for {self.errors} errors, {trend}, a change of {change} and "
+            f"{self.inference} intervals."
+        )
+        if self.inference == "calibrated":
+            return text
+        return (
+            f"{text} To plan for fit_interrupted or `shortseries interrupted`, whose intervals "
+            "hold even if the series wanders, set inference to calibrated."
+        )
 
     def _before(self, n: int) -> int:
         """Return the times before the interruption at another length, in the same proportion."""
@@ -49,20 +69,25 @@ class StudyPlan:
         return min(max(round(n * self.before / self.n), 2), n - 2)
 
     def power(self, change: str, size: float, theta: float, n: int) -> Measure[float]:
-        """Measure how often the averaged interval for a change of this size excludes 0."""
-        variance = 1 + theta**2 if self.errors == "ma1" else 1 / (1 - theta**2)
+        """Measure how often the interval for a change of this size excludes 0."""
+        phi = theta if theta < 1 else theta - 1
+        variance = 1 + theta**2 if self.errors == "ma1" else 1 / (1 - phi**2)
         # A change shifts its own interval and leaves the rest of the fit as it was, so series
         # without one serve for every size. Their innovations have variance 1.
         shift = size / self.sd * math.sqrt(variance)
         replications = min(self.replications, _MOST_REPLICATIONS)
+        segments = Segments((self._before(n),), self.change)
+        exog = pd.DataFrame(segments.columns(np.arange(n)), columns=segments.names)
         rejected = []
         for y in simulate_errors(self.errors, n, theta, replications, self.seed):
             fit = fit_regression(
                 y,
+                exog,
                 errors=self.errors,
                 trend=self.trend,
                 method="rmele",
-                interruption=self._before(n),
+                inference=self.inference,
+                persistence=self.persistence,
             )
             contrast = np.array([[name == change for name in fit._coefficients]], dtype=float)
             lower, upper = fit._contrast_limits(contrast, self.alpha)
@@ -79,21 +104,33 @@ def check_plan(changes: dict[str, float], sd: float, power: float) -> None:
         raise InputError(_RANGES)
 
 
-def planned_thetas(theta: float | Sequence[float] | None) -> list[float]:
-    """Return the distinct values of θ at which to find the power."""
+def longest_planned(inference: PlannedInference) -> int:
+    return LONGEST_CALIBRATED if inference == "calibrated" else LONGEST_SERIES
+
+
+def planned_thetas(
+    theta: float | Sequence[float] | None, inference: PlannedInference
+) -> list[float]:
+    """Return the distinct values of θ for the power. A calibrated analysis also allows a walk."""
     thetas = as_floats("theta", _USUAL_THETAS if theta is None else theta).ravel()
-    if not (len(thetas) and (np.abs(thetas) < 1).all()):
-        raise InputError(_RANGES)
+    if not (
+        len(thetas)
+        and (thetas > -1).all()
+        and (thetas < (2 if inference == "calibrated" else 1)).all()
+    ):
+        raise InputError(f"{_RANGES}, or for calibrated inference below 2")
     return list(dict.fromkeys(thetas.tolist()))
 
 
-def _length_needed(power_at: Callable[[int], Measure[float]], wanted: float, start: int) -> float:
+def _length_needed(
+    power_at: Callable[[int], Measure[float]], wanted: float, start: int, longest: int
+) -> float:
     """Find the shortest length with the wanted power, by doubling and then bisection, or NaN."""
     too_short, enough = _SHORTEST_SERIES - 1, max(start, _SHORTEST_SERIES)
     while not power_at(enough).value >= wanted:
-        if enough >= LONGEST_SERIES:
+        if enough >= longest:
             return math.nan
-        too_short, enough = enough, min(2 * enough, LONGEST_SERIES)
+        too_short, enough = enough, min(2 * enough, longest)
     while enough > max(too_short + 1, too_short * _LENGTH_TOLERANCE):
         middle = (too_short + enough) // 2
         if power_at(middle).value >= wanted:
@@ -111,6 +148,7 @@ def power_table(
     for (change, size), theta in product(changes.items(), thetas):
         power_at = cache(partial(plan.power, change, size, theta))
         power = power_at(plan.n)
-        rows.append((size, power.value, power.mcse, _length_needed(power_at, wanted, plan.n)))
+        needed = _length_needed(power_at, wanted, plan.n, longest_planned(plan.inference))
+        rows.append((size, power.value, power.mcse, needed))
     index = pd.MultiIndex.from_tuples(list(product(changes, thetas)), names=["change", "theta"])
     return pd.DataFrame(rows, index, ["size", "power", "mcse", "n_needed"])

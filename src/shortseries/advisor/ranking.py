@@ -63,9 +63,9 @@ def rank_methods(
 def coefficient_coverage(
     by_theta: list[Replications], methods: tuple[RegressionMethod, ...], names: list[str]
 ) -> pd.DataFrame:
-    """Tabulate how often each coefficient's averaged interval covers, overall and at the worst θ.
+    """Tabulate how often each coefficient's interval covers, overall and at the worst θ.
 
-    Averaged intervals are the same whatever the method, and the default method has them.
+    Averaged and calibrated intervals do not depend on the method, and the default one has them.
     """
     column = methods.index(DEFAULT_METHOD)
     covered = np.stack([replications.covered[:, column] for replications in by_theta], axis=1)

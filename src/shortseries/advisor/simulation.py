@@ -11,8 +11,8 @@ import pandas as pd
 from shortseries.arrays import Array, Array2D, Mask
 from shortseries.models.gls.criteria import log_likelihood
 from shortseries.montecarlo.blocks import Streams, block_size, spans
-from shortseries.montecarlo.processes import ar1, ma1
-from shortseries.options import FirstOrder, RegressionMethod, Trend
+from shortseries.montecarlo.processes import ar1, ma1, walk
+from shortseries.options import FirstOrder, Persistence, PlannedInference, RegressionMethod, Trend
 from shortseries.regression import RegressionFit, fit_regression
 
 
@@ -23,6 +23,7 @@ class Experiment:
     Attributes:
         exog: The user's regressors, as floats (n, k).
         missing: Which of the n times have no observation, as booleans.
+        inference: That of ``rmele``'s intervals. The other methods have their own defaults.
     """
 
     errors: FirstOrder
@@ -32,6 +33,8 @@ class Experiment:
     methods: tuple[RegressionMethod, ...]
     replications: int
     seed: int
+    inference: PlannedInference = "averaged"
+    persistence: Persistence | None = None
 
 
 class Replications(NamedTuple):
@@ -51,11 +54,16 @@ class Replications(NamedTuple):
 def simulate_errors(
     errors: FirstOrder, n: int, theta: float, replications: int, seed: int
 ) -> Iterator[Array2D]:
-    """Yield blocks of series with mean 0 and innovations of variance 1."""
+    """Yield blocks of series with innovations of variance 1. From θ = 1 an AR walks."""
     streams = Streams(seed, "advise", {"errors": errors, "n": n, "theta": theta})
     for span in spans(replications, block_size(n)):
         rng = streams.block(span.block)
-        yield ma1(rng, span.size, n, theta) if errors == "ma1" else ar1(rng, (span.size, n), theta)
+        if errors == "ma1":
+            yield ma1(rng, span.size, n, theta)
+        else:
+            yield (
+                ar1(rng, (span.size, n), theta) if theta < 1 else walk(rng, span.size, n, theta - 1)
+            )
 
 
 def _estimates_of_theta(fit: RegressionFit[pd.DataFrame]) -> Array:
@@ -84,7 +92,13 @@ def replicate(experiment: Experiment, theta: float, alpha: float) -> Replication
         y[:, missing] = np.nan
         fits = {
             method: fit_regression(
-                y, exog, errors=experiment.errors, trend=experiment.trend, method=method
+                y,
+                exog,
+                errors=experiment.errors,
+                trend=experiment.trend,
+                method=method,
+                inference=experiment.inference if method == "rmele" else None,
+                persistence=experiment.persistence if method == "rmele" else None,
             )
             for method in experiment.methods
         }

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Unpack, cast
+from typing import Unpack, cast, get_args
 
 import click
 
@@ -15,7 +15,7 @@ from shortseries.data.types import Floats
 from shortseries.display.page import Page
 from shortseries.exceptions import InputError
 from shortseries.models.differencing import Differencing
-from shortseries.options import FirstOrder, Trend
+from shortseries.options import CHANGES, Change, FirstOrder, Persistence, PlannedInference, Trend
 from shortseries.regression import RegressionFit
 from shortseries.specification import Specification
 
@@ -28,7 +28,16 @@ def _show_progress(done: int, total: int) -> None:
 
 
 def _as_json(advice: Advice) -> dict[str, object]:
-    values = ("method", "tied", "parameter", "estimate", "interval", "replications", "seed")
+    values = (
+        "method",
+        "tied",
+        "parameter",
+        "estimate",
+        "interval",
+        "replications",
+        "seed",
+        "inference",
+    )
     keys = {name: getattr(advice, name) for name in values}
     keys["coverage"] = advice.coverage._asdict()
     for name in ("ranking", "plausible", "coefficient_coverage", "power"):
@@ -42,7 +51,7 @@ def _as_json(advice: Advice) -> dict[str, object]:
     cls=options.ListCommand,
     epilog=(
         "\b\nExamples:\n  shortseries advise sales.csv --y sales --x price\n  "
-        "shortseries advise --n 30 --level-change 1.5"
+        "shortseries advise --n 30 --level-change 1.5 --inference calibrated"
     ),
 )
 @click.argument("file", type=options.FILE, required=False)
@@ -55,6 +64,17 @@ def _as_json(advice: Advice) -> dict[str, object]:
 @click.option("--sd", default=1.0, show_default=True, help="The errors' standard deviation.")
 @click.option("--theta", type=float, multiple=True, help="The errors' parameter, for the power.")
 @click.option("--power", default=0.8, show_default=True, help="The power that n must give.")
+@click.option(
+    "--inference",
+    type=click.Choice(get_args(PlannedInference)),
+    default="averaged",
+    show_default=True,
+    help="With calibrated, plan for the command interrupted.",
+)
+@click.option(
+    "--change", type=click.Choice(CHANGES), help="The changes that the analysis will fit."
+)
+@options.persistence_option
 @click.option("--replications", type=int, help="For each plausible value. The default suits n.")
 @click.option("--seed", type=int, default=0, show_default=True)
 @options.shared_options
@@ -73,6 +93,9 @@ def advise(
     sd: float,
     theta: tuple[float, ...],
     power: float,
+    inference: PlannedInference,
+    change: Change | None,
+    persistence: Persistence | None,
     replications: int | None,
     seed: int,
     **shared: Unpack[options.Shared],
@@ -82,8 +105,9 @@ def advise(
     differencing = Differencing.of(diff, seasonal_diff)
     planned = level_change is not None or slope_change is not None
     interrupted = planned or interruption is not None
+    errors = errors or ("ar1" if inference == "calibrated" else None)
     trend, errors = options.usual_model(trend, errors, interrupted, differencing)
-    if bool(file) == (n is not None) or (file and planned):
+    if bool(file) == (n is not None) or (file and (planned or change)):
         raise InputError("give either data, or n to plan a study")
     if file:
         table = options.open_table(file, shared)
@@ -91,7 +115,12 @@ def advise(
             table, y, x, trend, options.time_choice(shared), interruption
         )
         specification = Specification.of(
-            data, covariance_of(errors), trend, differencing=differencing, interruption=interruption
+            data,
+            covariance_of(errors),
+            trend,
+            differencing=differencing,
+            interruption=interruption,
+            persistence=persistence,
         )
         advice = advising.advise_on(
             specification,
@@ -100,6 +129,7 @@ def advise(
             replications=replications,
             seed=seed,
             progress=_show_progress,
+            inference=inference,
         )
         notes = table.notes
     elif y or x or shared["time"] or differencing.lost or shared["plot"]:
@@ -118,10 +148,15 @@ def advise(
             sd=sd,
             theta=theta or None,
             power=power,
+            inference=inference,
+            change=change,
+            persistence=persistence,
         )
     output = Output[RegressionFit[Floats]](
         fits={advice.method: advice.fit} if advice.fit else {},
-        page=Page("Advice", notes, findings=advice._sentences(), tables=advice._tables()),
+        page=Page(
+            "Advice", notes + advice.notes, findings=advice._sentences(), tables=advice._tables()
+        ),
         json_keys={"advice": _as_json(advice)},
         without_interval=advice.parameter,
     )

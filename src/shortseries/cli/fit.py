@@ -1,5 +1,6 @@
 """``shortseries fit``."""
 
+import warnings
 from functools import partial
 from pathlib import Path
 from typing import Unpack
@@ -7,7 +8,7 @@ from typing import Unpack
 import click
 
 from shortseries.cli import options
-from shortseries.cli.interruption import describe_interruption
+from shortseries.cli.fit_interruption import describe_interruption
 from shortseries.cli.output import (
     Numbering,
     Output,
@@ -16,12 +17,12 @@ from shortseries.cli.output import (
     forecast_records,
     show,
 )
-from shortseries.cli.tables import pvalue_text
 from shortseries.covariances import SPELLINGS, ErrorComponents, Heteroscedastic, parse_arma
 from shortseries.data.files.table import FileTable
 from shortseries.data.types import Floats
+from shortseries.display.numbers import pvalue_text
 from shortseries.display.page import Drawing
-from shortseries.exceptions import InputError
+from shortseries.exceptions import CalibrationWarning, InputError
 from shortseries.models.differencing import Differencing
 from shortseries.models.error_models.covariances import Covariance
 from shortseries.models.forecasting import future_differences
@@ -179,5 +180,7 @@ def fit(
         _add_ljung_box(output)
     if forecast:
         numbering = None if shared["time"] else Numbering("index", data.timeline.length)
-        _add_forecasts(output, forecast, numbering, differenced=differencing.lost > 0)
+        # The notes already say that a forecast is not calibrated.
+        with warnings.catch_warnings(action="ignore", category=CalibrationWarning):
+            _add_forecasts(output, forecast, numbering, differenced=differencing.lost > 0)
     show(output, shared)

@@ -9,6 +9,7 @@ from shortseries import __version__
 from shortseries.exceptions import InputError
 
 _COMMANDS = {
+    "interrupted": "Estimate how a series changed at an interruption.",
     "fit": "Fit a regression with MA, AR or other errors to one series.",
     "panel": "Fit an AR(1) to many short series.",
     "vma": "Fit a vector moving average.",
@@ -48,7 +49,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"]},
-    epilog="\b\nExample:\n  shortseries fit nile.csv --y volume --diff 1 --trend n",
+    epilog="\b\nExample:\n  shortseries interrupted nile.csv --y volume --interruption 1899",
 )
 @click.version_option(__version__, prog_name="shortseries")
 def main() -> None:

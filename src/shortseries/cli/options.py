@@ -65,14 +65,13 @@ diff_option = click.option(
     default=0,
     help="Difference the data, regressors too, this many times.",
 )
-regressor_option = click.option(
-    "--x",
-    metavar="COL",
-    multiple=True,
-    help="One or more regressors. Text, or C(COL), gives dummies.",
+REGRESSOR_HELP = "One or more regressors. Text, or C(COL), gives dummies."
+regressor_option = click.option("--x", metavar="COL", multiple=True, help=REGRESSOR_HELP)
+series_option = click.option(
+    "--y", metavar="COL", help="The series: a column, or a row of a wide table."
 )
 regression_options = _all_of(
-    click.option("--y", metavar="COL", help="The series: a column, or a row of a wide table."),
+    series_option,
     regressor_option,
     diff_option,
     click.option(
@@ -132,7 +131,10 @@ def inference_option(choices: Sequence[str]) -> Callable[[Command], Command]:
 
 def _only_one(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
     if len(set(values)) > 1:
-        raise InputError(f"{option.opts[0]} takes one time, but was given {listed(values)}")
+        raise InputError(
+            f"{option.opts[0]} takes one time, but was given {listed(values)}; the command "
+            "interrupted takes several"
+        )
     return values[0] if values else None
 
 
@@ -199,8 +201,8 @@ class ListCommand(click.Command):
         return super().parse_args(ctx, spelt_out)
 
 
-def open_table(file: Path, shared: Shared, wide: bool = False) -> FileTable:
-    """Read the file as the shared options say, and keep the rows that ``--where`` asks for."""
+def whole_table(file: Path, shared: Shared, wide: bool = False) -> FileTable:
+    """Read the file as the shared options say."""
     for output in filter(None, (shared["plot"], shared["report"])):
         if output.exists() and file.exists() and output.samefile(file):
             raise InputError(f"{output} is the input file; choose another name for the output")
@@ -208,7 +210,12 @@ def open_table(file: Path, shared: Shared, wide: bool = False) -> FileTable:
         raise InputError("give --time or --file-order, not both")
     given: dict[str, Any] = dict(shared)
     options = FileOptions(**{field.name: given[field.name] for field in fields(FileOptions)})
-    return rows_where(read_table(file, options, wide), shared["where"])
+    return read_table(file, options, wide)
+
+
+def open_table(file: Path, shared: Shared, wide: bool = False) -> FileTable:
+    """Read the file, and keep the rows that ``--where`` asks for."""
+    return rows_where(whole_table(file, shared, wide), shared["where"])
 
 
 def usual_model(
@@ -244,6 +251,27 @@ def note_missing(table: FileTable, selection: Selection) -> None:
                 table.note(f"{name} has {count} missing value(s).")
 
 
+def check_series(
+    table: FileTable, selection: Selection, time: TimeChoice, interruptions: Sequence[str]
+) -> None:
+    """Refuse a selection without a series, and say how an interruption is read without times."""
+    if not selection.series.shape[1]:
+        raise InputError(
+            f"{table.name}: choose the series with --y; the columns are: {listed(table.columns)}"
+        )
+    note_missing(table, selection)
+    for when in interruptions:
+        if not when.isdecimal() or selection.timeline.given.name is not None:
+            continue
+        if not time.ignored:
+            refuse_unclear_row(table, selection.series.columns[0], when)
+        if 0 < int(when) <= len(table):
+            table.note(
+                f"Without times, the interruption {when} is observation {when} "
+                f"counting from 1, in row {table.rows[int(when) - 1]} of the file."
+            )
+
+
 def regression_data(
     table: FileTable,
     y: str | None,
@@ -254,20 +282,8 @@ def regression_data(
 ) -> SeriesData:
     """Select one series and its regressors from the table."""
     selection = select(table, [y] if y else [], x, time, most=1)
+    check_series(table, selection, time, [interruption] if interruption else [])
     series, regressors, timeline = selection
-    if series.shape[1] != 1:
-        raise InputError(
-            f"{table.name}: choose the series with --y; the columns are: {listed(table.columns)}"
-        )
-    note_missing(table, selection)
-    if interruption and interruption.isdecimal() and timeline.given.name is None:
-        if not time.ignored:
-            refuse_unclear_row(table, series.columns[0], interruption)
-        if 0 < int(interruption) <= len(table):
-            table.note(
-                f"Without times, the interruption {interruption} is observation {interruption} "
-                f"counting from 1, in row {table.rows[int(interruption) - 1]} of the file."
-            )
     with naming(table):
         exog = regressors if x else None
         return series_data(series.iloc[:, 0], exog, time=timeline, constant=trend != "n")

@@ -12,7 +12,9 @@ import click
 import numpy as np
 import pandas as pd
 
+from shortseries.cautions import POINTER
 from shortseries.cli.options import Shared
+from shortseries.cli.record import record
 from shortseries.cli.tables import side_by_side
 from shortseries.display.page import IMAGE_SUFFIXES, Page, image_of
 from shortseries.exceptions import InputError
@@ -100,7 +102,10 @@ def fit_each(
         raise InputError(f"{source}: {errors.get('mle') or next(iter(errors.values()))}")
 
     left_out = [f"{method} was left out: {error}." for method, error in errors.items()]
-    cautions = [f"{', '.join(names)}: {caution}" for caution, names in methods_by_caution.items()]
+    cautions = [
+        caution if caution == POINTER else f"{', '.join(names)}: {caution}"
+        for caution, names in methods_by_caution.items()
+    ]
     return Output(fits, Page(description.title, notes + left_out + cautions))
 
 
@@ -141,7 +146,7 @@ def _strict_json(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _fit_as_json(fit: "SingleFit") -> dict[str, object]:
+def fit_as_json(fit: "SingleFit") -> dict[str, object]:
     keys: dict[str, object] = {
         "params": fit.params.to_dict(),
         "bse": fit.bse.to_dict(),
@@ -189,18 +194,25 @@ def _save_plot(page: Page, path: Path) -> None:
     path.write_bytes(image_of(next(iter(page.drawings.values())), suffix))
 
 
-def show(output: Output[_Fit], shared: Shared) -> None:
+def deliver(page: Page, json_keys: Callable[[], dict[str, object]], shared: Shared) -> None:
     """Save the files and then print, so that a failure leaves one message and no half result."""
-    page = output.page
-    if output.fits:
-        _add_fits_to_page(output)
+    text = page.as_text()
+    if shared["as_json"]:
+        text = json.dumps(_strict_json(json_keys() | {"notes": page.notes}), indent=2, default=str)
     if shared["plot"]:
         _save_plot(page, shared["plot"])
     if shared["report"]:
-        shared["report"].write_text(page.as_html(), encoding="utf-8")
-    if shared["as_json"]:
-        fits = {method: _fit_as_json(fit) for method, fit in output.fits.items()}
-        everything = {"fits": fits, **output.json_keys, "notes": page.notes}
-        click.echo(json.dumps(_strict_json(everything), indent=2, default=str))
-    else:
-        click.echo(page.as_text())
+        shared["report"].write_text(page.as_html(record()), encoding="utf-8")
+    click.echo(text)
+
+
+def show(output: Output[_Fit], shared: Shared) -> None:
+    """Deliver a page that has the fits side by side."""
+
+    def json_keys() -> dict[str, object]:
+        fits = {method: fit_as_json(fit) for method, fit in output.fits.items()}
+        return {"fits": fits, **output.json_keys}
+
+    if output.fits:
+        _add_fits_to_page(output)
+    deliver(output.page, json_keys, shared)

@@ -34,12 +34,13 @@ def interval_text(lower: float, upper: float) -> str:
     return f"[{lower:z.{decimals}f}, {upper:z.{decimals}f}]"
 
 
-def pvalue_text(value: float) -> str:
-    """Write a p-value for a sentence."""
-    return "p < 0.001" if value < 0.001 else f"p = {value:.2g}"
+def _kind_of_likelihood(fit: "SingleFit") -> str:
+    return "restricted " if fit.method == "reml" else ""
 
 
-def _column(fit: "SingleFit", without_interval: str | None) -> list[tuple[str, str]]:
+def _column(
+    fit: "SingleFit", without_interval: str | None, kinds: list[str]
+) -> list[tuple[str, str]]:
     """Return the label and the text of each row of a fit's column."""
     limits = fit.conf_int()
     rows = []
@@ -48,8 +49,11 @@ def _column(fit: "SingleFit", without_interval: str | None) -> list[tuple[str, s
         rows.append(("", _number_text(fit.bse[name], "({:.3g})")))
         if isinstance(fit, GLSFit) and name not in ("sigma2", without_interval):
             rows.append(("", interval_text(limits["lower"][name], limits["upper"][name])))
-    rows.append(("log-likelihood", _number_text(fit.llf, "{:.4f}")))
-    rows.append(("AIC", _number_text(fit.aic, "{:.2f}")))
+    # REML's likelihood is of other data than ML's, so the two never share a row.
+    for kind in kinds:
+        is_own = kind == _kind_of_likelihood(fit)
+        rows.append((f"{kind}log-likelihood", _number_text(fit.llf, "{:.4f}") if is_own else ""))
+        rows.append((f"{kind}AIC", _number_text(fit.aic, "{:.2f}") if is_own else ""))
     rows.append(("observations", str(fit.nobs)))
     rows.append(("status", str(fit.status)))
     if isinstance(fit, GLSFit):
@@ -60,6 +64,7 @@ def _column(fit: "SingleFit", without_interval: str | None) -> list[tuple[str, s
 def side_by_side(fits: Mapping[str, "SingleFit"], without_interval: str | None) -> pd.DataFrame:
     """Tabulate fits with a column for each method. A regression or panel also shows intervals."""
     columns = {}
+    kinds = sorted(set(map(_kind_of_likelihood, fits.values())))
     for method, fit in fits.items():
-        labels, columns[method] = zip(*_column(fit, without_interval), strict=True)
+        labels, columns[method] = zip(*_column(fit, without_interval, kinds), strict=True)
     return pd.DataFrame(columns, index=list(labels))

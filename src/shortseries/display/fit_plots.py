@@ -12,21 +12,22 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from shortseries.arrays import Array, Indices, Mask
+from shortseries.data.time.timeline import Timeline
+from shortseries.display.numbers import pvalue_text
 from shortseries.exceptions import InputError
 from shortseries.models.diagnostics import LjungBox, autocorrelations
 from shortseries.specification import Specification
 
-_FIT_COLOUR = "#0072B2"
-_COUNTERFACTUAL_COLOUR = "#D55E00"
-_GUIDE_COLOUR = "#666666"
+FIT_COLOUR = "#0072B2"
+COUNTERFACTUAL_COLOUR = "#D55E00"
+GUIDE_COLOUR = "#666666"
 _MOST_POINTS = 400
 _MOST_WITH_MARKERS = 300
 
 
-def _time_axis(axes: Axes, specification: Specification) -> NDArray[np.generic]:
-    """Label the axis of time, and return the position on it of each differenced observation."""
-    timeline = specification.data.timeline
-    places = np.arange(specification.problem.differencing.lost, timeline.length)
+def time_axis(axes: Axes, timeline: Timeline) -> NDArray[np.generic]:
+    """Label the axis of time, and return the position on it of each place."""
+    places = np.arange(timeline.length)
     times = timeline.labels(places)
     if isinstance(times, pd.PeriodIndex):
         times = times.to_timestamp()
@@ -63,6 +64,72 @@ def _set_height(axes: Axes, lines: list[Array], bands: list[Array]) -> None:
     axes.set_ylim(shown.min() - margin, shown.max() + margin)
 
 
+def plot_data(axes: Axes, times: NDArray[np.generic], y: Array) -> None:
+    axes.plot(
+        times, y, "o-", color="black", markersize=_marker_size(y), linewidth=0.5, label="Data"
+    )
+
+
+def legend_above(axes: Axes) -> None:
+    axes.legend(
+        frameon=False,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=4,
+        fontsize=8.5,
+        borderaxespad=0.2,
+    )
+
+
+def _start(specification: Specification, ax: Axes | None) -> tuple[Axes, NDArray[np.generic]]:
+    """Plot the data in levels. Return the axes and the times."""
+    if ax is None:
+        _, ax = plt.subplots(figsize=(7.2, 4.2), layout="constrained")
+    times = time_axis(ax, specification.data.timeline)
+    plot_data(ax, times, specification.problem.levels_y[0])
+    ax.set_ylabel(specification.data.name or "y", parse_math=False)
+    return ax, times
+
+
+def _finish(axes: Axes, specification: Specification, times: NDArray[np.generic]) -> Axes:
+    if change := specification.interruption:
+        axes.axvline(times[change.place], color=GUIDE_COLOUR, linestyle=":", linewidth=1)
+    legend_above(axes)
+    return axes
+
+
+def plot_levels(
+    specification: Specification,
+    beta: Array,
+    innovations: Array,
+    band_at: Callable[[Array], Array],
+    alpha: float,
+    ax: Axes | None,
+) -> Axes:
+    """Plot a differenced model in levels, where it has no mean but only predictions.
+
+    The course without an interruption is then the data less the effect.
+    """
+    ax, times = _start(specification, ax)
+    problem, change = specification.problem, specification.interruption
+    (y,), lost = problem.levels_y, problem.differencing.lost
+    predicted = y[lost:] - innovations
+    ax.plot(times[lost:], predicted, color=FIT_COLOUR, linewidth=1, label="Predicted a step ahead")
+    if change:
+        places = np.arange(change.place, int(min(len(y), specification.first_feedback)))
+        rows = _thinned(places)
+        weights = np.zeros((len(rows), len(beta)))
+        weights[:, np.isin(problem.names, change.names)] = change.columns(rows)
+        line, band = y[rows] - weights @ beta, y[rows] - band_at(weights)
+        label = f"Without the interruption, with its {100 * (1 - alpha):g}% band"
+        ax.plot(times[rows], line, "--", color=COUNTERFACTUAL_COLOUR, label=label)
+        ax.fill_between(
+            times[rows], band[0], band[1], color=COUNTERFACTUAL_COLOUR, alpha=0.16, linewidth=0
+        )
+        _set_height(ax, [y, predicted, line], [band[~np.isnan(band)]])
+    return _finish(ax, specification, times)
+
+
 def plot_fit(
     specification: Specification,
     beta: Array,
@@ -71,12 +138,9 @@ def plot_fit(
     ax: Axes | None,
 ) -> Axes:
     """Plot one series and its fitted mean. ``band_at`` gives (2, rows) for rows of regressors."""
-    if ax is None:
-        _, ax = plt.subplots(figsize=(7.2, 4.2), layout="constrained")
+    ax, times = _start(specification, ax)
     problem, change = specification.problem, specification.interruption
-    times = _time_axis(ax, specification)
     (y,) = problem.y
-    ax.plot(times, y, "o-", color="black", markersize=_marker_size(y), linewidth=0.5, label="Data")
     lines = [y]
     bands: list[Array] = []
 
@@ -93,50 +157,37 @@ def plot_fit(
             bands.append(band.ravel())
 
     with_band = f"with its {100 * (1 - alpha):g}% band"
-    places = np.arange(len(y)) + problem.differencing.lost
+    places = np.arange(len(y))
     is_after = places >= (change.place if change else np.inf)
-    draw(problem.x, ~is_after, _FIT_COLOUR, "-", f"Fit, {with_band}")
+    draw(problem.x, ~is_after, FIT_COLOUR, "-", f"Fit, {with_band}")
     if change:
-        draw(problem.x, is_after, _FIT_COLOUR, "-", None)
+        draw(problem.x, is_after, FIT_COLOUR, "-", None)
         counterfactual = problem.x * ~np.isin(problem.names, change.names)
         # A lagged outcome soon carries the effect too, and then this is not the course without it.
         is_direct = is_after & (places < specification.first_feedback)
         label = f"Without the interruption, {with_band}"
-        draw(counterfactual, is_direct, _COUNTERFACTUAL_COLOUR, "--", label)
-        # Differencing can remove the time of an early interruption from the plot.
-        for time in times[places == change.place]:
-            ax.axvline(time, color=_GUIDE_COLOUR, linestyle=":", linewidth=1)
+        draw(counterfactual, is_direct, COUNTERFACTUAL_COLOUR, "--", label)
 
     _set_height(ax, lines, bands)
-    name = specification.data.name or "y"
-    ax.set_ylabel(f"Change in {name}" if problem.differencing.lost else name, parse_math=False)
-    ax.legend(
-        frameon=False,
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        ncols=3,
-        fontsize=8.5,
-        borderaxespad=0.2,
-    )
-    return ax
+    return _finish(ax, specification, times)
 
 
 def _plot_autocorrelations(axes: Axes, standardised: Array, test: LjungBox) -> None:
     bound = 1.96 / np.sqrt(np.isfinite(standardised).sum())
     correlations = autocorrelations(standardised, test.lags)
-    axes.axhspan(-bound, bound, color=_GUIDE_COLOUR, alpha=0.15, linewidth=0)
-    axes.bar(1 + np.arange(test.lags), correlations, 0.35, color=_FIT_COLOUR)
-    axes.axhline(0, color=_GUIDE_COLOUR, linewidth=0.7)
+    axes.axhspan(-bound, bound, color=GUIDE_COLOUR, alpha=0.15, linewidth=0)
+    axes.bar(1 + np.arange(test.lags), correlations, 0.35, color=FIT_COLOUR)
+    axes.axhline(0, color=GUIDE_COLOUR, linewidth=0.7)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    axes.set(title=f"Ljung-Box p = {test.pvalue:.2g}", xlabel="Lag", ylabel="Autocorrelation")
+    axes.set(title=f"Ljung-Box {pvalue_text(test.pvalue)}", xlabel="Lag", ylabel="Autocorrelation")
 
 
 def _plot_quantiles(axes: Axes, standardised: Array) -> None:
     ordered = np.sort(standardised[~np.isnan(standardised)])
     ranks = _thinned(np.arange(len(ordered)))
     expected = [NormalDist().inv_cdf((rank + 0.5) / len(ordered)) for rank in ranks]
-    axes.axline((0, 0), slope=1, color=_GUIDE_COLOUR, linewidth=0.7)
-    axes.plot(expected, ordered[ranks], "o", color=_FIT_COLOUR, markersize=3)
+    axes.axline((0, 0), slope=1, color=GUIDE_COLOUR, linewidth=0.7)
+    axes.plot(expected, ordered[ranks], "o", color=FIT_COLOUR, markersize=3)
     axes.set(title="Against the normal", xlabel="Normal quantile", ylabel="Innovation")
 
 
@@ -152,10 +203,10 @@ def plot_diagnostics(
         raise InputError("ax must hold 3 axes")
     over_time, by_lag, by_quantile = panels
 
-    times = _time_axis(over_time, specification)
+    times = time_axis(over_time, specification.data.timeline)[-len(standardised) :]
     size = _marker_size(standardised)
-    over_time.plot(times, standardised, "o-", color=_FIT_COLOUR, markersize=size, linewidth=0.6)
-    over_time.axhline(0, color=_GUIDE_COLOUR, linewidth=0.7)
+    over_time.plot(times, standardised, "o-", color=FIT_COLOUR, markersize=size, linewidth=0.6)
+    over_time.axhline(0, color=GUIDE_COLOUR, linewidth=0.7)
     over_time.set(title="Innovations", ylabel="Standard deviations")
     _plot_autocorrelations(by_lag, standardised, test)
     _plot_quantiles(by_quantile, standardised)

@@ -1,7 +1,6 @@
 """What a command shows of its fits, as text for the terminal or as a self-contained page."""
 
 import io
-import textwrap
 import warnings
 from base64 import b64encode
 from collections.abc import Callable
@@ -11,7 +10,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from shortseries import __version__
-from shortseries.display.summary import SIX_DIGITS
+from shortseries.display.numbers import table_html, table_text
+from shortseries.display.summary import wrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 Drawing = Callable[[], "Axes | list[Axes]"]
 
 IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
-_TERMINAL_WIDTH = 88
 
 
 def image_of(drawing: Drawing, suffix: str) -> bytes:
@@ -42,38 +41,40 @@ class Page:
 
     Attributes:
         data: The sentence that says what data was used.
+        doubts: Reasons for caution, which come first.
         findings: Sentences that come before the tables.
         leads_with_drawing: Whether the first drawing comes before the tables too.
-        explanation: Paragraphs on the method, which only the HTML has.
+        method: A paragraph on the method.
+        explanation: Further paragraphs on it, which only the HTML has.
     """
 
     title: str
     notes: list[str]
     data: str = ""
+    doubts: list[str] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     drawings: dict[str, Drawing] = field(default_factory=dict)
     leads_with_drawing: bool = False
+    method: str = ""
     explanation: list[str] = field(default_factory=list)
 
     def as_text(self) -> str:
-        findings = "\n".join(textwrap.fill(sentence, _TERMINAL_WIDTH) for sentence in self.findings)
-        tables = [
-            f"{heading}\n{table.to_string(float_format=SIX_DIGITS, na_rep='-')}"
-            for heading, table in self.tables.items()
-        ]
-        notes = [textwrap.fill(f"Note: {note}", _TERMINAL_WIDTH) for note in self.notes]
-        return "\n\n".join(filter(None, [self.data, self.title, findings, *tables, *notes]))
+        doubts, findings = wrapped(self.doubts, "Caution: "), "\n".join(wrapped(self.findings))
+        tables = [f"{heading}\n{table_text(table)}" for heading, table in self.tables.items()]
+        closing = [*wrapped([self.method]), *wrapped(self.notes, "Note: ")]
+        parts = [self.data, self.title, *doubts, findings, *tables, *closing]
+        return "\n\n".join(filter(None, parts))
 
-    def as_html(self) -> str:
+    def as_html(self, record: dict[str, str]) -> str:
+        """Make the page, with a ``record`` of how it was made."""
         from shortseries.display.templating import render
 
         images = {
             heading: b64encode(image_of(drawing, ".svg")).decode()
             for heading, drawing in self.drawings.items()
         }
-        tables = {
-            heading: table.to_html(border=0, classes="grid", float_format=SIX_DIGITS, na_rep="-")
-            for heading, table in self.tables.items()
-        }
-        return render("fit.html", page=self, tables=tables, images=images, version=__version__)
+        tables = {heading: table_html(table, "grid") for heading, table in self.tables.items()}
+        return render(
+            "fit.html", page=self, tables=tables, images=images, record=record, version=__version__
+        )

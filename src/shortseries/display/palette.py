@@ -30,6 +30,7 @@ _STYLES = {
     "rmele": Style("#009E73", "-", "D"),
     "ols": Style("#777777", ":", "x"),
     "satterthwaite": Style("#0072B2", "-.", "s"),
+    "calibrated": Style("#D55E00", "-", "P"),
     "conditional": Style("#E69F00", "--", "s"),
     "ghr": Style("#D55E00", "--", "^"),
     "dr": Style("#0072B2", "-.", "s"),

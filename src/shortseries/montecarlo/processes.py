@@ -54,6 +54,11 @@ def ar1(rng: Generator, shape: tuple[int, ...], phi: float, law: InnovationLaw =
     return series
 
 
+def walk(rng: Generator, count: int, n: int, rho: float, law: InnovationLaw = NORMAL) -> Array:
+    """Simulate a walk from 0 whose steps are an AR(1) with the coefficient ρ, as (count, n)."""
+    return ar1(rng, (count, n), rho, law).cumsum(axis=1)
+
+
 def largest_root(polynomial: Array) -> float:
     """Return the size of the largest inverse root of a polynomial that starts at lag 0."""
     return float(np.abs(np.roots(polynomial)).max(initial=0))

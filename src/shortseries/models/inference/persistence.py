@@ -32,8 +32,8 @@ def grid_of(persistence: Persistence, n: int) -> Array:
         values[[0, -1]] = first, last
         return values
 
-    stationary = coefficients(low, min(high, 1)) if low < 1 else []
-    wandering = 1 + coefficients(max(low, 1) - 1, high - 1) if high >= 1 else []
+    stationary = coefficients(low, min(high, 1)) if low < 1 else np.empty(0)
+    wandering = 1 + coefficients(max(low, 1) - 1, high - 1) if high >= 1 else np.empty(0)
     return np.union1d(stationary, wandering)
 
 

@@ -35,10 +35,10 @@ def spelling(model: ARMASettings) -> str:
 
 
 def true_errors(key: Key) -> str:
-    """Return the model of the true errors. Those of a user's generator may have none of ours."""
+    """Return our model for the true errors. A walk gets the AR(1)."""
     if "arma" in key:
         return spelling(key["arma"])
-    return key["process"] if key["process"] in ("ar1", "ma1") else "iid"
+    return {"ar1": "ar1", "ma1": "ma1", "walk": "ar1"}.get(key["process"], "iid")
 
 
 def true_parameters(key: Key) -> Array:
@@ -85,7 +85,8 @@ def draw_arma(rng: Generator, count: int, n: int, key: Key) -> Array:
 
 
 def true_covariance(key: Key, n: int) -> Array:
-    return _model(true_errors(key)).matrix(true_parameters(key), n)
+    matrix = _model(true_errors(key)).matrix(true_parameters(key), n)
+    return matrix.cumsum(axis=0).cumsum(axis=1) if key["process"] == "walk" else matrix
 
 
 def specification_of(key: Key, design: Design) -> "Specification":

@@ -20,6 +20,7 @@ class OwnMethod(NamedTuple):
 Estimators = dict[str, OwnMethod | Method]
 _INTERVALS_IN_WORDS = {
     "averaged": "intervals averaged over the error parameters",
+    "calibrated": "intervals calibrated for the design",
     "satterthwaite": "Satterthwaite's degrees of freedom",
     "plugin": "intervals that take the error parameters as known",
 }
@@ -49,6 +50,11 @@ def _method(given: MethodSettings, settings: Settings) -> Method:
     inference = inference or settings.get("inference")
     if inference not in (None, "plugin") and (model == "vma" or method == "conditional"):
         raise InputError(f"estimators: {method} has no {inference} inference")
+    if inference == "calibrated":
+        if model != "regression" or given.get("errors", "ar1") != "ar1":
+            raise InputError("estimators: calibrated inference is for a regression with ar1 errors")
+        if "errors" not in given and set(settings["grid"]) - {"ar1", "walk"}:
+            raise InputError(f"estimators: {name} is calibrated, so give it errors: ar1")
     if "arguments" in given:
         raise InputError(f"estimators: arguments are for your own functions, and not for {method}")
     if "errors" in given:
@@ -75,10 +81,11 @@ def estimators_of(settings: Settings, finder: Finder) -> Estimators:
     return found
 
 
-def is_averaged(estimator: OwnMethod | Method) -> bool:
+def allows_for_theta(estimator: OwnMethod | Method) -> bool:
+    """Say whether a method's intervals are averaged or calibrated, and so cost width."""
     if not isinstance(estimator, Method) or estimator.errors == "iid":
         return False
-    return estimator.inference == "averaged" or (
+    return estimator.inference in ("averaged", "calibrated") or (
         not estimator.inference and estimator.method == "rmele"
     )
 

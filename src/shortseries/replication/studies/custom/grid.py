@@ -9,7 +9,7 @@ from shortseries.replication.studies.custom.design import ARMASettings, Settings
 from shortseries.replication.studies.custom.error_processes import check_arma
 from shortseries.replication.summaries import Label
 
-_PROCESSES = {"regression": ("ma1", "ar1", "arma"), "panel": ("ar1",), "vma": ("scale",)}
+_PROCESSES = {"regression": ("ma1", "ar1", "walk", "arma"), "panel": ("ar1",), "vma": ("scale",)}
 # The results have columns or labels of these names, and the functions parameters.
 TAKEN = (
     *("n", "rng", "arma", "model", "process", "design", "parameter", "estimator", "statistic"),
@@ -33,9 +33,11 @@ def _of_our_processes(settings: Settings) -> Grid:
     grid, known = settings["grid"], _PROCESSES[settings["model"]]
     if wrong := [name for name in grid if name not in known]:
         raise InputError(
-            f"grid.{wrong[0]}: model {settings['model']} takes {' or '.join(known)}; other keys "
+            f"grid.{wrong[0]}: model {settings['model']} takes {', '.join(known)}; other keys "
             "need a generator"
         )
+    if "walk" in grid and "intervals" not in settings:
+        raise InputError("grid.walk: a walk has no true θ to estimate, so this needs intervals")
     armas = cast(list[ARMASettings], grid.get("arma", []))
     for place, arma in enumerate(armas):
         check_arma(f"grid.arma.{place}", arma)

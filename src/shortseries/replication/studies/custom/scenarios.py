@@ -58,7 +58,8 @@ def _scenario(
         before = design.before(n)
         if before is not None and min(before, n - before) < 2:
             raise InputError(f"{key}.interruption: leaves under 2 times on one side when n = {n}")
-    if "intervals" in settings and trend == "n" and not (file or ahead or design.interruption):
+    has_term = trend == "ct" or (trend == "c" and list(settings["grid"]) != ["walk"])
+    if "intervals" in settings and not has_term and not (file or ahead or design.interruption):
         raise InputError(f"{key}: has no coefficient and no forecast, and so no interval")
     errors = given.get("errors", {})
     fitted = dict.fromkeys(settings["grid"], errors) if isinstance(errors, str) else errors

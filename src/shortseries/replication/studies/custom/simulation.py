@@ -8,7 +8,7 @@ from numpy.random import Generator
 import shortseries as ss
 from shortseries.arrays import Array
 from shortseries.montecarlo.outcomes import Outcomes, outcome
-from shortseries.montecarlo.processes import ar1, ma1, vma
+from shortseries.montecarlo.processes import ar1, ma1, vma, walk
 from shortseries.options import (
     PANEL_INFERENCES,
     PANEL_METHODS,
@@ -42,6 +42,8 @@ def draw(rng: Generator, count: int, *, key: Key) -> Array:
         return draw_arma(rng, count, n, key)
     if key["process"] == "ar1":
         return ar1(rng, (count, n), value, law)
+    if key["process"] == "walk":
+        return walk(rng, count, n, value, law)
     return ma1(rng, count, n, value, law)
 
 

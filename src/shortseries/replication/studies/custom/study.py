@@ -18,9 +18,9 @@ from shortseries.replication.studies.custom.design import (
 from shortseries.replication.studies.custom.estimators import (
     Estimators,
     OwnMethod,
+    allows_for_theta,
     estimators_of,
     in_words,
-    is_averaged,
 )
 from shortseries.replication.studies.custom.grid import Grid, grid_of
 from shortseries.replication.studies.custom.intervals import artefacts as interval_artefacts
@@ -101,7 +101,9 @@ def _refuse_unknown_errors(
     process: str, scenarios: dict[str, Scenario], estimators: Estimators
 ) -> None:
     """Our regression methods need a model to fit, which only ``ar1`` and ``ma1`` imply."""
-    is_named = process in ("ar1", "ma1", "arma") or all(s.fitted for s in scenarios.values())
+    is_named = process in ("ar1", "ma1", "walk", "arma") or all(
+        s.fitted for s in scenarios.values()
+    )
     for method in estimators.values():
         if isinstance(method, Method) and not (is_named or method.errors):
             raise InputError(
@@ -222,10 +224,10 @@ def own_study(name: str, settings: Settings, run: Run) -> Study:
         artefacts = interval_artefacts.catalogue(
             processes=processes, sizes=sizes, effect=resolved.effect, replications=replications
         )
-        averaged = [label for label, estimator in estimators.items() if is_averaged(estimator)]
+        careful = [label for label, estimator in estimators.items() if allows_for_theta(estimator)]
         strained = [label for label, s in scenarios.items() if s.fitted or s.law != law]
         judging = partial(
-            interval_verdicts.judge, meanings=meanings, averaged=averaged, strained=strained
+            interval_verdicts.judge, meanings=meanings, careful=careful, strained=strained
         )
     else:
         artefacts = catalogue(

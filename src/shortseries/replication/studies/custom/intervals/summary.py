@@ -60,6 +60,8 @@ def summarise(
     targets = named_truth(key=key, design=design)
     coefficients = len(targets) - key.get("forecast", 0)
     for column, (target, se) in enumerate(zip(targets, _ideal_errors(key, design), strict=True)):
+        if target == "const" and key["process"] == "walk":
+            continue  # A walk has no mean.
         for name in estimators:
             limits = np.column_stack(
                 [results[f"{name} {end}"][:, column] for end in ("lower", "upper")]

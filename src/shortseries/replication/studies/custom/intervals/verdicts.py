@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _CELL = ["process", "design", "n", "parameter", "target"]
-# A rival counts against averaging only where its own interval is about right.
+# A rival counts against a method only where its own interval is about right.
 _ABOUT_RIGHT = 0.93
 
 
@@ -28,9 +28,8 @@ def _overall(table: "pd.DataFrame") -> Iterator[Quantity]:
 
 
 def _in_words(process: str, design: str, n: int, parameter: float, target: str) -> str:
-    truth = (
-        f"{PROCESSES[process]} errors, {SYMBOLS[process]} = {label(parameter).replace('-', '−')}"
-    )
+    errors = "wandering" if process == "walk" else PROCESSES[process]
+    truth = f"{errors} errors, {SYMBOLS[process]} = {label(parameter).replace('-', '−')}"
     return f"{target} in the design {design}, with n = {n} and {truth}"
 
 
@@ -55,8 +54,7 @@ def _losses(table: "pd.DataFrame", name: str) -> Iterator[str]:
         ratios = (1 / width[sound.columns][sound]).mul(width[name], axis=0).stack().dropna()
         *cell, rival = cast(tuple[Any, ...], ratios.idxmax())
         yield (
-            f"Averaging loses on width. At most, the interval of {name} is {ratios.max():.1f} "
-            "times as wide as "
+            f"At most, the interval of {name} is {ratios.max():.1f} times as wide as "
             f"that of {rival}, which covers there too: for {_in_words(*cell)}. Its power there is "
             f"{power.loc[tuple(cell), name]:.0%} against {power.loc[tuple(cell), rival]:.0%}."
         )
@@ -65,7 +63,7 @@ def _losses(table: "pd.DataFrame", name: str) -> Iterator[str]:
 
 
 def judge(
-    rows: list[Quantity], *, meanings: dict[str, str], averaged: list[str], strained: list[str]
+    rows: list[Quantity], *, meanings: dict[str, str], careful: list[str], strained: list[str]
 ) -> Verdicts:
     """Say whose intervals cover. The ``strained`` designs have a wrong model or are not normal."""
     table = frame(rows)
@@ -77,6 +75,11 @@ def judge(
         for kind, found in worst.items()
         if found.size
     ]
+    stationary = _by_estimator(usual[usual["process"] != "walk"], "coefficient", "coverage")
+    if stationary.size and (usual["process"] == "walk").any():
+        findings.append(
+            f"If the errors do not wander, that of a coefficient is {_worst(stationary)}."
+        )
     if not is_strained.all():
         for design in strained:
             found = _by_estimator(table[table["design"] == design], "coefficient", "coverage")
@@ -84,7 +87,7 @@ def judge(
                 findings.append(
                     f"In the design {design}, that of a coefficient is {_worst(found)}."
                 )
-    findings += [text for name in averaged for text in _losses(table, name)]
+    findings += [text for name in careful for text in _losses(table, name)]
     kind, found = next(iter(worst.items()))
     if not found.size:
         conclusion = "No estimator gave any interval."

@@ -1,12 +1,14 @@
-"""An interrupted series in words, for a reader who was not there when it was fitted."""
+"""``shortseries fit --interruption``: the changes and the effect, in words."""
 
 from collections.abc import Sequence
 
 import pandas as pd
 
 from shortseries.cli.output import Output
-from shortseries.cli.tables import interval_text, pvalue_text
+from shortseries.cli.tables import interval_text
 from shortseries.data.types import Floats
+from shortseries.display.numbers import pvalue_text
+from shortseries.interrupted.wording import ASSUMPTIONS, per_step
 from shortseries.regression import RegressionFit
 from shortseries.specification import Interruption
 
@@ -15,6 +17,7 @@ _INTERVALS = {
         "The intervals average over the error parameters, so they allow for doubt about how "
         "strongly the series depends on its past."
     ),
+    "calibrated": "The intervals are calibrated to hold even if the series wanders.",
     "satterthwaite": (
         "The intervals use Satterthwaite's degrees of freedom. In a short, persistent series they "
         "cover somewhat too seldom."
@@ -23,11 +26,6 @@ _INTERVALS = {
         "The intervals take the error parameters as known. In a short series they cover too seldom."
     ),
 }
-_ASSUMPTIONS = (
-    "The effect is the gap between the fit and the course that the series would have taken had "
-    "nothing changed. It is the interruption's doing only if that course would have gone on, if "
-    "nothing else changed at that time, and if the time was not chosen by looking at the data."
-)
 
 
 def _in_words(contrast: Floats) -> str:
@@ -61,13 +59,14 @@ def describe_interruption(
     level = _in_words(changes["level_change"])
     page.findings = [f"At {change.label} the level of {name} changed by {level}."]
     if change.has_slope:
-        page.findings.append(f"Its slope changed by {_in_words(changes['slope_change'])} a step.")
+        slope, step = _in_words(changes["slope_change"]), per_step(fit._specification.data.timeline)
+        page.findings.append(f"Its slope changed by {slope} {step}.")
     page.findings += [f"The effect at {at} is {_in_words(row)}." for at, row in effects.items()]
     page.leads_with_drawing = True
     page.explanation = [
         f"This is a segmented regression, fitted by {fit.method}. {change.label} is the first time "
         "affected, and the change of level is the effect then. " + _INTERVALS[fit.inference],
-        _ASSUMPTIONS,
+        ASSUMPTIONS,
     ]
 
     rows = changes | {f"effect at {at}": row for at, row in effects.items()}

@@ -1,0 +1,200 @@
+"""``shortseries interrupted``."""
+
+import warnings
+from dataclasses import asdict
+from pathlib import Path
+from typing import Unpack
+
+import click
+
+from shortseries import __version__
+from shortseries.arrays import Array
+from shortseries.cli import options
+from shortseries.cli.controls import LongTable, condition_for
+from shortseries.cli.output import deliver, fit_as_json
+from shortseries.cli.record import options_used
+from shortseries.data.files.selection import rows_where, select
+from shortseries.display.page import Page
+from shortseries.exceptions import CalibrationWarning, InputError
+from shortseries.interrupted.analysis import InterruptedFit, fit_interrupted
+from shortseries.interrupted.season import SeasonTerms
+from shortseries.interrupted.wording import ASSUMPTIONS
+from shortseries.options import (
+    CHANGES,
+    INFERENCES,
+    Change,
+    Inference,
+    Persistence,
+    check_alpha,
+    listed,
+)
+
+
+def _season(_: click.Context, __: click.Parameter, text: str | None) -> SeasonTerms | None:
+    if text is None or text.isdecimal():
+        return None if text is None else int(text)
+    if text != "dummies":
+        raise InputError(f"--season must be dummies or a number of harmonics, not {text!r}")
+    return "dummies"
+
+
+def _page(fit: InterruptedFit, at: str | None, alpha: float, where: str, notes: list[str]) -> Page:
+    words, data = fit._wording(at, alpha), fit._data_used()
+    return Page(
+        title=words.title,
+        notes=list(dict.fromkeys([*data.notes, *notes])),
+        data=f"Data: {data}" + (f", where {where}" if where else ""),
+        doubts=fit.doubts,
+        findings=words.findings,
+        tables={
+            words.table_heading: words.table,
+            "The old trend, and any regressors": words.other_coefficients,
+        },
+        drawings={
+            "The data and the effect": lambda: fit.plot(alpha=alpha),
+            "Checks of the innovations": fit.regression.plot_diagnostics,
+        },
+        leads_with_drawing=True,
+        method=words.method,
+        explanation=[ASSUMPTIONS],
+    )
+
+
+def _as_json(fit: InterruptedFit, at: str | None, alpha: float, page: Page) -> dict[str, object]:
+    data, model = fit._data_used(), fit._model
+    return {
+        "effects": fit.effects(at, alpha).to_dict("index"),
+        "at": model.timeline.texts([model.place_of_effect(at)])[0],
+        "interruptions": model.timeline.texts(model.segments.starts),
+        "doubts": page.doubts,
+        "findings": page.findings,
+        "method": page.method,
+        "diagnostics": fit.diagnostics().to_dict("index"),
+        "fits": {"rmele": fit_as_json(fit.regression)},
+        "data": {"column": data.column, "nobs": data.observations, **asdict(data.span)},
+        "options": options_used(),
+        "version": __version__,
+    }
+
+
+@click.command(
+    cls=options.ListCommand,
+    epilog=(
+        "\b\nExamples:\n  shortseries interrupted nile.csv --y volume --interruption 1899\n"
+        "  shortseries interrupted cases.csv --y cases --interruption 2005-01 \\\n"
+        "      --change level --season 2 --log --exposure population"
+    ),
+)
+@click.argument("file", type=options.FILE)
+@options.series_option
+@click.option(
+    "--interruption",
+    metavar="WHEN",
+    multiple=True,
+    required=True,
+    help="The first time after a change. Give one or more.",
+)
+@click.option("--until", metavar="WHEN", help="The last time affected, if the old course resumes.")
+@click.option(
+    "--change",
+    type=click.Choice(CHANGES),
+    default="both",
+    show_default=True,
+    help="What may change at each interruption.",
+)
+@click.option("--phase-in", default=0, metavar="N", help="Leave out N times from each one on.")
+@click.option(
+    "--control",
+    metavar="COL",
+    multiple=True,
+    help="One or more control series. In a long table, COL=VALUE names a control's rows.",
+)
+@click.option("--season", metavar="dummies|N", callback=_season, help="Or N pairs of harmonics.")
+@click.option("--period", type=float, help="The times in a season, if not the calendar's.")
+@click.option("--log", is_flag=True, help="Model the log, and give effects in percent.")
+@click.option("--exposure", metavar="COL", help="Divide the series by this, such as a population.")
+@click.option("--x", "--exog", metavar="COL", multiple=True, help=options.REGRESSOR_HELP)
+@click.option("--at", metavar="WHEN", help="Give the effects until then, and not until the end.")
+@click.option("--alpha", default=0.05, show_default=True, help="One less the confidence level.")
+@click.option(
+    "--inference",
+    type=click.Choice(INFERENCES),
+    default="calibrated",
+    show_default=True,
+    help="For intervals and p-values.",
+)
+@options.persistence_option
+@click.option("--seed", default=0, show_default=True, help="For the calibration.")
+@options.shared_options
+def interrupted(
+    file: Path,
+    y: str | None,
+    interruption: tuple[str, ...],
+    until: str | None,
+    change: Change,
+    phase_in: int,
+    control: tuple[str, ...],
+    season: SeasonTerms | None,
+    period: float | None,
+    log: bool,
+    exposure: str | None,
+    x: tuple[str, ...],
+    at: str | None,
+    alpha: float,
+    inference: Inference,
+    persistence: Persistence | None,
+    seed: int,
+    **shared: Unpack[options.Shared],
+) -> None:
+    """Estimate how the series in FILE changed at one or more interruptions."""
+    check_alpha(alpha)
+    whole, where, time = (
+        options.whole_table(file, shared),
+        shared["where"],
+        options.time_choice(shared),
+    )
+    table = rows_where(whole, where)
+    conditions = {name: condition_for(whole, name, where) for name in control}
+    beside = [name for name, condition in conditions.items() if not condition]
+    own = list(filter(None, [y, exposure]))
+    if not y and (control or exposure):
+        raise InputError(
+            f"{table.name}: choose the series with --y; the columns are: {listed(table.columns)}"
+        )
+    if len({*own, *beside}) < len(own) + len(beside):
+        raise InputError(f"{table.name}: the series, its exposure and its controls must all differ")
+    selection = select(table, [*own, *beside], x, time, most=1)
+    options.check_series(table, selection, time, interruption)
+
+    columns = [column.to_numpy() for _, column in selection.series.items()]
+    controls: dict[str, Array] = dict(zip(beside, columns[max(len(own), 1) :], strict=True))
+    for name, condition in conditions.items():
+        if condition:
+            controls[name.split("=")[-1]] = LongTable(whole, where, own, time).control(
+                condition, selection
+            )
+
+    # The page says so itself if nothing can be calibrated.
+    with (
+        options.naming(table),
+        warnings.catch_warnings(action="ignore", category=CalibrationWarning),
+    ):
+        fit = fit_interrupted(
+            selection.series.iloc[:, 0],
+            interruption,
+            time=selection.timeline,
+            exog=selection.regressors if x else None,
+            control=controls,
+            change=change,
+            phase_in=phase_in,
+            season=season,
+            log=log,
+            exposure=selection.series.iloc[:, 1] if exposure else None,
+            inference=inference,
+            until=until,
+            period=period,
+            persistence=persistence,
+            seed=seed,
+        )
+        page = _page(fit, at, alpha, " and ".join(where), table.notes)
+    deliver(page, lambda: _as_json(fit, at, alpha, page), shared)

@@ -1,0 +1,108 @@
+"""Tests of what the intervals assume, on a series that has been whitened for its AR(1) errors."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from shortseries.arrays import Array, Indices
+from shortseries.models.first_order.ar1 import AR1
+from shortseries.models.first_order.solution import FirstOrderSolution
+from shortseries.models.gls.design import Design
+
+_FEWEST_DF_FOR_SEASON = 4
+_FEWEST_DF_IN_PHASE = 1.5
+_NEGLIGIBLE = 1e-8
+
+
+class Test(NamedTuple):
+    """A test's result, which is NaN where the series is too short for it."""
+
+    statistic: float = np.nan
+    df: float = np.nan
+    pvalue: float = np.nan
+
+
+class Whitened:
+    """The least squares fit of y on x, once both are whitened at the AR(1) coefficient φ."""
+
+    def __init__(self, y: Array, x: Array, times: Indices, phi: float) -> None:
+        rows = np.vstack([y - y[0], x.T])
+        structure = AR1(np.diff(times, prepend=-np.inf))
+        white_y, *white_x = structure.innovations(np.full(len(rows), phi), rows)
+        self.basis, self._triangle = np.linalg.qr(np.column_stack(white_x))
+        self.residuals = white_y - self.basis @ (white_y @ self.basis)
+        self.squares = float(self.residuals @ self.residuals)
+        # Each residual's share of the degrees of freedom is one less its leverage.
+        self.df_shares = 1 - (self.basis**2).sum(axis=1)
+
+    def weights(self, contrasts: Array) -> Array:
+        """Return the weight of each whitened observation in each contrast, as (n, contrasts)."""
+        return self.basis @ np.linalg.solve(self._triangle.T, contrasts.T)
+
+
+@np.errstate(all="ignore")
+def added_terms(y: Array, x: Array, times: Indices, terms: Array) -> Test:
+    """Test further regressors by F, at the φ of the model that has them.
+
+    A smooth season that is left out would otherwise pass for autocorrelation, and hide itself.
+    """
+    basis, _ = np.linalg.qr(x)
+    directions, sizes, _ = np.linalg.svd(terms - basis @ (basis.T @ terms), full_matrices=False)
+    larger = np.column_stack([basis, directions[:, sizes > _NEGLIGIBLE]])
+    added, df = larger.shape[1] - x.shape[1], len(y) - larger.shape[1]
+    if not added or df < _FEWEST_DF_FOR_SEASON:
+        return Test()
+    design = Design(larger, [f"x{column}" for column in range(larger.shape[1])])
+    structure = AR1(np.diff(times, prepend=-np.inf))
+    phi = FirstOrderSolution(structure, design, y[None] - y[0], "rmele").theta.item()
+    without, within = (Whitened(y, each, times, np.nan_to_num(phi)) for each in (basis, larger))
+    f = np.divide((without.squares - within.squares) / added, within.squares / df)
+    return Test(f, added, scipy.special.fdtrc(added, df, f))
+
+
+class PhaseVariances:
+    """The variance of the innovations in each phase. ``phases`` numbers each observation's."""
+
+    def __init__(self, whitened: Whitened, phases: Indices) -> None:
+        self._whitened, self._phases = whitened, phases
+        self._df = np.bincount(phases, whitened.df_shares)
+        self._squares = np.bincount(phases, whitened.residuals**2)
+        self._is_known = self._df >= _FEWEST_DF_IN_PHASE
+        self._pooled = whitened.squares / self._df.sum()
+
+    @property
+    def variances(self) -> Array:
+        """Each phase's variance, or NaN if it is too short to have one."""
+        return self._squares / np.where(self._is_known, self._df, np.nan)
+
+    @np.errstate(divide="ignore")
+    def equality(self) -> Test:
+        """Test that the variances are equal (Bartlett, 1937)."""
+        df, variances = self._df[self._is_known], self.variances[self._is_known]
+        if len(df) < 2 or not variances.any():
+            return Test()
+        pooled = df @ variances / df.sum()
+        correction = 1 + ((1 / df).sum() - 1 / df.sum()) / (3 * (len(df) - 1))
+        statistic = df @ np.log(pooled / variances) / correction
+        return Test(statistic, len(df) - 1, scipy.special.chdtrc(len(df) - 1, statistic))
+
+    def widening(self, contrasts: Array) -> Array:
+        """Return each contrast's standard error under these variances, over that under one."""
+        squared_weights = self._whitened.weights(contrasts) ** 2
+        variances = np.nan_to_num(self.variances, nan=self._pooled)[self._phases]
+        return np.sqrt(variances @ squared_weights / (self._pooled * squared_weights.sum(axis=0)))
+
+    @np.errstate(all="ignore")
+    def outlier(self) -> tuple[int, Test]:
+        """Find the residual that is largest beside the rest of its phase, with Bonferroni's p."""
+        residuals, shares = self._whitened.residuals, self._whitened.df_shares
+        df = self._df[self._phases] - 1
+        others = np.maximum(self._squares[self._phases] - residuals**2 / shares, 0) / df
+        t = np.abs(residuals) / np.sqrt(shares * others)
+        is_testable = (df >= _FEWEST_DF_FOR_SEASON) & (shares > _NEGLIGIBLE) & (others > 0)
+        if not is_testable.any():
+            return 0, Test()
+        pvalues = np.where(is_testable, 2 * scipy.special.stdtr(df, -t), 1)
+        row = int(pvalues.argmin())
+        return row, Test(t[row], df[row], min(1, is_testable.sum() * pvalues[row]))
