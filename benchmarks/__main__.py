@@ -8,10 +8,11 @@ import click
 from threadpoolctl import threadpool_limits
 
 from benchmarks.maxima import accuracy, higher_orders
-from benchmarks.parts import first_call, growth, pipeline, speed
+from benchmarks.parts import calibration, first_call, growth, pipeline, speed
 
 _PARTS = {
-    part.__name__: part for part in (speed, first_call, accuracy, higher_orders, growth, pipeline)
+    part.__name__: part
+    for part in (speed, calibration, first_call, accuracy, higher_orders, growth, pipeline)
 }
 
 

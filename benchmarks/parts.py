@@ -124,6 +124,29 @@ def speed(size: float) -> Rows:
         yield label, f"{rate:,.0f}", f"{found[0]:,.1f}", ratio, f"{target:,}×", *short
 
 
+def calibration(size: float) -> Rows:
+    yield "Calibrated intervals, n = 48", "Ours, ms", "One nlme fit, ms", "Ratio"
+    y = arma(ceil(5000 * size), 48, 1, 0)
+
+    def interval(series: Array, seed: int) -> None:
+        options = {"errors": "ar1", "trend": "ct", "method": "rmele", "inference": "calibrated"}
+        ss.fit_regression(series, interruption=24, seed=seed, **options).contrast(
+            {"slope_change": 1}
+        )
+
+    interval(y, 0)
+    # Each new seed needs a new calibration.
+    to_calibrate = fmean(timed(partial(interval, y[:2], seed))[0] for seed in range(1, 11))
+    for_each = fmean(timed(partial(interval, y, 0))[0] for _ in range(10)) / len(y)
+    peer = r_peer("its", y[: ceil(500 * size)])
+    for label, seconds in (
+        ("To calibrate a contrast", to_calibrate),
+        ("Each series after that", for_each),
+    ):
+        against = (f"{1000 / peer[0]:.1f}", f"{seconds * peer[0]:.3g}") if peer else ("skipped", "")
+        yield label, f"{1000 * seconds:.3g}", *against
+
+
 def first_call(size: float) -> Rows:
     yield "A new process's first fit", "Nothing cached, s", "Cached, s"
     for errors in ("ma1", "arma(1,1)", "arma(3,2)"):

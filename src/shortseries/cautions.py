@@ -1,4 +1,4 @@
-"""Cautions about a regression with a trend or an interruption, which point to a safer analysis."""
+"""Cautions about a regression with an interruption, which point to a safer analysis."""
 
 from dataclasses import replace
 
@@ -57,9 +57,10 @@ def lacks_trend(specification: Specification) -> bool:
 
 def cautions_on(specification: Specification, is_calibrated: bool) -> list[str]:
     """Return what the reader of one series' fit should know before trusting its intervals."""
-    problem, change = specification.problem, specification.interruption
+    if not specification.interruption:
+        return []
+    problem = specification.problem
     cautions = [NO_TREND] if lacks_trend(specification) else []
-    is_at_risk = change or (problem.trend == "ct" and problem.first_order == "ar1")
-    if is_at_risk and not (is_calibrated or problem.differencing.lost) and may_wander(problem):
+    if not (is_calibrated or problem.differencing.lost) and may_wander(problem):
         cautions.append(_WANDERS)
-    return [*cautions, POINTER] if change else cautions
+    return [*cautions, POINTER]

@@ -502,7 +502,7 @@ class RegressionFit(GLSFit[Params_co]):
             notes.append(
                 f"The intervals are calibrated for a persistence from {low:g} to {high:g}, by a "
                 f"simulation with the seed {self._seed}. Its standard error in the coverage of a "
-                f"95% interval is at most {error:.1%}. P-values above 0.05 are conservative."
+                f"95% interval is at most {error:.1%}. P-values far from 0.05 are conservative."
             )
         averaged = np.array(self._coefficients)[~calibration.can_calibrate(identity)]
         notes.append(

@@ -36,11 +36,15 @@ def test_ljung_box_reaches_the_season_if_the_series_is_long_enough(frequency, n,
     assert found["pvalue"] == pytest.approx(acorr_ljungbox(y, [lags])["lb_pvalue"].item())
 
 
-@pytest.mark.parametrize(("when", "marks"), [("2010-06", []), ("2011-06", ["2011-06-01"])])
-def test_an_interruption_is_marked_at_its_own_time_or_not_at_all(when, marks):
-    fit = ss.fit_regression(series(40, "MS"), errors="iid", interruption=when, seasonal_diff=12)
-    dotted = [line for line in fit.plot_fit().lines if line.get_linestyle() == ":"]
-    assert [str(line.get_xdata()[0])[:10] for line in dotted] == marks
+@pytest.mark.parametrize(("when", "place"), [("2010-06", 5), ("2011-06", 17)])
+def test_a_differenced_fit_is_plotted_in_levels_with_its_interruption(when, place):
+    y = series(40, "MS")
+    fit = ss.fit_regression(y, errors="iid", interruption=when, seasonal_diff=12)
+    data, predicted, without, dotted = fit.plot_fit().lines
+    assert data.get_ydata() == pytest.approx(y) and str(dotted.get_xdata()[0])[:7] == when
+    assert predicted.get_ydata() == pytest.approx(y.to_numpy()[:-12] + fit.fittedvalues)
+    effect = fit.params["level_change"] + fit.params["slope_change"] * np.arange(40 - place)
+    assert without.get_ydata() == pytest.approx(y.iloc[place:] - effect)
 
 
 @pytest.mark.parametrize(

@@ -45,8 +45,8 @@ class StudyPlan:
     replications: int
     seed: int
     change: Change
-    inference: PlannedInference
-    persistence: Persistence | None
+    inference: PlannedInference = "averaged"
+    persistence: Persistence | None = None
 
     def __str__(self) -> str:
         trend = "a trend" if self.trend == "ct" else "no trend"

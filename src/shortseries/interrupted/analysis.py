@@ -25,6 +25,8 @@ from shortseries.status import Status
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_SEASONS_TO_TEST = 3
+
 
 class InterruptedFit:
     """The result of ``fit_interrupted``. Print its ``summary`` to read it.
@@ -76,7 +78,7 @@ class InterruptedFit:
             >>> import shortseries as ss
             >>> effects = ss.fit_interrupted(ss.load_nile(), 1899).effects(at=1910)
             >>> effects["estimate"][["effect", "relative_effect"]].round(2).tolist()
-            [-295.21, -0.26]
+            [-295.24, -0.25]
         """
         effects = self._model.effects(self._model.place_of_effect(at), alpha)
         return pd.DataFrame(list(effects.values()), list(effects), list(Effect._fields))
@@ -90,7 +92,7 @@ class InterruptedFit:
         Examples:
             >>> import shortseries as ss
             >>> fit = ss.fit_interrupted(ss.load_nile(), 1899)
-            >>> fit.counterfactual.loc[1899:1900].round().tolist()
+            >>> fit.counterfactual["1899":"1900"].round().tolist()
             [1115.0, 1116.0]
         """
         model = self._model
@@ -109,7 +111,7 @@ class InterruptedFit:
             >>> import shortseries as ss
             >>> ss.fit_interrupted(ss.load_nile(), 1899).doubts
             []
-            >>> ss.fit_interrupted(ss.load_nile().loc[1894:1910], 1899).doubts[0][:58]
+            >>> ss.fit_interrupted(ss.load_nile()["1894":"1910"], 1899).doubts[0][:58]
             'There are too few points: the phase before 1899 has only 5'
         """
         return list(self._doubts)
@@ -142,6 +144,14 @@ class InterruptedFit:
         for name, values in (*model.outcome.controls.items(), *model.outcome.exposure.items()):
             if count := (np.isnan(values) & ~np.isnan(data.y[0])).sum():
                 notes.append(f"{name} is missing at {count} time(s), which are left out.")
+        if (
+            not model.season
+            and 1 < model.timeline.length / (model.period or np.inf) < _SEASONS_TO_TEST
+        ):
+            notes.append(
+                f"No season is modelled, and with under {_SEASONS_TO_TEST} periods of "
+                f"{model.period:.4g} a test can miss one. If you expect one, set season."
+            )
         if model.timeline.grid is None:
             starts = model.segments.starts
             notes += [

@@ -43,9 +43,10 @@ class Whitened:
 
 @np.errstate(all="ignore")
 def added_terms(y: Array, x: Array, times: Indices, terms: Array) -> Test:
-    """Test further regressors by F, at the φ of the model that has them.
+    """Test further regressors by F, and average the p-value over the marginal likelihood of φ.
 
-    A smooth season that is left out would otherwise pass for autocorrelation, and hide itself.
+    The likelihood is that of the model that has the terms. Without them a smooth season would pass
+    for autocorrelation, and hide itself.
     """
     basis, _ = np.linalg.qr(x)
     directions, sizes, _ = np.linalg.svd(terms - basis @ (basis.T @ terms), full_matrices=False)
@@ -53,12 +54,20 @@ def added_terms(y: Array, x: Array, times: Indices, terms: Array) -> Test:
     added, df = larger.shape[1] - x.shape[1], len(y) - larger.shape[1]
     if not added or df < _FEWEST_DF_FOR_SEASON:
         return Test()
-    design = Design(larger, [f"x{column}" for column in range(larger.shape[1])])
     structure = AR1(np.diff(times, prepend=-np.inf))
-    phi = FirstOrderSolution(structure, design, y[None] - y[0], "rmele").theta.item()
-    without, within = (Whitened(y, each, times, np.nan_to_num(phi)) for each in (basis, larger))
-    f = np.divide((without.squares - within.squares) / added, within.squares / df)
-    return Test(f, added, scipy.special.fdtrc(added, df, f))
+    fits = [
+        FirstOrderSolution(structure, Design(each, ["x"] * each.shape[1]), y[None] - y[0], "reml")
+        for each in (basis, larger)
+    ]
+    rows, phi, with_prior = next(fits[1].nodes(1))
+    flat = with_prior - structure.log_prior(phi[..., 0])
+    without, within = (fit.gls_at(rows, phi) for fit in fits)
+    f = (without.squares - within.squares) / added / (within.squares / df)
+    log_weights = flat - (df * np.log(within.squares) + within.log_determinants) / 2
+    weights = scipy.special.softmax(log_weights)
+    return Test(
+        f.flat[weights.argmax()], added, (weights * scipy.special.fdtrc(added, df, f)).sum()
+    )
 
 
 class PhaseVariances:
@@ -87,11 +96,17 @@ class PhaseVariances:
         statistic = df @ np.log(pooled / variances) / correction
         return Test(statistic, len(df) - 1, scipy.special.chdtrc(len(df) - 1, statistic))
 
+    @np.errstate(all="ignore")
     def widening(self, contrasts: Array) -> Array:
-        """Return each contrast's standard error under these variances, over that under one."""
-        squared_weights = self._whitened.weights(contrasts) ** 2
-        variances = np.nan_to_num(self.variances, nan=self._pooled)[self._phases]
-        return np.sqrt(variances @ squared_weights / (self._pooled * squared_weights.sum(axis=0)))
+        """Return each contrast's width under these variances (Welch, 1947), over that under one."""
+        total_df = self._df.sum()
+        in_phase = np.equal.outer(np.arange(len(self._df)), self._phases)
+        shares = in_phase @ self._whitened.weights(contrasts) ** 2
+        parts = np.nan_to_num(self.variances, nan=self._pooled)[:, None] * shares
+        own_df = np.where(self._is_known, self._df, total_df)
+        df = parts.sum(axis=0) ** 2 / (1 / own_df @ parts**2)
+        quantiles = scipy.special.stdtrit(df, 0.975) / scipy.special.stdtrit(total_df, 0.975)
+        return quantiles * np.sqrt(parts.sum(axis=0) / (self._pooled * shares.sum(axis=0)))
 
     @np.errstate(all="ignore")
     def outlier(self) -> tuple[int, Test]:

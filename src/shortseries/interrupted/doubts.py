@@ -16,7 +16,9 @@ from shortseries.interrupted.season import Season
 # would matter.
 _STRONG_EVIDENCE = 0.01
 _SOME_EVIDENCE = 0.05
-_MATERIAL_WIDENING = 1.1
+# In a short series the Ljung-Box test rejects several times as often as its level.
+_LJUNG_BOX_EVIDENCE = 0.001
+_MATERIAL_WIDENING = 1.15
 _FEWEST_IN_PHASE = 8
 _SMALL_COUNT = 10
 _FEWEST_SEASONS = 1.5
@@ -78,7 +80,7 @@ class Doubts:
     def _of_variances(self) -> Iterator[str]:
         model, pvalue = self._model, self._by_phase.equality().pvalue
         contrasts = model.reported_contrasts(model.place_of_effect(None))
-        widening = self._by_phase.widening(contrasts).max()
+        widening = np.nanmax(self._by_phase.widening(contrasts), initial=1)
         is_material = widening > _MATERIAL_WIDENING
         if not pvalue < (_SOME_EVIDENCE if is_material else _STRONG_EVIDENCE):
             return
@@ -90,7 +92,7 @@ class Doubts:
             f"{deviations[calm]:.2g} {self._when[calm]}. The intervals assume one variance, "
         )
         if is_material:
-            text += f"and may be too narrow. Read them as up to {widening:.1f} times as wide."
+            text += f"and may be too narrow. Widen them by a factor of {widening:.1f}."
         else:
             text += "though these phases' lengths make that matter little."
         if not model.outcome.log and np.nanmin(model.outcome.rate) > 0:
@@ -138,7 +140,7 @@ class Doubts:
             test = self._fit._ljung_box()
         except InputError:
             return
-        if not test.pvalue < _STRONG_EVIDENCE or self._season.pvalue < _STRONG_EVIDENCE:
+        if not test.pvalue < _LJUNG_BOX_EVIDENCE or self._season.pvalue < _STRONG_EVIDENCE:
             return
         # The steps of a walk may be correlated, and calibration allows for that.
         if self._model.is_calibrated and self._fit._own_calibration.likeliest() > 1:

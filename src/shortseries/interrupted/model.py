@@ -58,7 +58,7 @@ class Effect(NamedTuple):
             return Effect(estimate, min(limits), max(limits), self.pvalue)
         # The mean without the effect may be near 0, and then the ratio has no upper limit.
         is_of_same_sign = (observed_mean - self.estimate) * observed_mean > 0
-        lower = limits[observed_mean < 0] if is_of_same_sign else -np.inf
+        lower = limits[0 if observed_mean > 0 else 1] if is_of_same_sign else -np.inf
         return Effect(estimate, lower, np.inf, self.pvalue)
 
 

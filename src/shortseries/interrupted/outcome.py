@@ -60,8 +60,8 @@ class Outcome:
         return np.exp(scaled) if self.log else scaled
 
 
-def _named_values(role: str, given: Values | Mapping[str, Values]) -> dict[str, Values]:
-    """Split one series or several into columns, each with a name."""
+def _named_values(role: str, given: Values | Mapping[str, Values], n: int) -> dict[str, Values]:
+    """Split one series of n values, or several, into columns, each with a name."""
     if isinstance(given, Mapping):
         return {str(name): values for name, values in given.items()}
     columns: list[Values]
@@ -69,8 +69,10 @@ def _named_values(role: str, given: Values | Mapping[str, Values]) -> dict[str, 
         columns = [column for _, column in given.items()]
     elif isinstance(given, list | tuple) and np.ndim(given[0]):
         columns = list(given)
+    elif isinstance(given, np.ndarray) and given.ndim == 2:
+        columns = list(given.T if len(given) == n else given)
     else:
-        columns = list(given.T) if isinstance(given, np.ndarray) and given.ndim == 2 else [given]
+        columns = [given]
     names = [getattr(column, "name", None) for column in columns]
     if not all(isinstance(name, str) and names.count(name) == 1 for name in names):
         names = [f"{role} {number + 1}" for number in range(len(columns))]
@@ -112,7 +114,7 @@ def _further_series(
         refuse_repeated([series.name or "", *names])
         columns = {name: column_named(as_table(data), name).to_numpy() for name in names}
     else:
-        columns = _named_values(role, cast(Values, given))
+        columns = _named_values(role, cast(Values, given), len(series.rows))
     return {name: _in_order(name, values, series) for name, values in columns.items()}
 
 

@@ -110,6 +110,9 @@ class Segments:
 
     def refuse_short_phases(self, observed: Indices, timeline: Timeline) -> None:
         """Refuse a phase that has too few observations to have its own line, or its own level."""
+        if self.change == "slope" and len(observed) and observed[-1] == self.starts[-1]:
+            (start,) = timeline.texts(self.starts[-1:])
+            raise InputError(f"a change of slope at {start} needs an observation after it")
         fewest = len(self.kinds)
         for when, count in zip(self.phases_in_words(timeline), self.counts(observed), strict=False):
             if count >= fewest:

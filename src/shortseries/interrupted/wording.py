@@ -230,7 +230,7 @@ class Wording:
             f"{text}were calibrated by simulation for this design, to hold for {allowed} (Elliott, "
             "Müller and Watson, 2015; Müller and Norets, 2016). The simulation, with the seed "
             f"{model.seed}, leaves a standard error of at most {error:.1%} in the coverage of a "
-            "95% interval. P-values above 0.05 are conservative."
+            "95% interval. P-values far from 0.05 are conservative."
         )
 
     @property

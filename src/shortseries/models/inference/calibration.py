@@ -106,9 +106,13 @@ class Calibration(NamedTuple):
 def _least_favourable(terms: Array, importance: Array, start: Array) -> Array:
     """Raise each Λⱼ while the test rejects too often under j, and lower it while too seldom."""
     multipliers = start
+    rejected = np.zeros(len(terms), dtype=bool)
+    excess = np.full(len(start), -_LEVEL)
     for _ in range(_STEPS):
-        rejected = (terms @ multipliers < 1).astype(terms.dtype)
-        excess = rejected @ importance - _LEVEL
+        before, rejected = rejected, terms @ multipliers < 1
+        # Few draws change sides in a step, so only theirs are added up again.
+        changed = np.flatnonzero(rejected != before)
+        excess += np.where(rejected[changed], 1.0, -1.0) @ importance[changed]
         multipliers = multipliers * np.exp(np.clip(_GAIN * excess, -_LARGEST_STEP, _LARGEST_STEP))
     return multipliers
 
@@ -135,6 +139,6 @@ def calibrate(models: GridOfModels, draws: Draws, estimator: Estimator) -> Calib
     pvalues = importance[order].cumsum(axis=0).max(axis=1).clip(np.finfo(float).tiny, 1)
 
     rejected = statistics < 1
-    deviations = importance * (rejected[:, None] - rejected @ importance)
-    coverage_error = float(np.linalg.norm(deviations, axis=0).max())
+    variances = (rejected - _LEVEL) ** 2 @ importance**2
+    coverage_error = float(np.sqrt(variances.max()))
     return Calibration(multipliers, statistics[order], pvalues, coverage_error)

@@ -1,0 +1,215 @@
+"""Calibrated inference, against its formulae in dense matrices and against fresh draws."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import shortseries as ss
+from shortseries.models.inference import calibrated
+from shortseries.models.inference.calibration import length_weights
+from shortseries.models.inference.persistence import covariance, grid_of
+from shortseries.montecarlo.processes import ar1, walk
+
+N, GAPS = 20, [3, 4, 13]
+TIMES = np.delete(np.arange(N), GAPS)
+PRICE = np.random.default_rng(1).standard_normal(N)
+X = np.column_stack(
+    [np.ones(N), 1 + np.arange(N), np.arange(N) >= 8, (np.arange(N) - 8).clip(0), PRICE]
+)
+SLOPE = {"slope_change": 1}
+
+
+def draw(r, count, seed=0, n=N):
+    rng = np.random.default_rng(seed)
+    y = ar1(rng, (count, n), r) if r < 1 else walk(rng, count, n, r - 1)
+    y[:, GAPS] = np.nan
+    return y
+
+
+def fit(y, exog=PRICE, **options):
+    options = {"trend": "ct", "interruption": 8, "method": "rmele", "errors": "ar1"} | options
+    return ss.fit_regression(y, exog, inference="calibrated", **options)
+
+
+def dense_omega(r):
+    omega = ss.ARMA(1, 0).matrix(np.array([r if r < 1 else r - 1]), N)
+    sums = np.tril(np.ones((N, N)))
+    return (omega if r < 1 else sums @ omega @ sums.T)[np.ix_(TIMES, TIMES)]
+
+
+@pytest.mark.parametrize("r", [-0.95, 0, 0.8, 1, 1.5])
+def test_the_covariance_is_that_of_an_ar1_or_of_its_sums(r):
+    assert covariance(r, TIMES) == pytest.approx(dense_omega(r))
+
+
+@pytest.mark.parametrize("ends", [(-0.95, 1.5), (0, 0.05), (0.2, 1), (1, 1.4), (1.1, 1.3)])
+def test_the_grid_spans_its_range_and_is_finer_for_a_longer_series(ends):
+    short, long = grid_of(ends, 12), grid_of(ends, 500)
+    assert (short[0], short[-1]) == pytest.approx(ends)
+    assert (1 in short) == (ends[0] <= 1 <= ends[1])
+    assert 1 < len(short) <= len(long) and np.diff(long).max() < 0.06
+
+
+@pytest.mark.parametrize(("r", "seed"), [(-0.6, 0), (0.3, 1), (0.9, 2), (1.4, 3), (1.4, 4)])
+def test_the_interval_is_the_hull_of_the_values_that_the_dense_statistic_accepts(r, seed):
+    (y,) = draw(r, 1, seed) + 50 + 0.3 * X[:, 3]
+    x, z, m = X[TIMES], y[TIMES], len(TIMES) - 5
+    grid, rows = grid_of((-0.95, 1.5), len(TIMES)), []
+    for value in grid:
+        precision = np.linalg.inv(dense_omega(value))
+        gram = x.T @ precision @ x
+        beta = np.linalg.solve(gram, x.T @ precision @ z)
+        squares = (z - x @ beta) @ precision @ (z - x @ beta)
+        marginal = (np.linalg.det(precision) / np.linalg.det(gram) / squares**m) ** 0.5
+        rows.append([marginal, beta[3], np.sqrt(squares / m * np.linalg.inv(gram)[3, 3])])
+    marginal, b, s = np.array(rows).T
+    test = calibrated.Calibrator(x, TIMES, (-0.95, 1.5), 0).calibration(np.eye(5)[3])
+    psi = np.linspace(-1, 1, 40_001) * 40 * s[marginal.argmax()] + b.mean()
+    density = stats.t.pdf((b - psi[:, None]) / s, m) / stats.t.pdf(0, m)
+    statistic = (
+        (density * marginal / s) @ test.multipliers / (length_weights(grid) @ (marginal / s))
+    )
+    plugin = stats.t.interval(0.95, m, b[marginal.argmax()], s[marginal.argmax()])
+    accepted = np.append(psi[test.pvalue(statistic) > 0.05], plugin)
+    found = fit(y).contrast(SLOPE)[["lower", "upper"]]
+    assert found.tolist() == pytest.approx([accepted.min(), accepted.max()], abs=psi[1] - psi[0])
+
+
+@pytest.mark.parametrize("r", [-0.9, 0.07, 0.68, 0.96, 1.22, 1.5])
+def test_intervals_cover_at_every_persistence_and_are_not_much_wider_than_that_needs(r):
+    found = fit(draw(r, 6000, seed=round(100 + 100 * r)))
+    for name in ("trend", "level_change", "slope_change", "x1"):
+        pvalues = found.contrast({name: 1})["pvalue"]
+        assert 0.015 < (pvalues < 0.05).mean() < 0.062
+        assert (pvalues < 0.01).mean() < 0.015 and (pvalues < 0.2).mean() < 0.22
+
+
+def test_the_coverage_is_earned_since_averaging_or_too_narrow_a_range_loses_it():
+    y = draw(1.4, 2000)
+    averaged = ss.fit_regression(y, PRICE, errors="ar1", trend="ct", interruption=8, method="rmele")
+    for other in (averaged, fit(y, persistence=(-0.5, 0.6))):
+        assert (other.contrast(SLOPE)["pvalue"] < 0.05).mean() > 0.15
+
+
+@pytest.mark.parametrize("alpha", [0.001, 0.05, 0.3])
+def test_the_pvalue_agrees_with_the_interval(alpha):
+    found = fit(draw(0.8, 3000) + 1.5 * X[:, 3]).contrast(SLOPE, alpha=alpha)
+    excludes = (found["lower"] > 0) | (found["upper"] < 0)
+    assert 0 < excludes.sum() < 3000 and (excludes == (found["pvalue"] < alpha)).all()
+
+
+def test_intervals_nest():
+    found = fit(draw(1, 300))
+    widest, *others = (found.contrast(SLOPE, alpha=alpha) for alpha in (0.01, 0.05, 0.5))
+    for outer, inner in zip([widest, *others], others, strict=False):
+        assert (outer["lower"] < inner["lower"]).all() and (inner["upper"] < outer["upper"]).all()
+
+
+def test_the_interval_moves_with_the_units_the_sign_and_the_coefficients():
+    (y,) = draw(0.5, 1)
+    usual = fit(y).contrast({"x1": 1})[["lower", "upper"]].to_numpy()
+    moved = fit(1e7 - 30 * y + X @ [0, 5, -3, 2, 7], -PRICE / 100).contrast({"x1": 2})
+    assert moved[["lower", "upper"]].to_numpy() == pytest.approx(200 * (30 * usual - 7), rel=1e-6)
+
+
+def test_the_same_call_gives_the_same_numbers_and_another_seed_nearly_so():
+    (y,) = draw(0.5, 1)
+    first = fit(y).contrast(SLOPE)
+    for cache in (calibrated._calibration, calibrated._draws, calibrated._models):
+        cache.cache_clear()
+    assert fit(y).contrast(SLOPE).equals(first)
+    other = fit(y, seed=1).contrast(SLOPE)
+    assert other["upper"] != first["upper"] and other["upper"] == pytest.approx(
+        first["upper"], rel=0.1
+    )
+
+
+def test_the_stated_error_bounds_the_spread_of_the_coverage_over_seeds():
+    y, contrast = draw(1.5, 4000), np.eye(5)[3]
+    shares = [(fit(y, seed=seed).contrast(SLOPE)["pvalue"] < 0.05).mean() for seed in range(8)]
+    stated = (
+        calibrated.Calibrator(X[TIMES], TIMES, (-0.95, 1.5), 0).calibration(contrast).coverage_error
+    )
+    assert stated / 5 < np.std(shares, ddof=1) < 1.5 * stated < 0.008
+    assert f"at most {stated:.1%}" in " ".join(str(fit(y[0]).summary()).split())
+
+
+def test_a_batch_with_its_own_gaps_equals_its_series_fitted_alone():
+    y = draw(0.5, 4)
+    y[1, 9], y[2] = np.nan, 1.0
+    batch = fit(y).conf_int()
+    assert batch.loc[2].isna().all()
+    for row in (0, 1, 3):
+        assert batch.loc[row].to_numpy() == pytest.approx(
+            fit(y[row]).conf_int().T.to_numpy().ravel()
+        )
+
+
+def test_a_narrower_range_or_bounds_gain_power():
+    y = draw(0.4, 1500) + 0.45 * X[:, 3]
+    ways = ({}, {"persistence": (-0.5, 0.6)}, {"bounds": (-0.5, 0.6)})
+    usual, narrow, bounded = (
+        (fit(y, **way).contrast(SLOPE)["pvalue"] < 0.05).mean() for way in ways
+    )
+    assert narrow == bounded > 1.5 * usual
+
+
+def test_the_constant_and_a_forecast_are_averaged_and_say_so():
+    (y,) = draw(0.5, 1)
+    found = fit(y, None)
+    averaged = ss.fit_regression(y, errors="ar1", trend="ct", interruption=8, method="rmele")
+    assert found.params.equals(averaged.params) and found.bse.equals(averaged.bse)
+    same = np.isclose(found.conf_int(), averaged.conf_int()).all(axis=1)
+    assert same.tolist() == [True, False, False, False, True, True]
+    assert "const, any forecast are averaged" in " ".join(found.summary().notes)
+    with pytest.warns(ss.CalibrationWarning, match="A forecast"):
+        assert found.forecast(2).equals(averaged.forecast(2))
+    with pytest.warns(ss.CalibrationWarning, match="involves the constant"):
+        assert found.contrast({"const": 1, "trend": 3}).equals(averaged.contrast([1, 3, 0, 0]))
+
+
+@pytest.mark.parametrize(
+    ("n", "options", "reason"),
+    [
+        (504, {"trend": "ct"}, "more than 500 observations"),
+        (N, {"trend": "n"}, "no constant"),
+        (N, {"trend": "ct", "diff": 1}, "both differences and gaps"),
+    ],
+)
+def test_what_cannot_be_calibrated_at_all_is_averaged_with_a_warning(n, options, reason):
+    (y,) = draw(0.5, 1, n=n)
+    with pytest.warns(ss.CalibrationWarning, match=reason):
+        found = fit(y, None, **options)
+    averaged = ss.fit_regression(y, errors="ar1", interruption=8, method="rmele", **options)
+    assert found.conf_int().equals(averaged.conf_int())
+    assert reason in " ".join(found.summary().notes)
+
+
+def test_dummies_that_add_up_to_a_constant_count_as_one():
+    (y,) = draw(0.5, 1)
+    dummies = np.column_stack([np.arange(N) < 8, np.arange(N) >= 8]) * 1.0
+    spanned = fit(y, dummies, trend="n", interruption=None).contrast({"x2": 1, "x1": -1})
+    usual = fit(y, None, trend="c").contrast({"level_change": 1})
+    assert spanned.to_numpy() == pytest.approx(usual.to_numpy())
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"errors": "ma1"}, "needs AR"),
+        ({"persistence": 0.8}, "a lower and a higher"),
+        ({"persistence": (0.8, 0.2)}, "a lower and a higher"),
+        ({"persistence": (0, 2)}, "a lower and a higher"),
+        ({"persistence": "01"}, "a lower and a higher"),
+    ],
+)
+def test_refusals(options, message):
+    with pytest.raises(ss.InputError, match=message):
+        fit(draw(0, 1)[0], **options)
+
+
+def test_other_inference_and_panels_refuse_what_is_for_calibration():
+    with pytest.raises(ss.InputError, match="persistence is for calibrated"):
+        ss.fit_regression(ss.load_nile(), errors="ar1", persistence=(0, 0.5))
+    with pytest.raises(ss.InputError, match="unknown inference 'calibrated'"):
+        ss.fit_ar1_panel(draw(0, 9), inference="calibrated")
