@@ -3,7 +3,7 @@ CORES ?= 8
 SEED ?= 0
 BIN := .venv/bin
 
-.PHONY: all setup test lint check bench mutants
+.PHONY: all setup test lint docs check bench mutants
 
 all: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -30,6 +30,11 @@ lint: setup
 	$(BIN)/lint-imports --no-logo --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+docs: setup
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir site/.doctrees docs site
+	rm -rf site/.doctrees
 
 check: setup
 	$(BIN)/snakemake --cores $(CORES) check

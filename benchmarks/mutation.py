@@ -31,12 +31,24 @@ PACKAGE = Path("src", "shortseries")
 MUTATED = (
     *("models/**/*.py", "advisor/*.py", "montecarlo/*.py", "replication/verdicts/*.py"),
     *("regression.py", "panel.py", "vma.py", "iid.py", "results.py", "gls_results.py"),
+    *(
+        "cautions.py",
+        *(
+            f"interrupted/{name}.py"
+            for name in ("checks", "model", "outcome", "season", "segments")
+        ),
+    ),
 )
 TESTS = (
     *("tests/models", "tests/advisor", "tests/montecarlo", "tests/replication/verdicts"),
     *("tests/replication/studies", "tests/data/test_labels.py", "tests/data/test_formulas.py"),
     *("tests/test_regression.py", "tests/test_panel.py", "tests/test_vma.py", "tests/test_iid.py"),
-    *("tests/test_results.py", "tests/test_covariances.py"),
+    *(
+        "tests/test_results.py",
+        "tests/test_covariances.py",
+        "tests/test_cautions.py",
+        "tests/interrupted",
+    ),
 )
 # These are the slips that a person makes. Cosmic Ray's others, such as << for +, only crash, and
 # would flatter the tests.
@@ -51,7 +63,7 @@ OPERATORS = (
 )
 # Each mutant's process is forked from one that has these loaded.
 LIBRARIES = ["__main__", "matplotlib.pyplot", "numba", "scipy.signal", "statsmodels.api"]
-NOT_COPIED = shutil.ignore_patterns(".[a-z]*", "results", "docs")
+NOT_COPIED = shutil.ignore_patterns(".[a-z]*", "results", "docs", "site")
 PROCESSES = multiprocessing.get_context("forkserver")
 
 

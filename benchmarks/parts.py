@@ -20,6 +20,7 @@ import yaml
 
 import shortseries as ss
 from benchmarks.tools import (
+    NEED_NLME,
     SHORTFALL,
     PeerResult,
     Rows,
@@ -35,9 +36,13 @@ from shortseries.locations import ROOT
 from shortseries.montecarlo.processes import vma
 
 _zero_mean = partial(ss.fit_regression, trend="n")
-_CORES, _PAPER_FITS = 2, 410_000
+_CORES = 2
 # A shared machine's speed wanders, so a shorter timing says little.
 _LEAST_SECONDS = 2.0
+
+
+def _two_digits(value: float) -> str:
+    return f"{float(f'{value:.2g}'):,.10g}"
 
 
 def _rate(fit: Callable[[Array], Any], data: Array, batch: bool) -> tuple[float, Array]:
@@ -69,8 +74,8 @@ class _Race(NamedTuple):
     label: str
     fit: Callable[[Array], Any]
     data: Array
+    peer_name: str
     peer: Callable[[Array], PeerResult]
-    target: int
     batch: bool = True
 
 
@@ -79,53 +84,50 @@ def _races(size: float) -> list[_Race]:
     trend, vector = partial(ss.fit_regression, trend="ct"), partial(ss.fit_vma, trend="n")
     long, panels = ma1(many, 60), ar1_panels(many // 2)
 
-    def arma_race(
-        label: str, p: int, q: int, count: int, n: int, target: int, batch: bool = True
+    def in_r(
+        label: str, fit: Callable[[Array], Any], data: Array, model: str, batch: bool = True
     ) -> _Race:
-        fit, peer = partial(ss.fit_regression, errors=ss.ARMA(p, q)), partial(r_peer, f"{p},{q}")
-        return _Race(f"{label}, R arima", fit, arma(count, n, p, q), peer, target, batch)
+        name = "R's gls" if model in NEED_NLME else "R's arima"
+        return _Race(label, fit, data, name, partial(r_peer, model), batch)
+
+    def arma_race(label: str, p: int, q: int, count: int, n: int, batch: bool = True) -> _Race:
+        fit = partial(ss.fit_regression, errors=ss.ARMA(p, q))
+        return in_r(label, fit, arma(count, n, p, q), f"{p},{q}", batch)
 
     return [
-        _Race("MA(1), R arima", _zero_mean, ma1(4 * many, 50), partial(r_peer, "zero"), 1000),
-        _Race("MA(1) with trend, R arima", trend, long, partial(r_peer, "trend"), 300),
+        in_r("MA(1)", _zero_mean, ma1(4 * many, 50), "zero"),
+        in_r("MA(1) with a trend", trend, long, "trend"),
+        in_r("The same by REML", partial(trend, method="reml"), long, "reml"),
+        in_r("AR(1) panel", ss.fit_ar1_panel, panels, "panel"),
+        in_r("Averaged intervals", _averaged, ma1(many // 5, 24), "its"),
+        arma_race("ARMA(1, 1)", 1, 1, 5 * few, 50),
+        arma_race("AR(2)", 2, 0, 5 * few, 50),
+        arma_race("ARMA(2, 2)", 2, 2, few // 2, 50),
+        _Race("Vector MA(1)", vector, _paper_vma(ceil(40 * size)), "statsmodels", statsmodels_peer),
+        arma_race("One ARMA(1, 1) fit", 1, 1, few // 2, 50, batch=False),
+        arma_race("The same at n = 5,000", 1, 1, max(few // 20, 2), 5000, batch=False),
         _Race(
-            "The same by REML, nlme",
-            partial(trend, method="reml"),
-            long,
-            partial(r_peer, "reml"),
-            1000,
+            "One MA(1) fit", _zero_mean, ma1(few, 50), "statsmodels", statsmodels_peer, batch=False
         ),
-        _Race("AR(1) panel, nlme", ss.fit_ar1_panel, panels, partial(r_peer, "panel"), 3000),
-        _Race(
-            "Averaged intervals, nlme", _averaged, ma1(many // 5, 24), partial(r_peer, "its"), 10
-        ),
-        arma_race("ARMA(1, 1)", 1, 1, 5 * few, 50, 20),
-        arma_race("AR(2)", 2, 0, 5 * few, 50, 20),
-        arma_race("ARMA(2, 2)", 2, 2, few // 2, 50, 3),
-        arma_race("One ARMA(1, 1) fit, n = 50", 1, 1, few // 2, 50, 1, batch=False),
-        arma_race("One ARMA(1, 1) fit, n = 5,000", 1, 1, max(few // 20, 2), 5000, 1, batch=False),
-        _Race("One MA(1) fit, ARIMA", _zero_mean, ma1(few, 50), statsmodels_peer, 5, batch=False),
-        _Race("VMA(1), VARMAX", vector, _paper_vma(ceil(40 * size)), statsmodels_peer, 30),
     ]
 
 
 def speed(size: float) -> Rows:
-    yield "Work", "Ours, fits/s", "Peer, fits/s", "Ratio", "Target", "Ours short", "Peer short"
+    yield "Work", "Peer", "Our fits a second", "Ratio", "We fell short", "The peer fell short"
     few = ceil(1000 * size)
-    for label, fit, data, peer, target, batch in _races(size):
+    for label, fit, data, peer_name, peer, batch in _races(size):
         rate, ours = _rate(fit, data, batch)
         if (found := peer(data[:few])) is None:
-            yield label, f"{rate:,.0f}", "skipped", "", f"{target:,}×", "", ""
+            yield label, "skipped", f"{rate:,.0f}", "", "", ""
             continue
         best = np.fmax(ours[:few], found[1])
         short = [f"{np.mean(~(v >= best - SHORTFALL)):.1%}" for v in (ours[:few], found[1])]
         short = short if fit is not _averaged else ["", ""]
-        ratio = f"{rate / found[0]:,.1f}×"
-        yield label, f"{rate:,.0f}", f"{found[0]:,.1f}", ratio, f"{target:,}×", *short
+        yield label, peer_name, _two_digits(rate), f"{_two_digits(rate / found[0])}×", *short
 
 
 def calibration(size: float) -> Rows:
-    yield "Calibrated intervals, n = 48", "Ours, ms", "One nlme fit, ms", "Ratio"
+    yield "Calibrated intervals, n = 48", "Ours, ms", "One fit by R's gls, ms", "Ratio"
     y = arma(ceil(5000 * size), 48, 1, 0)
 
     def interval(series: Array, seed: int) -> None:
@@ -143,8 +145,10 @@ def calibration(size: float) -> Rows:
         ("To calibrate a contrast", to_calibrate),
         ("Each series after that", for_each),
     ):
-        against = (f"{1000 / peer[0]:.1f}", f"{seconds * peer[0]:.3g}") if peer else ("skipped", "")
-        yield label, f"{1000 * seconds:.3g}", *against
+        against = (
+            (f"{1000 / peer[0]:.1f}", _two_digits(seconds * peer[0])) if peer else ("skipped", "")
+        )
+        yield label, _two_digits(1000 * seconds), *against
 
 
 def first_call(size: float) -> Rows:
@@ -187,8 +191,6 @@ def growth(size: float) -> Rows:
 def pipeline(size: float) -> Rows:
     yield "The whole default run", "Measured"
     spent: dict[str, float] = defaultdict(float)
-    series = ma1(ceil(5000 * size), 50)
-    before = r_peer("zero", series)
     with TemporaryDirectory() as folder:
         options = [f"--cores={_CORES}", f"--directory={folder}", f"--snakefile={ROOT}/Snakefile"]
         start = perf_counter()
@@ -203,8 +205,5 @@ def pipeline(size: float) -> Rows:
                     spent[job["rule"]] += job["seconds"]
     spent["start-up, scheduling and idle"] = _CORES * wall - sum(spent.values())
     yield "Wall time", f"{wall:.1f} s"
-    in_r = [_PAPER_FITS / peer[0] for peer in (before, r_peer("zero", series)) if peer]
-    ratio = f"{fmean(in_r) / wall:.1f}×" if in_r else "skipped"
-    yield f"Against R arima on {_PAPER_FITS:,} fits, extrapolated (target 5×)", ratio
     for stage, seconds in sorted(spent.items(), key=lambda item: -item[1]):
         yield stage, f"{seconds:.1f} core-seconds"

@@ -19,6 +19,7 @@ from shortseries.montecarlo import processes
 PeerResult = tuple[float, Array] | None
 Rows = Iterator[tuple[str, ...]]
 SHORTFALL = 1e-4
+NEED_NLME = ("reml", "panel", "its")
 
 
 def ma1(count: int, n: int, theta: float = 0.5) -> Array:
@@ -43,7 +44,7 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def r_peer(model: str, data: Array) -> PeerResult:
-    probe = ["Rscript", "-e", "library(nlme)" if model in ("reml", "panel", "its") else "0"]
+    probe = ["Rscript", "-e", "library(nlme)" if model in NEED_NLME else "0"]
     if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
         return None
     with TemporaryDirectory() as folder:

@@ -1,4 +1,4 @@
-# The whole design. config/README.md explains every key.
+# The whole design. docs/config.md explains every key.
 seed: 1996
 precision: 1
 only: []

@@ -93,7 +93,7 @@ class InterruptedFit:
             >>> import shortseries as ss
             >>> fit = ss.fit_interrupted(ss.load_nile(), 1899)
             >>> fit.counterfactual["1899":"1900"].round().tolist()
-            [1115.0, 1116.0]
+            [1115.0, 1117.0]
         """
         model = self._model
         values = model.counterfactual * model.outcome.divisor

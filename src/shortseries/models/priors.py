@@ -1,6 +1,6 @@
 """The priors of averaged inference, as log densities up to a constant.
 
-They were chosen for the coverage of their intervals, not as beliefs: see docs/methods.md.
+They were chosen for the coverage of their intervals, not as beliefs: see docs/intervals.md.
 """
 
 import numpy as np

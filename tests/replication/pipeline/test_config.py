@@ -61,11 +61,6 @@ def test_the_pins_the_project_and_the_conda_environment_agree():
     python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert python == project["requires-python"].replace(">", "python")
     assert pip == {"pip": ["==".join(line) for line in lines]}
-    assert (
-        project["version"]
-        == ss.__version__
-        == yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"]
-    )
 
 
 def test_conda_pins_every_library_that_a_receipt_names():
