@@ -124,7 +124,6 @@ dependencies:
       - soupsieve==4.1.5
       - Sphinx==9.0.4
       - sphinx-basic-ng==1.0.0b2
-      - sphinx-click==6.2.0
       - sphinxcontrib-applehelp==2.0.0
       - sphinxcontrib-devhelp==2.0.0
       - sphinxcontrib-htmlhelp==2.1.0

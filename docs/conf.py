@@ -15,15 +15,12 @@ extensions = [
     "myst_parser",
     "sphinx.ext.autodoc",
     "sphinx.ext.napoleon",
-    "sphinx_click",
     "examples",
     "mathml",
     "report",
 ]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
-# Smart quotes would turn an option's two hyphens into a dash.
-smartquotes = False
 
 autodoc_default_options = {"members": True, "inherited-members": "ValueError,Warning,str"}
 # The docstrings say what each argument may be, more plainly than its type does.

@@ -59,7 +59,7 @@ def test_links_lead_somewhere_in_the_repository_too(page):
 def test_the_reference_has_every_public_name_and_command():
     library, commands = ((DOCS / name).read_text() for name in ("api.md", "command-line.md"))
     assert set(re.findall(r"\.\. auto\w+:: (\w+)", library)) == set(ss.__all__)
-    assert re.findall(r":prog: shortseries (\w+)", commands) == main.list_commands(None)
+    assert re.findall(r"shortseries (\w+) --help", commands) == main.list_commands(None)
 
 
 def test_the_map_names_every_artefact():

@@ -24,6 +24,7 @@ from shortseries.data.copies import copy_panel, copy_regressors, private_copy
 from shortseries.data.lagged_outcome import future_regressors
 from shortseries.data.panels import Panels, panel_data
 from shortseries.data.types import Floats, Regressors, Time, Values
+from shortseries.display.numbers import pvalue_text
 from shortseries.exceptions import InputError
 from shortseries.gls_results import GLSFit
 from shortseries.lazy_results import Params_co, Result
@@ -292,7 +293,7 @@ class PanelFit(GLSFit[Params_co]):
         facts = self._facts() | {"Series in a panel": str(len(self._panels.ids))}
         if self._batch is None:
             for name, test in self.serial_correlation_test().iterrows():
-                facts[f"φ = 0, {name}"] = f"z = {test['z']:.2f}, p = {test['pvalue']:.3g}"
+                facts[f"φ = 0, {name}"] = f"z = {test['z']:.2f}, {pvalue_text(test['pvalue'])}"
         return Description("AR(1) panel", facts, [self._fault.message] if self._fault else [])
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from shortseries.advisor.power import longest_planned
 from shortseries.advisor.ranking import DEFAULT_METHOD, MATERIAL_GAIN
 from shortseries.data.types import Floats
+from shortseries.display.summary import wrapped
 from shortseries.montecarlo.measures import Measure
 from shortseries.options import PlannedInference, RegressionMethod
 from shortseries.regression import RegressionFit
@@ -136,4 +137,4 @@ class Advice:
     def __repr__(self) -> str:
         data = [f"Data: {self.fit._data_used()}"] if self.fit else []
         tables = [f"\n{heading}\n{table.to_string()}" for heading, table in self._tables().items()]
-        return "\n".join([*data, *self._sentences(), *self.notes, *tables])
+        return "\n".join([*data, *wrapped([*self._sentences(), *self.notes]), *tables])

@@ -57,7 +57,11 @@ def _as_json(advice: Advice) -> dict[str, object]:
 @click.argument("file", type=options.FILE, required=False)
 @options.regression_options
 @click.option("--n", type=int, help="Plan a study of this length, without a file.")
-@click.option("--errors", type=click.Choice(["ma1", "ar1"]), help="The default is ma1.")
+@click.option(
+    "--errors",
+    type=click.Choice(["ma1", "ar1"]),
+    help="The default is ar1 with an interruption or calibration, and otherwise ma1.",
+)
 @options.interruption_option
 @click.option("--level-change", type=float, help="Plan to find a change of level of this size.")
 @click.option("--slope-change", type=float, help="Plan to find this change of slope, per step.")
@@ -75,8 +79,12 @@ def _as_json(advice: Advice) -> dict[str, object]:
     "--change", type=click.Choice(CHANGES), help="The changes that the analysis will fit."
 )
 @options.persistence_option
-@click.option("--replications", type=int, help="For each plausible value. The default suits n.")
-@click.option("--seed", type=int, default=0, show_default=True)
+@click.option(
+    "--replications",
+    type=int,
+    help="The number at each θ. The default is 4,000, or fewer for a long series.",
+)
+@click.option("--seed", type=int, default=0, show_default=True, help="The seed of the simulation.")
 @options.shared_options
 def advise(
     file: Path | None,

@@ -124,7 +124,7 @@ def _add_forecasts(
 @options.interruption_option
 @click.option("--at", metavar="WHEN", multiple=True, help="Give the effect then, not at the end.")
 @options.forecast_option
-@click.option("--seed", default=0, help="For calibration, and for averaging by sampling.")
+@click.option("--seed", default=0, help="The seed of any calibration or sampled average.")
 @options.shared_options
 def fit(
     file: Path,

@@ -102,15 +102,27 @@ def _as_json(fit: InterruptedFit, at: str | None, alpha: float, page: Page) -> d
     show_default=True,
     help="What may change at each interruption.",
 )
-@click.option("--phase-in", default=0, metavar="N", help="Leave out N times from each one on.")
+@click.option(
+    "--phase-in",
+    default=0,
+    metavar="N",
+    help="Leave out the first N times from each interruption on.",
+)
 @click.option(
     "--control",
     metavar="COL",
     multiple=True,
     help="One or more control series. In a long table, COL=VALUE names a control's rows.",
 )
-@click.option("--season", metavar="dummies|N", callback=_season, help="Or N pairs of harmonics.")
-@click.option("--period", type=float, help="The times in a season, if not the calendar's.")
+@click.option(
+    "--season",
+    metavar="dummies|N",
+    callback=_season,
+    help="Model a season by dummies, or by N pairs of harmonics.",
+)
+@click.option(
+    "--period", type=float, help="The number of times in a season, if it is not the calendar's."
+)
 @click.option("--log", is_flag=True, help="Model the log, and give effects in percent.")
 @click.option("--exposure", metavar="COL", help="Divide the series by this, such as a population.")
 @click.option("--x", "--exog", metavar="COL", multiple=True, help=options.REGRESSOR_HELP)
@@ -121,10 +133,10 @@ def _as_json(fit: InterruptedFit, at: str | None, alpha: float, page: Page) -> d
     type=click.Choice(INFERENCES),
     default="calibrated",
     show_default=True,
-    help="For intervals and p-values.",
+    help="How intervals and p-values allow for the autocorrelation.",
 )
 @options.persistence_option
-@click.option("--seed", default=0, show_default=True, help="For the calibration.")
+@click.option("--seed", default=0, show_default=True, help="The seed of the calibration.")
 @options.shared_options
 def interrupted(
     file: Path,

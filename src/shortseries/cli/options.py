@@ -125,7 +125,7 @@ def inference_option(choices: Sequence[str]) -> Callable[[Command], Command]:
     return click.option(
         "--inference",
         type=click.Choice(choices),
-        help="For intervals and p-values. By default averaged for rmele, and plugin for the rest.",
+        help="The kind of intervals. The default is plugin, except that rmele's is averaged.",
     )
 
 
@@ -156,7 +156,11 @@ forecast_option = click.option(
 def method_option(methods: Sequence[str]) -> Callable[[Command], Command]:
     choices = click.Choice([*methods, "all"], case_sensitive=False)
     return click.option(
-        "--method", "methods", type=choices, multiple=True, help="Give one or more."
+        "--method",
+        "methods",
+        type=choices,
+        multiple=True,
+        help="The estimators to fit, side by side.",
     )
 
 

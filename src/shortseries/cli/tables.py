@@ -35,7 +35,7 @@ def interval_text(lower: float, upper: float) -> str:
 
 
 def _kind_of_likelihood(fit: "SingleFit") -> str:
-    return "restricted " if fit.method == "reml" else ""
+    return {"reml": "restricted ", "conditional": "conditional "}.get(fit.method, "")
 
 
 def _column(
@@ -49,7 +49,7 @@ def _column(
         rows.append(("", _number_text(fit.bse[name], "({:.3g})")))
         if isinstance(fit, GLSFit) and name not in ("sigma2", without_interval):
             rows.append(("", interval_text(limits["lower"][name], limits["upper"][name])))
-    # REML's likelihood is of other data than ML's, so the two never share a row.
+    # Likelihoods of different data cannot be compared, so they never share a row.
     for kind in kinds:
         is_own = kind == _kind_of_likelihood(fit)
         rows.append((f"{kind}log-likelihood", _number_text(fit.llf, "{:.4f}") if is_own else ""))
