@@ -74,7 +74,7 @@ def test_the_likelihood_ratio_test_is_against_independent_values(sign):
     expected = [ratio, sign * np.sqrt(ratio), stats.chi2(1).sf(ratio)]
     assert_allclose(tests, [expected, ss.cox_solomon_test(x)], rtol=1e-6)
     text = " ".join(str(fit.summary()).split())
-    assert f"z = {expected[1]:.2f}, p = {expected[2]:.3g}" in text
+    assert f"z = {expected[1]:.2f}, p = {expected[2]:.2g}" in text
     assert "56 observations of 12 series" in text
 
 

@@ -88,6 +88,7 @@ class Page:
 
 def run_examples(markdown: str, site: Path) -> str:
     """Return a page with the results of its examples."""
+    plt.close("all")
     plt.switch_backend("agg")
     with TemporaryDirectory() as folder, contextlib.chdir(folder):
         return _PART.sub(Page(site), markdown)

@@ -30,7 +30,7 @@ from shortseries.models.general.integration import MOST_BY_QUADRATURE
 from shortseries.models.gls.batch import Group
 from shortseries.models.gls.criteria import likelihood_of
 from shortseries.models.inference.averaging import tail_sampling_error
-from shortseries.models.inference.calibrated_batch import GroupCalibration
+from shortseries.models.inference.calibrated_batch import GroupCalibration, calibrated_range
 from shortseries.models.inference.targets import Target, contrasts
 from shortseries.models.problem import Problem
 from shortseries.models.regression import MOST_AVERAGED, is_dense, solve_regression
@@ -44,7 +44,6 @@ from shortseries.options import (
     check_alpha,
     choose,
     default,
-    listed,
     whole_number,
 )
 from shortseries.results import LONGEST_FORECAST, MOST_FORECASTS, DataUsed, Description
@@ -90,6 +89,7 @@ class RegressionFit(GLSFit[Params_co]):
         method: RegressionMethod,
         inference: Inference | None = None,
         seed: int = 0,
+        persistence: Persistence | None = None,
     ) -> None:
         self._specification = specification
         self._problem = problem = specification.problem
@@ -98,8 +98,9 @@ class RegressionFit(GLSFit[Params_co]):
             inference = "averaged" if method == "rmele" else "plugin"
         if inference == "calibrated" and problem.first_order != "ar1":
             raise InputError("calibrated inference needs AR(1) errors; choose the errors ar1")
-        if inference != "calibrated" and specification.persistence:
+        if inference != "calibrated" and persistence is not None:
             raise InputError("persistence is for calibrated inference")
+        self._persistence = calibrated_range(persistence, problem.bounds)
         self._seed = seed = whole_number("seed", seed, 0)
         solved = solve_regression(problem, method, inference == "averaged", seed)
         error_names = list(problem.covariance.names)
@@ -107,8 +108,7 @@ class RegressionFit(GLSFit[Params_co]):
         super().__init__(method, problem.names, error_names, solved, batch, inference)
 
     def _calibration(self, group: Group) -> GroupCalibration:
-        persistence = self._specification.calibrated_range
-        return GroupCalibration(self._problem, group, persistence, self._seed)
+        return GroupCalibration(self._problem, group, self._persistence, self._seed)
 
     @property
     def _own_calibration(self) -> GroupCalibration:
@@ -123,9 +123,9 @@ class RegressionFit(GLSFit[Params_co]):
             return super()._of_group(group, matrix, inference, statistics)
         calibration = self._calibration(group)
         able = calibration.can_calibrate(matrix)
-        columns = (
-            [] if able.all() else [super()._of_group(group, matrix[~able], inference, statistics)]
-        )
+        columns = []
+        if not able.all():
+            columns.append(super()._of_group(group, matrix[~able], "averaged", statistics))
         for contrast in matrix[able]:
             blocks = calibration.distributions(contrast)
             columns.append(np.concatenate([np.stack(statistics(b), axis=1) for b in blocks]))
@@ -138,20 +138,21 @@ class RegressionFit(GLSFit[Params_co]):
         groups = self._groups if self.inference == "calibrated" else []
         return list(filter(None, dict.fromkeys(self._calibration(g).obstacle for g in groups)))
 
+    @property
+    def _is_calibrated(self) -> bool:
+        return self.inference == "calibrated" and not self._obstacles
+
     def _warn_of_obstacles(self) -> None:
         """Warn the caller of the fitting function if nothing in a single fit can be calibrated."""
         for obstacle in self._obstacles if self._batch is None else []:
             warnings.warn(_NOT_CALIBRATED.format(obstacle), CalibrationWarning, stacklevel=3)
 
-    def _warn_of_averaging(self, what: str, stacklevel: int = 3) -> None:
-        if self.inference == "calibrated" and self._batch is None:
-            warnings.warn(_AVERAGED_INSTEAD.format(what), CalibrationWarning, stacklevel + 1)
-
     def _contrast(self, vector: Array, alpha: float) -> Params_co:
         if self.inference == "calibrated" and self._batch is None:
             calibration = self._own_calibration
             if not (calibration.obstacle or calibration.can_calibrate(vector[None]).all()):
-                self._warn_of_averaging("A contrast that involves the constant")
+                message = _AVERAGED_INSTEAD.format("A contrast that involves the constant")
+                warnings.warn(message, CalibrationWarning, stacklevel=3)
         return super()._contrast(vector, alpha)
 
     def _by_time(self, values: Array, name: str) -> Floats | pd.DataFrame:
@@ -344,7 +345,8 @@ class RegressionFit(GLSFit[Params_co]):
             Goldberger (1962), "Best linear unbiased prediction in the generalized linear
             regression model".
         """
-        self._warn_of_averaging("A forecast", stacklevel=2)
+        if self.inference == "calibrated" and self._batch is None:
+            warnings.warn(_AVERAGED_INSTEAD.format("A forecast"), CalibrationWarning, stacklevel=2)
         return self._forecast(future_levels, h, exog, alpha)
 
     def _forecast(
@@ -498,7 +500,7 @@ class RegressionFit(GLSFit[Params_co]):
             return notes
         identity = np.eye(len(self._coefficients))
         if error := calibration.coverage_error(identity):
-            low, high = self._specification.calibrated_range
+            low, high = self._persistence
             notes.append(
                 f"The intervals are calibrated for a persistence from {low:g} to {high:g}, by a "
                 f"simulation with the seed {self._seed}. Its standard error in the coverage of a "
@@ -506,14 +508,13 @@ class RegressionFit(GLSFit[Params_co]):
             )
         averaged = np.array(self._coefficients)[~calibration.can_calibrate(identity)]
         notes.append(
-            f"Whatever involves the level of the series cannot be calibrated, so the intervals of "
-            f"{listed([*averaged, 'any forecast'])} are averaged over φ."
+            "Whatever involves the level of the series cannot be calibrated, so the intervals of "
+            f"{' and of '.join([*averaged, 'any forecast'])} are averaged over φ."
         )
         return notes
 
     def _cautions(self, alpha: float) -> list[str]:
-        is_calibrated = self.inference == "calibrated" and not self._obstacles
-        return super()._cautions(alpha) + cautions_on(self._specification, is_calibrated)
+        return super()._cautions(alpha) + cautions_on(self._specification, self._is_calibrated)
 
     def _data_used(self) -> DataUsed:
         data = self._specification.data
@@ -661,9 +662,8 @@ def fit_regression(
         bounds=bounds,
         differencing=differencing,
         interruption=interruption,
-        persistence=persistence,
     )
-    fit: RegressionFit = RegressionFit(specification, method, inference, seed)
+    fit: RegressionFit = RegressionFit(specification, method, inference, seed, persistence)
     fit._warn_of_status(_BOUNDARY_REMEDY)
     fit._warn_of_obstacles()
     return fit

@@ -17,10 +17,7 @@ from shortseries.models.differencing import UNDIFFERENCED, Differencing
 from shortseries.models.error_models.covariances import Covariance
 from shortseries.models.problem import TREND_NAMES, Problem, trend_in_levels
 from shortseries.options import (
-    USUAL_PERSISTENCE,
-    Persistence,
     Trend,
-    checked_persistence,
     is_default,
 )
 
@@ -76,15 +73,13 @@ class Interruption:
 class Specification:
     """A regression's labelled ``data``, and the ``problem`` of arrays that is solved for it.
 
-    The regressors are the trend's, the interruption's, and then the user's. ``persistence`` is
-    the range that the user has stated for calibrated inference, if any.
+    The regressors are the trend's, the interruption's, and then the user's.
     """
 
     data: SeriesData
     problem: Problem
     interruption: Interruption | None
     trend_was_chosen: bool
-    persistence: Persistence | None
 
     @classmethod
     def of(
@@ -96,12 +91,9 @@ class Specification:
         bounds: tuple[float, float] | None = None,
         differencing: Differencing = UNDIFFERENCED,
         interruption: TimeLabel | None = None,
-        persistence: Persistence | None = None,
     ) -> "Specification":
         """Check that the options suit the data, and build the arrays."""
         trend_was_chosen = not (is_default(trend) and data.regressors.constant)
-        if persistence is not None:
-            persistence = checked_persistence(persistence)
         if not data.regressors.constant:
             if trend == "ct":
                 raise InputError('the formula removes the constant, which trend="ct" needs')
@@ -133,15 +125,7 @@ class Specification:
             differencing=differencing,
             single=data.batch is None,
         )
-        return cls(data, problem, change, trend_was_chosen, persistence)
-
-    @property
-    def calibrated_range(self) -> Persistence:
-        """The persistence over which intervals are calibrated. Bounds on φ state it too."""
-        if self.persistence or not self.problem.bounds:
-            return self.persistence or USUAL_PERSISTENCE
-        low, high = self.problem.bounds
-        return max(low, min(USUAL_PERSISTENCE[0], (high - 1) / 2)), high
+        return cls(data, problem, change, trend_was_chosen)
 
     @property
     def index(self) -> pd.Index:

@@ -63,6 +63,6 @@ def test_each_part_is_printed_just_if_there_is_one():
         "Power of the averaged test",
         "Coverage of the coefficients'",
     ]
-    assert [text for text in always + optional if text in repr(plain)] == always
-    assert [text for text in always + optional if text not in repr(full)] == []
+    assert [text for text in always + optional if text in " ".join(repr(plain).split())] == always
+    assert [text for text in always + optional if text not in " ".join(repr(full).split())] == []
     assert (plain.tied, full.tied) == ([], ["mle"])

@@ -40,6 +40,7 @@ from shortseries.options import (
     PlannedInference,
     Trend,
     check_alpha,
+    checked_persistence,
     choose,
     default,
     is_default,
@@ -98,7 +99,11 @@ def _calibrated_interval(
 
 
 def _experiment(
-    specification: Specification, replications: int | None, seed: int, inference: PlannedInference
+    specification: Specification,
+    replications: int | None,
+    seed: int,
+    inference: PlannedInference,
+    persistence: Persistence | None,
 ) -> Experiment:
     """Describe a simulation with the user's own length, regressors and gaps."""
     problem = specification.problem
@@ -127,7 +132,7 @@ def _experiment(
         replications=whole_number("replications", replications, 40, most),
         seed=whole_number("seed", seed, 0),
         inference=inference,
-        persistence=specification.persistence,
+        persistence=persistence,
     )
 
 
@@ -140,16 +145,18 @@ def advise_on(
     seed: int,
     progress: Progress | None,
     inference: PlannedInference,
+    persistence: Persistence | None,
 ) -> Advice:
     """Advise on a regression with MA(1) or AR(1) errors. Without data, only its design counts."""
     check_alpha(alpha)
-    experiment = _experiment(specification, replications, seed, inference)
+    persistence = None if persistence is None else checked_persistence(persistence)
+    experiment = _experiment(specification, replications, seed, inference, persistence)
     problem = specification.problem
     (parameter,) = problem.covariance.names
     reml: RegressionFit[Floats] | None = None
     thetas: Array = np.arange(-9, 10) / 10
     if has_data:
-        reml = RegressionFit(replace(specification, persistence=None), "reml")
+        reml = RegressionFit(specification, "reml")
         thetas = _plausible_thetas(reml, _grid_of_thetas(len(problem.x), experiment.errors), alpha)
 
     by_theta = []
@@ -181,11 +188,12 @@ def advise_on(
     )
     if reml is None:
         return advice
-    fit: RegressionFit[Floats] = RegressionFit(specification, method, inference)
+    fit: RegressionFit[Floats] = RegressionFit(
+        specification, method, inference, persistence=persistence
+    )
     estimate = float(fit.params[parameter])
     interval = _calibrated_interval(reml, thetas, calibration.critical, estimate)
-    is_calibrated = inference == "calibrated" and not fit._obstacles
-    notes = fit._notes_on_calibration() + cautions_on(specification, is_calibrated)
+    notes = fit._notes_on_calibration() + cautions_on(specification, fit._is_calibrated)
     return replace(advice, fit=fit, estimate=estimate, interval=interval, notes=notes)
 
 
@@ -193,12 +201,7 @@ def _with_changes(specification: Specification, segments: Segments) -> Specifica
     """Return a plan's design with a trend, and with just the changes that ``segments`` has."""
     n = specification.data.timeline.length
     exog = pd.DataFrame(segments.columns(np.arange(n)), columns=segments.names)
-    return Specification.of(
-        series_data(np.zeros(n), exog),
-        specification.problem.covariance,
-        "ct",
-        persistence=specification.persistence,
-    )
+    return Specification.of(series_data(np.zeros(n), exog), specification.problem.covariance, "ct")
 
 
 def advise(
@@ -302,7 +305,7 @@ def advise(
         values, exog, data=private_copy(data), time=private_copy(time), constant=trend != "n"
     )
     specification = Specification.of(
-        series, covariance_of(errors), trend, interruption=interruption, persistence=persistence
+        series, covariance_of(errors), trend, interruption=interruption
     )
     check_plan(changes, sd, power)
     thetas = planned_thetas(theta, inference)
@@ -323,6 +326,7 @@ def advise(
         seed=seed,
         progress=progress,
         inference=inference,
+        persistence=persistence,
     )
     if not segments:
         return advice
@@ -337,7 +341,7 @@ def advise(
         seed=seed,
         change=segments.change,
         inference=inference,
-        persistence=specification.persistence,
+        persistence=persistence,
     )
     table = power_table(plan, changes, thetas, power)
     return replace(advice, power=table, wanted_power=power, notes=[str(plan), *advice.notes])

@@ -123,12 +123,7 @@ def advise(
             table, y, x, trend, options.time_choice(shared), interruption
         )
         specification = Specification.of(
-            data,
-            covariance_of(errors),
-            trend,
-            differencing=differencing,
-            interruption=interruption,
-            persistence=persistence,
+            data, covariance_of(errors), trend, differencing=differencing, interruption=interruption
         )
         advice = advising.advise_on(
             specification,
@@ -138,6 +133,7 @@ def advise(
             seed=seed,
             progress=_show_progress,
             inference=inference,
+            persistence=persistence,
         )
         notes = table.notes
     elif y or x or shared["time"] or differencing.lost or shared["plot"]:

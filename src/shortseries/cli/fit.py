@@ -157,17 +157,12 @@ def fit(
     data = options.regression_data(table, y, x, trend, time, interruption)
     with options.naming(table):
         specification = Specification.of(
-            data,
-            covariance,
-            trend,
-            differencing=differencing,
-            interruption=interruption,
-            persistence=persistence,
+            data, covariance, trend, differencing=differencing, interruption=interruption
         )
 
     output = fit_each(
         table.name,
-        lambda method: RegressionFit[Floats](specification, method, inference, seed),
+        lambda method: RegressionFit[Floats](specification, method, inference, seed, persistence),
         methods,
         usual=_usual_methods(specification),
         every=("rmele", *REGRESSION_METHODS),

@@ -143,7 +143,7 @@ class Doubts:
         if not test.pvalue < _LJUNG_BOX_EVIDENCE or self._season.pvalue < _STRONG_EVIDENCE:
             return
         # The steps of a walk may be correlated, and calibration allows for that.
-        if self._model.is_calibrated and self._fit._own_calibration.likeliest() > 1:
+        if self._fit._is_calibrated and self._fit._own_calibration.likeliest() > 1:
             return
         yield (
             f"The errors have a pattern that an AR(1) does not explain (Ljung-Box test to lag "
@@ -153,8 +153,8 @@ class Doubts:
 
     def _of_persistence(self) -> Iterator[str]:
         fit = self._fit
-        if self._model.is_calibrated:
-            low, high = fit._specification.calibrated_range
+        if self._fit._is_calibrated:
+            low, high = fit._persistence
             lower, upper = fit._groups[0].solution.theta_limits(1.96)
             if lower.item() > high or upper.item() < min(low, 0.99):
                 yield (

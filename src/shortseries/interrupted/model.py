@@ -106,13 +106,8 @@ class SegmentedModel:
             replace(data, y=self._y[None], regressors=regressors),
             ARMA(1, 0),
             "ct",
-            persistence=self.persistence,
         )
-        return RegressionFit(specification, "rmele", self.inference, self.seed)
-
-    @cached_property
-    def is_calibrated(self) -> bool:
-        return self.inference == "calibrated" and not self.regression._obstacles
+        return RegressionFit(specification, "rmele", self.inference, self.seed, self.persistence)
 
     def contrasts(self, weights: Array) -> Array:
         """Turn rows of weights on the changes into rows of weights on all the coefficients."""

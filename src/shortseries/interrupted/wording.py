@@ -65,7 +65,9 @@ class Wording:
         self._model, self._last, self._alpha = model, last, alpha
         self._effects = model.effects(last, alpha)
         self._level = f"{100 * (1 - alpha):g}%"
-        self._largest_pvalue = _LARGEST_CALIBRATED_PVALUE if model.is_calibrated else 1.0
+        self._largest_pvalue = (
+            _LARGEST_CALIBRATED_PVALUE if model.regression._is_calibrated else 1.0
+        )
         has_ended = model.segments.has_ended(np.array(last))
         self._is_constant = model.segments.has_one_effect and not has_ended
         self._starts = model.timeline.texts(model.segments.starts)
@@ -217,7 +219,7 @@ class Wording:
         if fit._obstacles:
             why = f"They could not be calibrated, because {fit._obstacles[0]}."
             return f"{text}{_OTHER_INTERVALS['averaged']}. {why}"
-        low, high = fit._specification.calibrated_range
+        low, high = fit._persistence
         errors = f"AR(1) errors with a coefficient from {low:g} to {min(high, 1):g}" * (low < 1)
         walks = "a random walk"
         if high > 1:

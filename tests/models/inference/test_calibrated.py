@@ -1,5 +1,6 @@
 """Calibrated inference, against its formulae in dense matrices and against fresh draws."""
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from scipy import stats
@@ -161,7 +162,7 @@ def test_the_constant_and_a_forecast_are_averaged_and_say_so():
     assert found.params.equals(averaged.params) and found.bse.equals(averaged.bse)
     same = np.isclose(found.conf_int(), averaged.conf_int()).all(axis=1)
     assert same.tolist() == [True, False, False, False, True, True]
-    assert "const, any forecast are averaged" in " ".join(found.summary().notes)
+    assert "const and of any forecast are averaged" in " ".join(found.summary().notes)
     with pytest.warns(ss.CalibrationWarning, match="A forecast"):
         assert found.forecast(2).equals(averaged.forecast(2))
     with pytest.warns(ss.CalibrationWarning, match="involves the constant"):
@@ -213,3 +214,9 @@ def test_other_inference_and_panels_refuse_what_is_for_calibration():
         ss.fit_regression(ss.load_nile(), errors="ar1", persistence=(0, 0.5))
     with pytest.raises(ss.InputError, match="unknown inference 'calibrated'"):
         ss.fit_ar1_panel(draw(0, 9), inference="calibrated")
+
+
+def test_a_fit_with_its_own_range_plots_its_rival_estimates():
+    axes = fit(draw(0.5, 1)[0], persistence=(0, 0.9)).plot(["mle", "rmele"])
+    assert axes.get_xlabel() == "ar.L1"
+    plt.close("all")

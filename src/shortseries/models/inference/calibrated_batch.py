@@ -9,7 +9,18 @@ from shortseries.models.first_order.solution import FirstOrderSolution
 from shortseries.models.gls.batch import Group
 from shortseries.models.inference.calibrated import LONGEST_CALIBRATED, Calibrated, Calibrator
 from shortseries.models.problem import Problem
-from shortseries.options import Persistence
+from shortseries.options import USUAL_PERSISTENCE, Persistence, checked_persistence
+
+
+def calibrated_range(stated: Persistence | None, bounds: tuple[float, float] | None) -> Persistence:
+    """Return the persistence over which intervals are calibrated. Bounds on φ state it too."""
+    if stated is not None:
+        return checked_persistence(stated)
+    if bounds is None:
+        return USUAL_PERSISTENCE
+    # At -1 an AR(1) has no covariance, so the range stops short of it.
+    low, high = bounds
+    return max(low, min(USUAL_PERSISTENCE[0], (high - 1) / 2)), high
 
 
 class GroupCalibration:
