@@ -255,6 +255,7 @@ def test_the_plot_shows_the_data_the_control_the_counterfactual_and_the_effect()
         ({"control": "price", "log": True}, "price is -"),
         ({"exposure": "price"}, "an exposure must be positive"),
         ({"exposure": ["people", "north"]}, "one series"),
+        ({"control": "cases"}, "called 'cases'"),
         ({"control": "nort"}, "did you mean north"),
         ({"control": np.ones(35)}, "needs 36 values"),
         ({"control": DATA["north"].iloc[1:]}, "no row labelled 2020-01"),

@@ -83,3 +83,13 @@ def test_without_autocorrelation_the_tests_are_the_textbooks():
     row, test = PhaseVariances(Whitened(y, x, T, 0.0), 0 * T).outlier()
     table = sm.OLS(y, x).fit().outlier_test()
     assert (row, test.pvalue) == pytest.approx((table[:, 1].argmin(), table[:, 2].min()))
+
+
+def test_the_time_after_an_end_is_a_phase_with_its_own_variance():
+    (doubt,) = doubts(NOISE[0] * np.where(T >= 36, 6, 1), start=16, until=MONTHS[35])
+    assert "variance differs" in doubt and "after 2022-12, and of" in doubt
+
+
+def test_one_phase_that_has_a_variance_gives_no_test_of_equality():
+    fit = ss.fit_interrupted(NOISE[0], 46)
+    assert fit.diagnostics().loc["Equal variances"].isna().all()
