@@ -15,6 +15,7 @@ _LABELS = LABELS | {
     "width": "Width",
     "power": "Power",
 }
+_WITHOUT_A_MEAN = " A walk has no mean, so a design with only a constant shows its first forecast."
 
 
 def _last_target(rows: list[Quantity]) -> list[Quantity]:
@@ -71,6 +72,8 @@ def catalogue(
             caption=(
                 f"{meanings['coverage']} of each design's last coefficient, against the true "
                 f"{SYMBOLS[process]}, from {size}. Bars span one standard error each way."
+                + (_WITHOUT_A_MEAN if process == "walk" else "")
+                + " A method that names its own errors fits them in every design."
             ),
             sources=(process,),
             select=_last_target,
