@@ -138,7 +138,7 @@ def test_a_faulty_generator_or_measure_ends_the_run_with_its_cause(project, chan
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"generator": None, "estimators": ["mle"]}, "grid.phi: model regression takes ma1 or"),
+        ({"generator": None, "estimators": ["mle"]}, "grid.phi: model regression takes ma1, ar1"),
         ({"generator": None, "grid": {"ar1": [1]}}, "grid.ar1.0: 1.0 is greater than"),
         ({"generator": "walk"}, "generator: 'walk' is not module:function"),
         ({"grid": {"phi": [1], "value": [1]}}, "grid.value: this name is taken"),
