@@ -9,7 +9,7 @@ import numpy as np
 import shortseries as ss
 from shortseries.arrays import Array
 from shortseries.interrupted.segments import Segments
-from shortseries.montecarlo.processes import ar1, walk
+from shortseries.montecarlo.processes import persistent
 
 SIZES = (12, 17, 30, 60, 100)
 # Apart from 1 and 1.5, these lie between the values at which intervals are calibrated.
@@ -43,12 +43,6 @@ def designs(n: int, rng: np.random.Generator) -> Iterator[Design]:
     yield Design(np.column_stack([late, season]), [], np.eye(6)[2:4])
 
 
-def draw(rng: np.random.Generator, count: int, n: int, persistence: float) -> Array:
-    if persistence < 1:
-        return ar1(rng, (count, n), persistence)
-    return walk(rng, count, n, persistence - 1)
-
-
 def coverages(y: Array, design: Design, inference: str) -> list[float]:
     """Return each contrast's coverage. A failed fit has no limits, and so does not cover."""
     y[:, design.missing] = np.nan
@@ -67,8 +61,8 @@ def coverage_table(replications: int, rng: np.random.Generator) -> None:
         averaged = []
         for design in designs(n, rng):
             for value, shares in found.items():
-                shares += coverages(draw(rng, replications, n, value), design, "calibrated")
-            averaged += coverages(draw(rng, replications, n, 1.5), design, "averaged")
+                shares += coverages(persistent(rng, replications, n, value), design, "calibrated")
+            averaged += coverages(persistent(rng, replications, n, 1.5), design, "averaged")
         inside = np.array([found[value] for value in INSIDE])
         row = [
             inside.mean(),
@@ -94,7 +88,7 @@ def power_table(replications: int, rng: np.random.Generator) -> None:
                 x.T @ np.linalg.solve(ss.ARMA(1, 0).matrix(np.array([phi]), n), x)
             )
             changes = x[:, 2:] @ (EFFECT * np.sqrt(ideal.diagonal()[2:]))
-            y, cells = draw(rng, replications, n, phi) + changes, []
+            y, cells = persistent(rng, replications, n, phi) + changes, []
             for options in ways.values():
                 if phi > options.get("persistence", (0, 1))[1]:
                     cells.append("does not apply")

@@ -16,16 +16,19 @@ from shortseries.exceptions import InputError
 from shortseries.models.differencing import UNDIFFERENCED, Differencing
 from shortseries.models.error_models.covariances import Covariance
 from shortseries.models.problem import TREND_NAMES, Problem, trend_in_levels
-from shortseries.options import (
-    Trend,
-    is_default,
-)
+from shortseries.options import Trend, is_default
 
 
 def needs_order(covariance: Covariance, trend: Trend) -> bool:
     """Say whether the fit would change if the rows were shuffled."""
     is_unordered = isinstance(covariance, Heteroscedastic | ErrorComponents) or not covariance.names
     return trend == "ct" or not is_unordered
+
+
+def step_and_ramp(places: Indices, start: int) -> dict[str, Array]:
+    """Return the regressors for a change of level and of slope. The ramp is 0 at ``start``."""
+    since = places - start
+    return {"level": np.where(since >= 0, 1.0, 0.0), "slope": np.maximum(since, 0.0)}
 
 
 @dataclass(frozen=True)
@@ -63,9 +66,7 @@ class Interruption:
 
     def columns(self, places: Indices) -> Array:
         """Return the regressors at these places in time."""
-        since = places - self.place
-        step = np.where(since >= 0, 1.0, 0.0)
-        ramp = np.maximum(since, 0.0)
+        step, ramp = step_and_ramp(places, self.place).values()
         return np.column_stack([step, ramp] if self.has_slope else [step])
 
 

@@ -200,7 +200,7 @@ def advise_on(
 def _with_changes(specification: Specification, segments: Segments) -> Specification:
     """Return a plan's design with a trend, and with just the changes that ``segments`` has."""
     n = specification.data.timeline.length
-    exog = pd.DataFrame(segments.columns(np.arange(n)), columns=segments.names)
+    exog = segments.table(n)
     return Specification.of(series_data(np.zeros(n), exog), specification.problem.covariance, "ct")
 
 

@@ -76,8 +76,7 @@ class StudyPlan:
         # without one serve for every size. Their innovations have variance 1.
         shift = size / self.sd * math.sqrt(variance)
         replications = min(self.replications, _MOST_REPLICATIONS)
-        segments = Segments((self._before(n),), self.change)
-        exog = pd.DataFrame(segments.columns(np.arange(n)), columns=segments.names)
+        exog = Segments((self._before(n),), self.change).table(n)
         rejected = []
         for y in simulate_errors(self.errors, n, theta, replications, self.seed):
             fit = fit_regression(

@@ -11,7 +11,7 @@ import pandas as pd
 from shortseries.arrays import Array, Array2D, Mask
 from shortseries.models.gls.criteria import log_likelihood
 from shortseries.montecarlo.blocks import Streams, block_size, spans
-from shortseries.montecarlo.processes import ar1, ma1, walk
+from shortseries.montecarlo.processes import ma1, persistent
 from shortseries.options import FirstOrder, Persistence, PlannedInference, RegressionMethod, Trend
 from shortseries.regression import RegressionFit, fit_regression
 
@@ -56,14 +56,9 @@ def simulate_errors(
 ) -> Iterator[Array2D]:
     """Yield blocks of series with innovations of variance 1. From θ = 1 an AR walks."""
     streams = Streams(seed, "advise", {"errors": errors, "n": n, "theta": theta})
+    process = ma1 if errors == "ma1" else persistent
     for span in spans(replications, block_size(n)):
-        rng = streams.block(span.block)
-        if errors == "ma1":
-            yield ma1(rng, span.size, n, theta)
-        else:
-            yield (
-                ar1(rng, (span.size, n), theta) if theta < 1 else walk(rng, span.size, n, theta - 1)
-            )
+        yield process(streams.block(span.block), span.size, n, theta)
 
 
 def _estimates_of_theta(fit: RegressionFit[pd.DataFrame]) -> Array:

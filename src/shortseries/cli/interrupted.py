@@ -1,7 +1,6 @@
 """``shortseries interrupted``."""
 
 import warnings
-from dataclasses import asdict
 from pathlib import Path
 from typing import Unpack
 
@@ -11,7 +10,7 @@ from shortseries import __version__
 from shortseries.arrays import Array
 from shortseries.cli import options
 from shortseries.cli.controls import LongTable, condition_for
-from shortseries.cli.output import deliver, fit_as_json
+from shortseries.cli.output import data_as_json, deliver, fit_as_json
 from shortseries.cli.record import options_used
 from shortseries.data.files.selection import rows_where, select
 from shortseries.display.page import Page
@@ -26,13 +25,14 @@ from shortseries.options import (
     Inference,
     Persistence,
     check_alpha,
-    listed,
 )
 
 
 def _season(_: click.Context, __: click.Parameter, text: str | None) -> SeasonTerms | None:
-    if text is None or text.isdecimal():
-        return None if text is None else int(text)
+    if text is None:
+        return None
+    if text.isdecimal():
+        return int(text)
     if text != "dummies":
         raise InputError(f"--season must be dummies or a number of harmonics, not {text!r}")
     return "dummies"
@@ -61,7 +61,7 @@ def _page(fit: InterruptedFit, at: str | None, alpha: float, where: str, notes: 
 
 
 def _as_json(fit: InterruptedFit, at: str | None, alpha: float, page: Page) -> dict[str, object]:
-    data, model = fit._data_used(), fit._model
+    model = fit._model
     return {
         "effects": fit.effects(at, alpha).to_dict("index"),
         "at": model.timeline.texts([model.place_of_effect(at)])[0],
@@ -71,7 +71,7 @@ def _as_json(fit: InterruptedFit, at: str | None, alpha: float, page: Page) -> d
         "method": page.method,
         "diagnostics": fit.diagnostics().to_dict("index"),
         "fits": {"rmele": fit_as_json(fit.regression)},
-        "data": {"column": data.column, "nobs": data.observations, **asdict(data.span)},
+        "data": data_as_json(fit._data_used()),
         "options": options_used(),
         "version": __version__,
     }
@@ -160,19 +160,14 @@ def interrupted(
 ) -> None:
     """Estimate how the series in FILE changed at one or more interruptions."""
     check_alpha(alpha)
-    whole, where, time = (
-        options.whole_table(file, shared),
-        shared["where"],
-        options.time_choice(shared),
-    )
+    whole = options.whole_table(file, shared)
+    where, time = shared["where"], options.time_choice(shared)
     table = rows_where(whole, where)
     conditions = {name: condition_for(whole, name, where) for name in control}
     beside = [name for name, condition in conditions.items() if not condition]
     own = list(filter(None, [y, exposure]))
     if not y and (control or exposure):
-        raise InputError(
-            f"{table.name}: choose the series with --y; the columns are: {listed(table.columns)}"
-        )
+        raise options.no_series(table)
     if len({*own, *beside}) < len(own) + len(beside):
         raise InputError(f"{table.name}: the series, its exposure and its controls must all differ")
     selection = select(table, [*own, *beside], x, time, most=1)

@@ -255,14 +255,18 @@ def note_missing(table: FileTable, selection: Selection) -> None:
                 table.note(f"{name} has {count} missing value(s).")
 
 
+def no_series(table: FileTable) -> InputError:
+    return InputError(
+        f"{table.name}: choose the series with --y; the columns are: {listed(table.columns)}"
+    )
+
+
 def check_series(
     table: FileTable, selection: Selection, time: TimeChoice, interruptions: Sequence[str]
 ) -> None:
     """Refuse a selection without a series, and say how an interruption is read without times."""
     if not selection.series.shape[1]:
-        raise InputError(
-            f"{table.name}: choose the series with --y; the columns are: {listed(table.columns)}"
-        )
+        raise no_series(table)
     note_missing(table, selection)
     for when in interruptions:
         if not when.isdecimal() or selection.timeline.given.name is not None:

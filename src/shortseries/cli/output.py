@@ -20,6 +20,7 @@ from shortseries.display.page import IMAGE_SUFFIXES, Page, image_of
 from shortseries.exceptions import InputError
 from shortseries.gls_results import GLSFit
 from shortseries.options import choose
+from shortseries.results import DataUsed
 
 if TYPE_CHECKING:
     from shortseries.cli.tables import SingleFit
@@ -146,6 +147,10 @@ def _strict_json(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def data_as_json(data: DataUsed) -> dict[str, object]:
+    return {"column": data.column, "nobs": data.observations, **asdict(data.span)}
+
+
 def fit_as_json(fit: "SingleFit") -> dict[str, object]:
     keys: dict[str, object] = {
         "params": fit.params.to_dict(),
@@ -170,11 +175,7 @@ def _add_fits_to_page(output: Output[_Fit]) -> None:
     data = output.first_fit._data_used()
     page.data = f"Data: {data}"
     page.notes = [*data.notes, *page.notes]
-    output.json_keys["data"] = {
-        "column": data.column,
-        "nobs": data.observations,
-        **asdict(data.span),
-    }
+    output.json_keys["data"] = data_as_json(data)
 
     estimates = side_by_side(output.fits, output.without_interval)
     heading = "Estimates (standard errors) [95% intervals]"

@@ -11,7 +11,6 @@ from shortseries.data.files.selection import TimeChoice, select
 from shortseries.data.files.table import FileTable
 from shortseries.data.types import Floats
 from shortseries.data.vectors import VectorData, vector_data
-from shortseries.exceptions import InputError
 from shortseries.options import VMA_METHODS, VMATrend, listed
 from shortseries.vma import VMAFit
 
@@ -24,9 +23,7 @@ def _data(table: FileTable, y: tuple[str, ...], time: TimeChoice) -> VectorData:
     selection = select(table, y, [], time, _MOST_SERIES)
     series, _, timeline = selection
     if not series.shape[1]:
-        raise InputError(
-            f"{table.name}: choose the series with --y; the columns are: {listed(table.columns)}"
-        )
+        raise options.no_series(table)
     used = {*series.columns, timeline.given.name}
     unused = [name for name in table.distinct_columns if name not in used]
     if unused and not y:

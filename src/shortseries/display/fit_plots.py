@@ -64,6 +64,14 @@ def _set_height(axes: Axes, lines: list[Array], bands: list[Array]) -> None:
     axes.set_ylim(shown.min() - margin, shown.max() + margin)
 
 
+def panels_of(ax: Sequence[Axes], count: int) -> list[Axes]:
+    """List a user's axes, whatever their arrangement, and check that there are so many."""
+    panels: list[Axes] = list(np.array(ax, dtype=object).flat)
+    if len(panels) != count:
+        raise InputError(f"ax must hold {count} axes")
+    return panels
+
+
 def plot_data(axes: Axes, times: NDArray[np.generic], y: Array) -> None:
     axes.plot(
         times, y, "o-", color="black", markersize=_marker_size(y), linewidth=0.5, label="Data"
@@ -198,9 +206,7 @@ def plot_diagnostics(
     if ax is None:
         _, mosaic = plt.subplot_mosaic("aa;bc", figsize=(7.2, 5), layout="constrained")
         ax = list(mosaic.values())
-    panels: list[Axes] = list(np.array(ax, dtype=object).flat)
-    if len(panels) != 3:
-        raise InputError("ax must hold 3 axes")
+    panels = panels_of(ax, 3)
     over_time, by_lag, by_quantile = panels
 
     times = time_axis(over_time, specification.data.timeline)[-len(standardised) :]

@@ -179,7 +179,12 @@ class SegmentedModel:
         )
 
     @property
-    def counterfactual(self) -> Array:
-        """The fit without the changes, on the scale of the outcome's rate."""
+    def without_changes(self) -> Array:
+        """The fit less the effect, on the scale that is modelled."""
         effect = self.effect_at(np.arange(self.timeline.length))
-        return self.outcome.as_rate(self.regression.fittedvalues.to_numpy() - effect)
+        return self.regression.fittedvalues.to_numpy() - effect
+
+    @property
+    def counterfactual(self) -> Array:
+        """The fit less the effect, on the scale of the outcome's rate."""
+        return self.outcome.as_rate(self.without_changes)

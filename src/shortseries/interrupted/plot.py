@@ -14,10 +14,10 @@ from shortseries.display.fit_plots import (
     FIT_COLOUR,
     GUIDE_COLOUR,
     legend_above,
+    panels_of,
     plot_data,
     time_axis,
 )
-from shortseries.exceptions import InputError
 from shortseries.interrupted.model import SegmentedModel
 
 _CONTROL_COLOUR = "#009E73"
@@ -76,9 +76,7 @@ def _plot_effect(
     def shown(effect: Array) -> Array:
         return np.expm1(effect) if model.outcome.log else effect
 
-    all_places = np.arange(model.timeline.length)
-    without_effect = model.regression.fittedvalues.to_numpy() - model.effect_at(all_places)
-    gaps = shown(model.outcome.modelled - without_effect)
+    gaps = shown(model.outcome.modelled - model.without_changes)
     axes.axhline(0, color=COUNTERFACTUAL_COLOUR, linestyle="--", linewidth=1)
     axes.plot(
         times, gaps, ".", color=GUIDE_COLOUR, markersize=3, label="Data less the counterfactual"
@@ -104,9 +102,7 @@ def plot_interrupted(model: SegmentedModel, alpha: float, ax: Sequence[Axes] | N
         _, ax = plt.subplots(
             2, figsize=(7.2, 6), height_ratios=(3, 2), layout="constrained", sharex=True
         )
-    panels: list[Axes] = list(np.array(ax, dtype=object).flat)
-    if len(panels) != 2:
-        raise InputError("ax must hold 2 axes")
+    panels = panels_of(ax, 2)
     segments = model.segments
     for axes in panels:
         times = time_axis(axes, model.timeline)

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from typing import TypeAlias, cast
 
 import numpy as np
+import pandas as pd
 
 from shortseries.arrays import Array, Indices, Mask
 from shortseries.data.time.lookup import TimeLabel, place_of
 from shortseries.data.time.timeline import Timeline
 from shortseries.exceptions import InputError
 from shortseries.options import CHANGES, Change, choose, whole_number
+from shortseries.specification import step_and_ramp
 
 Interruptions: TypeAlias = TimeLabel | Iterable[TimeLabel]
 _KINDS: dict[Change, tuple[str, ...]] = {
@@ -78,13 +80,14 @@ class Segments:
         return self.names == ["level_change"]
 
     def columns(self, places: Indices) -> Array:
-        """Return the regressors. A change of slope adds nothing at its start, and 1 at the next."""
-        columns = []
-        for start in self.starts:
-            since = places - start
-            regressors = {"level": since >= 0, "slope": np.maximum(since, 0)}
-            columns += [regressors[kind] for kind in self.kinds]
+        """Return the regressors at these places, in the order of ``names``."""
+        at_starts = [step_and_ramp(places, start) for start in self.starts]
+        columns = [regressors[kind] for regressors in at_starts for kind in self.kinds]
         return np.column_stack(columns) * np.where(self.has_ended(places), 0.0, 1.0)[:, None]
+
+    def table(self, n: int) -> pd.DataFrame:
+        """Return the named regressors of a series of length n."""
+        return pd.DataFrame(self.columns(np.arange(n)), columns=self.names)
 
     def has_ended(self, places: Indices) -> Mask:
         return places > (np.inf if self.end is None else self.end)

@@ -59,6 +59,13 @@ def walk(rng: Generator, count: int, n: int, rho: float, law: InnovationLaw = NO
     return ar1(rng, (count, n), rho, law).cumsum(axis=1)
 
 
+def persistent(rng: Generator, count: int, n: int, persistence: float) -> Array:
+    """Simulate an AR(1) below 1, and from 1 on a walk whose steps have ``persistence`` - 1."""
+    if persistence < 1:
+        return ar1(rng, (count, n), persistence)
+    return walk(rng, count, n, persistence - 1)
+
+
 def largest_root(polynomial: Array) -> float:
     """Return the size of the largest inverse root of a polynomial that starts at lag 0."""
     return float(np.abs(np.roots(polynomial)).max(initial=0))
