@@ -1,9 +1,18 @@
-PYTHON ?= $(shell command -v python3.11 || command -v python3)
+# Prefer a version that we test. A name can be on the path and not run, as under pyenv.
+PYTHON ?= $(shell for name in python3.11 python3.12 python3.13 python3; do \
+	$$name -c '' 2>/dev/null && break; done; echo $$name)
 CORES ?= 8
 SEED ?= 0
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: all setup test lint docs check bench mutants
+TOO_OLD = $(PYTHON) is missing or older than 3.11. Install Python 3.11, 3.12 or 3.13, or name one with make PYTHON=/path/to/python
+NO_VENV = $(PYTHON) cannot make an environment. Install its venv module, on Debian or Ubuntu with sudo apt install python3-venv
+NO_COMPILER = On Python 3.14 and later a dependency of Snakemake needs a C compiler. Install one, on Debian or Ubuntu with sudo apt install gcc python3-dev, or use Python 3.13
+# Stop with the second argument, unless Python can run the first.
+require = $(if $(shell $(PYTHON) -c '$(1)' 2>/dev/null || echo failed),$(error $(2)))
+
+.PHONY: all setup test test-slow lint docs check bench mutants
 
 all: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -11,17 +20,26 @@ all: setup
 # An environment holds its own path and the checkout's. So the stamp names the folder and the pins
 # that it was made for, and a copied or moved checkout gets a new one.
 STAMP := { pwd -P; cat requirements.txt pyproject.toml; }
+ifeq ($(shell $(STAMP) | cmp -s - .venv/.installed && echo same),same)
+setup: ;@:
+else
 setup:
-	@$(STAMP) | cmp -s - .venv/.installed || { \
-		echo "Setting up .venv" && \
-		{ grep -qsF -- "-m venv $$(pwd -P)/.venv" .venv/pyvenv.cfg || rm -rf .venv; } && \
-		$(PYTHON) -m venv .venv && \
-		$(BIN)/python -m pip install --quiet --requirement requirements.txt && \
-		$(BIN)/python -m pip install --quiet --no-deps --editable . && \
-		$(STAMP) > .venv/.installed; }
+	$(call require,import sys; sys.exit(sys.version_info < (3, 11)),$(TOO_OLD))
+	$(call require,import ensurepip; import venv,$(NO_VENV))
+	$(call require,import shutil; import sys; sys.exit(sys.version_info >= (3, 14) and not shutil.which("cc")),$(NO_COMPILER))
+	@echo "Setting up .venv"
+	@[ "$$(head -n 1 .venv/.installed 2>/dev/null)" = "$$(pwd -P)" ] && $(BIN)/python -c '' || \
+		{ rm -rf .venv && $(PYTHON) -m venv .venv; }
+	@$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	@$(BIN)/python -m pip install --quiet --no-deps --editable .
+	@$(STAMP) > .venv/.installed
+endif
 
 test: setup
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+test-slow: setup
+	$(PYTEST) -m slow
 
 lint: setup
 	$(BIN)/ruff check .

@@ -121,7 +121,7 @@ dependencies:
       - snakemake-interface-storage-plugins==4.4.1
       - snakemake-storage-plugin-fs==1.1.3
       - snowballstemmer==3.2.1
-      - soupsieve==4.1.5
+      - soupsieve==2.10
       - Sphinx==9.0.4
       - sphinx-basic-ng==1.0.0b2
       - sphinxcontrib-applehelp==2.0.0

@@ -1,11 +1,13 @@
 import pickle
 import tomllib
+from importlib.metadata import distribution
 
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 import shortseries as ss
@@ -61,6 +63,17 @@ def test_the_pins_the_project_and_the_conda_environment_agree():
     python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert python == project["requires-python"].replace(">", "python")
     assert pip == {"pip": ["==".join(line) for line in lines]}
+
+
+@pytest.mark.parametrize("python", ["oldest", "3.12.0", "3.13.0"])
+def test_every_pin_accepts_each_python_that_we_declare(python):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    python = project["requires-python"].removeprefix(">=") if python == "oldest" else python
+    for line in (ROOT / "requirements.txt").read_text().splitlines()[1:]:
+        name, version = line.split("==")
+        installed = distribution(name)
+        assert installed.version == version, f"{name} is not as pinned; run make setup"
+        assert python in SpecifierSet(installed.metadata.get("Requires-Python", "")), line
 
 
 def test_conda_pins_every_library_that_a_receipt_names():
