@@ -4,6 +4,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
@@ -48,6 +49,16 @@ class Description(NamedTuple):
     title: str
     facts: dict[str, str]
     notes: list[str]
+
+
+@lru_cache(maxsize=64)
+def _shared_index(labels: tuple[str, ...]) -> pd.Index:
+    return pd.Index(list(labels))
+
+
+def _index(labels: Sequence[str] | pd.Index) -> pd.Index:
+    """Return an index of one's own. Copying is far quicker than making one from text."""
+    return (labels if isinstance(labels, pd.Index) else _shared_index(tuple(labels))).copy()
 
 
 def corrected_aic(aic: Array, parameters: int, n: Array | Indices) -> Array:
@@ -105,8 +116,8 @@ class Fit(Shaped[Params_co], ABC):
     def _labelled(self, values: Array, labels: Sequence[str] | pd.Index) -> Params_co:
         """Label the columns of ``values``, and for a batch its rows too."""
         if self._batch is None:
-            return cast(Params_co, pd.Series(values[0], index=pd.Index(labels)))
-        return cast(Params_co, pd.DataFrame(values, self._batch, pd.Index(labels), copy=False))
+            return cast(Params_co, pd.Series(values[0], index=_index(labels)))
+        return cast(Params_co, pd.DataFrame(values, self._batch, _index(labels), copy=False))
 
     def _by_series(self, values: Array | Indices | Mask) -> Any:
         """Return a single fit's one value as a Python scalar, and a batch's as a Series."""
@@ -205,7 +216,7 @@ class Fit(Shaped[Params_co], ABC):
         count = len(self._names)
         # Unlike ``from_product``, this keeps the parameters' order in each level.
         columns = pd.MultiIndex(
-            levels=[["lower", "upper"], self._names],
+            levels=[_index(["lower", "upper"]), _index(self._names)],  # type: ignore[list-item]
             codes=[[0] * count + [1] * count, [*range(count), *range(count)]],
             verify_integrity=False,
         )

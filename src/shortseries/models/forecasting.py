@@ -20,9 +20,14 @@ _Predictor = Callable[[Array, Array, int], Forecast]
 _NEGLIGIBLE_WEIGHT = 1e-17
 
 
+def _powers(theta: Array, count: int) -> Array:
+    """Return 1, θ, θ², … along the last axis. Products are many times as quick as ``**``."""
+    return np.vander(theta.ravel(), count, increasing=True).reshape(*theta.shape[:-1], count)
+
+
 def _ma1_predictor(observed: Mask) -> _Predictor:
     """Predict MA(1) errors. Only the last unbroken run says anything, and only of one value."""
-    last_gap = max(np.flatnonzero(~observed), default=-1)
+    last_gap = int(max(np.flatnonzero(~observed), default=-1))
     run = len(observed) - 1 - last_gap
 
     def predict(theta: Array, columns: Array, h: int) -> Forecast:
@@ -31,7 +36,7 @@ def _ma1_predictor(observed: Mask) -> _Predictor:
         used = run
         if 0 < largest < 1:
             used = min(run, int(np.log(_NEGLIGIBLE_WEIGHT) / np.log(largest)) + 1)
-        powers = (-theta) ** np.arange(used + 2)
+        powers = _powers(-theta, used + 2)
         # These are the determinants of Ω for 0, 1, 2, … values.
         determinants = (powers**2).cumsum(axis=2)
         weights = -powers[..., used:0:-1] * determinants[..., :used] / determinants[..., used, None]
@@ -52,7 +57,7 @@ def _ar1_predictor(observed: Mask) -> _Predictor:
     steps_to_first = len(observed) - np.flatnonzero(observed)[-1]
 
     def predict(phi: Array, columns: Array, h: int) -> Forecast:
-        decay = phi ** (steps_to_first + np.arange(h))
+        decay = phi**steps_to_first * _powers(phi, h)
         return Forecast(decay[..., None] * columns[:, None, -1:], (1 - decay**2) / (1 - phi**2))
 
     return predict

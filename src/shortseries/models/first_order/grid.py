@@ -5,18 +5,20 @@ counts steps from the grid's lower end, and a coordinate is the value of v there
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from shortseries.arrays import Array, Indices
+from shortseries.models.roots import crossing
 
 # The grid has so many nodes beyond each end, so that the ends can be interpolated too.
 _MARGIN = 4
 _OFFSETS = np.arange(-_MARGIN, _MARGIN + 1)
 _VALUES_TO_COEFFICIENTS = np.linalg.inv(np.vander(_OFFSETS.astype(float), increasing=True))
 _DIFFERENCE_STEP = 1e-3
-_BISECTIONS = 26
+_BISECTIONS = 9
 _TINY = np.finfo(float).tiny
 
 
@@ -201,18 +203,13 @@ def level_set(curves: Curves, grid: Grid, rise: float) -> tuple[Array, Array]:
     first = np.minimum(first_node, at_minimum)
     last = np.maximum(last_node, at_minimum)
 
-    # Both ends are found together, by bisection between those positions and the next nodes out.
+    # Both ends are found together, between those positions and the next nodes out.
     outer_nodes = np.concatenate([np.ceil(first) - 1, np.floor(last) + 1]).clip(0, grid.last)
     rows = np.tile(np.arange(len(level)), 2)
     excess = _polynomials(curves, rows, outer_nodes.astype(np.intp))
     excess[0] -= np.tile(level, 2)
     inside = np.concatenate([first, last]) - outer_nodes
-    outside = np.zeros(len(outer_nodes))
-    for _ in range(_BISECTIONS):
-        middle = (inside + outside) / 2
-        is_above = _evaluate(excess, middle) > 0
-        inside = np.where(is_above, inside, middle)
-        outside = np.where(is_above, middle, outside)
+    inside = crossing(partial(_evaluate, excess), inside, np.zeros(len(inside)), _BISECTIONS)
     # Where the outer node is itself in the set, the set runs to the end of the grid.
     low, high = np.split(grid.at(outer_nodes + np.where(excess[0] > 0, inside, 0)), 2)
     return low, high

@@ -11,7 +11,7 @@ from shortseries.models.first_order.grid import Curves
 from shortseries.models.first_order.structure import Structure, Sums
 from shortseries.models.gls.criteria import Criterion
 from shortseries.models.gls.design import Design
-from shortseries.models.gls.solution import GLSEstimates
+from shortseries.models.gls.solution import GLSEstimates, times
 
 _WEIGHTS_AT_ONCE = 2_000_000
 
@@ -142,7 +142,7 @@ class Profile:
         columns = np.concatenate([sums.xy, sums.yy[None]]).transpose(1, 2, 0)
         products = omega.weights.reshape(count, nodes, -1) @ columns
         xy, yy = products[..., :k], products[..., k]
-        shift = np.einsum("rqij,rqj->rqi", inverse, xy)
+        shift = times(inverse, xy)
 
         to_beta = self.design.inverse
         log_dets = omega.log_det.reshape(theta.shape) + np.linalg.slogdet(gram).logabsdet
@@ -167,9 +167,10 @@ class Profile:
         gram = self._gram(weights)
         inverse = 1 / gram if self.design.k < 2 else np.linalg.inv(gram)
         shift = np.vecdot(inverse, xy[:, None])
-        to_beta = self.design.inverse
+        to_beta, k = self.design.inverse, self.design.k
+        pairs = (to_beta.T[:, None] * to_beta.T).reshape(k * k, k)
         return Correction(
             shift=shift @ to_beta.T,
             squares=(np.vecdot(sums.yy, weights) - np.vecdot(shift, xy)) / scale,
-            variances=np.einsum("ij,rjk,ik->ri", to_beta, inverse, to_beta) * scale[:, None],
+            variances=(inverse.reshape(len(theta), -1) @ pairs) * scale[:, None],
         )

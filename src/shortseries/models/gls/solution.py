@@ -13,6 +13,13 @@ from shortseries.arrays import Array, Mask, StatusCodes
 from shortseries.status import Status
 
 
+def times(matrices: Array, vectors: Array) -> Array:
+    """Multiply vectors (series, nodes, k) by their matrices, which all series may share."""
+    if len(matrices) == 1:
+        return (vectors.swapaxes(0, 1) @ matrices[0].mT).swapaxes(0, 1)
+    return np.einsum("rqij,rqj->rqi", matrices, vectors)
+
+
 def boundary_codes(on_boundary: Mask, converged: Mask | bool = True) -> StatusCodes:
     """Return the status of each series that has an estimate."""
     codes = np.where(on_boundary, Status.BOUNDARY.code, Status.OK.code)

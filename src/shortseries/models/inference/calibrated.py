@@ -18,11 +18,12 @@ from shortseries.models.inference.calibration import (
 )
 from shortseries.models.inference.distributions import Student
 from shortseries.models.inference.persistence import GridOfModels
+from shortseries.models.roots import crossing
 from shortseries.options import Persistence
 
 LONGEST_CALIBRATED = 500
 _SERIES_AT_ONCE = 250
-_BISECTIONS = 36
+_BISECTIONS = 14
 # Below this, a weight on the constant is rounding.
 _NEGLIGIBLE = 1e-8
 
@@ -61,12 +62,11 @@ class Calibrated:
         excess = np.maximum(self.heights * self.heights.shape[1] / critical, 1)
         reach = self.errors * np.sqrt(self.df * (excess ** (2 / (self.df + 1)) - 1))
         outside = (along + reach).max(axis=1)
-        for _ in range(_BISECTIONS):
-            middle = (inside + outside) / 2
-            accepted = self._statistic(direction * middle[:, None])[:, 0] >= critical
-            inside = np.where(accepted, middle, inside)
-            outside = np.where(accepted, outside, middle)
-        return direction * (inside + outside)[:, None] / 2
+
+        def shortfall(along: Array) -> Array:
+            return critical - self._statistic(direction * along[:, None])[:, 0]
+
+        return direction * crossing(shortfall, inside, outside, _BISECTIONS)[:, None]
 
     def limits(self, alpha: float) -> tuple[Array, Array]:
         """Return the lower and upper limits, each as (series, 1)."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shortseries.arrays import Array
-from shortseries.models.gls.solution import GLSEstimates
+from shortseries.models.gls.solution import GLSEstimates, times
 
 
 class LinearForm(NamedTuple):
@@ -22,7 +22,7 @@ class LinearForm(NamedTuple):
 
     def location(self, beta: Array) -> Array:
         """Return the estimate of each quantity, from β as (series, nodes, k)."""
-        return self.offset + np.einsum("rqtk,rqk->rqt", self.loading, beta)
+        return self.offset + times(self.loading, beta)
 
     def unit_variance(self, gls: GLSEstimates) -> Array:
         """Return the variance of each quantity about its GLS estimate, for σ² = 1."""

@@ -2,16 +2,21 @@
 
 Each row of ``series`` holds k values for one time after another, beginning q times before the
 sample. It is changed in place. ``weights`` is [Θ_q … Θ₁], as (k, qk).
+
+``shape`` is two tuples of the lengths k and qk. Numba compiles anew for each length of a tuple, and
+loops of a known length are three times as quick.
 """
 
 from shortseries.arrays import Array
 from shortseries.models.compiling import compiled
 
+Shape = tuple[tuple[int, ...], tuple[int, ...]]
+
 
 @compiled
-def to_innovations(weights: Array, series: Array) -> None:
+def to_innovations(weights: Array, series: Array, shape: Shape) -> None:
     """Compute a_t = z_t − Σ_j Θ_j a_{t−j} forwards, from the values before the sample."""
-    k, width = weights.shape
+    k, width = len(shape[0]), len(shape[1])
     for now in range(width, series.shape[1], k):
         for row in range(len(series)):
             past, present = series[row, now - width : now], series[row, now : now + k]
@@ -23,9 +28,9 @@ def to_innovations(weights: Array, series: Array) -> None:
 
 
 @compiled
-def to_adjoint(weights: Array, series: Array) -> None:
+def to_adjoint(weights: Array, series: Array, shape: Shape) -> None:
     """Compute b_t = g_t − Σ_j Θ_j′ b_{t+j} backwards."""
-    k, width = weights.shape
+    k, width = len(shape[0]), len(shape[1])
     for now in range(series.shape[1] - k, width - 1, -k):
         for row in range(len(series)):
             past, present = series[row, now - width : now], series[row, now : now + k]

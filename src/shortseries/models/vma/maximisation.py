@@ -48,7 +48,7 @@ def _line_search(
     step = direction / max(1.0, 5 * np.abs(direction).max())
     for _ in range(_MOST_BACKTRACKS):
         there = likelihood.evaluate(point + step)
-        allowed = here.value + 1e-4 * step @ here.gradient + _RELATIVE_ROUNDING * abs(here.value)
+        allowed = here.value + 1e-4 * step.dot(here.gradient) + _RELATIVE_ROUNDING * abs(here.value)
         if there is not None and there.value <= allowed:
             return step, there
         step *= 0.3
@@ -70,6 +70,7 @@ def _bfgs(
     here = likelihood.evaluate(point)
     if here is None:
         return end(np.inf, converged=False)
+    known_values = [maximum.value for maximum in known if maximum.converged]
     inverse_hessian = np.eye(len(point)) / (3 * likelihood.length)
     tolerance = _GRADIENT_TOLERANCE * np.sqrt(likelihood.length / 100)
     for _ in range(_MOST_ITERATIONS):
@@ -81,10 +82,9 @@ def _bfgs(
                 "length. The search is slow if a root is near the unit circle, as after one "
                 "difference too many or too few. Use the method hr, or a smaller model or sample"
             )
-        direction = -inverse_hessian @ here.gradient
-        gaps = [here.value - maximum.value for maximum in known if maximum.converged]
-        expects_little = -direction @ here.gradient < _NEARLY_KNOWN
-        if expects_little and any(0 <= gap < _NEARLY_KNOWN for gap in gaps):
+        direction = -inverse_hessian.dot(here.gradient)
+        is_nearly_known = any(0 <= here.value - value < _NEARLY_KNOWN for value in known_values)
+        if is_nearly_known and -direction.dot(here.gradient) < _NEARLY_KNOWN:
             return None
 
         accepted = _line_search(likelihood, point, here, direction)
@@ -92,10 +92,10 @@ def _bfgs(
             break
         step, there = accepted
         change = there.gradient - here.gradient
-        curvature = step @ change
+        curvature = step.dot(change)
         if curvature > 0:
-            scaled = inverse_hessian @ change / curvature
-            update = np.outer(step, (1 + change @ scaled) / (2 * curvature) * step - scaled)
+            scaled = inverse_hessian.dot(change) / curvature
+            update = step[:, None] * ((1 + change.dot(scaled)) / (2 * curvature) * step - scaled)
             inverse_hessian += update + update.T
         point, here = point + step, there
     return end(here.value, converged=False)

@@ -24,12 +24,12 @@ def multiply(first: Array, second: Array) -> Array:
 
 def autocovariances(weights: Array, sigma: Array) -> Array:
     """Return Cov(z_t, z_{t-h}) for z = weights(B) a, at h = 0 … degree."""
-    scaled = weights @ sigma
+    k = len(sigma)
+    # With the lags side by side, the sum over them is one matrix product.
+    plain, scaled = (each.transpose(1, 0, 2).reshape(k, -1) for each in (weights, weights @ sigma))
+    width = plain.shape[1]
     return np.array(
-        [
-            np.tensordot(scaled[h:], weights[: len(weights) - h], ((0, 2), (0, 2)))
-            for h in range(len(weights))
-        ]
+        [scaled[:, shift:] @ plain[:, : width - shift].T for shift in range(0, width, k)]
     )
 
 

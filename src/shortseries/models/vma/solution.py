@@ -68,9 +68,9 @@ def _refuse_many_gaps(z: Array, model: VMAModel) -> None:
 
 def _scale_matrix(centred: Array, z: Array, names: list[str]) -> Array:
     """Return B with centred z = B·(whitened z). With gaps it is diagonal, so that they stay put."""
-    for name, column in zip(names, z.T, strict=True):
-        largest = np.nanmax(np.abs(column))
-        if np.nanmax(column) - np.nanmin(column) <= ROUNDING * largest:
+    for name, low, high in zip(names, np.fmin.reduce(z), np.fmax.reduce(z), strict=True):
+        largest = max(-low, high)
+        if high - low <= ROUNDING * largest:
             raise DegenerateError(f"the series {name} is constant, so it has no noise to model")
         if not 1e-140 < largest < 1e150:
             raise InputError(f"the series {name} is too large or small to square; rescale it")
@@ -155,7 +155,8 @@ class VMASolution:
     def mean_se(self) -> Array:
         """Return the standard errors of μ. A sample mean's come from the long-run covariance."""
         if self._has_gls_mean:
-            covariance = self._unwhiten @ self._evaluation.mean_covariance @ self._unwhiten.T
+            root = self._unwhiten @ self._evaluation.mean_errors
+            covariance = root @ root.T
         else:
             total = with_identity(self.ma).sum(axis=0)
             covariance = total @ self.sigma @ total.T / len(self._z)
@@ -175,8 +176,10 @@ class VMASolution:
         covariance = self._ma_covariance
         if covariance is None:
             covariance = observed_covariance(self._likelihood(), self._ma, self._sigma)
-        jacobian = np.kron(np.eye(self._order), np.kron(self._unwhiten, self._whiten.T))
-        return np.sqrt(np.vecdot(jacobian @ covariance, jacobian)).reshape(self.ma.shape)
+        jacobian = np.kron(self._unwhiten, self._whiten.T)
+        size, lags = len(jacobian), np.arange(self._order)
+        by_lag = covariance.reshape(self._order, size, self._order, size)[lags, :, lags]
+        return np.sqrt(np.vecdot(jacobian @ by_lag, jacobian)).reshape(self.ma.shape)
 
     def llf(self) -> float:
         """Return the exact log-likelihood at the estimate, in the data's own units."""

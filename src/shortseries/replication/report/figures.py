@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from fontTools.subset import Options
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullFormatter
@@ -15,6 +16,10 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullF
 from shortseries.display.palette import style_of
 from shortseries.replication.artefacts import Figure, Panel
 from shortseries.replication.summaries import Quantity, where
+
+# A PDF states where each glyph goes, so its font needs no tables of kerning and ligatures. Cutting
+# those down to the glyphs in use would take a fifth of a figure's time.
+getattr(Options, "_drop_tables_default", []).extend(["GPOS", "GSUB", "GDEF", "MATH"])
 
 _STYLE: Any = {
     "font.size": 9,
@@ -60,6 +65,8 @@ _IN_TURN = [("#0072B2", "-"), ("#D55E00", "--"), ("#009E73", "-."), ("#000000", 
 _WIDE = 7.2
 _NARROW = 3.7
 _AXIS_LABEL = 0.4
+_X_LABEL_GAP = 0.27
+_Y_LABEL_GAP = 0.15
 _CHARACTER = 0.075
 _RIGHT = 0.14
 _TOP = 0.32
@@ -174,7 +181,8 @@ def _arrange(canvas: Canvas, lines: list[_Line], width: float, per_row: int) -> 
     longest = max(map(len, labels.values()), default=0)
     columns = max(1, min(len(labels), characters // (longest + 8)))
     rows = math.ceil(sum(1 + text.count("\n") for text in labels.values()) / columns)
-    left = _AXIS_LABEL + _CHARACTER * max(map(_longest_tick, canvas.axes))
+    longest_tick = max(map(_longest_tick, canvas.axes))
+    left = _AXIS_LABEL + _CHARACTER * longest_tick
     inner = width / across - left - _RIGHT
     tallest = 2.3
     if down > 1:
@@ -189,6 +197,9 @@ def _arrange(canvas: Canvas, lines: list[_Line], width: float, per_row: int) -> 
         x = column / across + left / width
         y = (total - (row + 1) * pitch + _BELOW) / total
         axes.set_position((x, y, inner / width, height / total))
+        # Left to itself, matplotlib would measure every tick label for these, in every format.
+        axes.xaxis.set_label_coords(0.5, -_X_LABEL_GAP / height)
+        axes.yaxis.set_label_coords(-(_Y_LABEL_GAP + _CHARACTER * longest_tick) / inner, 0.5)
         drawn, names = axes.get_legend_handles_labels()
         handles |= {labels[name]: handle for name, handle in zip(names, drawn, strict=True)}
     canvas.legends.clear()
