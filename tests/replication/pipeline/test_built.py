@@ -13,6 +13,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
+pytestmark = pytest.mark.slow
+
 SOURCE = "src/shortseries/"
 
 

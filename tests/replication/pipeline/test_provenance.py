@@ -8,6 +8,8 @@ import shutil
 import pytest
 from replication.pipeline.checkouts import Checkout, edit_keeping_size_and_time
 
+pytestmark = pytest.mark.slow
+
 TABLE = "results/own/bias.csv"
 STUDY = {
     "title": "<i>{mine}",
@@ -93,16 +95,18 @@ def test_the_report_never_states_another_seed_than_its_tables_have(sent):
 )
 def test_what_a_users_estimator_reads_is_tracked_and_our_fits_are_kept(sent, name, old, new):
     sent.call("python -m compileall -q helper.py")
-    ours = {p: p.stat().st_mtime_ns for p in sent.root.glob("results/.cache/own/*/*-20.batch")}
     before = sent.read(TABLE).splitlines()
     edit_keeping_size_and_time(sent.root / name, old, new)
+    sent.run("results/own/estimates/ma1.0.zip")
+    # A user's function goes first, so a new fit of ours would be stored after its last call.
+    (ours,) = sent.root.glob("results/.cache/own/*/*-20.batch")
+    assert ours.stat().st_mtime_ns < (sent.root / "calls").stat().st_mtime_ns
     sent.run(TABLE)
     assert [a == b for a, b in zip(before, sent.read(TABLE).splitlines(), strict=True)] == [
         True,
         True,
         False,
     ]
-    assert ours and all(p.stat().st_mtime_ns == time for p, time in ours.items())
 
 
 def test_an_edit_during_the_run_is_refused_once(sent):

@@ -12,12 +12,15 @@ import time
 from functools import partial
 from hashlib import sha256
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from shortseries.locations import ROOT
+
+pytestmark = pytest.mark.slow
 
 TABLE = "results/laskar_king/table2.csv"
 
@@ -87,6 +90,23 @@ def test_make_gives_a_copied_or_moved_checkout_its_own_environment(tmp_path):
     assert not list(tmp_path.glob("*/.venv/old"))
 
 
+@pytest.mark.parametrize(
+    ("fails", "advice"),
+    [("(3, 11)", "Install Python 3.11"), ("ensurepip", "python3-venv"), ("(3, 14)", "C compiler")],
+)
+def test_make_says_in_one_line_what_a_python_lacks(tmp_path, fails, advice):
+    (python := tmp_path / "python").write_text(
+        f'#!/bin/sh\ncase "$2" in *"{fails}"*) exit 1; esac\n'
+    )
+    python.chmod(0o755)
+    for name in ("Makefile", "requirements.txt", "pyproject.toml"):
+        shutil.copy(ROOT / name, tmp_path)
+    command = ["make", "--no-print-directory", f"PYTHON={python}"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    (line,) = (done.stdout + done.stderr).splitlines()
+    assert done.returncode and advice in line and not (tmp_path / ".venv").exists()
+
+
 def test_a_fifth_paper_added_as_the_manual_says_is_in_the_report(checkout):
     manual = (ROOT / "docs" / "architecture.md").read_text()
     for title, code in re.findall(r'^```\w+ title="(.+?)"\n(.*?)^```', manual, re.M | re.S):
@@ -139,7 +159,12 @@ def test_a_killed_run_and_a_higher_precision_keep_their_fits_and_give_the_same_b
 
     small = "laskar_king={designs: [X3, X4], replications: 300}"
     checkout.run(TABLE, "--config", small)
-    coarse, first = errors(), fits()
+    assert not fits()
+    coarse, first = errors(), set()
+    for archive in checkout.root.glob("results/*/estimates/*.zip"):
+        with ZipFile(archive) as members:
+            folder = checkout.root / "results/.cache/laskar_king"
+            first |= {(folder / name).with_suffix(".batch") for name in members.namelist()}
     arguments = (TABLE, "--config", small, "precision=10")
     process = subprocess.Popen(
         checkout.command(*arguments),
@@ -154,9 +179,12 @@ def test_a_killed_run_and_a_higher_precision_keep_their_fits_and_give_the_same_b
     process.wait()
     killed = fits()
     checkout.run("--unlock")
-    checkout.run(*arguments)
-    assert first.items() <= fits().items()
+    checkout.run(*arguments, "--until", "estimate")
+    assert first and max(killed[p] for p in first) < min(killed[p] for p in killed.keys() - first)
+    assert {p: killed[p] for p in first}.items() <= fits().items()
     assert len(killed.items() & fits().items()) >= len(first) + 2
+    checkout.run(*arguments)
+    assert not fits()
     assert np.median(coarse / errors()) == pytest.approx(np.sqrt(10), rel=0.1)
     checkout.run("--directory", "whole", *arguments)
     assert checkout.read(TABLE) == checkout.read(f"whole/{TABLE}")

@@ -8,6 +8,8 @@ import pytest
 
 from shortseries.locations import HELD_OUT
 
+pytestmark = pytest.mark.slow
+
 
 def scorecard(project, study, version):
     """The text of each cell in one row."""

@@ -12,6 +12,8 @@ import pytest
 
 from shortseries.locations import ROOT
 
+pytestmark = pytest.mark.slow
+
 TABLE = "results/own/bias.csv"
 ENDLESS = """
 import os, pathlib, time

@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 from replication.pipeline.checkouts import Checkout, edit_keeping_size_and_time
 
+pytestmark = pytest.mark.slow
+
 TABLE = "results/own/bias.csv"
 CRITERIA = "src/shortseries/models/gls/criteria.py"
 
@@ -123,7 +125,7 @@ def test_a_forced_run_keeps_no_old_fit_whatever_else_has_changed(project, force)
 
 def test_an_edited_cache_is_not_used_and_no_trigger_hides_a_change(project):
     set_up(project, "def f(y): return 0.5\n")
-    biases(project)
+    project.run("results/own/estimates/ma1.0.zip")
     (cached,) = project.root.glob("results/.cache/own/*/*.batch")
     cached.write_bytes(cached.read_bytes()[:-1])
     (project.root / "results/own/estimates/ma1.0.zip").unlink()

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from replication.pipeline.checkouts import Checkout
 
-from shortseries.replication.studies.custom.answers import read_answer
+from shortseries.replication.studies.custom.answers import read_answer, stacked
 
 MINE = """
 import os, random, signal, sys, time
@@ -158,4 +158,4 @@ def test_a_module_that_cannot_be_loaded_ends_the_run_with_its_cause(project):
 def test_answers(returned, remark, usable):
     answer = read_answer(returned, 1, 2)
     assert remark in answer.remark and bool(remark) == bool(answer.remark)
-    assert np.isfinite(answer.fields["estimate"]).all() == usable
+    assert np.isfinite(stacked([answer], 1, 2)["estimate"]).all() == usable

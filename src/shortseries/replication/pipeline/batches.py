@@ -6,6 +6,7 @@ adds batches and leaves the whole ones as they were.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
@@ -15,8 +16,6 @@ from shortseries.replication.pipeline.receipts import digest
 from shortseries.replication.studies.user_functions import Function
 
 if TYPE_CHECKING:
-    from numpy.random import Generator
-
     from shortseries.arrays import Array
     from shortseries.montecarlo.outcomes import Outcomes
     from shortseries.replication.studies.contract import Cell, UserEstimator
@@ -27,6 +26,10 @@ _USER_SPAN = 50
 # Where the config states no cost: a guess to size the jobs, and a bound for their time limit.
 _USUAL_USER_SECONDS = 0.01
 _SLOW_USER_SECONDS = 1.0
+# Starting a job costs as much as a thousand quick fits. So once that guess has made this many jobs,
+# further fits make them longer, up to so many times, before there are more of them.
+_ENOUGH_PARTS = 16
+_MOST_STRETCH = 4
 _SPARE_MINUTES = 5
 _SAFETY = 3
 
@@ -40,7 +43,7 @@ class Fitting:
 
     key: Mapping[str, object]
     streams: Streams
-    draw: Callable[["Generator", int], "Array"]
+    draw: Callable[..., "Array"]
     estimate: Callable[..., "Outcomes"] | None
     user: "UserEstimator | None"
     generator: Function | None
@@ -55,6 +58,10 @@ class Fitting:
     def functions(self) -> tuple[Function, ...]:
         """The users' functions that draw or fit these replications."""
         return tuple(filter(None, [self.generator, self.user.function if self.user else None]))
+
+    @property
+    def has_guessed_cost(self) -> bool:
+        return bool(self.user and not self.user.seconds)
 
     @property
     def batches(self) -> list["Batch"]:
@@ -84,8 +91,22 @@ class Batch:
         return digest([self.fitting.streams, self.fitting.draw, self.fitting.sources, self.span])
 
     def draw(self) -> "Array":
-        rng = self.fitting.streams.block(self.span.block)
-        return self.fitting.draw(rng, self.span.stop)[self.span.start :]
+        fitting, span = self.fitting, self.span
+        rng = fitting.streams.block(span.block)
+        if fitting.generator:
+            return fitting.draw(rng, span.stop, first=span.start)
+        return fitting.draw(rng, span.stop)[span.start :]
+
+
+def batches_of(work: list[Fitting]) -> list[Batch]:
+    """List the batches cell by cell. Users' functions take turns, so that they can share draws."""
+    cells = {prefix: place for place, prefix in enumerate(dict.fromkeys(f.prefix for f in work))}
+
+    def place(batch: Batch) -> tuple[int, bool, int, int]:
+        fitting, span = batch.fitting, batch.span
+        return cells[fitting.prefix], bool(fitting.user), span.block, span.start
+
+    return sorted((batch for fitting in work for batch in fitting.batches), key=place)
 
 
 def replications_of(cell: "Cell", precision: float) -> int:
@@ -119,26 +140,29 @@ def fittings(cell: "Cell", streams: Streams, group: str, precision: float) -> It
 
 def split_into_parts(work: list[Fitting]) -> list[list[Fitting]]:
     """Pack the work into jobs of bounded time and disk."""
-    parts: list[list[Fitting]] = []
+    guessed = sum(f.seconds * span.size for f in work if f.has_guessed_cost for span in f.spans)
+    stretch = min(max(guessed / (_ENOUGH_PARTS * _PART_SECONDS), 1), _MOST_STRETCH)
+    parts: list[dict[int, list[Batch]]] = []
     load = math.inf
-    for fitting in work:
-        share = max(fitting.seconds / _PART_SECONDS, fitting.numbers / _PART_NUMBERS)
-        taken: dict[int, list[Span]] = {}
-        for span in fitting.spans:
-            if load + span.size * share > 1:
-                parts.append([])
-                load = 0.0
-            taken.setdefault(len(parts) - 1, []).append(span)
-            load += span.size * share
-        for part, own in taken.items():
-            parts[part].append(replace(fitting, spans=tuple(own)))
-    return parts
+    for batch in batches_of(work):
+        fitting = batch.fitting
+        seconds = fitting.seconds / (stretch if fitting.has_guessed_cost else 1)
+        share = max(seconds / _PART_SECONDS, fitting.numbers / _PART_NUMBERS)
+        if load + batch.span.size * share > 1:
+            parts.append(defaultdict(list))
+            load = 0.0
+        parts[-1][id(fitting)].append(batch)
+        load += batch.span.size * share
+    return [
+        [replace(own[0].fitting, spans=tuple(batch.span for batch in own)) for own in part.values()]
+        for part in parts
+    ]
 
 
 def minutes_for(part: list[Fitting]) -> int:
     """Return a job's time limit on a cluster."""
     seconds = sum(
-        span.size * (_SLOW_USER_SECONDS if f.user and not f.user.seconds else f.seconds)
+        span.size * (_SLOW_USER_SECONDS if f.has_guessed_cost else f.seconds)
         for f in part
         for span in f.spans
     )

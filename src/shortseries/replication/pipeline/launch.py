@@ -2,13 +2,13 @@
 
 import gc
 import os
-import py_compile
 import signal
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from importlib import util
 from pathlib import Path
+from types import ModuleType
 
 # PEP 552 marks bytecode so if Python must check it against a hash of its source.
 _CHECKED_BY_HASH = util.MAGIC_NUMBER + (0b11).to_bytes(4, "little")
@@ -16,6 +16,8 @@ _CHECKED_BY_HASH = util.MAGIC_NUMBER + (0b11).to_bytes(4, "little")
 
 def refresh_bytecode(sources: Iterable[Path]) -> None:
     """Compile what has changed. Python alone goes by size and time, and so can run old code."""
+    import py_compile
+
     for source in sources:
         header = _CHECKED_BY_HASH + util.source_hash(source.read_bytes())
         with suppress(OSError), Path(util.cache_from_source(str(source))).open("rb") as bytecode:
@@ -27,6 +29,14 @@ def refresh_bytecode(sources: Iterable[Path]) -> None:
                 py_compile.compile(str(source), invalidation_mode=mode, quiet=2)
 
 
+def _load(name: str, path: Path) -> ModuleType:
+    spec = util.spec_from_file_location(name, path)
+    assert spec and spec.loader
+    sys.modules[name] = module = util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
 def pin_package() -> None:
     """Make ``shortseries`` mean this copy, whichever is installed. The Snakefile calls it too."""
     package = Path(__file__).resolve().parents[2]
@@ -36,13 +46,11 @@ def pin_package() -> None:
         return
     for name in [name for name in sys.modules if name.partition(".")[0] == "shortseries"]:
         del sys.modules[name]
-    spec = util.spec_from_file_location("shortseries", package / "__init__.py")
-    assert spec and spec.loader
-    sys.modules["shortseries"] = module = util.module_from_spec(spec)
-    spec.loader.exec_module(module)
+    _load("shortseries", package / "__init__.py")
 
 
-if __name__ == "__main__":
+def _run() -> int:
+    """Run a job, here or by the run's server. With ``--serve``, be that server."""
     # Ctrl-C ends the job at once. As an exception, it would pass for a fault of a user's function.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -51,8 +59,19 @@ if __name__ == "__main__":
         os.environ[f"{library}_NUM_THREADS"] = "1"
     # Most of a short job is imports, which leave no garbage to look for.
     gc.set_threshold(50_000)
+    fork_server = _load("shortseries_fork_server", Path(__file__).with_name("fork_server.py"))
+    is_server = sys.argv[1:2] == ["--serve"]
+    if not is_server and (status := fork_server.hand_over()) is not None:
+        return status
     pin_package()
     from shortseries.replication.pipeline.job import main
 
+    if not is_server:
+        return main()
+    fork_server.serve(sys.argv[2:], main)
+    return 0
+
+
+if __name__ == "__main__":
     # Every file is closed by now, and tearing down pandas and matplotlib takes a tenth of a second.
-    os._exit(main())
+    os._exit(_run())

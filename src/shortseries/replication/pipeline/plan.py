@@ -188,7 +188,7 @@ class Plan:
             jobs[job_name(artefact.kind, name, what)] = _Job(render, inputs, outputs, sources)
 
     def _add_part(self, study: str, what: str, part: list[Fitting]) -> str:
-        """Add the two jobs that simulate and fit a part of a group, and return its estimates."""
+        """Add the jobs that simulate and fit a part of a group, and return its estimates."""
         draws, estimates = f"{study}/draws/{what}.npz", f"{study}/estimates/{what}.zip"
         downloads = sorted({path for each in part for path in each.downloads.values()})
         functions = tuple(dict.fromkeys(function for each in part for function in each.functions))
@@ -196,10 +196,14 @@ class Plan:
         for each in part:
             sources |= self._by_digest[each.sources]
         simulation, estimation = (job_name(s, study, what) for s in ("simulate", "estimate"))
-        simulate = partial(fitting.simulate, work=part)
+        inputs = downloads
+        # A user's generator waits for the job that fits, which has a receipt.
+        if ours := [each for each in part if not each.generator]:
+            simulate = partial(fitting.simulate, work=ours)
+            self.jobs[simulation] = _Job(simulate, downloads, [draws], sources)
+            inputs = [draws, *downloads]
         estimate = partial(fitting.estimate, work=part)
-        self.jobs[simulation] = _Job(simulate, downloads, [draws], sources)
-        self.jobs[estimation] = _Job(estimate, [draws, *downloads], [estimates], sources, functions)
+        self.jobs[estimation] = _Job(estimate, inputs, [estimates], sources, functions)
         self.work[estimation] = part
         return estimates
 

@@ -11,6 +11,7 @@ import re
 import shlex
 import shutil
 import sys
+import threading
 import time
 from collections.abc import Callable
 from functools import cache
@@ -24,7 +25,9 @@ from snakemake.workflow import Workflow
 from shortseries.exceptions import InputError
 from shortseries.locations import PACKAGE
 from shortseries.replication.artefacts import Artefact
+from shortseries.replication.pipeline import fork_server
 from shortseries.replication.pipeline.batches import Fitting, minutes_for
+from shortseries.replication.pipeline.cache import Cache, archives_of
 from shortseries.replication.pipeline.config import load_config
 from shortseries.replication.pipeline.dependencies import installed_versions
 from shortseries.replication.pipeline.invocation import Invocation, no_such_target, pinned_versions
@@ -37,6 +40,15 @@ from shortseries.replication.summaries import Summary
 _OUR_FOLDER = Path(".snakemake", "shortseries")
 _LARGE_FILE = 500_000
 _REASONS_SHOWN = 3
+# What many jobs would each take long to import.
+_TO_PLAN = ["shortseries.replication.pipeline.plan"]
+_TO_FIT = ["shortseries.regression", "shortseries.panel", "scipy.special"]
+_TO_RENDER = [
+    "shortseries.display.templating",
+    "shortseries.replication.report.figures",
+    *(f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg")),
+    "matplotlib.style",
+]
 _ERRORS_OF_THE_GRAPH = ("MissingRuleException", "MissingInputException", "InputFunctionException")
 
 
@@ -92,6 +104,7 @@ class Pipeline:
         self._uses_storage = bool(workflow.storage_settings.default_storage_provider)
         self._audits = workflow.is_main_process and not self._uses_storage
         self._receipt = cache(lambda job: Receipt.read(self._results / receipt_of(job)))
+        self._keep_fits_once = cache(self._keep_fits)
         self._task_files: dict[str, str] = {}
         self._reasons: set[str] = set()
         self._refusal = ""
@@ -127,13 +140,24 @@ class Pipeline:
             _tell(message)
             self._reasons.add(reason)
 
+    def _will_run(self) -> bool:
+        workflow = self._workflow
+        return (
+            bool(workflow.is_main_process and workflow.execution_settings) and not workflow.dryrun
+        )
+
     def _is_refit_forced(self) -> bool:
         """Say whether the user insists on new fits, which the cache must then not supply."""
-        workflow, asked = self._workflow, self._workflow.dag_settings
-        if not (workflow.is_main_process and workflow.execution_settings) or workflow.dryrun:
-            return False
+        asked = self._workflow.dag_settings
         forced = [*asked.forcerun, *(asked.targets if asked.forcetargets else ())]
         return asked.forceall or any(re.search("simulate|estimate|/draws/", n) for n in forced)
+
+    def _keep_fits(self, study: str, group: str) -> None:
+        """Copy to the cache the fits of each archive that this run will replace or delete."""
+        jobs = {self._results / name: job for name, job in self._plan.makers.items()}
+        for archive in archives_of(self._results, study, group):
+            if archive not in jobs or self._reason_to_rerun(self._plan.task(jobs[archive])):
+                Cache(self._results / ".cache" / study).take_back(archive)
 
     def _write_task(self, job: str) -> str:
         """Write a job's task to the file that is its first input, and return that input.
@@ -158,8 +182,12 @@ class Pipeline:
             draft = path.with_suffix(f".{os.getpid()}")
             draft.write_bytes(content)
             draft.replace(path)
-        if task.planned.rule == "estimate" and self._is_refit_forced():
-            shutil.rmtree(task.study_cache, ignore_errors=True)
+        if task.planned.rule in ("estimate", "aggregate") and self._will_run():
+            study, _, what = job.partition(f"/{task.planned.rule}_")
+            if self._is_refit_forced():
+                shutil.rmtree(task.study_cache, ignore_errors=True)
+            elif reason:
+                self._keep_fits_once(study, what.partition(".")[0])
         if self._uses_storage:
             # Each machine writes its own copy. An input marked as local would keep the job here.
             return sourcecache_entry(str(path.resolve()), str(path))
@@ -222,8 +250,22 @@ class Pipeline:
             record.msg = f"Error: {cause}" if cause else record.msg
         return True
 
+    def start(self) -> None:
+        """Load the libraries once for all jobs, if they run on this machine and in this Python."""
+        workflow = self._workflow
+        is_local = workflow.local_exec and not workflow.deployment_settings.deployment_method
+        # Elsewhere than on Linux, the system's numerical libraries are not safe to fork.
+        if is_local and workflow.is_main_process and sys.platform == "linux":
+            rules = {job.rule.name for job in workflow.dag.needrun_jobs()}
+            first = _TO_PLAN + (_TO_FIT if "estimate" in rules else [])
+            fork_server.start(self._launcher, first, _TO_RENDER if "render_figure" in rules else [])
+
     def conclude(self) -> None:
         """End a run that wants the report by saying where it is, and what has no results."""
+        # Snakemake would wait a second for the timer of its scheduler, which has no more to do.
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
         report = self._results / "report.html"
         if self._audits and "render_report" in self._task_files and report.is_file():
             _tell(f"The report is {report.resolve()}")

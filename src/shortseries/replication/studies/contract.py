@@ -53,8 +53,11 @@ class UserEstimator(Protocol):
     def seconds(self) -> float | None:
         """The cost of a fit, if the config states it."""
 
-    def fit(self, sample: "Array", entropy: int) -> "Outcomes":
-        """The outcomes of one replication. ``entropy`` seeds any random numbers that it draws."""
+    def fit(self, samples: "Array", entropies: list[int], tick: Callable[[], None]) -> "Outcomes":
+        """The outcomes of some replications, with a ``tick`` after each.
+
+        A replication's entropy seeds any random numbers that the function draws.
+        """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +71,7 @@ class Cell:
     outputs, seconds: about how many values a replication stores, and how long it takes. They
         size the jobs, and never change a result.
     draw: so many replications from a generator. Asked for more, it must start with the same ones.
+        With a ``generator`` it also takes ``first``, and leaves out those before it.
     estimate: the outcomes of a batch of replications.
     summarise: the measures over all the outcomes, those of ``users`` included.
     predict: from the same outcomes, where a run of the paper's size would put those measures.

@@ -44,8 +44,8 @@ class Seeding:
             elif type(found) is random.Random:
                 self._kept.append((found, _mixed(found.random())))
 
-    def start(self, entropy: int) -> np.random.Generator:
-        """Reseed them all for one replication, and give a generator of its own."""
+    def start(self, entropy: int) -> None:
+        """Reseed them all for one replication."""
         self._entropy.seed(_mixed(entropy, "new"))
         random.seed(_mixed(entropy, "python"))
         np.random.seed(_mixed(entropy, "numpy") % 2**32)  # noqa: NPY002
@@ -54,4 +54,3 @@ class Seeding:
                 generator.seed(_mixed(entropy, salt))
             else:
                 generator.state = type(generator)(_mixed(entropy, salt)).state
-        return np.random.default_rng(entropy)

@@ -4,55 +4,69 @@ import faulthandler
 import inspect
 import multiprocessing
 import os
+import pickle
+import select
 import signal
 import sys
 import threading
+import time
 import traceback
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
 from runpy import run_path
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar, cast
 
+import numpy as np
+
+from shortseries.arrays import Array
 from shortseries.exceptions import InputError
 from shortseries.locations import PACKAGE
+from shortseries.replication.studies.seeding import Seeding
 from shortseries.replication.studies.user_functions import WRITTEN, Function, written_files
 
 _Value = TypeVar("_Value")
 # These failures say something of the machine, and not of the replication.
 _PASSING_FAULTS = (ImportError, OSError, MemoryError)
+_MILLISECONDS_BETWEEN_CHECKS = 200
+# Being woken for each reply would take longer than a quick function does, so a few may gather.
+_SECONDS_TO_GATHER = 0.001
 _SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/usr", "/lib", "/System", "/Library")
 _NO_INPUTS = tuple(f"{folder}/" for folder in (*_SYSTEM, sys.prefix, sys.base_prefix, PACKAGE))
 
 
-class Question(NamedTuple, Generic[_Value]):
-    """One call of a function.
+class Calls(NamedTuple, Generic[_Value]):
+    """Some calls of a function. They travel together, since a round trip costs more than a call.
 
     Attributes:
-        given: Arguments that it gets by place, and ``arguments`` those that it gets by name.
+        entropies: The seed of each call's random numbers.
+        samples: Each call's first argument, as a row, unless the function takes none by place.
+        arguments: What every call gets by name.
         offered: Further arguments, for a function that has parameters of their names.
-        entropy: The seed of its random numbers.
         read: Turns what it returns into plain numbers, in the function's own process.
     """
 
-    given: tuple[object, ...]
+    entropies: list[int]
+    samples: Array | None
     arguments: Mapping[str, object]
     offered: Mapping[str, object]
-    entropy: int
     read: Callable[[object], _Value]
+
+    def after(self, count: int) -> "Calls[_Value]":
+        samples = None if self.samples is None else self.samples[count:]
+        return self._replace(entropies=self.entropies[count:], samples=samples)
 
 
 class CallError(Exception):
     """A call has failed. The message continues "The function …"."""
 
 
-class _Reply(NamedTuple):
-    value: object
-    doubt: str
-    written: set[Path]
+# A call's answer or ``CallError``, any doubt that it raises, and the files that it first wrote.
+_Reply = tuple[object, str, set[Path]]
 
 
 class _FileUse:
@@ -116,8 +130,6 @@ class _Server:
     """The function's side of the pipe."""
 
     def __init__(self, function: Function) -> None:
-        from shortseries.replication.studies.seeding import Seeding
-
         faulthandler.enable()
         self._name = function.name
         self._files = _FileUse(function)
@@ -129,15 +141,23 @@ class _Server:
             self._accepted = list(inspect.signature(self._call).parameters)
         self._traced: set[type] = set()
 
-    def reply(self, question: Question[object]) -> _Reply:
-        offered = {**question.offered, "rng": self._seeding.start(question.entropy)}
-        named = {name: offered[name] for name in self._accepted if name in offered}
+    def replies(self, calls: Calls[object]) -> Iterator[_Reply]:
+        """Give each call its own copy of the arguments, which it may therefore change."""
+        wanted = {name: value for name, value in calls.offered.items() if name in self._accepted}
+        shared = pickle.dumps({**wanted, **calls.arguments})
+        for row, entropy in enumerate(calls.entropies):
+            given = () if calls.samples is None else (calls.samples[row].copy(),)
+            named = pickle.loads(shared)
+            self._seeding.start(entropy)
+            if "rng" in self._accepted:
+                named.setdefault("rng", np.random.default_rng(entropy))
+            yield self._reply(partial(self._call, *given, **named), calls.read)
+
+    def _reply(self, call: Callable[[], object], read: Callable[[object], object]) -> _Reply:
         doubt = ""
         try:
             with warnings.catch_warnings(action="ignore"):
-                value = question.read(
-                    self._call(*question.given, **{**named, **question.arguments})
-                )
+                value = read(call())
         except BaseException as error:
             if type(error) not in self._traced:
                 self._traced.add(type(error))
@@ -148,7 +168,7 @@ class _Server:
         sys.stdout.flush()
         if file := self._files.undeclared():
             doubt = f"{self._name} reads {file}, which is not among the study's inputs"
-        return _Reply(value, doubt, self._files.written())
+        return value, doubt, self._files.written()
 
 
 def _end_with_the_job() -> None:
@@ -159,7 +179,7 @@ def _end_with_the_job() -> None:
 
 
 def _serve(function: Function, pipe: Connection) -> None:
-    """Load the function, say whether that worked, and answer questions."""
+    """Load the function and say whether that worked. Then send each reply once it is known."""
     threading.Thread(target=_end_with_the_job, daemon=True).start()
     try:
         server = _Server(function)
@@ -168,7 +188,8 @@ def _serve(function: Function, pipe: Connection) -> None:
         return
     pipe.send(None)
     while True:
-        pipe.send(server.reply(pipe.recv()))
+        for reply in server.replies(pipe.recv()):
+            pipe.send_bytes(pickle.dumps(reply))
 
 
 class Worker:
@@ -191,6 +212,8 @@ class Worker:
         self._process = context.Process(target=_serve, args=(self._function, theirs))
         self._process.start()
         theirs.close()
+        self._replies = select.poll()
+        self._replies.register(self._pipe, select.POLLIN)
         try:
             error = self._receive()
         except CallError as crash:
@@ -201,10 +224,10 @@ class Worker:
     def _receive(self) -> object:
         try:
             # A child of the function's can hold the pipe open after its death.
-            while not self._pipe.poll(0.2):
+            while not self._replies.poll(_MILLISECONDS_BETWEEN_CHECKS):
                 if not self._process.is_alive():
                     raise EOFError
-            return self._pipe.recv()
+            return pickle.loads(self._pipe.recv_bytes())
         except (EOFError, OSError):
             self._process.join()
             code = self._process.exitcode or 0
@@ -213,21 +236,26 @@ class Worker:
                 self.doubt = f"{self._function.name} was killed, perhaps for lack of memory"
             raise CallError(f"crashed the process ({how})") from None
 
-    def ask(self, question: Question[_Value]) -> _Value:
-        """Return what the function answers, or raise ``CallError``."""
-        with suppress(OSError):
-            self._pipe.send(question)
-        try:
-            reply = self._receive()
-        except CallError:
-            self._start()
-            raise
-        assert isinstance(reply, _Reply)
-        self.doubt = self.doubt or reply.doubt
-        self.written |= reply.written
-        if isinstance(reply.value, CallError):
-            raise reply.value
-        return reply.value  # type: ignore[return-value]
+    def ask(self, calls: Calls[_Value]) -> Iterator[_Value | CallError]:
+        """Yield each call's answer or failure. After a crash, a new process takes the rest."""
+        count, is_sent = len(calls.entropies), False
+        for done in range(count):
+            if not is_sent:
+                with suppress(OSError):
+                    self._pipe.send(calls.after(done))
+                is_sent = True
+            if done < count - 1 and not self._replies.poll(0):
+                time.sleep(_SECONDS_TO_GATHER)
+            try:
+                answer, doubt, written = cast(_Reply, self._receive())
+            except CallError as crash:
+                self._start()
+                is_sent = False
+                yield crash
+                continue
+            self.doubt = self.doubt or doubt
+            self.written |= written
+            yield cast("_Value | CallError", answer)
 
 
 class _Workers(dict[Function, Worker]):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
 from zipfile import ZipFile, ZipInfo
@@ -12,12 +11,10 @@ from numpy.lib.format import write_array
 
 from shortseries.arrays import Array
 from shortseries.montecarlo.outcomes import REMARK, Outcomes, joined
-from shortseries.replication.pipeline.batches import Batch, Fitting
+from shortseries.replication.pipeline.batches import Batch, Fitting, batches_of
+from shortseries.replication.pipeline.cache import Cache
 from shortseries.replication.pipeline.job import Job
-from shortseries.replication.pipeline.receipts import digest
 from shortseries.replication.studies.worker import workers
-
-_SEAL_BYTES = 32
 
 
 def download(job: Job, *, fetch: Callable[[Path], None]) -> None:
@@ -44,44 +41,23 @@ def unpacked(content: bytes, count: int) -> Outcomes:
         return {name: values[:count] for name, values in arrays.items()}
 
 
-class _Cache:
-    """Finished batches. Each starts with a hash of itself and of all that made it."""
+def _cache_of(job: Job) -> Cache:
+    hashes = {name: receipt.outputs for name, receipt in job.receipts.items()}
+    return Cache(job.task.study_cache, hashes)
 
-    def __init__(self, job: Job) -> None:
-        self._folder = job.task.study_cache
-        self._downloads = {name: receipt.outputs for name, receipt in job.receipts.items()}
 
-    def _path(self, batch: Batch) -> Path:
-        return (self._folder / batch.name).with_suffix(".batch")
-
-    def _seal(self, batch: Batch, content: bytes) -> bytes:
-        downloads = [self._downloads[name] for name in batch.fitting.downloads.values()]
-        return sha256(digest([batch.call, downloads]).encode() + content).digest()
-
-    def get(self, batch: Batch) -> bytes | None:
-        path = self._path(batch)
-        stored = path.read_bytes() if path.is_file() else b""
-        seal, content = stored[:_SEAL_BYTES], stored[_SEAL_BYTES:]
-        return content if seal == self._seal(batch, content) else None
-
-    def missing(self, batch: Batch) -> int:
-        """Count the replications that are still to be fitted. A user's batch can be part done."""
-        content, size = self.get(batch), batch.span.size
-        if content and batch.fitting.user:
-            return size - len(unpacked(content, size)[batch.fitting.user.name])
-        return 0 if content else size
-
-    def put(self, batch: Batch, content: bytes) -> None:
-        path = self._path(batch)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(self._seal(batch, content) + content)
+def _missing(cache: Cache, batch: Batch) -> int:
+    """Count the replications that are still to be fitted. A user's batch can be part done."""
+    content, size = cache.get(batch), batch.span.size
+    if content and batch.fitting.user:
+        return size - len(unpacked(content, size)[batch.fitting.user.name])
+    return 0 if content else size
 
 
 def simulate(job: Job, *, work: list[Fitting]) -> None:
-    """Draw what has no fits yet. A user's generator waits for ``estimate``, which has a receipt."""
-    cache = _Cache(job)
-    batches = (batch for fitting in work if not fitting.generator for batch in fitting.batches)
-    wanted = {batch.draws_name: batch for batch in batches if cache.missing(batch)}
+    """Draw what has no fits yet."""
+    cache = _cache_of(job)
+    wanted = {batch.draws_name: batch for batch in batches_of(work) if _missing(cache, batch)}
     with ZipFile(job.outputs[0], "w") as archive:
         for name, batch in wanted.items():
             _add_array(archive, name, batch.draw())
@@ -96,12 +72,9 @@ def fit(
         assert fitting.estimate
         downloads = {keyword: job.inputs[name] for keyword, name in fitting.downloads.items()}
         return fitting.estimate(data, **downloads)
-    parts = []
-    for row in range(first, span.size):
-        entropy = fitting.streams.entropy(span.block, span.start + row)
-        parts.append(fitting.user.fit(data[row], entropy))
-        tick()
-    return joined(parts)
+    places = range(span.start + first, span.stop)
+    entropies = [fitting.streams.entropy(span.block, place) for place in places]
+    return fitting.user.fit(data[first:], entropies, tick)
 
 
 class _Estimation:
@@ -110,8 +83,8 @@ class _Estimation:
     def __init__(self, job: Job, batches: list[Batch], draws: Mapping[str, Array]) -> None:
         self._job = job
         self._draws = draws
-        self._cache = _Cache(job)
-        self.user_fits = sum(self._cache.missing(batch) for batch in batches if batch.fitting.user)
+        self._cache = _cache_of(job)
+        self.user_fits = sum(_missing(self._cache, each) for each in batches if each.fitting.user)
         self._done = 0
 
     def describe(self, seconds: float) -> str:
@@ -123,35 +96,40 @@ class _Estimation:
     def _tick(self) -> None:
         self._done += 1
 
-    def complete(self, batch: Batch) -> bytes:
-        """Return a batch's outcomes as they are stored, from the cache as far as it has them."""
+    def _complete(self, batch: Batch) -> tuple[bytes, bool]:
+        """Return a batch's outcomes as they are stored, and whether the cache lacked any."""
         user, size = batch.fitting.user, batch.span.size
         cached = self._cache.get(batch)
         if cached and not user:
-            return cached
+            return cached, False
         parts = [unpacked(cached, size)] if cached else []
         first = len(parts[0][user.name]) if parts and user else 0
         if first == size:
-            return _packed(parts[0])
+            return _packed(parts[0]), False
         drawn = self._draws.get(batch.draws_name)
         new = fit(self._job, batch, batch.draw() if drawn is None else drawn, first, self._tick)
         if user:
-            for remark in filter(None, np.unique(new[user.name + REMARK])):
+            for remark in filter(None, sorted(set(new[user.name + REMARK].tolist()))):
                 self._job.log.write(f"{user.name} {remark}")
-        content = _packed(joined([*parts, new]))
-        if not any(workers[function].doubt for function in batch.fitting.functions):
-            self._cache.put(batch, content)
-        return content
+        return _packed(joined([*parts, new])), True
+
+    def add(self, batch: Batch, archive: ZipFile) -> None:
+        """Add a batch to the archive. One that is in doubt gets no seal, and is never reused."""
+        content, is_new = self._complete(batch)
+        member = ZipInfo(batch.name)
+        if not (is_new and any(workers[function].doubt for function in batch.fitting.functions)):
+            self._cache.keep(batch, content, member, is_new=is_new)
+        archive.writestr(member, content)
 
 
 def estimate(job: Job, *, work: list[Fitting]) -> None:
     """Write one archive that holds every batch. Any draws that are not there are made here."""
-    batches = [batch for fitting in work for batch in fitting.batches]
     # Users' functions go first, so that the time left can be told from their pace.
-    batches.sort(key=lambda batch: batch.fitting.user is None)
-    draws, *_ = job.inputs.values()
-    estimation = _Estimation(job, batches, np.load(draws))
+    batches = sorted(batches_of(work), key=lambda batch: batch.fitting.user is None)
+    drawn = [path for path in job.inputs.values() if path.suffix == ".npz"]
+    draws: Mapping[str, Array] = np.load(drawn[0]) if drawn else {}
+    estimation = _Estimation(job, batches, draws)
     progress = job.log.progress(estimation.describe) if estimation.user_fits else nullcontext()
     with progress, ZipFile(job.outputs[0], "w") as archive:
         for batch in batches:
-            archive.writestr(ZipInfo(batch.name), estimation.complete(batch))
+            estimation.add(batch, archive)

@@ -10,6 +10,7 @@ from zipfile import ZipFile
 import numpy as np
 
 from shortseries.montecarlo.outcomes import REMARK, STATUS, Outcomes, joined
+from shortseries.replication.pipeline.cache import Cache, archives_of
 from shortseries.replication.pipeline.job import Job
 from shortseries.replication.pipeline.stages.fitting import unpacked
 from shortseries.replication.summaries import Quantity, Summary, Tally, add_up
@@ -54,6 +55,16 @@ def _tallies(outcomes: Outcomes) -> Iterator[Tally]:
         yield Tally(name, dict(zip(Status, counts, strict=True)), dict(remarks))
 
 
+def _store_once(job: Job, study: str, group: str, cells: list[Reduction]) -> None:
+    """Drop the other copies of a group's fits, now that all its archives are complete."""
+    archives, current = archives_of(job.task.cache.parent, study, group), set(job.inputs.values())
+    # No fit can be taken back from remote storage, so the cache then keeps its own.
+    if current <= set(archives):
+        Cache(job.task.study_cache).release(name for cell in cells for name in cell.batches)
+        for superseded in set(archives) - current:
+            superseded.unlink()
+
+
 def aggregate(job: Job, *, study: str, group: str, cells: list[Reduction]) -> None:
     """Summarise a group one cell at a time, and count every replication's status."""
     quantities: list[Quantity] = []
@@ -65,6 +76,7 @@ def aggregate(job: Job, *, study: str, group: str, cells: list[Reduction]) -> No
         if tally.remarks or tally.all_failed:
             job.log.warn(f"Warning: in {study} ({group}), {tally.complaint()}")
     Summary(quantities, tallies).write(job.outputs[0])
+    _store_once(job, study, group, cells)
 
 
 def compute_exactly(job: Job, *, compute: Callable[[], Iterable[Quantity]]) -> None:

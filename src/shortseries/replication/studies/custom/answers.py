@@ -1,7 +1,8 @@
 """Read what a user's function returns, or say what is wrong with it."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +13,10 @@ _FIELDS = ("estimate", "se", "lower", "upper", "coefficient_lower", "coefficient
 _LONGEST_REMARK = 160
 
 
-@dataclass(frozen=True)
-class Answer:
-    """Every field, with NaN for what was not given. ``remark`` continues "The function …"."""
+class Answer(NamedTuple):
+    """The fields that were given. ``remark`` continues "The function …"."""
 
-    fields: dict[str, Array]
+    fields: dict[str, list[float]]
     remark: str
 
 
@@ -29,13 +29,23 @@ def _one_line(text: str) -> str:
     return line if len(line) <= _LONGEST_REMARK else line[: _LONGEST_REMARK - 1] + "…"
 
 
-def no_answer(remark: str, parameters: int, coefficients: int) -> Answer:
-    sizes = _sizes(parameters, coefficients)
-    return Answer({name: np.full(size, np.nan) for name, size in sizes.items()}, _one_line(remark))
+def no_answer(remark: str) -> Answer:
+    return Answer({}, _one_line(remark))
+
+
+def stacked(answers: list[Answer], parameters: int, coefficients: int) -> dict[str, Array]:
+    """Return every field with a row for each answer, and NaN for what was not given."""
+    return {
+        name: np.array([answer.fields.get(name, [math.nan] * size) for answer in answers])
+        for name, size in _sizes(parameters, coefficients).items()
+    }
 
 
 def real_numbers(name: str, value: object) -> Array:
     """Read real numbers, or raise ``CallError`` with the remark."""
+    # Looking for masked and complex values takes longer than many a function does.
+    if isinstance(value, float) or (type(value) is np.ndarray and value.dtype == float):
+        return np.asarray(value)
     try:
         if value is None or np.iscomplexobj(value):  # type: ignore[arg-type]
             raise TypeError
@@ -44,11 +54,11 @@ def real_numbers(name: str, value: object) -> Array:
         raise CallError(f"returned a {type(value).__name__} for {name}, not real numbers") from None
 
 
-def _numbers(name: str, value: object, size: int) -> Array:
+def _numbers(name: str, value: object, size: int) -> list[float]:
     values = real_numbers(name, value)
     if values.size != size:
         raise CallError(f"returned the shape {values.shape} for {name}, not {size} number(s)")
-    return values.reshape(size)
+    return values.reshape(size).tolist()
 
 
 def read_answer(returned: object, parameters: int, coefficients: int) -> Answer:
@@ -58,17 +68,17 @@ def read_answer(returned: object, parameters: int, coefficients: int) -> Answer:
     remark = f"returned the unknown key {unknown}; use {', '.join(_FIELDS)}" if unknown else ""
     if given.get("estimate") is None:
         lack = "returned None" if "estimate" in given else "returned no estimate"
-        return no_answer(remark or lack, parameters, coefficients)
-    fields = no_answer("", parameters, coefficients).fields
+        return no_answer(remark or lack)
+    fields = {}
     try:
         for name, size in _sizes(parameters, coefficients).items():
             if given.get(name) is not None:
                 fields[name] = _numbers(name, given[name], size)
     except CallError as error:
-        return no_answer(str(error), parameters, coefficients)
+        return no_answer(str(error))
     for lower, upper in (("lower", "upper"), ("coefficient_lower", "coefficient_upper")):
         if (lower in given) != (upper in given):
             remark = remark or f"returned only one of {lower} and {upper}"
-    if not np.isfinite(fields["estimate"]).all():
+    if not all(map(math.isfinite, fields["estimate"])):
         remark = "returned an estimate that is NaN or infinite"
     return Answer(fields, _one_line(remark))

@@ -10,7 +10,7 @@ from shortseries.exceptions import InputError
 from shortseries.montecarlo.measures import Measure, average, mean, rmse
 from shortseries.replication.studies.custom.answers import real_numbers
 from shortseries.replication.studies.user_functions import Function
-from shortseries.replication.studies.worker import CallError, Question, workers
+from shortseries.replication.studies.worker import CallError, Calls, workers
 
 _BOOTSTRAP_SAMPLES = 200
 
@@ -56,10 +56,10 @@ def own_measure(
     def values_at(rows: Indices | slice) -> Array:
         columns = {name: own[rows] for name, own in fits._asdict().items()}
         offered = {name: own[:, 0] if parameters == 1 else own for name, own in columns.items()}
-        try:
-            return workers[function].ask(Question((), {}, {**cell, **offered}, 0, _read_values))
-        except CallError as error:
-            raise InputError(f"the measure {function.name} {error}") from None
+        (answer,) = workers[function].ask(Calls([0], None, {}, {**cell, **offered}, _read_values))
+        if isinstance(answer, CallError):
+            raise InputError(f"the measure {function.name} {answer}")
+        return answer
 
     values = values_at(slice(None))
     if values.shape in ((count,), (count, parameters)):
