@@ -8,6 +8,7 @@ import pytest
 import shortseries as ss
 from shortseries.montecarlo.processes import ma1
 from shortseries.replication.studies.laskar_king import simulation
+from shortseries.replication.studies.laskar_king.compiled_sums import traces
 from shortseries.replication.studies.laskar_king.design import ESTIMATORS
 from shortseries.replication.studies.laskar_king.reconstruction import Criteria, newton_search
 
@@ -65,6 +66,13 @@ def test_each_criterion_is_the_librarys_and_has_its_derivatives(method):
     below, above = (criteria.at(thetas + step, first).value for step in (-h, h))
     np.testing.assert_allclose(slope, (above - below) / (2 * h), rtol=1e-4, atol=1e-4)
     np.testing.assert_allclose(curvature, (above - 2 * here + below) / h**2, rtol=1e-3, atol=1e-2)
+
+
+def test_the_determinant_of_a_long_series_does_not_overflow():
+    n, thetas = 5000, np.array([-0.9999, 0.5, 0.9999])
+    log_det = traces(thetas, 2 * np.cos(np.arange(1, n + 1) * np.pi / (n + 1)))[0, 0]
+    closed_form = np.log((1 - thetas ** (2 * n + 2)) / (1 - thetas**2))
+    np.testing.assert_allclose(log_det, closed_form, atol=1e-6)
 
 
 @pytest.mark.parametrize(("design", "n"), [("X3", 15), ("X4", 60), ("X1", 30)])

@@ -18,6 +18,8 @@ _MARGIN = 4
 _OFFSETS = np.arange(-_MARGIN, _MARGIN + 1)
 _VALUES_TO_COEFFICIENTS = np.linalg.inv(np.vander(_OFFSETS.astype(float), increasing=True))
 _DIFFERENCE_STEP = 1e-3
+# Newton's method squares the error, so after a step this short nothing is left to gain.
+_LAST_STEP = 1e-5
 _BISECTIONS = 9
 _TINY = np.finfo(float).tiny
 
@@ -122,16 +124,14 @@ def _refine(
 ) -> tuple[Array, Array]:
     """Return the position and value of the minimum within a step of each centre, by Newton."""
     polynomial = _polynomials(curves, rows, centres)
-    first_derivative = _derivative(polynomial)
-    second_derivative = _derivative(first_derivative)
-    low = np.maximum(-1.0, -centres)
-    high = np.minimum(1.0, grid.last - centres)
-    x = np.zeros(len(rows))
+    x, moving = np.zeros(len(rows)), np.arange(len(rows))
+    derivative = _derivative(polynomial)
     for _ in range(8 if remainder else 4):
-        slope = _evaluate(first_derivative, x)
-        curvature = _evaluate(second_derivative, x)
+        now, centre = x[moving], centres[moving]
+        slope = _evaluate(derivative, now)
+        curvature = _evaluate(_derivative(derivative), now)
         if remainder:
-            probes = centres + x + _DIFFERENCE_STEP * np.arange(-1, 2)[:, None]
+            probes = centre + now + _DIFFERENCE_STEP * np.arange(-1, 2)[:, None]
             probes = probes.clip(0, grid.last)
             before, here, after = remainder(grid.at(probes))
             slope += (after - before) / (2 * _DIFFERENCE_STEP)
@@ -142,7 +142,13 @@ def _refine(
             curvature[at_end] = 2 * np.abs(slope[at_end])
         # The floor on the curvature keeps each step downhill, and no longer than the grid's.
         step = -slope / np.maximum(curvature, np.abs(slope) + 1e-300)
-        x = np.minimum(np.maximum(x + np.where(np.isnan(step), 0, step), low), high)
+        low, high = np.maximum(-1.0, -centre), np.minimum(1.0, grid.last - centre)
+        reached = np.minimum(np.maximum(now + np.where(np.isnan(step), 0, step), low), high)
+        x[moving] = reached
+        goes_on = np.flatnonzero(np.abs(reached - now) > _LAST_STEP)
+        if not len(goes_on):
+            break
+        moving, derivative = moving[goes_on], derivative.take(goes_on, axis=1)
     position = centres + x
     values = _evaluate(polynomial, x)
     if remainder:

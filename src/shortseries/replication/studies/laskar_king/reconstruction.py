@@ -21,8 +21,6 @@ _MOST_HALVINGS = 30
 _FLATTEST = 1e-6
 _LEAST_MOVE = 1e-6
 _SMALL_MOVE = 1e-3
-# Series are evaluated a few at a time, so that their arrays stay in the processor's cache.
-_VALUES_AT_ONCE = 60_000
 
 
 class Taylor(NamedTuple):
@@ -38,45 +36,8 @@ class Taylor(NamedTuple):
         return Taylor(np.log(self.value), slope, self.curvature / self.value - slope**2)
 
 
-def _spectrum(theta: Array, roots: Array) -> tuple[Array, Array]:
-    """Return 1/λ and λ′/λ, as (series, roots), for the eigenvalues λ = 1 + θ² + θ·root."""
-    # As matrix products these are three times as quick as outer sums.
-    powers = np.column_stack([1 + theta**2, theta, np.ones_like(theta)])
-    ones, zeros = np.ones_like(roots), np.zeros_like(roots)
-    inverse = powers @ np.array([ones, roots, zeros])
-    np.reciprocal(inverse, out=inverse)
-    ratio = powers @ np.array([zeros, 2 * ones, roots])
-    ratio *= inverse
-    return inverse, ratio
-
-
-def _log_determinant(inverse: Array, ratio: Array) -> Taylor:
-    """Return Σ log λ. Every λ has the second derivative 2."""
-    ones = np.ones(inverse.shape[1])
-    curvature = 2 * (inverse @ ones) - np.vecdot(ratio, ratio)
-    return Taylor(-(np.log(inverse) @ ones), ratio @ ones, curvature)
-
-
-def _sum_of_squares(squares: Array, inverse: Array, ratio: Array) -> Taylor:
-    """Return S = Σ squares/λ."""
-    terms = squares * inverse
-    curvature = 2 * (np.vecdot(terms * ratio, ratio) - np.vecdot(terms, inverse))
-    return Taylor(np.vecdot(squares, inverse), -np.vecdot(terms, ratio), curvature)
-
-
-def _information(inverse: Array, ratio: Array, omega: Taylor, wall: float) -> Taylor:
-    """Return D + wall·t₁⁴, with D = (t₂ − t₁²/n)/2, t₁ = Σ r, t₂ = Σ r² and r = λ′/λ."""
-    n, square = ratio.shape[1], ratio * ratio
-    # r′ = 2/λ − r², and r″ = 2r³ − 6r/λ.
-    r_inverse, r_cube = np.vecdot(ratio, inverse), np.vecdot(square, ratio)
-    t1 = Taylor(omega.slope, omega.curvature, 2 * r_cube - 6 * r_inverse)
-    t2 = Taylor(
-        np.vecdot(ratio, ratio),
-        4 * r_inverse - 2 * r_cube,
-        8 * np.vecdot(inverse, inverse)
-        - 20 * np.vecdot(square, inverse)
-        + 6 * np.vecdot(square, square),
-    )
+def _information(t1: Taylor, t2: Taylor, n: int, wall: float) -> Taylor:
+    """Return D + wall·t₁⁴, with D = (t₂ − t₁²/n)/2."""
     t1_squared = t1.value**2
     by_t1 = t1.value * (4 * wall * t1_squared - 1 / n)
     twice_by_t1 = 12 * wall * t1_squared - 1 / n
@@ -114,32 +75,26 @@ class Criteria:
         full = 2 * np.cos(np.arange(1, n + 1) * np.pi / (n + 1))
         return Criteria((y @ (residuals @ axes)) ** 2, full, roots)
 
-    def _evaluate(self, squares: Array, theta: Array) -> Array:
-        n = len(self.roots)
-        criterion = criterion_of(self.method, n, n - len(self.residual_roots))
-        residual, full = _spectrum(theta, self.residual_roots), _spectrum(theta, self.roots)
-        log_s = _sum_of_squares(squares, *residual).log()
-        omega = _log_determinant(*full)
-        xi = np.subtract(_log_determinant(*residual), omega)
-        log_information = None
-        if criterion.log_information:
-            log_information = np.divide(_information(*full, omega, self.wall).log(), 2)
-        return criterion.value(np.array(log_s), np.array(omega), xi, log_information)
-
     def at(self, theta: Array | float, series: Indices) -> Taylor:
         """The criterion of some series, at one θ for all or at one for each.
 
         The derivatives are exact, since rounding in differences would send some searches elsewhere
         on another processor.
         """
-        if isinstance(theta, float):
-            return Taylor(*self._evaluate(self.squares[series], np.array([theta])))
-        size = max(1, _VALUES_AT_ONCE // len(self.roots))
-        parts = [
-            self._evaluate(self.squares[series[first : first + size]], theta[first : first + size])
-            for first in range(0, len(series), size)
-        ]
-        return Taylor(*np.hstack(parts))
+        # Only a job that searches waits for Numba to load.
+        from shortseries.replication.studies.laskar_king.compiled_sums import sum_of_squares, traces
+
+        n, thetas = len(self.roots), np.full(len(series), theta)
+        criterion = criterion_of(self.method, n, n - len(self.residual_roots))
+        s = sum_of_squares(thetas, self.residual_roots, self.squares, series)
+        omega, t1, t2 = traces(thetas, self.roots)
+        xi = traces(thetas, self.residual_roots)[0] - omega
+        log_information = None
+        if criterion.log_information:
+            information = _information(Taylor(*t1), Taylor(*t2), n, self.wall)
+            log_information = np.divide(information.log(), 2)
+        log_s = np.array(Taylor(*s).log())
+        return Taylor(*criterion.value(log_s, omega, xi, log_information))
 
 
 def _shortened(
