@@ -6,6 +6,7 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import dsymv, dsyr2, idamax
 
 from shortseries.arrays import Array
 from shortseries.exceptions import InputError
@@ -41,11 +42,16 @@ class LocalMaximum(NamedTuple):
     converged: bool
 
 
+def _largest(vector: Array) -> float:
+    """Return the largest absolute value, in a fifth of NumPy's time."""
+    return abs(vector.item(idamax(vector)))
+
+
 def _line_search(
     likelihood: Likelihood, point: Array, here: Evaluation, direction: Array
 ) -> tuple[Array, Evaluation] | None:
     """Shorten a step until it meets Armijo's condition. Return it and the evaluation, or None."""
-    step = direction / max(1.0, 5 * np.abs(direction).max())
+    step = direction / max(1.0, 5 * _largest(direction))
     for _ in range(_MOST_BACKTRACKS):
         there = likelihood.evaluate(point + step)
         allowed = here.value + 1e-4 * step.dot(here.gradient) + _RELATIVE_ROUNDING * abs(here.value)
@@ -71,10 +77,11 @@ def _bfgs(
     if here is None:
         return end(np.inf, converged=False)
     known_values = [maximum.value for maximum in known if maximum.converged]
-    inverse_hessian = np.eye(len(point)) / (3 * likelihood.length)
+    # BLAS reads and updates only the upper triangle.
+    inverse_hessian = np.eye(len(point), order="F") / (3 * likelihood.length)
     tolerance = _GRADIENT_TOLERANCE * np.sqrt(likelihood.length / 100)
     for _ in range(_MOST_ITERATIONS):
-        if np.abs(here.gradient).max() < tolerance:
+        if _largest(here.gradient) < tolerance:
             return end(here.value, converged=True)
         if likelihood.work > _MOST_WORK:
             raise InputError(
@@ -82,7 +89,7 @@ def _bfgs(
                 "length. The search is slow if a root is near the unit circle, as after one "
                 "difference too many or too few. Use the method hr, or a smaller model or sample"
             )
-        direction = -inverse_hessian.dot(here.gradient)
+        direction = dsymv(-1.0, inverse_hessian, here.gradient)
         is_nearly_known = any(0 <= here.value - value < _NEARLY_KNOWN for value in known_values)
         if is_nearly_known and -direction.dot(here.gradient) < _NEARLY_KNOWN:
             return None
@@ -94,9 +101,9 @@ def _bfgs(
         change = there.gradient - here.gradient
         curvature = step.dot(change)
         if curvature > 0:
-            scaled = inverse_hessian.dot(change) / curvature
-            update = step[:, None] * ((1 + change.dot(scaled)) / (2 * curvature) * step - scaled)
-            inverse_hessian += update + update.T
+            scaled = dsymv(1 / curvature, inverse_hessian, change)
+            partner = (1 + change.dot(scaled)) / (2 * curvature) * step - scaled
+            inverse_hessian = dsyr2(1.0, step, partner, a=inverse_hessian, overwrite_a=True)
         point, here = point + step, there
     return end(here.value, converged=False)
 

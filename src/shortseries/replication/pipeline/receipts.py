@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cache, partial
-from hashlib import file_digest, sha256
+from hashlib import sha256
 from pathlib import Path
 
 # The hash of each of our files by its name, of each user's file as ``function:name``, and the
@@ -13,11 +13,15 @@ Sources = dict[str, str]
 
 def file_hash(path: Path | str) -> str | None:
     """Return the SHA-256, or None where there is no such file."""
+    found = sha256()
     try:
-        with Path(path).open("rb") as file:
-            return file_digest(file, "sha256").hexdigest()
+        # Most files are small, and for those hashlib's own function is three times as slow.
+        with open(path, "rb", buffering=0) as file:  # noqa: PTH123
+            while chunk := file.read(1 << 16):
+                found.update(chunk)
     except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
         return None
+    return found.hexdigest()
 
 
 @cache

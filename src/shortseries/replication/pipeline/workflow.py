@@ -42,7 +42,7 @@ _LARGE_FILE = 500_000
 _REASONS_SHOWN = 3
 # What many jobs would each take long to import.
 _TO_PLAN = ["shortseries.replication.pipeline.plan"]
-_TO_FIT = ["shortseries.regression", "shortseries.panel", "scipy.special", "scipy.linalg", "numba"]
+_TO_FIT = ["shortseries.regression", "shortseries.panel", "scipy.special", "scipy.linalg"]
 _TO_RENDER = [
     "shortseries.display.templating",
     "shortseries.replication.report.figures",

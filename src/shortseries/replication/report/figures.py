@@ -138,8 +138,10 @@ def _draw_line(axes: Axes, panel: Panel, line: _Line, rows: list[Quantity]) -> N
         style["linestyle"] = ""
     axes.plot([row["x"] for row in rows], [row.value for row in rows], label=line.label, **style)
     if bounded := [row for row in rows if row.lower is not None]:
-        at, lower, upper = zip(*((row["x"], row.lower, row.upper) for row in bounded), strict=True)
-        axes.vlines(at, lower, upper, color=style["color"], linewidth=0.8)
+        # One broken line is much quicker to draw than a line for each bar.
+        at = [row["x"] for row in bounded for _ in range(3)]
+        ends = [end for row in bounded for end in (row.lower, row.upper, math.nan)]
+        axes.plot(at, ends, color=style["color"], linewidth=0.8, solid_capstyle="butt")
 
 
 def _draw_panel(axes: Axes, key: str, panel: Panel, lines: list[_Line]) -> None:
