@@ -99,20 +99,20 @@ def table(labels):
     return pd.DataFrame({"t": [str(label) for label in labels], "y": Y, "x": X})
 
 
+@pytest.mark.parametrize("absent", [2, *(pytest.param(n, marks=pytest.mark.slow) for n in (0, 6))])
 @pytest.mark.parametrize("name", SPELLINGS)
-def test_reordering_rows_or_respelling_their_times_never_changes_a_fit(name):
+def test_reordering_rows_or_respelling_their_times_never_changes_a_fit(name, absent):
     labels, frequency = SPELLINGS[name]
     rng = np.random.default_rng(list(SPELLINGS).index(name))
-    for absent in (0, 2, 6):
-        gone = rng.choice(np.arange(1, N - 1), absent, replace=False)
-        right = series_fit(np.where(np.isin(STEPS, gone), np.nan, Y), X)
-        rows = table(labels).drop(gone).sample(frac=1, random_state=absent)
-        for time in ("", "--time t"):
-            text, options = rows.to_csv(index=False), f"--y y --x x --trend ct {time}"
-            assert estimates("fit", text, options) == right
-        assert output("fit", text, options)["data"]["frequency"] == frequency
-        fit = ss.fit_regression("y ~ x", data=rows, trend="ct")
-        assert [fit.nobs, *fit.params] == right
+    gone = rng.choice(np.arange(1, N - 1), absent, replace=False)
+    right = series_fit(np.where(np.isin(STEPS, gone), np.nan, Y), X)
+    rows = table(labels).drop(gone).sample(frac=1, random_state=absent)
+    for time in ("", "--time t"):
+        text, options = rows.to_csv(index=False), f"--y y --x x --trend ct {time}"
+        assert estimates("fit", text, options) == right
+    assert output("fit", text, options)["data"]["frequency"] == frequency
+    fit = ss.fit_regression("y ~ x", data=rows, trend="ct")
+    assert [fit.nobs, *fit.params] == right
 
 
 @pytest.mark.parametrize(

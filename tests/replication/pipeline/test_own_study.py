@@ -71,6 +71,7 @@ def project(tmp_path_factory):
     return project
 
 
+@pytest.mark.slow
 def test_every_replication_is_listed_with_its_cell_and_status(project):
     rows = project.rows
     assert list(rows.groupby(CELL)["replication"].agg(list)) == [list(range(1, 121))] * 12
@@ -97,12 +98,14 @@ def test_every_replication_is_listed_with_its_cell_and_status(project):
         ("median", lambda fits: fits["estimate"].median()),
     ],
 )
+@pytest.mark.slow
 def test_each_table_can_be_computed_from_the_replications(project, name, measure):
     table = pd.read_csv(project.root / f"results/own/{name}.csv").set_index(CELL).sort_index()
     expected = project.rows.dropna(subset="estimate").groupby(CELL).apply(measure)
     assert_allclose(table["value"], expected, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_a_single_numbers_error_comes_from_the_bootstrap(project):
     median, spread = (
         pd.read_csv(project.root / f"results/own/{name}.csv").query("estimator == 'rmele'")
@@ -112,6 +115,7 @@ def test_a_single_numbers_error_comes_from_the_bootstrap(project):
     assert (median["mcse"] / of_a_normal_median).mean() == pytest.approx(1, abs=0.3)
 
 
+@pytest.mark.slow
 def test_a_higher_precision_only_adds_replications(project):
     project.run(LISTED, "--directory", "more", "--config", "precision=1.5")
     more = pd.read_csv(project.root / "more" / LISTED).query("replication <= 120")
@@ -128,6 +132,7 @@ def test_a_higher_precision_only_adds_replications(project):
         ({"measures": ["mine:pair"]}, "the measure pair returned the shape (2,)"),
     ],
 )
+@pytest.mark.slow
 def test_a_faulty_generator_or_measure_ends_the_run_with_its_cause(project, change, message):
     project.write("faulty.json", {"studies": {"own": change}})
     arguments = ("--configfile", "own.json", "faulty.json", "--directory", "faulty")

@@ -89,6 +89,7 @@ def project(tmp_path_factory):
 
 
 @pytest.mark.parametrize(("name", "reason"), REASONS.items())
+@pytest.mark.slow
 def test_a_fault_is_named_in_the_terminal_the_log_and_the_report(project, name, reason):
     report = project.read("results/report.html")
     assert "<b>no</b>" not in report
@@ -104,12 +105,14 @@ def test_a_fault_is_named_in_the_terminal_the_log_and_the_report(project, name, 
     assert (f"WARNING: own has no results for {name}." in project.output) == every
 
 
+@pytest.mark.slow
 def test_a_slow_function_shows_progress_and_what_one_prints_goes_to_the_log(project):
     assert re.search(r"\d+ of 100 fits", project.output)
     assert "chatter" not in project.output
     assert "chatter" in project.read("results/logs/own/estimate_ma1.0.log")
 
 
+@pytest.mark.slow
 def test_random_numbers_follow_the_seed_and_differ_between_replications(project):
     def rows(folder):
         table = pd.read_csv(project.root / folder / "results/own/bias.csv", index_col="estimator")
@@ -121,6 +124,7 @@ def test_random_numbers_follow_the_seed_and_differ_between_replications(project)
     assert (rows(".")["mcse"] > 0.03).all()
 
 
+@pytest.mark.slow
 def test_a_module_that_cannot_be_loaded_ends_the_run_with_its_cause(project):
     project.write("broken.py", "import os\nos._exit(9)\n")
     config = study()
