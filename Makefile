@@ -30,7 +30,7 @@ setup:
 	@echo "Setting up .venv"
 	@[ "$$(head -n 1 .venv/.installed 2>/dev/null)" = "$$(pwd -P)" ] && $(BIN)/python -c '' || \
 		{ rm -rf .venv && $(PYTHON) -m venv .venv; }
-	@$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	@$(BIN)/python -m pip install --quiet --use-pep517 --requirement requirements.txt
 	@$(BIN)/python -m pip install --quiet --no-deps --editable .
 	@$(STAMP) > .venv/.installed
 endif
@@ -57,7 +57,13 @@ docs: setup
 check: setup
 	$(BIN)/snakemake --cores $(CORES) check
 
-bench: setup
+# This peer needs an older pandas than ours.
+.venv/statsforecast/.installed: | setup
+	$(BIN)/python -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet statsforecast==2.1.1
+	@touch $@
+
+bench: .venv/statsforecast/.installed
 	$(BIN)/python -m benchmarks
 
 mutants: setup

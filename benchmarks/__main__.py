@@ -8,12 +8,21 @@ import click
 from threadpoolctl import threadpool_limits
 
 from benchmarks.maxima import accuracy, higher_orders
-from benchmarks.parts import calibration, first_call, growth, pipeline, speed
+from benchmarks.parts import calibration, first_call, growth, own_study, pipeline, speed
 from benchmarks.plot import plot_ratios
 
 _PARTS = {
     part.__name__: part
-    for part in (speed, calibration, first_call, accuracy, higher_orders, growth, pipeline)
+    for part in (
+        speed,
+        calibration,
+        first_call,
+        accuracy,
+        higher_orders,
+        growth,
+        own_study,
+        pipeline,
+    )
 }
 
 

@@ -2,12 +2,14 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tracemalloc
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from math import ceil
 from pathlib import Path
 from statistics import fmean
@@ -19,6 +21,7 @@ import numpy as np
 import yaml
 
 import shortseries as ss
+from benchmarks.own_study import mine
 from benchmarks.tools import (
     NEED_NLME,
     SHORTFALL,
@@ -28,6 +31,7 @@ from benchmarks.tools import (
     arma,
     ma1,
     r_peer,
+    statsforecast_peer,
     statsmodels_peer,
     timed,
 )
@@ -94,6 +98,13 @@ def _races(size: float) -> list[_Race]:
         fit = partial(ss.fit_regression, errors=ss.ARMA(p, q))
         return in_r(label, fit, arma(count, n, p, q), f"{p},{q}", batch)
 
+    def against_statsforecast(model: str, p: int, q: int) -> _Race:
+        fit = partial(ss.fit_regression, errors=ss.ARMA(p, q))
+        peer = partial(statsforecast_peer, f"{p},{q}")
+        return _Race(
+            f"One {model} fit", fit, arma(few // 2, 50, p, q), "statsforecast", peer, False
+        )
+
     return [
         in_r("MA(1)", _zero_mean, ma1(4 * many, 50), "zero"),
         in_r("MA(1) with a trend", trend, long, "trend"),
@@ -109,6 +120,9 @@ def _races(size: float) -> list[_Race]:
         _Race(
             "One MA(1) fit", _zero_mean, ma1(few, 50), "statsmodels", statsmodels_peer, batch=False
         ),
+        against_statsforecast("MA(1)", 0, 1),
+        against_statsforecast("ARMA(1, 1)", 1, 1),
+        against_statsforecast("ARMA(2, 2)", 2, 2),
     ]
 
 
@@ -188,16 +202,39 @@ def growth(size: float) -> Rows:
             yield label, str(data.shape), f"{seconds:.3f}", f"{peak / 1e6:.1f}"
 
 
+def _seconds_to_build(folder: str, *options: str) -> float:
+    where = [f"--cores={_CORES}", f"--directory={folder}", f"--snakefile={ROOT}/Snakefile"]
+    command = [sys.executable, "-m", "snakemake", *where, *options]
+    start = perf_counter()
+    subprocess.run(command, check=True, capture_output=True)
+    return perf_counter() - start
+
+
+def own_study(size: float) -> Rows:
+    yield "A study of two quick functions", "Seconds", "Ratio to the loop"
+    config = yaml.safe_load(Path(mine.__file__).with_name("study.yaml").read_bytes())
+    study = config["studies"]["own"]
+    study["replications"] = ceil(study["replications"] * size)
+
+    def loop() -> list[tuple[float, float]]:
+        rng, cells = np.random.default_rng(0), product(study["sizes"], study["grid"]["phi"])
+        samples = (mine.ar1(phi, n, rng) for n, phi in cells for _ in range(study["replications"]))
+        return [(mine.least_squares(y), mine.centred(y)) for y in samples]
+
+    looped = fmean(timed(loop)[0] for _ in range(5))
+    with TemporaryDirectory() as folder:
+        shutil.copy(mine.__file__, folder)
+        Path(folder, "study.json").write_text(json.dumps(config))
+        built = _seconds_to_build(folder, f"--configfile={folder}/study.json")
+    yield "A plain Python loop", f"{looped:.1f}", "1"
+    yield "The workflow, with its report", f"{built:.1f}", _two_digits(built / looped)
+
+
 def pipeline(size: float) -> Rows:
     yield "The whole default run", "Measured"
     spent: dict[str, float] = defaultdict(float)
     with TemporaryDirectory() as folder:
-        options = [f"--cores={_CORES}", f"--directory={folder}", f"--snakefile={ROOT}/Snakefile"]
-        start = perf_counter()
-        subprocess.run(
-            [sys.executable, "-m", "snakemake", *options], check=True, capture_output=True
-        )
-        wall = perf_counter() - start
+        wall = _seconds_to_build(folder)
         for log in Path(folder, "results", "logs").rglob("*.log"):
             for line in log.read_text().splitlines()[-1:]:
                 job = json.loads(line) if line.startswith("{") else {}

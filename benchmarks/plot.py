@@ -15,7 +15,7 @@ def plot_ratios(table: list[tuple[str, ...]], path: Path) -> None:
         for row in rows
         if row[column]
     }
-    figure = Figure(figsize=(7.2, 4.2), layout="constrained")
+    figure = Figure(figsize=(7.2, 4.8), layout="constrained")
     axes = figure.subplots()
     axes.hlines(list(ratios), 1, list(ratios.values()), color="#bbbbbb")
     axes.plot(list(ratios.values()), list(ratios), "o", color="#0072B2")

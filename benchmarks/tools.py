@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from shortseries.arrays import Array
+from shortseries.locations import ROOT
 from shortseries.montecarlo import processes
 
 # Fits a second and each fit's log-likelihood, or None for a peer that is not installed.
@@ -43,16 +44,27 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     return process_time() - start, result
 
 
+def _run_peer(program: str, script: str, model: str, data: Array) -> PeerResult:
+    """Run a script that prints its seconds, and then each series' log-likelihood."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "data.csv")
+        np.savetxt(path, data.reshape(len(data), -1), delimiter=",")
+        command = [program, str(Path(__file__).with_name(script)), model, str(path)]
+        seconds, *llf = map(float, subprocess.check_output(command).split())
+    return len(data) / seconds, np.array(llf)
+
+
 def r_peer(model: str, data: Array) -> PeerResult:
     probe = ["Rscript", "-e", "library(nlme)" if model in NEED_NLME else "0"]
     if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
         return None
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "data.csv")
-        np.savetxt(path, data.reshape(len(data), -1), delimiter=",")
-        command = ["Rscript", str(Path(__file__).with_name("peer.R")), model, str(path)]
-        seconds, *llf = map(float, subprocess.check_output(command).split())
-    return len(data) / seconds, np.array(llf)
+    return _run_peer("Rscript", "peer.R", model, data)
+
+
+def statsforecast_peer(model: str, data: Array) -> PeerResult:
+    """It needs an older pandas than ours, so ``make bench`` gives it an environment of its own."""
+    python = ROOT / ".venv" / "statsforecast" / "bin" / "python"
+    return _run_peer(str(python), "peer_statsforecast.py", model, data) if python.exists() else None
 
 
 def statsmodels_peer(data: Array) -> PeerResult:
