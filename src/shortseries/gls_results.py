@@ -309,17 +309,21 @@ class GLSFit(Fit[Params_co]):
         labels = ["estimate", "se", "lower", "upper", "pvalue"]
         return self._labelled(np.column_stack(columns), labels)
 
-    def _forecast_table(
-        self, target_of: Callable[[Group], Target], index: pd.Index, alpha: float
-    ) -> pd.DataFrame:
-        """Tabulate the forecasts of each group's target, whose values ``index`` labels."""
+    def _forecasts(self, target_of: Callable[[Group], Target], count: int, alpha: float) -> Array:
+        """Return the mean, standard error and limits of each group's ``count`` future values."""
         check_alpha(alpha)
-        columns = ["mean", "se", "lower", "upper"]
 
         def forecasts(group: Group) -> Array:
             return methods.forecasts(group.solution, target_of(group), self.inference, alpha)
 
-        values = self._by_group(forecasts, len(index), len(columns))
+        return self._by_group(forecasts, count, 4)
+
+    def _forecast_table(
+        self, target_of: Callable[[Group], Target], index: pd.Index, alpha: float
+    ) -> pd.DataFrame:
+        """Tabulate the forecasts of each group's target, whose values ``index`` labels."""
+        columns = ["mean", "se", "lower", "upper"]
+        values = self._forecasts(target_of, len(index), alpha)
         if self._batch is not None:
             index = pd.MultiIndex.from_product([self._batch.to_flat_index(), index])
         return pd.DataFrame(values.reshape(-1, len(columns)), index, columns)

@@ -361,6 +361,13 @@ class RegressionFit(GLSFit[Params_co]):
         times = self._specification.data.timeline.future(h)
         return self._forecast_table(partial(future, self._problem, future_x), times, alpha)
 
+    def _forecast_limits(self, h: int, exog: Regressors, alpha: float) -> Array:
+        """Return the mean and limits of ``forecast`` without its labels, as (3, series, h)."""
+        future_x = self._specification.future_x(h, exog)
+        values = self._forecasts(partial(future_levels, self._problem, future_x), h, alpha)
+        means, _, lower, upper = np.moveaxis(values, -1, 0)
+        return np.array([means, lower, upper])
+
     def plot(
         self,
         methods: Sequence[RegressionMethod] | None = None,

@@ -12,7 +12,7 @@ rule simulate:
         draws=temp("results/{study}/draws/{group}.{part}.npz"),
     log:
         local("results/logs/{study}/simulate_{group}.{part}.log"),
-    priority: 1
+    priority: pipeline.longest_first(above=2)
     conda:
         ENVIRONMENT
     resources:
@@ -38,7 +38,7 @@ rule estimate:
         receipt="results/receipts/{study}/estimate_{group}.{part}.json",
     log:
         local("results/logs/{study}/estimate_{group}.{part}.log"),
-    priority: 2
+    priority: pipeline.longest_first(above=3)
     conda:
         ENVIRONMENT
     resources:
@@ -64,6 +64,7 @@ rule aggregate:
         receipt="results/receipts/{study}/aggregate_{group}.json",
     log:
         local("results/logs/{study}/aggregate_{group}.log"),
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -110,6 +111,7 @@ rule judge:
         receipt="results/receipts/{study}/judge.json",
     log:
         local("results/logs/{study}/judge.log"),
+    priority: 1
     conda:
         ENVIRONMENT
     resources:

@@ -98,6 +98,8 @@ class SeriesData:
     def future_x(self, h: int, exog: Regressors) -> Array:
         """Return the user's regressors at the next h times."""
         needed = self.regressors.encoding.needed
+        if exog is None and not self.regressors.encoding.names:
+            return np.empty((h, 0))
         if isinstance(exog, pd.Series) and needed and set(needed) <= set(map(str, exog.index)):
             exog = dict(exog)
         table = pd.DataFrame(index=range(h)) if exog is None else as_table(exog)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shortseries.arrays import Array, Indices
+from shortseries.models.powers import half_power
 from shortseries.models.roots import crossing
 
 # The grid has so many nodes beyond each end, so that the ends can be interpolated too.
@@ -64,6 +65,12 @@ class Curves(NamedTuple):
         values *= self.power
         values += self.shared
         return values
+
+    def likelihoods(self) -> Array:
+        """Return exp(−curve) over its largest value, with one row a series."""
+        multiples = np.maximum(self.squares, _TINY) * self.exponential(self.shared)[:, None]
+        np.divide(multiples.min(axis=0), multiples, out=multiples)
+        return half_power(multiples, round(2 * self.power)).T
 
     def at(self, rows: Indices, nodes: Indices) -> Array:
         """Return the value of each series in ``rows`` at its own ``nodes``."""

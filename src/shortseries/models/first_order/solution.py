@@ -211,20 +211,19 @@ class FirstOrderSolution(GLSSolution):
         if self.n <= _LONGEST_SHORT_SERIES:
             theta, weights = self._quadrature(None)
             v = self._structure.coordinate(theta)
-            values = self._profile.curves(sums, v, self._criterion).values()
+            likelihood = self._profile.curves(sums, v, self._criterion).likelihoods()
         else:
             curves = self._profile.curves(sums, self._grid.nodes, self._criterion)
             theta, weights = self._quadrature(curves)
             values = interpolate(curves, self._grid, self._structure.coordinate(theta))
+            likelihood = np.exp(values.min(axis=1, keepdims=True) - values)
         if self._method != "jeffreys":
             # A flat prior on θ has this density in the angle.
             weights = weights * np.sqrt(1 - theta**2)
-        # The values are overwritten, since a new array of this size would cost time.
-        np.subtract(values.min(axis=1, keepdims=True), values, out=values)
-        likelihood = np.exp(values, out=values)
-        mass = np.vecdot(likelihood, weights)
-        mean = np.vecdot(likelihood, weights * theta) / mass
-        mean_square = np.vecdot(likelihood, weights * theta**2) / mass
+        mass, first, second = (
+            np.einsum("...j,...j", likelihood, weights * theta**power) for power in range(3)
+        )
+        mean, mean_square = first / mass, second / mass
         return mean, np.sqrt(np.maximum(mean_square - mean**2, 0))
 
     def _curves(self, method: str) -> Iterator[tuple[slice, Curves]]:

@@ -16,6 +16,7 @@ import numpy as np
 
 from shortseries.arrays import Array, Indices
 from shortseries.models.inference.persistence import Estimator, GridOfModels, Likelihoods
+from shortseries.models.powers import half_power
 
 _DRAWS = 28_000
 # Λ is chosen for this level. Other levels are valid too, and a little wider than they need be.
@@ -29,14 +30,7 @@ _PROPOSAL_SCALE = 2.0
 
 def student_kernel(t: Array, df: int) -> Array:
     """Return Student's density up to its constant, which is (1 + t²/df) to the −(df + 1)/2."""
-    base = df / (df + t * t)
-    # Repeated squaring is three times as quick as NumPy's power.
-    kernel = np.ones_like(base)
-    for digit in f"{(df + 1) // 2:b}":
-        kernel *= kernel
-        if digit == "1":
-            kernel *= base
-    return kernel if df % 2 else kernel * np.sqrt(base)
+    return half_power(df / (df + t * t), df + 1)
 
 
 def length_weights(grid: Array) -> Array:

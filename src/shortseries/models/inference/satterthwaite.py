@@ -1,6 +1,7 @@
 """Satterthwaite's degrees of freedom, from the expected information of the marginal likelihood."""
 
 from collections.abc import Iterator
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,6 +18,8 @@ _SERIES_AT_ONCE = 2000
 _INSIDE = 5e-4
 _DIFFERENCE_STEP = 1e-6
 _KNOT_SPACING = 0.2
+# A solution's intervals, p-values and forecasts all need the same information.
+_AT_KNOTS: WeakKeyDictionary[GLSSolution, dict[float, float]] = WeakKeyDictionary()
 
 
 def _information_at(solution: GLSSolution, point: Array) -> Array:
@@ -51,10 +54,11 @@ def _information(solution: GLSSolution, points: Array) -> Array:
     position = np.log(points[:, 0] / (1 - points[:, 0])) / _KNOT_SPACING
     knots = np.floor(position)[:, None] + np.arange(-1, 3)
     distinct, which = np.unique(knots, return_inverse=True)
-    at_knots = [
-        max(_information_at(solution, np.array([point])).item(), 1e-300)
-        for point in 1 / (1 + np.exp(-_KNOT_SPACING * distinct))
-    ]
+    known = _AT_KNOTS.setdefault(solution, {})
+    for knot in set(distinct.tolist()) - known.keys():
+        point = 1 / (1 + np.exp([-_KNOT_SPACING * knot]))
+        known[knot] = max(_information_at(solution, point).item(), 1e-300)
+    at_knots = [known[knot] for knot in distinct.tolist()]
     powers = np.vander(position - knots[:, 1], 4, increasing=True)
     lagrange = powers @ np.linalg.inv(np.vander(np.arange(-1.0, 3), increasing=True))
     log_information = np.vecdot(lagrange, np.log(at_knots)[which.reshape(knots.shape)])

@@ -224,6 +224,15 @@ class Pipeline:
     def minutes(self, wildcards: Wildcards) -> int:
         return minutes_for(self._work(wildcards))
 
+    def longest_first(self, above: int) -> Callable[[Wildcards], float]:
+        """Rank a rule's jobs within one step of priority, so that no long one is left till last."""
+
+        def priority(wildcards: Wildcards) -> float:
+            seconds = sum(f.seconds * span.size for f in self._work(wildcards) for span in f.spans)
+            return above + seconds / (1 + seconds)
+
+        return priority
+
     def artefact(self, wildcards: Wildcards) -> Artefact:
         return self.studies[wildcards.get("study")].artefacts[wildcards.get("name")]
 

@@ -36,7 +36,11 @@ _STYLE: Any = {
     "svg.hashsalt": "shortseries",
     "text.parse_math": False,
 }
-_UNDATED: dict[str, Any] = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}, ".png": {}}
+_SAVING: dict[str, dict[str, Any]] = {
+    ".svg": {"metadata": {"Date": None}},
+    ".pdf": {"metadata": {"CreationDate": None}},
+    ".png": {"pil_kwargs": {"compress_level": 3}},
+}
 _OTHER_LOOKS: dict[str, dict[str, Any]] = {
     "agrees": {"color": "#0072B2", "marker": "o", "alpha": 0.6, "markeredgewidth": 0},
     "differs": {"color": "#D55E00", "marker": "x", "markersize": 4},
@@ -224,6 +228,6 @@ def save_figure(figure: Figure, rows: list[Quantity], paths: list[Path], narrow:
             _draw_panel(axes, key, panel, own)
         _arrange(canvas, lines, _WIDE, figure.per_row)
         for path in paths:
-            canvas.savefig(path, dpi=200, metadata=_UNDATED[path.suffix])
+            canvas.savefig(path, dpi=200, **_SAVING[path.suffix])
         _arrange(canvas, lines, _NARROW, 1)
-        canvas.savefig(narrow, metadata=_UNDATED[".svg"])
+        canvas.savefig(narrow, **_SAVING[".svg"])

@@ -17,8 +17,8 @@ def estimate(data: Array, *, key: Key, design: Design, methods: list[Method]) ->
         fit = fit_regressions(data[:, :n], key, design, method)
         values = np.stack([fit._beta(), *fit._coefficient_limits(0.05)])
         if h:
-            ahead = fit.forecast(h, None if exog is None else exog[n:])[["mean", "lower", "upper"]]
-            misses = ahead.to_numpy().T.reshape(3, len(data), h) - data[:, n:]
+            ahead = fit._forecast_limits(h, None if exog is None else exog[n:], 0.05)
+            misses = ahead - data[:, n:]
             values = np.concatenate([values, misses], axis=2)
         estimates, lower, upper = values
         results |= outcome(method.name, estimates, fit.status)
