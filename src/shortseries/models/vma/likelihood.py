@@ -13,10 +13,8 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
 from shortseries.arrays import Array
-from shortseries.models.vma.compiled_recursions import to_adjoint, to_innovations
+from shortseries.models.vma.compiled_recursions import multiply, to_derivatives, to_innovations
 
-# Past this growth of the recursion, far outside the invertible region, rounding takes over.
-_LARGEST_GROWTH = 1e4
 _LARGEST_LOG = 30.0
 
 
@@ -61,17 +59,19 @@ class Likelihood:
 
         # The recursion takes a column for each latent value, for each mean, and for the data.
         width = self._latent + (k if has_mean else 0) + 1
-        self._inputs = np.zeros((self.length * k, width), order="F")
-        self._inputs[np.r_[:presample, presample + missing], np.arange(self._latent)] = 1
+        inputs = np.zeros((self.length * k, width))
+        inputs[np.r_[:presample, presample + missing], np.arange(self._latent)] = 1
         if has_mean:
-            self._inputs[presample:, self._latent : -1] = -np.tile(np.eye(k), (n, 1))
-        self._inputs[presample:, -1] = np.nan_to_num(z).ravel()
+            inputs[presample:, self._latent : -1] = -np.tile(np.eye(k), (n, 1))
+        inputs[presample:, -1] = np.nan_to_num(z).ravel()
+        self._inputs = inputs.reshape(self.length, k, width).T.copy()
         self._latent_and_data = np.append(np.arange(self._latent), -1)
-        self._shape = (0,) * k, (0,) * presample
+        self._shape = (0,) * k, (0,) * order
         self._constant = self._observed / 2 * math.log(2 * math.pi)
         # Where the lower triangle lies in a flattened matrix, and where its diagonal in a point.
         self._lower = np.flatnonzero(np.tri(k))
         self._diagonal = order * k * k + np.flatnonzero(self._lower % (k + 1) == 0)
+        self._in_point = np.r_[: order * k * k, order * k * k + self._lower]
 
     def pack(self, ma: Array, sigma: Array) -> Array:
         """Turn Θ and Σ into a point."""
@@ -95,35 +95,29 @@ class Likelihood:
         root = np.linalg.inv(whitening)
         return ma, root @ root.T
 
-    def _gradient(self, weights: Array, whitening: Array, columns: Array, white: Array) -> Array:
+    def _whitened(self, whitening: Array, series: Array) -> Array:
+        white = np.empty(series.shape)
+        multiply(whitening, series, white, self._shape)
+        return white
+
+    def _gradient(self, ma: Array, whitening: Array, columns: Array, white: Array) -> Array:
         """Return the gradient, from the innovations' ``columns`` and their whitened values."""
-        k, q = self.k, self.order
-        adjoint = white.dot(whitening).reshape(self._latent + 1, -1)
-        to_adjoint(weights, adjoint, self._shape)
-        adjoint[:, : q * k] = 0
-        adjoint = adjoint.reshape(-1, k)
-        in_ma = [-adjoint[lag:].T.dot(columns[:-lag]).ravel() for lag in range(1, q + 1)]
-        in_whitening = white.T.dot(columns).ravel()
-        diagonal = in_whitening[:: k + 1]
-        diagonal *= whitening.diagonal()
-        diagonal -= self.length
-        return np.concatenate([*in_ma, in_whitening.take(self._lower)])
+        adjoint, derivatives = np.empty(white.shape), np.empty((self.order + 1, self.k, self.k))
+        to_derivatives(ma, whitening, columns, white, adjoint, derivatives, self._shape)
+        return derivatives.ravel()[self._in_point]
 
     def evaluate(self, point: Array) -> Evaluation | None:
         """Evaluate the likelihood, or return None where it cannot be computed accurately."""
-        k, q, latent = self.k, self.order, self._latent
+        latent, width = self._latent, len(self._inputs)
         self.work += self._inputs.size
         ma, whitening, logs = self._split(point)
-        weights = ma[::-1].transpose(1, 0, 2).reshape(k, -1)
-        responses = self._inputs.T.copy()
-        to_innovations(weights, responses, self._shape)
-        if not np.abs(responses[: q * k, -q * k :]).max() < _LARGEST_GROWTH:
+        responses = self._inputs.copy()
+        if not to_innovations(ma, responses, self._shape):
             return None
 
         # One Cholesky factor regresses the data's response on those of all the unknowns.
-        # On matrices this small, ``dot`` with a contiguous factor takes half the time of ``@``.
-        transposed = whitening.T.copy()
-        whitened = responses.reshape(-1, k).dot(transposed).reshape(responses.shape)
+        # On matrices this small, ``dot`` takes half the time of ``@``.
+        whitened = self._whitened(whitening, responses).reshape(width, -1)
         root, failed = dpotrf(whitened.dot(whitened.T), lower=1)
         if failed:
             return None
@@ -131,21 +125,20 @@ class Likelihood:
         combinations = inverse.take(self._latent_and_data, axis=0)
         combinations[-1] *= root[-1, -1]
         # The last of these is the residual of that regression, and the rest span its error.
-        columns = combinations.dot(responses).reshape(latent + 1, self.length, k)
-        stacked = columns.reshape(-1, k)
-        white = stacked.dot(transposed)
+        columns = combinations.dot(responses.reshape(width, -1)).reshape(-1, self.k, self.length)
+        white = self._whitened(whitening, columns)
 
         value = (
-            np.vdot(white[-self.length :], white[-self.length :]) / 2
+            np.vdot(white[-1], white[-1]) / 2
             + sum(map(math.log, root.diagonal()[:latent].tolist()))
             - self.length * sum(logs.tolist())
             + self._constant
         )
         return Evaluation(
             value=float(value),
-            gradient=self._gradient(weights, whitening, stacked, white),
-            innovations=columns[-1],
-            innovation_errors=columns[:-1].transpose(1, 2, 0),
+            gradient=self._gradient(ma, whitening, columns, white),
+            innovations=columns[-1].T,
+            innovation_errors=columns[:-1].T,
             mean=combinations[-1, latent:-1],
             mean_errors=inverse[latent:-1, latent:-1].T,
         )

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from fontTools.subset import Options
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
@@ -145,7 +146,7 @@ def _draw_line(axes: Axes, panel: Panel, line: _Line, rows: list[Quantity]) -> N
         # One broken line is much quicker to draw than a line for each bar.
         at = [row["x"] for row in bounded for _ in range(3)]
         ends = [end for row in bounded for end in (row.lower, row.upper, math.nan)]
-        axes.plot(at, ends, color=style["color"], linewidth=0.8, solid_capstyle="butt")
+        axes.plot(at, np.array(ends), color=style["color"], linewidth=0.8, solid_capstyle="butt")
 
 
 def _draw_panel(axes: Axes, key: str, panel: Panel, lines: list[_Line]) -> None:
