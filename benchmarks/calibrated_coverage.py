@@ -8,7 +8,7 @@ import numpy as np
 
 import shortseries as ss
 from shortseries.arrays import Array
-from shortseries.interrupted.segments import Segments
+from shortseries.interruption import Interruption
 from shortseries.montecarlo.processes import persistent
 
 SIZES = (12, 17, 30, 60, 100)
@@ -33,13 +33,13 @@ def designs(n: int, rng: np.random.Generator) -> Iterator[Design]:
     times = np.arange(n)
     yield Design(None, [], np.array([[0, 1]]))
     for start in (n // 2, n // 4):
-        changes = Segments((start,)).columns(times)
+        changes = Interruption((start,)).columns(times)
         yield Design(changes, [], np.vstack([np.eye(4)[2:], [0, 0, *changes[-1]]]))
-    twice = Segments((n // 3, 2 * n // 3), "level").columns(times)
+    twice = Interruption((n // 3, 2 * n // 3), "level").columns(times)
     gaps = rng.choice(np.arange(1, n - 1), n // 6, replace=False).tolist()
     yield Design(np.column_stack([twice, rng.standard_normal(n)]), gaps, np.eye(5)[2:])
     season = np.column_stack([np.sin(times * np.pi / 3), np.cos(times * np.pi / 3)])
-    late = Segments((3 * n // 4,)).columns(times)
+    late = Interruption((3 * n // 4,)).columns(times)
     yield Design(np.column_stack([late, season]), [], np.eye(6)[2:4])
 
 
@@ -82,7 +82,9 @@ def power_table(replications: int, rng: np.random.Generator) -> None:
     }
     print(f"| n | φ | {' | '.join(ways)} |\n" + "|---" * 5 + "|")
     for n in POWER_SIZES:
-        x = np.column_stack([np.ones(n), np.arange(n), Segments((n // 2,)).columns(np.arange(n))])
+        x = np.column_stack(
+            [np.ones(n), np.arange(n), Interruption((n // 2,)).columns(np.arange(n))]
+        )
         for phi in POWER_VALUES:
             ideal = np.linalg.inv(
                 x.T @ np.linalg.solve(ss.ARMA(1, 0).matrix(np.array([phi]), n), x)

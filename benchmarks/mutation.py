@@ -33,10 +33,8 @@ MUTATED = (
     *("regression.py", "panel.py", "vma.py", "iid.py", "results.py", "gls_results.py"),
     *(
         "cautions.py",
-        *(
-            f"interrupted/{name}.py"
-            for name in ("checks", "model", "outcome", "season", "segments")
-        ),
+        "interruption.py",
+        *(f"interrupted/{name}.py" for name in ("checks", "model", "outcome", "season")),
     ),
 )
 TESTS = (

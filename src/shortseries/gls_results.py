@@ -18,7 +18,6 @@ from shortseries.lazy_results import Params_co, Result
 from shortseries.models.gls.batch import BatchSolution, Group
 from shortseries.models.gls.solution import GLSSolution, Solution
 from shortseries.models.inference import methods
-from shortseries.models.inference.calibrated import Calibrated
 from shortseries.models.inference.distributions import Distribution, normal_pvalues, normal_quantile
 from shortseries.models.inference.targets import Target
 from shortseries.options import INFERENCES, Inference, check_alpha, choose, listed
@@ -28,7 +27,7 @@ from shortseries.status import Status
 Weights: TypeAlias = Mapping[str, float] | Sequence[float] | pd.Series | Array
 
 # From the distribution of some contrasts to statistics of each, such as their limits.
-Statistics: TypeAlias = Callable[[Distribution | Calibrated], Sequence[Array]]
+Statistics: TypeAlias = Callable[[Distribution], Sequence[Array]]
 
 _INFERENCE_IN_WORDS = {
     "plugin": "plug-in, which takes the error parameters as known",

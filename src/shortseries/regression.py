@@ -25,12 +25,14 @@ from shortseries.models.diagnostics import LjungBox
 from shortseries.models.differencing import Differencing
 from shortseries.models.error_models.arma import ARMA
 from shortseries.models.error_models.covariances import Covariance
+from shortseries.models.first_order.solution import FirstOrderSolution
 from shortseries.models.forecasting import future_levels
 from shortseries.models.general.integration import MOST_BY_QUADRATURE
 from shortseries.models.gls.batch import Group
 from shortseries.models.gls.criteria import likelihood_of
 from shortseries.models.inference.averaging import tail_sampling_error
-from shortseries.models.inference.calibrated_batch import GroupCalibration, calibrated_range
+from shortseries.models.inference.calibration import Calibration
+from shortseries.models.inference.persistence import PersistenceGrid, calibrated_range
 from shortseries.models.inference.targets import Target, contrasts
 from shortseries.models.problem import Problem
 from shortseries.models.regression import MOST_AVERAGED, is_dense, solve_regression
@@ -107,11 +109,31 @@ class RegressionFit(GLSFit[Params_co]):
         batch = specification.data.batch
         super().__init__(method, problem.names, error_names, solved, batch, inference)
 
-    def _calibration(self, group: Group) -> GroupCalibration:
-        return GroupCalibration(self._problem, group, self._persistence, self._seed)
+    def _family(self, group: Group) -> PersistenceGrid:
+        times = np.flatnonzero(group.observed)
+        return PersistenceGrid(self._persistence, tuple((times - times[0]).tolist()))
+
+    def _calibration(self, group: Group) -> Calibration:
+        return Calibration(self._problem.x[group.observed], self._family(group), self._seed)
+
+    def _observed_y(self, group: Group) -> Array:
+        return self._problem.y[np.ix_(group.rows, group.observed)]
+
+    def _obstacle(self, group: Group) -> str:
+        """Say why nothing can be calibrated for a group, or return "" if something can."""
+        if not isinstance(group.solution, FirstOrderSolution):
+            return "the series has both differences and gaps"
+        return self._calibration(group).obstacle
 
     @property
-    def _own_calibration(self) -> GroupCalibration:
+    def _likeliest_persistence(self) -> float:
+        """The value of the calibration's grid under which a single series is likeliest."""
+        (group,) = self._groups
+        (member,) = self._calibration(group).likeliest(self._observed_y(group))
+        return float(self._family(group).values[member])
+
+    @property
+    def _own_calibration(self) -> Calibration:
         """The calibration of a single fit, or of a batch's first group."""
         return self._calibration(self._groups[0])
 
@@ -121,13 +143,15 @@ class RegressionFit(GLSFit[Params_co]):
         """Calibrate the contrasts that can be, if that is the inference, and average the rest."""
         if inference != "calibrated":
             return super()._of_group(group, matrix, inference, statistics)
+        if self._obstacle(group):
+            return super()._of_group(group, matrix, "averaged", statistics)
         calibration = self._calibration(group)
         able = calibration.can_calibrate(matrix)
         columns = []
         if not able.all():
             columns.append(super()._of_group(group, matrix[~able], "averaged", statistics))
         for contrast in matrix[able]:
-            blocks = calibration.distributions(contrast)
+            blocks = calibration.distributions(self._observed_y(group), contrast)
             columns.append(np.concatenate([np.stack(statistics(b), axis=1) for b in blocks]))
         places = np.append(np.flatnonzero(~able), np.flatnonzero(able))
         return np.concatenate(columns, axis=2)[..., places.argsort()]
@@ -136,7 +160,7 @@ class RegressionFit(GLSFit[Params_co]):
     def _obstacles(self) -> list[str]:
         """Why the calibrated inference that was asked for cannot be given for some series."""
         groups = self._groups if self.inference == "calibrated" else []
-        return list(filter(None, dict.fromkeys(self._calibration(g).obstacle for g in groups)))
+        return list(filter(None, dict.fromkeys(map(self._obstacle, groups))))
 
     @property
     def _is_calibrated(self) -> bool:
@@ -148,11 +172,10 @@ class RegressionFit(GLSFit[Params_co]):
             warnings.warn(_NOT_CALIBRATED.format(obstacle), CalibrationWarning, stacklevel=3)
 
     def _contrast(self, vector: Array, alpha: float) -> Params_co:
-        if self.inference == "calibrated" and self._batch is None:
-            calibration = self._own_calibration
-            if not (calibration.obstacle or calibration.can_calibrate(vector[None]).all()):
-                message = _AVERAGED_INSTEAD.format("A contrast that involves the constant")
-                warnings.warn(message, CalibrationWarning, stacklevel=3)
+        warns = self._batch is None and self._is_calibrated
+        if warns and not self._own_calibration.can_calibrate(vector[None]).all():
+            message = _AVERAGED_INSTEAD.format("A contrast that involves the constant")
+            warnings.warn(message, CalibrationWarning, stacklevel=3)
         return super()._contrast(vector, alpha)
 
     def _by_time(self, values: Array, name: str) -> Floats | pd.DataFrame:
@@ -307,13 +330,12 @@ class RegressionFit(GLSFit[Params_co]):
         if change is None:
             raise InputError("an effect needs a fit with an interruption")
         place = self._effect_place(at)
-        if place < change.place:
-            raise InputError(f"{at} is before the interruption at {change.label}")
+        change.refuse_earlier(at, place, self._specification.data.timeline)
         feedback = self._specification.first_feedback
         if place >= feedback:
             raise InputError(
                 "the regressors include the outcome's own past, which carries the effect forward, "
-                f"so the coefficients give it only for the first {feedback - change.place:.0f} "
+                f"so the coefficients give it only for the first {feedback - change.first:.0f} "
                 "step(s). Leave out the lagged outcome, and model the dependence in the errors, "
                 'as errors="ar1" does'
             )
@@ -502,10 +524,9 @@ class RegressionFit(GLSFit[Params_co]):
         if self.inference != "calibrated" or not self._groups:
             return []
         notes = [_NOT_CALIBRATED.format(obstacle) for obstacle in self._obstacles]
-        calibration = self._own_calibration
-        if calibration.obstacle:
+        if self._obstacle(self._groups[0]):
             return notes
-        identity = np.eye(len(self._coefficients))
+        calibration, identity = self._own_calibration, np.eye(len(self._coefficients))
         if error := calibration.coverage_error(identity):
             low, high = self._persistence
             notes.append(
@@ -536,12 +557,9 @@ class RegressionFit(GLSFit[Params_co]):
             title += f", {differencing}"
         notes = self._notes_on_sampling() + self._notes_on_calibration()
         if change := self._specification.interruption:
-            title += f", interrupted at {change.label}"
-            if self._specification.data.timeline.grid is None:
-                notes.append(
-                    f"The interruption {change.label} is observation {change.place + 1}, if the "
-                    "first is counted as 1."
-                )
+            timeline = self._specification.data.timeline
+            title += f", interrupted at {timeline.texts(change.starts)[0]}"
+            notes += change.notes(timeline)
         if self._fault == Status.BOUNDARY:
             notes.append(f"{self._fault.message} {_BOUNDARY_REMEDY}")
         elif self._fault:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shortseries.arrays import Array, Indices
+from shortseries.arrays import Array
 from shortseries.covariances import ErrorComponents, Heteroscedastic, checked_bounds
 from shortseries.data.conversion import refuse_repeated
 from shortseries.data.lagged_outcome import feedback_of, future_regressors, lag_of
@@ -13,6 +13,7 @@ from shortseries.data.series import SeriesData
 from shortseries.data.time.lookup import TimeLabel, place_of
 from shortseries.data.types import Regressors
 from shortseries.exceptions import InputError
+from shortseries.interruption import Interruption
 from shortseries.models.differencing import UNDIFFERENCED, Differencing
 from shortseries.models.error_models.covariances import Covariance
 from shortseries.models.problem import TREND_NAMES, Problem, trend_in_levels
@@ -25,49 +26,19 @@ def needs_order(covariance: Covariance, trend: Trend) -> bool:
     return trend == "ct" or not is_unordered
 
 
-def step_and_ramp(places: Indices, start: int) -> dict[str, Array]:
-    """Return the regressors for a change of level and of slope. The ramp is 0 at ``start``."""
-    since = places - start
-    return {"level": np.where(since >= 0, 1.0, 0.0), "slope": np.maximum(since, 0.0)}
-
-
-@dataclass(frozen=True)
-class Interruption:
-    """An interruption, as regressors for a change of level and perhaps one of slope.
-
-    ``place`` is the first time that it affects. The change of slope adds nothing until the next.
-    """
-
-    place: int
-    label: str
-    has_slope: bool
-
-    @classmethod
-    def of(cls, when: TimeLabel, data: SeriesData, has_slope: bool) -> "Interruption":
-        """Find the time that a user names, and check that there is data on both sides of it."""
-        timeline = data.timeline
-        place = place_of("the interruption", when, timeline)
-        observed = data.observed_places
-        counts = {"before": (observed < place).sum(), "from": (observed >= place).sum()}
-        fewest = 2 if has_slope else 1
-        for side, count in counts.items():
-            if count < fewest:
-                first, last = timeline.texts([0, timeline.length - 1])
-                raise InputError(
-                    f"an interruption needs at least {fewest} observation(s) {side} it, but "
-                    f"{when} has {count}; the times run from {first} to {last}"
-                )
-        (label,) = timeline.texts([place])
-        return cls(place, label, has_slope)
-
-    @property
-    def names(self) -> list[str]:
-        return ["level_change", "slope_change"] if self.has_slope else ["level_change"]
-
-    def columns(self, places: Indices) -> Array:
-        """Return the regressors at these places in time."""
-        step, ramp = step_and_ramp(places, self.place).values()
-        return np.column_stack([step, ramp] if self.has_slope else [step])
+def _interruption_at(when: TimeLabel, data: SeriesData, has_slope: bool) -> Interruption:
+    """Find the time that a user names, and check that there is data on both sides of it."""
+    timeline = data.timeline
+    start = place_of("the interruption", when, timeline)
+    change = Interruption((start,), "both" if has_slope else "level")
+    for side, count in zip(("before", "from"), change.counts(data.observed_places), strict=True):
+        if count < change.fewest:
+            first, last = timeline.texts([0, timeline.length - 1])
+            raise InputError(
+                f"an interruption needs at least {change.fewest} observation(s) {side} it, but "
+                f"{when} has {count}; the times run from {first} to {last}"
+            )
+    return change
 
 
 @dataclass(frozen=True)
@@ -112,7 +83,7 @@ class Specification:
         if interruption is not None:
             # Each difference turns a term of the trend into one of a higher degree in the levels.
             levels_have_slope = len(TREND_NAMES[trend]) + differencing.order > 1
-            change = Interruption.of(interruption, data, levels_have_slope)
+            change = _interruption_at(interruption, data, levels_have_slope)
             exog = np.hstack([change.columns(np.arange(n)), exog])
             names = change.names + names
         refuse_repeated([*TREND_NAMES[trend], *names, *covariance.names, "sigma2"])
@@ -152,7 +123,7 @@ class Specification:
         """
         if self.interruption is None:
             return np.inf
-        start = self.interruption.place
+        start = self.interruption.first
         if feedback := feedback_of(self.data.regressors.encoding):
             return feedback.first_feedback(start)
         lags = (lag_of(x, self.data.y[0]) for x in self.data.regressors.x.T)

@@ -27,7 +27,7 @@ from shortseries.data.series import series_data
 from shortseries.data.time.lookup import TimeLabel
 from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.exceptions import InputError
-from shortseries.interrupted.segments import Segments
+from shortseries.interruption import Interruption
 from shortseries.models.gls.criteria import fewest_observations
 from shortseries.models.problem import TREND_NAMES
 from shortseries.options import (
@@ -197,10 +197,10 @@ def advise_on(
     return replace(advice, fit=fit, estimate=estimate, interval=interval, notes=notes)
 
 
-def _with_changes(specification: Specification, segments: Segments) -> Specification:
-    """Return a plan's design with a trend, and with just the changes that ``segments`` has."""
+def _with_changes(specification: Specification, analysed: Interruption) -> Specification:
+    """Return a plan's design with a trend, and with just the changes that are ``analysed``."""
     n = specification.data.timeline.length
-    exog = segments.table(n)
+    exog = analysed.table(n)
     return Specification.of(series_data(np.zeros(n), exog), specification.problem.covariance, "ct")
 
 
@@ -309,15 +309,12 @@ def advise(
     )
     check_plan(changes, sd, power)
     thetas = planned_thetas(theta, inference)
-    segments = None
-    if changes and specification.interruption:
-        usual = "both" if specification.interruption.has_slope else "level"
-        segments = Segments(
-            (specification.interruption.place,), choose("change", change or usual, CHANGES)
-        )
-        if unfitted := [name for name in changes if name not in segments.names]:
+    analysed = specification.interruption if changes else None
+    if analysed:
+        analysed = replace(analysed, change=choose("change", change or analysed.change, CHANGES))
+        if unfitted := [name for name in changes if name not in analysed.names]:
             raise InputError(f"an analysis in which change is {change} cannot find a {unfitted[0]}")
-        specification = _with_changes(specification, segments) if change else specification
+        specification = _with_changes(specification, analysed) if change else specification
     advice = advise_on(
         specification,
         has_data=has_data,
@@ -328,18 +325,18 @@ def advise(
         inference=inference,
         persistence=persistence,
     )
-    if not segments:
+    if not analysed:
         return advice
     plan = StudyPlan(
         errors=errors,
         trend=trend,
         n=length,
-        before=segments.starts[0],
+        before=analysed.first,
         sd=sd,
         alpha=alpha,
         replications=advice.replications,
         seed=seed,
-        change=segments.change,
+        change=analysed.change,
         inference=inference,
         persistence=persistence,
     )

@@ -13,8 +13,8 @@ import pandas as pd
 from shortseries.advisor.simulation import simulate_errors
 from shortseries.data.conversion import as_floats
 from shortseries.exceptions import InputError
-from shortseries.interrupted.segments import Segments
-from shortseries.models.inference.calibrated import LONGEST_CALIBRATED
+from shortseries.interruption import Interruption
+from shortseries.models.inference.calibration import LONGEST_CALIBRATED
 from shortseries.montecarlo.measures import Measure, mean
 from shortseries.options import Change, FirstOrder, Persistence, PlannedInference, Trend
 from shortseries.regression import fit_regression
@@ -76,7 +76,7 @@ class StudyPlan:
         # without one serve for every size. Their innovations have variance 1.
         shift = size / self.sd * math.sqrt(variance)
         replications = min(self.replications, _MOST_REPLICATIONS)
-        exog = Segments((self._before(n),), self.change).table(n)
+        exog = Interruption((self._before(n),), self.change).table(n)
         rejected = []
         for y in simulate_errors(self.errors, n, theta, replications, self.seed):
             fit = fit_regression(

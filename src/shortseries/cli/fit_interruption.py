@@ -9,8 +9,8 @@ from shortseries.cli.tables import interval_text
 from shortseries.data.types import Floats
 from shortseries.display.numbers import pvalue_text
 from shortseries.interrupted.wording import ASSUMPTIONS, per_step
+from shortseries.interruption import Interruption
 from shortseries.regression import RegressionFit
-from shortseries.specification import Interruption
 
 _INTERVALS = {
     "averaged": (
@@ -55,16 +55,17 @@ def describe_interruption(
     else:
         effects = _effects(fit, times or [None])
 
+    (label,) = fit._specification.data.timeline.texts(change.starts)
     name = fit._specification.data.name
     level = _in_words(changes["level_change"])
-    page.findings = [f"At {change.label} the level of {name} changed by {level}."]
+    page.findings = [f"At {label} the level of {name} changed by {level}."]
     if change.has_slope:
         slope, step = _in_words(changes["slope_change"]), per_step(fit._specification.data.timeline)
         page.findings.append(f"Its slope changed by {slope} {step}.")
     page.findings += [f"The effect at {at} is {_in_words(row)}." for at, row in effects.items()]
     page.leads_with_drawing = True
     page.explanation = [
-        f"This is a segmented regression, fitted by {fit.method}. {change.label} is the first time "
+        f"This is a segmented regression, fitted by {fit.method}. {label} is the first time "
         "affected, and the change of level is the effect then. " + _INTERVALS[fit.inference],
         ASSUMPTIONS,
     ]
@@ -73,7 +74,7 @@ def describe_interruption(
     heading = f"The interruption, by {fit.method} with {fit.inference} 95% intervals"
     output.leading_tables[heading] = pd.DataFrame(rows).T.drop(columns="se")
     output.json_keys["interruption"] = {
-        "time": change.label,
+        "time": label,
         "method": fit.method,
         **{name: row.to_dict() for name, row in changes.items()},
         "effects": [{"time": at, **row.to_dict()} for at, row in effects.items()],

@@ -65,7 +65,7 @@ def _as_json(fit: InterruptedFit, at: str | None, alpha: float, page: Page) -> d
     return {
         "effects": fit.effects(at, alpha).to_dict("index"),
         "at": model.timeline.texts([model.place_of_effect(at)])[0],
-        "interruptions": model.timeline.texts(model.segments.starts),
+        "interruptions": model.timeline.texts(model.interruption.starts),
         "doubts": page.doubts,
         "findings": page.findings,
         "method": page.method,

@@ -101,7 +101,7 @@ def _start(specification: Specification, ax: Axes | None) -> tuple[Axes, NDArray
 
 def _finish(axes: Axes, specification: Specification, times: NDArray[np.generic]) -> Axes:
     if change := specification.interruption:
-        axes.axvline(times[change.place], color=GUIDE_COLOUR, linestyle=":", linewidth=1)
+        axes.axvline(times[change.first], color=GUIDE_COLOUR, linestyle=":", linewidth=1)
     legend_above(axes)
     return axes
 
@@ -124,7 +124,7 @@ def plot_levels(
     predicted = y[lost:] - innovations
     ax.plot(times[lost:], predicted, color=FIT_COLOUR, linewidth=1, label="Predicted a step ahead")
     if change:
-        places = np.arange(change.place, int(min(len(y), specification.first_feedback)))
+        places = np.arange(change.first, int(min(len(y), specification.first_feedback)))
         rows = _thinned(places)
         weights = np.zeros((len(rows), len(beta)))
         weights[:, np.isin(problem.names, change.names)] = change.columns(rows)
@@ -166,7 +166,7 @@ def plot_fit(
 
     with_band = f"with its {100 * (1 - alpha):g}% band"
     places = np.arange(len(y))
-    is_after = places >= (change.place if change else np.inf)
+    is_after = places >= (change.first if change else np.inf)
     draw(problem.x, ~is_after, FIT_COLOUR, "-", f"Fit, {with_band}")
     if change:
         draw(problem.x, is_after, FIT_COLOUR, "-", None)

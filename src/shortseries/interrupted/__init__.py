@@ -1,1 +1,1 @@
-"""An interrupted series: its outcome, its segments and season, its effects and its report."""
+"""An interrupted series: its outcome, its season, its effects and its report."""

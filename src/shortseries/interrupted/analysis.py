@@ -15,8 +15,8 @@ from shortseries.interrupted.doubts import Doubts
 from shortseries.interrupted.model import Effect, SegmentedModel
 from shortseries.interrupted.outcome import outcome_of
 from shortseries.interrupted.season import Season, SeasonTerms, period_of
-from shortseries.interrupted.segments import Interruptions, Segments
 from shortseries.interrupted.wording import Wording
+from shortseries.interruption import Interruption, InterruptionTimes
 from shortseries.options import INFERENCES, Change, Inference, Persistence, check_alpha, choose
 from shortseries.regression import RegressionFit
 from shortseries.results import DataUsed
@@ -152,12 +152,7 @@ class InterruptedFit:
                 f"No season is modelled, and with under {_SEASONS_TO_TEST} periods of "
                 f"{model.period:.4g} a test can miss one. If you expect one, set season."
             )
-        if model.timeline.grid is None:
-            starts = model.segments.starts
-            notes += [
-                f"The interruption {label} is observation {start + 1}, counting from 1."
-                for start, label in zip(starts, model.timeline.texts(starts), strict=True)
-            ]
+        notes += model.interruption.notes(model.timeline)
         return DataUsed(data.name, len(model.observed), model.timeline.span(model.observed), notes)
 
     def _wording(self, at: TimeLabel | None, alpha: float) -> Wording:
@@ -213,14 +208,14 @@ class InterruptedFit:
         return plot_interrupted(self._model, alpha, ax)
 
     def __repr__(self) -> str:
-        changes = self.params[self._model.segments.names]
+        changes = self.params[self._model.interruption.names]
         values = ", ".join(f"{name}={value:.4g}" for name, value in changes.items())
         return f"<InterruptedFit ({self.status}): {values}>"
 
 
 def fit_interrupted(
     y: Values | str,
-    interruption: Interruptions,
+    interruption: InterruptionTimes,
     *,
     data: pd.DataFrame | None = None,
     time: Time = None,
@@ -296,7 +291,7 @@ def fit_interrupted(
     steps = period_of(timeline, period)
     model = SegmentedModel(
         outcome=outcome,
-        segments=Segments.of(timeline, interruption, change, phase_in, until),
+        interruption=Interruption.of(timeline, interruption, change, phase_in, until),
         season=None if season is None else Season.of(season, steps, timeline),
         period=steps,
         inference=choose("inference", inference, INFERENCES),

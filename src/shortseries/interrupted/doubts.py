@@ -34,9 +34,9 @@ class Doubts:
         problem = self._fit._problem
         self._y, self._x = problem.y[0, model.observed], problem.x[model.observed]
         whitened = Whitened(self._y, self._x, model.observed, self._fit.params["ar.L1"])
-        self._phases = model.segments.phase(model.observed)
+        self._phases = model.interruption.phase(model.observed)
         self._by_phase = PhaseVariances(whitened, self._phases)
-        self._when = model.segments.phases_in_words(model.timeline)
+        self._when = model.interruption.phases_in_words(model.timeline)
 
     @cached_property
     def _season(self) -> Test:
@@ -100,10 +100,10 @@ class Doubts:
         yield text
 
     def _of_few_points(self) -> Iterator[str]:
-        counts = self._model.segments.counts(self._model.observed)
+        counts = self._model.interruption.counts(self._model.observed)
         if counts.min() < _FEWEST_IN_PHASE:
             cure = "Add observations if you can"
-            if self._model.segments.change == "both":
+            if self._model.interruption.change == "both":
                 cure += ", or set change to level if a change of slope is not plausible"
             yield (
                 f"There are too few points: the phase {self._when[counts.argmin()]} has only "
@@ -143,7 +143,7 @@ class Doubts:
         if not test.pvalue < _LJUNG_BOX_EVIDENCE or self._season.pvalue < _STRONG_EVIDENCE:
             return
         # The steps of a walk may be correlated, and calibration allows for that.
-        if self._fit._is_calibrated and self._fit._own_calibration.likeliest() > 1:
+        if self._fit._is_calibrated and self._fit._likeliest_persistence > 1:
             return
         yield (
             f"The errors have a pattern that an AR(1) does not explain (Ljung-Box test to lag "

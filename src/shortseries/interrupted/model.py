@@ -18,7 +18,7 @@ from shortseries.data.types import Floats
 from shortseries.exceptions import InputError
 from shortseries.interrupted.outcome import Outcome
 from shortseries.interrupted.season import Season
-from shortseries.interrupted.segments import Segments
+from shortseries.interruption import Interruption
 from shortseries.models.error_models.arma import ARMA
 from shortseries.options import Inference, Persistence, check_alpha
 from shortseries.regression import RegressionFit
@@ -70,7 +70,7 @@ class SegmentedModel:
     """
 
     outcome: Outcome
-    segments: Segments
+    interruption: Interruption
     season: Season | None
     period: float
     inference: Inference
@@ -84,7 +84,7 @@ class SegmentedModel:
     @cached_property
     def _y(self) -> Array:
         places = np.arange(self.timeline.length)
-        return np.where(self.segments.is_phasing_in(places), np.nan, self.outcome.modelled)
+        return np.where(self.interruption.is_phasing_in(places), np.nan, self.outcome.modelled)
 
     @cached_property
     def observed(self) -> Indices:
@@ -93,12 +93,12 @@ class SegmentedModel:
 
     @cached_property
     def regression(self) -> RegressionFit[Floats]:
-        data, segments = self.outcome.data, self.segments
-        segments.refuse_short_phases(self.observed, self.timeline)
+        data, interruption = self.outcome.data, self.interruption
+        interruption.refuse_short_phases(self.observed, self.timeline)
         seasonal = self.season.columns(self.timeline, self.observed) if self.season else {}
-        names = [*segments.names, *seasonal, *data.regressors.encoding.names]
+        names = [*interruption.names, *seasonal, *data.regressors.encoding.names]
         refuse_repeated(names)
-        changes = segments.columns(np.arange(self.timeline.length))
+        changes = interruption.columns(np.arange(self.timeline.length))
         x = np.column_stack([changes, *seasonal.values(), data.regressors.x])
         encoding = ColumnEncoding(dict.fromkeys(names), None)
         regressors = EncodedRegressors(x, encoding, True, data.regressors.constant)
@@ -111,7 +111,7 @@ class SegmentedModel:
 
     def contrasts(self, weights: Array) -> Array:
         """Turn rows of weights on the changes into rows of weights on all the coefficients."""
-        is_change = np.isin(self.regression._coefficients, self.segments.names)
+        is_change = np.isin(self.regression._coefficients, self.interruption.names)
         matrix = np.zeros((len(weights), len(is_change)))
         matrix[:, is_change] = weights
         return matrix
@@ -125,27 +125,26 @@ class SegmentedModel:
 
     def place_of_effect(self, at: TimeLabel | None) -> int:
         """Find the time of the effect. The default is the last that is observed and affected."""
-        segments = self.segments
+        interruption = self.interruption
         if at is None:
-            return int(self.observed[~segments.has_ended(self.observed)][-1])
+            return int(self.observed[~interruption.has_ended(self.observed)][-1])
         place = place_of("the effect's time", at, self.timeline)
-        first, last = self.timeline.texts([segments.starts[0], self.observed[-1]])
-        if place < segments.starts[0]:
-            raise InputError(f"{at} is before the interruption at {first}")
+        interruption.refuse_earlier(at, place, self.timeline)
         if place > self.observed[-1]:
+            (last,) = self.timeline.texts(self.observed[-1:])
             raise InputError(f"{at} is after the last observation, at {last}")
-        if segments.is_phasing_in(np.array([place])).any():
+        if interruption.is_phasing_in(np.array([place])).any():
             raise InputError(f"{at} is in a phase-in, whose effect is not modelled")
         return place
 
     def counted(self, last: int) -> Indices:
         """Return the places from the first interruption to ``last``, without any phase-in."""
-        places = np.arange(self.segments.starts[0], last + 1)
-        return places[~self.segments.is_phasing_in(places)]
+        places = np.arange(self.interruption.first, last + 1)
+        return places[~self.interruption.is_phasing_in(places)]
 
     def weights(self, last: int) -> dict[str, Array]:
         """Return the changes, the effect at ``last`` and its average, as sums of the changes."""
-        names, over_time = self.segments.names, self.segments.columns(self.counted(last))
+        names, over_time = self.interruption.names, self.interruption.columns(self.counted(last))
         of_changes = dict(zip(names, np.eye(len(names)), strict=True))
         return of_changes | {"effect": over_time[-1], "average_effect": over_time.mean(axis=0)}
 
@@ -175,7 +174,8 @@ class SegmentedModel:
     def effect_at(self, places: Indices) -> Array:
         """Return the estimated effect at some places, on the scale that is modelled."""
         return (
-            self.segments.columns(places) @ self.regression.params[self.segments.names].to_numpy()
+            self.interruption.columns(places)
+            @ self.regression.params[self.interruption.names].to_numpy()
         )
 
     @property

@@ -28,8 +28,8 @@ _MOST_INTERVALS = 7
 def _phases(model: SegmentedModel) -> list[Indices]:
     """Split the places into phases, without any phase-in, so that no line joins two of them."""
     places = np.arange(model.observed[0], model.observed[-1] + 1)
-    places = places[~model.segments.is_phasing_in(places)]
-    phase = model.segments.phase(places)
+    places = places[~model.interruption.is_phasing_in(places)]
+    phase = model.interruption.phase(places)
     return [places[phase == each] for each in np.unique(phase)]
 
 
@@ -48,7 +48,7 @@ def _plot_series(axes: Axes, model: SegmentedModel, times: NDArray[np.generic]) 
         axes.plot(
             times[places], fitted[places], line, color=FIT_COLOUR, label=None if number else "Fit"
         )
-    after = np.arange(model.segments.starts[0], model.place_of_effect(None) + 1)
+    after = np.arange(model.interruption.first, model.place_of_effect(None) + 1)
     axes.plot(
         times[after],
         model.counterfactual[after],
@@ -62,10 +62,12 @@ def _plot_series(axes: Axes, model: SegmentedModel, times: NDArray[np.generic]) 
 
 def _band(model: SegmentedModel, places: Indices, alpha: float) -> Array:
     """Return the effect's limits in a phase, as (2, places)."""
-    count = 1 if model.segments.change == "level" else _MOST_INTERVALS
+    count = 1 if model.interruption.change == "level" else _MOST_INTERVALS
     # The width changes fastest just after the interruption.
     knots = np.unique(np.round(np.linspace(0, 1, count) ** 2 * (len(places) - 1)).astype(int))
-    effects = [model.effect(weights, alpha) for weights in model.segments.columns(places[knots])]
+    effects = [
+        model.effect(weights, alpha) for weights in model.interruption.columns(places[knots])
+    ]
     limits = np.array([(effect.lower, effect.upper) for effect in effects]).T
     return np.array([np.interp(places, places[knots], limit) for limit in limits])
 
@@ -83,7 +85,7 @@ def _plot_effect(
     )
     label: str | None = f"Effect, with its {100 * (1 - alpha):g}% interval"
     for places in _phases(model):
-        if not model.segments.columns(places).any():
+        if not model.interruption.columns(places).any():
             continue
         effect, (lower, upper) = shown(model.effect_at(places)), shown(_band(model, places, alpha))
         axes.plot(times[places], effect, _style(places, "-"), color=FIT_COLOUR, label=label)
@@ -103,13 +105,13 @@ def plot_interrupted(model: SegmentedModel, alpha: float, ax: Sequence[Axes] | N
             2, figsize=(7.2, 6), height_ratios=(3, 2), layout="constrained", sharex=True
         )
     panels = panels_of(ax, 2)
-    segments = model.segments
+    interruption = model.interruption
     for axes in panels:
         times = time_axis(axes, model.timeline)
-        for start in segments.starts:
+        for start in interruption.starts:
             axes.axvline(times[start], color=GUIDE_COLOUR, linestyle=":", linewidth=1)
-            if segments.phase_in:
-                stop = times[min(start + segments.phase_in, len(times) - 1)]
+            if interruption.phase_in:
+                stop = times[min(start + interruption.phase_in, len(times) - 1)]
                 axes.axvspan(times[start], stop, color=GUIDE_COLOUR, alpha=0.12, linewidth=0)
     panels[0].set_xlabel("")
     _plot_series(panels[0], model, times)

@@ -68,9 +68,9 @@ class Wording:
         self._largest_pvalue = (
             _LARGEST_CALIBRATED_PVALUE if model.regression._is_calibrated else 1.0
         )
-        has_ended = model.segments.has_ended(np.array(last))
-        self._is_constant = model.segments.has_one_effect and not has_ended
-        self._starts = model.timeline.texts(model.segments.starts)
+        has_ended = model.interruption.has_ended(np.array(last))
+        self._is_constant = model.interruption.has_one_effect and not has_ended
+        self._starts = model.timeline.texts(model.interruption.starts)
         (self._end,) = model.timeline.texts([last])
 
     def _amount(self, effect: Effect, sign: str = "", per: str = "", test: bool = True) -> str:
@@ -91,19 +91,19 @@ class Wording:
         return self._amount(effect, per=per)
 
     def _of_changes(self) -> Iterator[str]:
-        model, segments = self._model, self._model.segments
+        model, interruption = self._model, self._model.interruption
         name = model.outcome.name
         if controls := len(model.outcome.controls):
             name += f", relative to the control{'s' * (controls > 1)},"
         slope = "rate of growth" if model.outcome.log else "slope"
         for number, start in enumerate(self._starts, 1):
-            if "level" in segments.kinds:
-                level = self._change(segments.name("level", number))
+            if "level" in interruption.kinds:
+                level = self._change(interruption.name("level", number))
                 yield f"At {start} the level of {name} changed by {level}."
-            if "slope" in segments.kinds:
+            if "slope" in interruption.kinds:
                 subject = f"At {start} the {slope} of {name}"
-                subject = f"Its {slope}" if "level" in segments.kinds else subject
-                amount = self._change(segments.name("slope", number), per_step(model.timeline))
+                subject = f"Its {slope}" if "level" in interruption.kinds else subject
+                amount = self._change(interruption.name("slope", number), per_step(model.timeline))
                 yield f"{subject} changed by {amount}."
 
     def _of_totals(self) -> Iterator[str]:
@@ -187,22 +187,21 @@ class Wording:
     @property
     def model(self) -> str:
         """The model, in a few sentences."""
-        model, segments = self._model, self._model.segments
+        model, interruption = self._model, self._model.interruption
         text = (
             f"We fitted a segmented regression of {self._response()} on {self._terms()}, with "
             f"AR(1) errors, to {len(model.observed)} observations. The series could change "
-            f"{_CHANGES[segments.change]} at {_joined(self._starts)}"
+            f"{_CHANGES[interruption.change]} at {_joined(self._starts)}"
         )
-        if segments.end is not None:
-            text += (
-                f", and returned to its old course after {model.timeline.texts([segments.end])[0]}"
-            )
+        if interruption.end is not None:
+            (end,) = model.timeline.texts([interruption.end])
+            text += f", and returned to its old course after {end}"
         text += "."
-        if segments.phase_in:
+        if interruption.phase_in:
             text += (
-                f" We left out a phase-in of {segments.phase_in} time(s) from each interruption "
-                "on. The line after it is extended back to give the change of level, and the "
-                "average and cumulative effects do not count it."
+                f" We left out a phase-in of {interruption.phase_in} time(s) from each "
+                "interruption on. The line after it is extended back to give the change of level, "
+                "and the average and cumulative effects do not count it."
             )
         return text
 

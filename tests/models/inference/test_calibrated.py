@@ -6,9 +6,8 @@ import pytest
 from scipy import stats
 
 import shortseries as ss
-from shortseries.models.inference import calibrated
-from shortseries.models.inference.calibration import length_weights
-from shortseries.models.inference.persistence import covariance, grid_of
+from shortseries.models.inference import calibration
+from shortseries.models.inference.persistence import PersistenceGrid, covariance, grid_of
 from shortseries.montecarlo.processes import ar1, walk
 
 N, GAPS = 20, [3, 4, 13]
@@ -17,6 +16,7 @@ PRICE = np.random.default_rng(1).standard_normal(N)
 X = np.column_stack(
     [np.ones(N), 1 + np.arange(N), np.arange(N) >= 8, (np.arange(N) - 8).clip(0), PRICE]
 )
+FAMILY = PersistenceGrid((-0.95, 1.5), tuple(TIMES))
 SLOPE = {"slope_change": 1}
 
 
@@ -64,12 +64,10 @@ def test_the_interval_is_the_hull_of_the_values_that_the_dense_statistic_accepts
         marginal = (np.linalg.det(precision) / np.linalg.det(gram) / squares**m) ** 0.5
         rows.append([marginal, beta[3], np.sqrt(squares / m * np.linalg.inv(gram)[3, 3])])
     marginal, b, s = np.array(rows).T
-    test = calibrated.Calibrator(x, TIMES, (-0.95, 1.5), 0).calibration(np.eye(5)[3])
+    test = calibration.Calibration(x, FAMILY, 0)._test_of(np.eye(5)[3])
     psi = np.linspace(-1, 1, 40_001) * 40 * s[marginal.argmax()] + b.mean()
     density = stats.t.pdf((b - psi[:, None]) / s, m) / stats.t.pdf(0, m)
-    statistic = (
-        (density * marginal / s) @ test.multipliers / (length_weights(grid) @ (marginal / s))
-    )
+    statistic = (density * marginal / s) @ test.multipliers / (FAMILY.weights @ (marginal / s))
     plugin = stats.t.interval(0.95, m, b[marginal.argmax()], s[marginal.argmax()])
     accepted = np.append(psi[test.pvalue(statistic) > 0.05], plugin)
     found = fit(y).contrast(SLOPE)[["lower", "upper"]]
@@ -116,7 +114,7 @@ def test_the_interval_moves_with_the_units_the_sign_and_the_coefficients():
 def test_the_same_call_gives_the_same_numbers_and_another_seed_nearly_so():
     (y,) = draw(0.5, 1)
     first = fit(y).contrast(SLOPE)
-    for cache in (calibrated._calibration, calibrated._draws, calibrated._models):
+    for cache in (calibration._test, calibration._draws, calibration._models):
         cache.cache_clear()
     assert fit(y).contrast(SLOPE).equals(first)
     other = fit(y, seed=1).contrast(SLOPE)
@@ -128,11 +126,31 @@ def test_the_same_call_gives_the_same_numbers_and_another_seed_nearly_so():
 def test_the_stated_error_bounds_the_spread_of_the_coverage_over_seeds():
     y, contrast = draw(1.5, 4000), np.eye(5)[3]
     shares = [(fit(y, seed=seed).contrast(SLOPE)["pvalue"] < 0.05).mean() for seed in range(8)]
-    stated = (
-        calibrated.Calibrator(X[TIMES], TIMES, (-0.95, 1.5), 0).calibration(contrast).coverage_error
-    )
+    stated = calibration.Calibration(X[TIMES], FAMILY, 0).coverage_error(contrast[None])
     assert stated / 5 < np.std(shares, ddof=1) < 1.5 * stated < 0.008
     assert f"at most {stated:.1%}" in " ".join(str(fit(y[0]).summary()).split())
+
+
+class WalksUnderNoise:
+    sizes = (0, 1, 4)
+    weights = np.ones(3) / 3
+
+    def roots(self):
+        walk = covariance(1, TIMES)
+        return (np.linalg.cholesky(walk + s**2 * np.eye(len(TIMES))) for s in self.sizes)
+
+    def whitened_squares(self, u):
+        return np.column_stack([(np.linalg.solve(r, u.T) ** 2).sum(axis=0) for r in self.roots()])
+
+
+def test_any_finite_family_of_covariances_can_be_calibrated_over():
+    family, rng = WalksUnderNoise(), np.random.default_rng(0)
+    calibrated, rejected = calibration.Calibration(X[TIMES], family, 0), []
+    for root in family.roots():
+        y = rng.standard_normal((4000, len(TIMES))) @ root.T
+        blocks = calibrated.distributions(y, np.eye(5)[3])
+        rejected.append(np.mean([block.pvalues() < 0.05 for block in blocks]))
+    assert 0.04 < max(rejected) < 0.06
 
 
 def test_a_batch_with_its_own_gaps_equals_its_series_fitted_alone():

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import lru_cache
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import scipy
@@ -164,4 +164,9 @@ class Mixture(NamedTuple):
         return np.sqrt(np.vecdot(squares, self.weights[:, None]))
 
 
-Distribution = Student | Mixture
+class Distribution(Protocol):
+    """What gives intervals and p-values, each as (series, quantities)."""
+
+    def limits(self, alpha: float) -> tuple[Array, Array]: ...
+
+    def pvalues(self) -> Array: ...

@@ -10,13 +10,13 @@ import numpy as np
 from shortseries.arrays import Array
 from shortseries.models.gls.solution import GLSSolution, Solution
 from shortseries.models.inference.averaging import averaged
-from shortseries.models.inference.distributions import Distribution, Student
+from shortseries.models.inference.distributions import Mixture, Student
 from shortseries.models.inference.satterthwaite import satterthwaite
 from shortseries.models.inference.targets import Target, contrasts
 from shortseries.options import Inference
 
 # Blocks of a solution's rows, each with its distribution.
-Distributions = Iterable[tuple[slice, Distribution]]
+Distributions = Iterable[tuple[slice, Student | Mixture]]
 
 
 def _allowing_for_theta(

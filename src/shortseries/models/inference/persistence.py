@@ -1,4 +1,4 @@
-"""Errors from negative correlation to beyond a random walk, and the GLS fit under each.
+"""Errors from negative correlation to beyond a random walk, as a family to calibrate over.
 
 The persistence r is the coefficient of an AR(1) while r < 1. From 1 on, the errors are a walk whose
 steps are an AR(1) with the coefficient r − 1, so that r = 1 is a random walk. A walk has no mean,
@@ -7,13 +7,14 @@ so the design must have a constant, and only contrasts that give it no weight ca
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from shortseries.arrays import Array, Indices
 from shortseries.models.first_order.ar1 import AR1
-from shortseries.options import Persistence
+from shortseries.options import USUAL_PERSISTENCE, Persistence, checked_persistence
 
 # The arcsine of an estimated coefficient has a standard error near 1/√n. The grid is even in it,
 # with values so many standard errors apart, and is no coarser for a short series.
@@ -51,96 +52,55 @@ def covariance(r: float, times: Indices) -> Array:
     return (np.add.outer(from_start, from_start) - variance_of_sum(lags)) / 2
 
 
-class Likelihoods(NamedTuple):
-    """The fit of some series under each grid value j, as (series, grid).
-
-    Attributes:
-        marginal: The marginal likelihood Lⱼ, over the series' largest.
-        sigma: The standard deviation of the innovations, √(S/m).
-    """
-
-    marginal: Array
-    sigma: Array
-
-
-class Estimator(NamedTuple):
-    """The GLS estimator of a contrast under each grid value.
-
-    Attributes:
-        weights: The weight of each observation, as (n, grid).
-        unit_errors: Its standard error for σ = 1.
-    """
-
-    weights: Array
-    unit_errors: Array
+def calibrated_range(stated: Persistence | None, bounds: tuple[float, float] | None) -> Persistence:
+    """Return the persistence over which intervals are calibrated. Bounds on φ state it too."""
+    if stated is not None:
+        return checked_persistence(stated)
+    if bounds is None:
+        return USUAL_PERSISTENCE
+    # At -1 an AR(1) has no covariance, so the range stops short of it.
+    low, high = bounds
+    return max(low, min(USUAL_PERSISTENCE[0], (high - 1) / 2)), high
 
 
-class GridOfModels:
-    """One design under every persistence of a grid.
+@dataclass(frozen=True)
+class PersistenceGrid:
+    """The ``Family`` with a member for each r of a grid, for observations at these ``times``."""
 
-    Args:
-        basis: Orthonormal columns that span the regressors, among them a constant.
-        times: The place in time of each observation.
-    """
+    persistence: Persistence
+    times: tuple[int, ...]
 
-    def __init__(self, basis: Array, times: Indices, persistence: Persistence) -> None:
-        self.basis = basis
-        self.df = basis.shape[0] - basis.shape[1]
-        self.grid = grid_of(persistence, len(times))
-        self._times = times
-        self._autoregression = AR1(np.diff(times, prepend=-np.inf))
+    @cached_property
+    def values(self) -> Array:
+        return grid_of(self.persistence, len(self.times))
 
-        loadings, triangles, log_determinants = [], [], []
-        self._walks: list[Array] = []
-        for r, root in zip(self.grid, self.roots(), strict=True):
-            whitening = np.linalg.inv(root)
-            whitened, triangle = np.linalg.qr(whitening @ basis)
-            loadings.append(whitening.T @ whitened)
-            triangles.append(triangle)
-            diagonals = np.append(root.diagonal(), np.abs(triangle.diagonal()))
-            log_determinants.append(2 * np.log(diagonals).sum())
-            if r >= 1:
-                self._walks.append(whitening)
-        # A series times these gives its whitened values' projection on the whitened regressors.
-        self._loadings = np.array(loadings)
-        self._triangles = np.array(triangles)
-        # This is log|Ω| + log|X′Ω⁻¹X|.
-        self._log_determinants = np.array(log_determinants)
+    @property
+    def weights(self) -> Array:
+        """W is the grid's spacing, halved beyond a random walk."""
+        weights = np.gradient(self.values) * np.where(self.values > 1, 0.5, 1)
+        return weights / weights.sum()
+
+    def _root(self, r: float) -> Array:
+        return np.linalg.cholesky(covariance(r, np.array(self.times)))
 
     def roots(self) -> Iterator[Array]:
-        """Yield the Cholesky factor of each Ω."""
-        return (np.linalg.cholesky(covariance(r, self._times)) for r in self.grid)
+        return map(self._root, self.values)
 
-    def residuals(self, y: Array) -> Array:
-        """Return the OLS residuals. Taking away the first value keeps a large series' digits."""
-        shifted = y - y[:, :1]
-        return shifted - shifted @ self.basis @ self.basis.T
+    @cached_property
+    def _autoregression(self) -> AR1:
+        return AR1(np.diff(self.times, prepend=-np.inf))
 
-    def _whitened_squares(self, u: Array) -> Array:
-        """Return u′Ω⁻¹u. An AR(1) needs only a few sums, where a walk needs its dense matrix."""
-        structure, coefficients = self._autoregression, self.grid[self.grid < 1]
-        columns = [_squares(u @ whitening.T) for whitening in self._walks]
+    @cached_property
+    def _whitenings_of_walks(self) -> list[Array]:
+        return [np.linalg.inv(self._root(r)) for r in self.values if r >= 1]
+
+    def whitened_squares(self, u: Array) -> Array:
+        """An AR(1) needs only a few sums, where a walk needs its dense matrix."""
+        structure, coefficients = self._autoregression, self.values[self.values < 1]
+        whitened = (u @ whitening.T for whitening in self._whitenings_of_walks)
+        columns = [np.einsum("ij,ij->i", rows, rows) for rows in whitened]
         if len(coefficients):
             pairs = structure.transform(u)
             weights = structure.weights(structure.coordinate(coefficients))
             columns.insert(0, structure.products(pairs, pairs) @ weights.T)
         return np.column_stack(columns)
-
-    def likelihoods(self, residuals: Array) -> Likelihoods:
-        """Fit series, given as their OLS residuals, under each grid value."""
-        explained = np.column_stack([_squares(residuals @ loading) for loading in self._loadings])
-        squares = self._whitened_squares(residuals) - explained
-        log_marginal = -(self.df * np.log(squares) + self._log_determinants) / 2
-        marginal = np.exp(log_marginal - log_marginal.max(axis=1, keepdims=True))
-        return Likelihoods(marginal, np.sqrt(squares / self.df))
-
-    def estimator(self, ols_weights: Array) -> Estimator:
-        """Return the GLS estimator of the contrast whose OLS estimate is ``y @ ols_weights``."""
-        of_basis = self.basis.T @ ols_weights
-        of_whitened = np.linalg.solve(self._triangles.mT, of_basis)
-        weights = np.einsum("jnk,jk->nj", self._loadings, of_whitened)
-        return Estimator(weights, np.linalg.norm(of_whitened, axis=1))
-
-
-def _squares(rows: Array) -> Array:
-    return np.einsum("ij,ij->i", rows, rows)

@@ -12,9 +12,8 @@ from shortseries.data.time.lookup import TimeLabel, place_of
 from shortseries.data.time.timeline import Timeline
 from shortseries.exceptions import InputError
 from shortseries.options import CHANGES, Change, choose, whole_number
-from shortseries.specification import step_and_ramp
 
-Interruptions: TypeAlias = TimeLabel | Iterable[TimeLabel]
+InterruptionTimes: TypeAlias = TimeLabel | Iterable[TimeLabel]
 _KINDS: dict[Change, tuple[str, ...]] = {
     "both": ("level", "slope"),
     "level": ("level",),
@@ -23,7 +22,7 @@ _KINDS: dict[Change, tuple[str, ...]] = {
 
 
 @dataclass(frozen=True)
-class Segments:
+class Interruption:
     """Where a series is interrupted, and what may change there. Times are places in a timeline.
 
     Attributes:
@@ -41,11 +40,11 @@ class Segments:
     def of(
         cls,
         timeline: Timeline,
-        interruption: Interruptions,
+        interruption: InterruptionTimes,
         change: Change,
         phase_in: int,
         until: TimeLabel | None,
-    ) -> "Segments":
+    ) -> "Interruption":
         """Find the times that a user names."""
         is_several = isinstance(interruption, Iterable) and not isinstance(interruption, str)
         times = cast(Iterable[TimeLabel], interruption if is_several else [interruption])
@@ -64,6 +63,20 @@ class Segments:
     def kinds(self) -> tuple[str, ...]:
         return _KINDS[self.change]
 
+    @property
+    def has_slope(self) -> bool:
+        return "slope" in self.kinds
+
+    @property
+    def fewest(self) -> int:
+        """The observations that a phase needs: two for a line of its own, and otherwise one."""
+        return len(self.kinds)
+
+    @property
+    def first(self) -> int:
+        """The first place that is affected."""
+        return self.starts[0]
+
     @staticmethod
     def name(kind: str, number: int) -> str:
         """Name the change of this kind at an interruption, counted from 1."""
@@ -81,8 +94,11 @@ class Segments:
 
     def columns(self, places: Indices) -> Array:
         """Return the regressors at these places, in the order of ``names``."""
-        at_starts = [step_and_ramp(places, start) for start in self.starts]
-        columns = [regressors[kind] for regressors in at_starts for kind in self.kinds]
+        columns = []
+        for start in self.starts:
+            # The ramp is 0 at the start, so a change of slope adds nothing until the next time.
+            step, ramp = places >= start, np.maximum(places - start, 0)
+            columns += [step if kind == "level" else ramp for kind in self.kinds]
         return np.column_stack(columns) * np.where(self.has_ended(places), 0.0, 1.0)[:, None]
 
     def table(self, n: int) -> pd.DataFrame:
@@ -106,6 +122,21 @@ class Segments:
         words = [f"before {starts[0]}", *(f"from {start}" for start in starts)]
         return words if self.end is None else [*words, f"after {timeline.texts([self.end])[0]}"]
 
+    def notes(self, timeline: Timeline) -> list[str]:
+        """Say which observations are meant, where the times are only labels."""
+        if timeline.grid:
+            return []
+        return [
+            f"The interruption {label} is observation {start + 1}, if the first is counted as 1."
+            for start, label in zip(self.starts, timeline.texts(self.starts), strict=True)
+        ]
+
+    def refuse_earlier(self, when: TimeLabel | None, place: int, timeline: Timeline) -> None:
+        """Refuse to give an effect at a time ``when``, whose ``place`` is not yet affected."""
+        if place < self.first:
+            (start,) = timeline.texts([self.first])
+            raise InputError(f"{when} is before the interruption at {start}")
+
     def counts(self, observed: Indices) -> Indices:
         """Count the observations before the first interruption, and in each phase that it has."""
         phases = len(self.starts) + 1
@@ -116,9 +147,8 @@ class Segments:
         if self.change == "slope" and len(observed) and observed[-1] == self.starts[-1]:
             (start,) = timeline.texts(self.starts[-1:])
             raise InputError(f"a change of slope at {start} needs an observation after it")
-        fewest = len(self.kinds)
         for when, count in zip(self.phases_in_words(timeline), self.counts(observed), strict=False):
-            if count >= fewest:
+            if count >= self.fewest:
                 continue
             cause = f"the phase {when} has {count} observation(s)"
             if self.phase_in:
