@@ -152,3 +152,12 @@ def test_quetiapines_published_step_is_our_change_of_level_less_one_of_slope(run
     params = json.loads(result.stdout)["fits"]["mle"]["params"]
     step, ramp = params["level_change"] - params["slope_change"], params["slope_change"]
     assert [step, ramp] == pytest.approx([-3284.8, -1396.7], abs=0.2)
+
+
+def test_alpha_reaches_every_interval_of_the_json():
+    words = "interrupted - --y volume --interruption 1899 --alpha 0.2 --json"
+    found = json.loads(CliRunner().invoke(main, words, input=ss.load_nile().to_csv()).stdout)
+    expected = ss.fit_interrupted(ss.load_nile(), 1899).effects(alpha=0.2).loc["level_change"]
+    limits = pytest.approx([expected["lower"], expected["upper"]])
+    assert [found["effects"]["level_change"][end] for end in ("lower", "upper")] == limits
+    assert found["fits"]["rmele"]["conf_int"]["level_change"] == limits

@@ -9,14 +9,17 @@ import click
 from shortseries.advisor import advising
 from shortseries.advisor.advice import Advice
 from shortseries.cli import options
-from shortseries.cli.output import Output, show
+from shortseries.cli.report import Report, Section
+from shortseries.cli.sections import (
+    USUAL_ALPHA,
+    data_section,
+    estimates_section,
+    likelihood_section,
+)
 from shortseries.covariances import covariance_of
-from shortseries.data.types import Floats
-from shortseries.display.page import Page
 from shortseries.exceptions import InputError
 from shortseries.models.differencing import Differencing
 from shortseries.options import CHANGES, Change, FirstOrder, Persistence, PlannedInference, Trend
-from shortseries.regression import RegressionFit
 from shortseries.specification import Specification
 
 
@@ -128,7 +131,7 @@ def advise(
         advice = advising.advise_on(
             specification,
             has_data=True,
-            alpha=0.05,
+            alpha=USUAL_ALPHA,
             replications=replications,
             seed=seed,
             progress=_show_progress,
@@ -156,12 +159,22 @@ def advise(
             change=change,
             persistence=persistence,
         )
-    output = Output[RegressionFit[Floats]](
-        fits={advice.method: advice.fit} if advice.fit else {},
-        page=Page(
-            "Advice", notes + advice.notes, findings=advice._sentences(), tables=advice._tables()
-        ),
-        json_keys={"advice": _as_json(advice)},
-        without_interval=advice.parameter,
-    )
-    show(output, shared)
+    sections = [
+        Section(
+            lambda: {"advice": _as_json(advice)},
+            findings=advice._sentences(),
+            tables=advice._tables(),
+            notes=advice.notes,
+        )
+    ]
+    if fit := advice.fit:
+        fits = {str(advice.method): fit}
+        sections = [
+            data_section(fit._data_used(), notes),
+            estimates_section(fits, without_interval=advice.parameter),
+            likelihood_section(fits if fit.status.has_estimate else {}),
+            *sections,
+        ]
+    else:
+        sections.insert(0, Section(lambda: {"fits": {}}))
+    Report("Advice", sections).deliver(shared)

@@ -1,28 +1,32 @@
 """``shortseries fit``."""
 
 import warnings
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack
 
 import click
+import pandas as pd
 
 from shortseries.cli import options
-from shortseries.cli.fit_interruption import describe_interruption
-from shortseries.cli.output import (
+from shortseries.cli.report import Report, Section
+from shortseries.cli.sections import (
+    USUAL_ALPHA,
     Numbering,
-    Output,
-    add_forecasts,
+    data_section,
+    estimates_section,
     fit_each,
     forecast_records,
-    show,
+    forecasts_section,
+    likelihood_section,
 )
 from shortseries.covariances import SPELLINGS, ErrorComponents, Heteroscedastic, parse_arma
 from shortseries.data.files.table import FileTable
 from shortseries.data.types import Floats
-from shortseries.display.numbers import pvalue_text
-from shortseries.display.page import Drawing
+from shortseries.display.numbers import interval_text, pvalue_text
 from shortseries.exceptions import CalibrationWarning, InputError
+from shortseries.interrupted.wording import ASSUMPTIONS, per_step
+from shortseries.interruption import Interruption
 from shortseries.models.differencing import Differencing
 from shortseries.models.error_models.covariances import Covariance
 from shortseries.models.forecasting import future_differences
@@ -34,13 +38,27 @@ from shortseries.options import (
     Persistence,
     RegressionMethod,
     Trend,
-    choose,
 )
 from shortseries.regression import RegressionFit
 from shortseries.specification import Specification, needs_order
 
 _ERRORS = f"{SPELLINGS}, het:COL or groups:COL"
 _LONGEST_TESTED = 100_000
+_PLOT_OF_THE_FIT = "The data and the fit"
+_INTERVALS = {
+    "averaged": (
+        "The intervals average over the error parameters, so they allow for doubt about how "
+        "strongly the series depends on its past."
+    ),
+    "calibrated": "The intervals are calibrated to hold even if the series wanders.",
+    "satterthwaite": (
+        "The intervals use Satterthwaite's degrees of freedom. In a short, persistent series they "
+        "cover somewhat too seldom."
+    ),
+    "plugin": (
+        "The intervals take the error parameters as known. In a short series they cover too seldom."
+    ),
+}
 
 
 def _covariance(text: str, table: FileTable) -> Covariance:
@@ -63,52 +81,104 @@ def _usual_methods(specification: Specification) -> tuple[RegressionMethod, ...]
     return ("rmele", "mle", "reml") if p <= MOST_AVERAGED else ("mle", "reml")
 
 
-def _add_drawings(output: Output[RegressionFit[Floats]], specification: Specification) -> None:
-    """Add the plots. ``--plot`` saves the first, which for an interruption is that of the data."""
-    fit = output.first_fit
-    of_data: dict[str, Drawing] = {"The data and the fit": fit.plot_fit}
-    of_likelihood: dict[str, Drawing] = {}
-    if specification.problem.covariance.names:
-        methods = [choose("method", method, REGRESSION_METHODS) for method in output.fits]
-        of_likelihood["The likelihood"] = partial(fit.plot, methods)
-    if specification.interruption:
-        output.page.drawings = of_data | of_likelihood
+def _in_words(contrast: Floats) -> str:
+    limits = interval_text(contrast["lower"], contrast["upper"])
+    return f"{contrast['estimate']:.4g} (95% interval {limits}, {pvalue_text(contrast['pvalue'])})"
+
+
+def _effects(fit: RegressionFit[Floats], times: Sequence[str | None]) -> dict[str, Floats]:
+    """Return the effect at each time, under the data's own label for it."""
+    timeline = fit._specification.data.timeline
+    labels = timeline.texts([fit._effect_place(time) for time in times])
+    return {label: fit.effect(time) for label, time in zip(labels, times, strict=True)}
+
+
+def _interruption_section(
+    fit: RegressionFit[Floats], change: Interruption, times: Sequence[str]
+) -> Section:
+    """Give the changes, and the effect at ``times`` or else at the last."""
+    data = fit._specification.data
+    changes = {name: fit.contrast({name: 1}) for name in change.names}
+    effects, notes = {}, []
+    if times or fit._effect_place(None) < fit._specification.first_feedback:
+        effects = _effects(fit, times or [None])
     else:
-        output.page.drawings = of_likelihood | of_data
+        notes.append(
+            "No later effect is given: a regressor is the outcome's own past, which carries the "
+            "change forward."
+        )
+
+    (start,) = data.timeline.texts(change.starts)
+    level = _in_words(changes["level_change"])
+    findings = [f"At {start} the level of {data.name} changed by {level}."]
+    if change.has_slope:
+        slope = _in_words(changes["slope_change"])
+        findings.append(f"Its slope changed by {slope} {per_step(data.timeline)}.")
+    findings += [f"The effect at {at} is {_in_words(row)}." for at, row in effects.items()]
+    method = (
+        f"This is a segmented regression, fitted by {fit.method}. {start} is the first time "
+        f"affected, and the change of level is the effect then. {_INTERVALS[fit.inference]}"
+    )
+    rows = changes | {f"effect at {at}": row for at, row in effects.items()}
+    heading = f"The interruption, by {fit.method} with {fit.inference} 95% intervals"
+    values = {
+        "time": start,
+        "method": fit.method,
+        **{name: row.to_dict() for name, row in changes.items()},
+        "effects": [{"time": at, **row.to_dict()} for at, row in effects.items()],
+    }
+    return Section(
+        lambda: {"interruption": values},
+        findings=findings,
+        tables={heading: pd.DataFrame(rows).T.drop(columns="se")},
+        drawings={_PLOT_OF_THE_FIT: fit.plot_fit},
+        explanation=[method, ASSUMPTIONS],
+        notes=notes,
+    )
 
 
-def _add_ljung_box(output: Output[RegressionFit[Floats]]) -> None:
-    """Add the test of the first fit's innovations, unless there are too few for it."""
-    fit = output.first_fit
+def _ljung_box_section(fit: RegressionFit[Floats]) -> Section:
+    """Test a fit's innovations, unless there are too few for it or too many."""
+    if fit.nobs > _LONGEST_TESTED:
+        return Section()
     try:
         test = fit._ljung_box()
     except InputError:
-        return
+        return Section()
     verdict = (
         "so the model of the errors is in doubt"
         if test.pvalue < 0.05
         else "so it does not detect correlation up to that lag. It does not look further, and "
         "in a short series it misses much"
     )
-    output.json_keys["ljung_box"] = test._asdict()
-    output.page.notes.append(
+    note = (
         f"The Ljung-Box test of {fit.method}'s innovations, to lag {test.lags}, gives "
         f"{pvalue_text(test.pvalue)}, {verdict}."
     )
-    output.page.drawings["Checks of the innovations"] = fit.plot_diagnostics
+    return Section(
+        lambda: {"ljung_box": test._asdict()},
+        drawings={"Checks of the innovations": fit.plot_diagnostics},
+        notes=[note],
+    )
 
 
-def _add_forecasts(
-    output: Output[RegressionFit[Floats]], h: int, numbering: Numbering | None, differenced: bool
-) -> None:
+def _forecasts_section(
+    fits: dict[str, RegressionFit[Floats]], h: int, numbering: Numbering | None, differenced: bool
+) -> Section:
     """Show forecasts of the levels. In JSON, ``forecasts`` are of the series that was fitted."""
-    add_forecasts(output, h, numbering, in_levels=differenced)
-    output.json_keys["level_forecasts"] = output.json_keys["forecasts"]
-    if differenced:
-        output.json_keys["forecasts"] = {
-            method: forecast_records(fit._forecast(future_differences, h, None, 0.05), h, numbering)
-            for method, fit in output.fits.items()
-        }
+    levels = forecasts_section(fits, h, numbering, in_levels=differenced)
+
+    def of_differences(fit: RegressionFit[Floats]) -> object:
+        table = fit._forecast(future_differences, h, None, USUAL_ALPHA)
+        return forecast_records(table, h, numbering)
+
+    def values() -> dict[str, object]:
+        fitted = of_levels = levels.values()["forecasts"]
+        if differenced:
+            fitted = {method: of_differences(fit) for method, fit in fits.items()}
+        return {"forecasts": fitted, "level_forecasts": of_levels}
+
+    return Section(values, tables=levels.tables)
 
 
 @click.command(
@@ -160,22 +230,28 @@ def fit(
             data, covariance, trend, differencing=differencing, interruption=interruption
         )
 
-    output = fit_each(
+    compared = fit_each(
         table.name,
         lambda method: RegressionFit[Floats](specification, method, inference, seed, persistence),
         methods,
         usual=_usual_methods(specification),
         every=("rmele", *REGRESSION_METHODS),
-        notes=table.notes,
     )
-    _add_drawings(output, specification)
-    if specification.interruption:
-        describe_interruption(output, specification.interruption, at)
-    if output.first_fit.nobs <= _LONGEST_TESTED:
-        _add_ljung_box(output)
+    first, change = compared.first, specification.interruption
+    sections = [data_section(first._data_used(), table.notes + compared.notes)]
+    if change:
+        sections.append(_interruption_section(first, change, at))
+    sections += [
+        estimates_section(compared.fits),
+        likelihood_section(compared.fits if covariance.names else {}),
+        Section(drawings={_PLOT_OF_THE_FIT: first.plot_fit}),
+        _ljung_box_section(first),
+    ]
     if forecast:
         numbering = None if shared["time"] else Numbering("index", data.timeline.length)
         # The notes already say that a forecast is not calibrated.
         with warnings.catch_warnings(action="ignore", category=CalibrationWarning):
-            _add_forecasts(output, forecast, numbering, differenced=differencing.lost > 0)
-    show(output, shared)
+            sections.append(
+                _forecasts_section(compared.estimated, forecast, numbering, differencing.lost > 0)
+            )
+    Report(compared.title, sections, leads_with_drawing=bool(change)).deliver(shared)

@@ -10,14 +10,14 @@ from shortseries import __version__
 from shortseries.arrays import Array
 from shortseries.cli import options
 from shortseries.cli.controls import LongTable, condition_for
-from shortseries.cli.output import data_as_json, deliver, fit_as_json
 from shortseries.cli.record import options_used
+from shortseries.cli.report import Report, Section
+from shortseries.cli.sections import data_section, fit_as_json
 from shortseries.data.files.selection import rows_where, select
-from shortseries.display.page import Page
 from shortseries.exceptions import CalibrationWarning, InputError
 from shortseries.interrupted.analysis import InterruptedFit, fit_interrupted
 from shortseries.interrupted.season import SeasonTerms
-from shortseries.interrupted.wording import ASSUMPTIONS
+from shortseries.interrupted.wording import ASSUMPTIONS, Wording
 from shortseries.options import (
     CHANGES,
     INFERENCES,
@@ -38,14 +38,28 @@ def _season(_: click.Context, __: click.Parameter, text: str | None) -> SeasonTe
     return "dummies"
 
 
-def _page(fit: InterruptedFit, at: str | None, alpha: float, where: str, notes: list[str]) -> Page:
-    words, data = fit._wording(at, alpha), fit._data_used()
-    return Page(
-        title=words.title,
-        notes=list(dict.fromkeys([*data.notes, *notes])),
-        data=f"Data: {data}" + (f", where {where}" if where else ""),
-        doubts=fit.doubts,
-        findings=words.findings,
+def _effects_section(fit: InterruptedFit, words: Wording, at: str | None, alpha: float) -> Section:
+    model = fit._model
+    doubts, findings, method = fit.doubts, words.findings, words.method
+
+    def values() -> dict[str, object]:
+        return {
+            "effects": fit.effects(at, alpha).to_dict("index"),
+            "at": model.timeline.texts([model.place_of_effect(at)])[0],
+            "interruptions": model.timeline.texts(model.interruption.starts),
+            "doubts": doubts,
+            "findings": findings,
+            "method": method,
+            "diagnostics": fit.diagnostics().to_dict("index"),
+            "fits": {"rmele": fit_as_json(fit.regression, alpha)},
+            "options": options_used(),
+            "version": __version__,
+        }
+
+    return Section(
+        values,
+        doubts=doubts,
+        findings=findings,
         tables={
             words.table_heading: words.table,
             "The old trend, and any regressors": words.other_coefficients,
@@ -54,27 +68,9 @@ def _page(fit: InterruptedFit, at: str | None, alpha: float, where: str, notes: 
             "The data and the effect": lambda: fit.plot(alpha=alpha),
             "Checks of the innovations": fit.regression.plot_diagnostics,
         },
-        leads_with_drawing=True,
-        method=words.method,
+        method=[method],
         explanation=[ASSUMPTIONS],
     )
-
-
-def _as_json(fit: InterruptedFit, at: str | None, alpha: float, page: Page) -> dict[str, object]:
-    model = fit._model
-    return {
-        "effects": fit.effects(at, alpha).to_dict("index"),
-        "at": model.timeline.texts([model.place_of_effect(at)])[0],
-        "interruptions": model.timeline.texts(model.interruption.starts),
-        "doubts": page.doubts,
-        "findings": page.findings,
-        "method": page.method,
-        "diagnostics": fit.diagnostics().to_dict("index"),
-        "fits": {"rmele": fit_as_json(fit.regression)},
-        "data": data_as_json(fit._data_used()),
-        "options": options_used(),
-        "version": __version__,
-    }
 
 
 @click.command(
@@ -181,7 +177,7 @@ def interrupted(
                 condition, selection
             )
 
-    # The page says so itself if nothing can be calibrated.
+    # The report says so itself if nothing can be calibrated.
     with (
         options.naming(table),
         warnings.catch_warnings(action="ignore", category=CalibrationWarning),
@@ -203,5 +199,9 @@ def interrupted(
             persistence=persistence,
             seed=seed,
         )
-        page = _page(fit, at, alpha, " and ".join(where), table.notes)
-    deliver(page, lambda: _as_json(fit, at, alpha, page), shared)
+        words = fit._wording(at, alpha)
+        sections = [
+            _effects_section(fit, words, at, alpha),
+            data_section(fit._data_used(), table.notes, " and ".join(where)),
+        ]
+    Report(words.title, sections, leads_with_drawing=True).deliver(shared)

@@ -7,7 +7,15 @@ import click
 import numpy as np
 
 from shortseries.cli import options
-from shortseries.cli.output import Numbering, add_forecasts, fit_each, show
+from shortseries.cli.report import Report, Section
+from shortseries.cli.sections import (
+    Numbering,
+    data_section,
+    estimates_section,
+    fit_each,
+    forecasts_section,
+    likelihood_section,
+)
 from shortseries.data.files.panels import long_panel, wide_panel
 from shortseries.data.panels import Panels
 from shortseries.data.types import Floats
@@ -69,18 +77,28 @@ def panel(
     else:
         panels = wide_panel(table, identifier, time)
 
-    output = fit_each(
+    compared = fit_each(
         table.name,
         lambda method: PanelFit[Floats](panels, method, inference or "plugin"),
         methods,
         usual=PANEL_METHODS,
         every=PANEL_METHODS,
-        notes=table.notes + _notes_on_gaps(panels),
     )
-    tests = output.first_fit.serial_correlation_test()
-    output.page.tables["Tests of no serial correlation"] = tests
-    output.json_keys["tests"] = tests.to_dict("index")
+    notes = table.notes + _notes_on_gaps(panels) + compared.notes
+    tests = compared.first.serial_correlation_test()
+    sections = [
+        data_section(compared.first._data_used(), notes),
+        estimates_section(compared.fits),
+        likelihood_section(compared.estimated),
+        Section(
+            lambda: {"tests": tests.to_dict("index")},
+            tables={"Tests of no serial correlation": tests},
+        ),
+    ]
     if forecast:
         numbering = Numbering("level_1", panels.timeline.length) if y else Numbering("step", 0)
-        add_forecasts(output, forecast, None if y and time.columns else numbering)
-    show(output, shared)
+        is_timed = y and time.columns
+        sections.append(
+            forecasts_section(compared.estimated, forecast, None if is_timed else numbering)
+        )
+    Report(compared.title, sections).deliver(shared)

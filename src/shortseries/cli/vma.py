@@ -6,7 +6,15 @@ from typing import Unpack
 import click
 
 from shortseries.cli import options
-from shortseries.cli.output import Numbering, add_forecasts, fit_each, show
+from shortseries.cli.report import Report, Section
+from shortseries.cli.sections import (
+    Numbering,
+    data_section,
+    estimates_section,
+    fit_each,
+    forecasts_section,
+    likelihood_section,
+)
 from shortseries.data.files.selection import TimeChoice, select
 from shortseries.data.files.table import FileTable
 from shortseries.data.types import Floats
@@ -69,21 +77,26 @@ def vma(
     """Fit a vector moving average to the columns of FILE."""
     table = options.open_table(file, shared)
     data = _data(table, y, options.time_choice(shared)).differenced(diff)
-    output = fit_each(
+    compared = fit_each(
         table.name,
         lambda method: VMAFit[Floats](data, order, trend, method, var_order),
         methods,
         usual=VMA_METHODS,
         every=VMA_METHODS,
-        notes=table.notes,
     )
-    notes = output.page.notes
-    not_invertible = [method for method, fit in output.estimated.items() if not fit.invertible]
+    sections = [
+        data_section(compared.first._data_used(), table.notes + compared.notes),
+        estimates_section(compared.fits),
+        likelihood_section(compared.estimated),
+    ]
+    not_invertible = [method for method, fit in compared.estimated.items() if not fit.invertible]
     if not_invertible:
-        notes.append(f"{', '.join(not_invertible)}: the estimate is not invertible.")
+        note = f"{', '.join(not_invertible)}: the estimate is not invertible."
+        sections.append(Section(notes=[note]))
     if forecast:
         if diff:
-            notes.append("The forecasts are of the differenced series, and not of the levels.")
+            note = "The forecasts are of the differenced series, and not of the levels."
+            sections.append(Section(notes=[note]))
         numbering = None if shared["time"] else Numbering("level_1", data.timeline.length)
-        add_forecasts(output, forecast, numbering)
-    show(output, shared)
+        sections.append(forecasts_section(compared.estimated, forecast, numbering))
+    Report(compared.title, sections).deliver(shared)

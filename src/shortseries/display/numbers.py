@@ -67,3 +67,18 @@ def table_html(table: pd.DataFrame, classes: str | None = None) -> str:
     return table.to_html(
         formatters=pvalues, float_format=_SIX_DIGITS, na_rep="-", border=0, classes=classes
     )
+
+
+def interval_text(lower: float, upper: float) -> str:
+    """Write an interval to two digits of its width, or more if a limit would round to ±1."""
+    if not (math.isfinite(lower) and math.isfinite(upper)):
+        return "[-, -]"
+    distances_to_one = [1 - abs(limit) for limit in (lower, upper) if abs(limit) < 1]
+    # An interval of no width gets six digits.
+    resolution = min([(upper - lower) / 10, *distances_to_one]) or abs(upper) / 1e6 or 1
+    size = max(abs(lower), abs(upper))
+    if size and not 1e-4 < size < 1e9:
+        digits = max(2, math.ceil(math.log10(size / resolution)))
+        return f"[{lower:.{digits}e}, {upper:.{digits}e}]"
+    decimals = max(-math.floor(math.log10(resolution)), 2 if size < 10 else 0)
+    return f"[{lower:z.{decimals}f}, {upper:z.{decimals}f}]"

@@ -10,7 +10,7 @@ from scipy import stats
 
 import shortseries as ss
 from shortseries.cli.main import main
-from shortseries.cli.tables import interval_text as interval
+from shortseries.display.numbers import interval_text as interval
 from shortseries.models.inference.averaging import averaged, tail_sampling_error
 from shortseries.models.inference.targets import contrasts
 from shortseries.montecarlo.processes import ar1, ma1

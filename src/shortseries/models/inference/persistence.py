@@ -88,7 +88,7 @@ class PersistenceGrid:
 
     @cached_property
     def _autoregression(self) -> AR1:
-        return AR1(np.diff(self.times, prepend=-np.inf))
+        return AR1(np.diff(np.array(self.times, dtype=float), prepend=-np.inf))
 
     @cached_property
     def _whitenings_of_walks(self) -> list[Array]:

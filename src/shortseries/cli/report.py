@@ -1,0 +1,157 @@
+"""What a command reports. The terminal's text, the JSON and the page are all rendered from it."""
+
+import io
+import json
+import math
+import warnings
+from base64 import b64encode
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import reduce
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+import numpy as np
+import pandas as pd
+
+from shortseries import __version__
+from shortseries.cli.options import Shared
+from shortseries.cli.record import record
+from shortseries.display.numbers import table_html, table_text
+from shortseries.display.summary import wrapped
+from shortseries.exceptions import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# A drawing makes a new figure, and returns its axes.
+Drawing = Callable[[], "Axes | list[Axes]"]
+
+_IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True)
+class Section:
+    """One result, as people read it and as programs do. Keys head its tables and drawings.
+
+    Attributes:
+        values: Its keys in the JSON. Only a report that is asked for as JSON calls for them.
+        data: The sentence that says what data was used.
+        doubts: Reasons for caution, which come first.
+        findings: Sentences that come before the tables.
+        method: Paragraphs on the method.
+        explanation: Further paragraphs on it, which only the page has.
+    """
+
+    values: Callable[[], dict[str, object]] = dict
+    data: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    drawings: dict[str, Drawing] = field(default_factory=dict)
+    method: list[str] = field(default_factory=list)
+    explanation: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def then(self, other: "Section") -> "Section":
+        """Join two sections, with the other's parts after this one's of the same kind."""
+        return Section(
+            values=lambda: self.values() | other.values(),
+            data=self.data + other.data,
+            doubts=self.doubts + other.doubts,
+            findings=self.findings + other.findings,
+            tables=self.tables | other.tables,
+            drawings=self.drawings | other.drawings,
+            method=self.method + other.method,
+            explanation=self.explanation + other.explanation,
+            notes=self.notes + other.notes,
+        )
+
+
+def _strict_json(value: object) -> object:
+    """Turn NumPy's numbers into Python's, and NaN and infinity, which JSON lacks, into None."""
+    if isinstance(value, dict):
+        return {str(key): _strict_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict_json(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _image_of(drawing: Drawing, suffix: str) -> bytes:
+    """Draw a figure without a screen, and return it in the format that the suffix names."""
+    import matplotlib.pyplot as plt
+
+    plt.switch_backend("agg")
+    image = io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):
+        drawing()
+        plt.savefig(image, format=suffix.removeprefix("."), dpi=150)
+    plt.close()
+    return image.getvalue()
+
+
+class Report:
+    """A command's sections under one title.
+
+    If it ``leads_with_drawing``, the page shows the first drawing before the tables.
+    """
+
+    def __init__(
+        self, title: str, sections: Iterable[Section], *, leads_with_drawing: bool = False
+    ) -> None:
+        self.title = title
+        self.whole = reduce(Section.then, sections)
+        self.notes = list(dict.fromkeys(self.whole.notes))
+        self.leads_with_drawing = leads_with_drawing
+
+    def as_text(self) -> str:
+        whole = self.whole
+        doubts, findings = wrapped(whole.doubts, "Caution: "), "\n".join(wrapped(whole.findings))
+        tables = [f"{heading}\n{table_text(table)}" for heading, table in whole.tables.items()]
+        closing = [*wrapped(whole.method), *wrapped(self.notes, "Note: ")]
+        parts = [*whole.data, self.title, *doubts, findings, *tables, *closing]
+        return "\n\n".join(filter(None, parts))
+
+    def as_json(self) -> str:
+        values = self.whole.values() | {"notes": self.notes}
+        return json.dumps(_strict_json(values), indent=2, default=str)
+
+    def as_html(self) -> str:
+        """Make a page that needs no other file, with a record of how it was made."""
+        from shortseries.display.templating import render
+
+        images = {
+            heading: b64encode(_image_of(drawing, ".svg")).decode()
+            for heading, drawing in self.whole.drawings.items()
+        }
+        tables = {heading: table_html(each, "grid") for heading, each in self.whole.tables.items()}
+        return render(
+            "fit.html",
+            report=self,
+            whole=self.whole,
+            tables=tables,
+            images=images,
+            record=record(),
+            version=__version__,
+        )
+
+    def _save_plot(self, path: Path) -> None:
+        """Save the first drawing."""
+        suffix = path.suffix.lower()
+        if suffix not in _IMAGE_SUFFIXES:
+            raise InputError(f"--plot {path}: the name must end in {', '.join(_IMAGE_SUFFIXES)}")
+        if not self.whole.drawings:
+            raise InputError("there is no fit to plot")
+        path.write_bytes(_image_of(next(iter(self.whole.drawings.values())), suffix))
+
+    def deliver(self, shared: Shared) -> None:
+        """Save the files and then print, so that a failure leaves a message and no half result."""
+        text = self.as_json() if shared["as_json"] else self.as_text()
+        if shared["plot"]:
+            self._save_plot(shared["plot"])
+        if shared["report"]:
+            shared["report"].write_text(self.as_html(), encoding="utf-8")
+        click.echo(text)
