@@ -6,7 +6,7 @@ The names in ``__all__`` are the public interface. Every submodule is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+from shortseries.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from shortseries.advisor.advice import Advice as Advice

@@ -30,13 +30,13 @@ from shortseries.gls_results import GLSFit
 from shortseries.lazy_results import Params_co, Result
 from shortseries.models.first_order.ar1 import AR1
 from shortseries.models.first_order.solution import FirstOrderSolution
+from shortseries.models.forecasting import future_of_panel
 from shortseries.models.gls.batch import solve_batch
 from shortseries.models.gls.design import Design
 from shortseries.models.gls.solution import Solution
 from shortseries.models.inference.distributions import normal_pvalues
 from shortseries.models.panel.conditional import ConditionalSolution
 from shortseries.models.panel.cox_solomon import cox_solomon
-from shortseries.models.panel.forecasting import future_of_panel
 from shortseries.options import (
     PANEL_INFERENCES,
     PANEL_METHODS,

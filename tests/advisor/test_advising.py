@@ -7,7 +7,7 @@ from scipy import stats
 
 import shortseries as ss
 from shortseries.advisor import advising
-from shortseries.advisor.simulation import Experiment, replicate, simulate_errors
+from shortseries.advisor.ranking import Experiment, replicate, simulate_errors
 
 NILE = ss.load_nile()
 NOISE = np.random.default_rng(0).normal(size=61)

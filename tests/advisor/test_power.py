@@ -9,7 +9,7 @@ from scipy import stats
 
 import shortseries as ss
 from shortseries.advisor.power import StudyPlan, planned_thetas, power_table
-from shortseries.advisor.simulation import simulate_errors
+from shortseries.advisor.ranking import simulate_errors
 from shortseries.cli.main import main
 from shortseries.montecarlo.measures import Measure
 from shortseries.montecarlo.processes import ar1

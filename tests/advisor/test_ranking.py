@@ -5,8 +5,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from shortseries.advisor.ranking import calibrate_deviance, coefficient_coverage, rank_methods
-from shortseries.advisor.simulation import Replications
+from shortseries.advisor.ranking import (
+    Replications,
+    calibrate_deviance,
+    coefficient_coverage,
+    rank_methods,
+)
 
 NOISE = np.random.default_rng(0).normal(size=(400, 1))
 

@@ -17,8 +17,13 @@ from shortseries.advisor.power import (
     planned_thetas,
     power_table,
 )
-from shortseries.advisor.ranking import calibrate_deviance, coefficient_coverage, rank_methods
-from shortseries.advisor.simulation import Experiment, replicate
+from shortseries.advisor.ranking import (
+    Experiment,
+    calibrate_deviance,
+    coefficient_coverage,
+    rank_methods,
+    replicate,
+)
 from shortseries.arrays import Array
 from shortseries.cautions import NO_TREND, cautions_on, lacks_trend
 from shortseries.covariances import covariance_of

@@ -10,7 +10,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from shortseries.advisor.simulation import simulate_errors
+from shortseries.advisor.ranking import simulate_errors
 from shortseries.data.conversion import as_floats
 from shortseries.exceptions import InputError
 from shortseries.interruption import Interruption

@@ -1,19 +1,22 @@
 """``shortseries interrupted``."""
 
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import click
+import numpy as np
+import pandas as pd
 
 from shortseries import __version__
 from shortseries.arrays import Array
 from shortseries.cli import options
-from shortseries.cli.controls import LongTable, condition_for
-from shortseries.cli.record import options_used
-from shortseries.cli.report import Report, Section
+from shortseries.cli.report import Report, Section, options_used
 from shortseries.cli.sections import data_section, fit_as_json
-from shortseries.data.files.selection import rows_where, select
+from shortseries.data.files.selection import Selection, TimeChoice, rows_where, select
+from shortseries.data.files.table import FileTable, normalised
+from shortseries.data.labels import match_labels
 from shortseries.exceptions import CalibrationWarning, InputError
 from shortseries.interrupted.analysis import InterruptedFit, fit_interrupted
 from shortseries.interrupted.season import SeasonTerms
@@ -26,6 +29,54 @@ from shortseries.options import (
     Persistence,
     check_alpha,
 )
+
+
+def _column_of(table: FileTable, condition: str) -> str:
+    return table.find(condition.partition("=")[0].strip())
+
+
+def _condition_for(whole: FileTable, control: str, where: Sequence[str]) -> str | None:
+    """Return COL=VALUE if a control is other rows of a long table, and None if it is a column.
+
+    A bare value stands for one of the column that ``--where`` chooses the series by.
+    """
+    if whole.has(control):
+        return None
+    if "=" in control:
+        return control
+    for column in (_column_of(whole, condition) for condition in where):
+        if normalised(control) in map(normalised, np.unique(whole.cells(column)).tolist()):
+            return f"{column}={control}"
+    return None
+
+
+class _LongTable(NamedTuple):
+    """A table in which ``where`` picks the rows of the series, and other rows are controls.
+
+    ``columns`` are those of the series and, if there is one, of its exposure.
+    """
+
+    whole: FileTable
+    where: Sequence[str]
+    columns: Sequence[str]
+    time: TimeChoice
+
+    def control(self, condition: str, series: Selection) -> Array:
+        """Read a control, over its own exposure if there is one, at each of the series' rows."""
+        whole, times = self.whole, series.timeline.given
+        column = _column_of(whole, condition)
+        others = [each for each in self.where if _column_of(whole, each) != column]
+        rows = rows_where(whole, [*others, condition])
+        if np.intersect1d(rows.rows, rows_where(whole, self.where).rows).size:
+            raise InputError(f"{whole.name}: the control {condition} has rows of the series itself")
+        if times.name is None:
+            raise InputError(f"{whole.name}: to match the rows of a control, give --time")
+        control = select(rows, self.columns, [], self.time, most=2)
+        values: pd.Series = control.series.iloc[:, 0]
+        if len(self.columns) > 1:
+            values = values / control.series.iloc[:, 1]
+        found = match_labels(times, control.timeline.given)
+        return np.where(found >= 0, values.to_numpy()[found], np.nan)
 
 
 def _season(_: click.Context, __: click.Parameter, text: str | None) -> SeasonTerms | None:
@@ -159,7 +210,7 @@ def interrupted(
     whole = options.whole_table(file, shared)
     where, time = shared["where"], options.time_choice(shared)
     table = rows_where(whole, where)
-    conditions = {name: condition_for(whole, name, where) for name in control}
+    conditions = {name: _condition_for(whole, name, where) for name in control}
     beside = [name for name, condition in conditions.items() if not condition]
     own = list(filter(None, [y, exposure]))
     if not y and (control or exposure):
@@ -173,7 +224,7 @@ def interrupted(
     controls: dict[str, Array] = dict(zip(beside, columns[max(len(own), 1) :], strict=True))
     for name, condition in conditions.items():
         if condition:
-            controls[name.split("=")[-1]] = LongTable(whole, where, own, time).control(
+            controls[name.split("=")[-1]] = _LongTable(whole, where, own, time).control(
                 condition, selection
             )
 

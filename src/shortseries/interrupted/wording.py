@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from shortseries import __version__
 from shortseries.data.time.grids import BUSINESS_DAYS
 from shortseries.data.time.timeline import Timeline
 from shortseries.display.numbers import pvalue_cell, pvalue_text, rounded
 from shortseries.interrupted.model import Effect, SegmentedModel
 from shortseries.options import listed
+from shortseries.version import __version__
 
 ASSUMPTIONS = (
     "The effect is the gap between the fit and the course that the series would have taken had "
@@ -172,7 +172,7 @@ class Wording:
         outcome = self._model.outcome
         text = f"the log of {outcome.name}" if outcome.log else outcome.name
         if outcome.controls:
-            mean = "the mean of " * (len(outcome.controls) > 1)
+            mean = "the mean of " if len(outcome.controls) > 1 else ""
             logs = ("the logs of " if mean else "the log of ") * outcome.log
             text += f", less {mean}{logs}{_joined(list(outcome.controls))},"
         return text
@@ -219,16 +219,18 @@ class Wording:
             why = f"They could not be calibrated, because {fit._obstacles[0]}."
             return f"{text}{_OTHER_INTERVALS['averaged']}. {why}"
         low, high = fit._persistence
-        errors = f"AR(1) errors with a coefficient from {low:g} to {min(high, 1):g}" * (low < 1)
-        walks = "a random walk"
-        if high > 1:
-            walks += (
-                f" whose steps have an autocorrelation from {max(low - 1, 0):.3g} to {high - 1:.3g}"
-            )
-        allowed = " and for ".join(filter(None, [errors, walks * (high >= 1)]))
+        allowed = []
+        if low < 1:
+            allowed.append(f"AR(1) errors with a coefficient from {low:g} to {min(high, 1):g}")
+        if high == 1:
+            allowed.append("a random walk")
+        elif high > 1:
+            steps = f"from {max(low - 1, 0):.3g} to {high - 1:.3g}"
+            allowed.append(f"a random walk whose steps have an autocorrelation {steps}")
+        errors = " and for ".join(allowed)
         error = fit._own_calibration.coverage_error(model.reported_contrasts(self._last))
         return (
-            f"{text}were calibrated by simulation for this design, to hold for {allowed} (Elliott, "
+            f"{text}were calibrated by simulation for this design, to hold for {errors} (Elliott, "
             "Müller and Watson, 2015; Müller and Norets, 2016). The simulation, with the seed "
             f"{model.seed}, leaves a standard error of at most {error:.1%} in the coverage of a "
             "95% interval. P-values far from 0.05 are conservative."

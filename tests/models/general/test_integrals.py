@@ -5,8 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from shortseries.models.general.importance_sampling import _Proposal, importance_sample
-from shortseries.models.general.integration import quadrature
+from shortseries.models.general.integration import _Proposal, importance_sample, quadrature
 
 
 @pytest.mark.parametrize("size", [1, 2])

@@ -9,8 +9,12 @@ import numpy as np
 
 from shortseries.arrays import Array, Indices, StatusCodes
 from shortseries.models.error_models.base import ErrorModel
-from shortseries.models.general.importance_sampling import importance_sample
-from shortseries.models.general.integration import MOST_BY_QUADRATURE, Integral, quadrature
+from shortseries.models.general.integration import (
+    MOST_BY_QUADRATURE,
+    Integral,
+    importance_sample,
+    quadrature,
+)
 from shortseries.models.general.likelihood_intervals import LikelihoodRegion, scalar_limits
 from shortseries.models.general.minimisation import Objective, lowest_minimum
 from shortseries.models.gls.criteria import (
