@@ -15,7 +15,6 @@ from shortseries.covariances import ErrorComponents, Heteroscedastic, covariance
 from shortseries.data.copies import copy_regressors, copy_series_and_regressors, private_copy
 from shortseries.data.series import series_data
 from shortseries.data.time.lookup import TimeLabel, place_of
-from shortseries.data.time.timeline import seasonal_period
 from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.exceptions import CalibrationWarning, InputError
 from shortseries.gls_results import GLSFit, Statistics
@@ -244,7 +243,7 @@ class RegressionFit(GLSFit[Params_co]):
                 n=int(np.isfinite(innovations).sum()),
                 fitted=model_df,
                 model_period=max(arma._period, self._problem.differencing.period),
-                calendar_period=seasonal_period(self._data_used().span.frequency),
+                calendar_period=self._specification.data.timeline.seasonal_period,
             )
         return diagnostics.ljung_box(innovations, lags, model_df)
 

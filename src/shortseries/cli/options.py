@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -24,6 +24,7 @@ from shortseries.models.differencing import Differencing
 from shortseries.options import Trend, listed
 
 FILE = click.Path(dir_okay=False, allow_dash=True, path_type=Path)
+_FREQUENCIES = {str(frequency): frequency for frequency in FREQUENCIES.values()}
 _OUTPUT = click.Path(dir_okay=False, path_type=Path)
 Command = Callable[..., None]
 
@@ -94,9 +95,9 @@ shared_options = _all_of(
     click.option("--where", metavar="COL=VALUE", multiple=True, help="Keep only these rows."),
     click.option(
         "--frequency",
-        type=click.Choice(list(FREQUENCIES.values())),
+        type=click.Choice(list(_FREQUENCIES)),
         metavar="NAME",
-        help=f"Keep one kind of time where a file mixes them: {', '.join(FREQUENCIES.values())}.",
+        help=f"Keep one kind of time where a file mixes them: {', '.join(_FREQUENCIES)}.",
     ),
     click.option("--keep-rows", is_flag=True, help="Leave out no row as a total or a footnote."),
     click.option("--json", "as_json", is_flag=True, help="Print JSON."),
@@ -214,7 +215,8 @@ def whole_table(file: Path, shared: Shared, wide: bool = False) -> FileTable:
         raise InputError("give --time or --file-order, not both")
     given: dict[str, Any] = dict(shared)
     options = FileOptions(**{field.name: given[field.name] for field in fields(FileOptions)})
-    return read_table(file, options, wide)
+    frequency = _FREQUENCIES.get(shared["frequency"] or "")
+    return read_table(file, replace(options, frequency=frequency), wide)
 
 
 def open_table(file: Path, shared: Shared, wide: bool = False) -> FileTable:

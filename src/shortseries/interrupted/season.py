@@ -7,7 +7,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from shortseries.arrays import Array, Indices
-from shortseries.data.time.timeline import Timeline, seasonal_period
+from shortseries.data.time.frequency import WEEKLY
+from shortseries.data.time.timeline import Timeline
 from shortseries.exceptions import InputError
 from shortseries.options import whole_number
 
@@ -21,8 +22,7 @@ def period_of(timeline: Timeline, stated: float | None) -> float:
         if not (isinstance(stated, Real) and 2 <= stated < np.inf):
             raise InputError(f"period must be a number of at least 2, not {stated!r}")
         return float(stated)
-    frequency = timeline.grid.frequency if timeline.grid else None
-    period = _WEEKS_IN_A_YEAR if frequency == "weekly" else seasonal_period(frequency)
+    period = _WEEKS_IN_A_YEAR if timeline.frequency == WEEKLY else timeline.seasonal_period
     return period if period >= 2 else 0
 
 

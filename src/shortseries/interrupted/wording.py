@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from shortseries.data.time.grids import BUSINESS_DAYS
+from shortseries.data.time.frequency import Frequency
 from shortseries.data.time.timeline import Timeline
 from shortseries.display.numbers import pvalue_cell, pvalue_text, rounded
 from shortseries.interrupted.model import Effect, SegmentedModel
@@ -19,16 +19,16 @@ ASSUMPTIONS = (
     "nothing else changed at that time, and if the time was not chosen by looking at the data."
 )
 _PER_STEP = {
-    "yearly": "a year",
-    "half-yearly": "a half-year",
-    "quarterly": "a quarter",
-    "monthly": "a month",
-    "weekly": "a week",
-    "daily": "a day",
-    BUSINESS_DAYS: "a business day",
-    "hourly": "an hour",
-    "every minute": "a minute",
-    "every second": "a second",
+    Frequency("month", 12): "a year",
+    Frequency("month", 6): "a half-year",
+    Frequency("month", 3): "a quarter",
+    Frequency("month"): "a month",
+    Frequency("week"): "a week",
+    Frequency("day"): "a day",
+    Frequency("business day"): "a business day",
+    Frequency("hour"): "an hour",
+    Frequency("minute"): "a minute",
+    Frequency("second"): "a second",
 }
 # Calibration is sharp near 0.05. Far above it a p-value is too large, and its digits say little.
 _LARGEST_CALIBRATED_PVALUE = 0.2
@@ -42,14 +42,11 @@ _OTHER_INTERVALS = {
 
 def per_step(timeline: Timeline) -> str:
     """Say "a month", or whatever one step of time is."""
-    frequency = timeline.grid.frequency if timeline.grid else ""
-    if frequency in _PER_STEP:
-        return _PER_STEP[frequency]
-    if frequency.startswith("every"):
-        return frequency
-    if frequency.startswith("in steps of") and timeline.given.name:
-        step = frequency.removeprefix("in steps of ")
-        name = timeline.given.name
+    frequency, name = timeline.frequency, timeline.given.name
+    if frequency and frequency.unit not in ("number", "day of year", "period"):
+        return _PER_STEP.get(frequency, str(frequency))
+    if frequency and frequency.unit == "number" and name:
+        step = f"{frequency.count:g}"
         return f"per unit of {name}" if step == "1" else f"per {step} units of {name}"
     return "per observation"
 

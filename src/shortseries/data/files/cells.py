@@ -9,6 +9,7 @@ import numpy as np
 from numpy.dtypes import StringDType
 
 from shortseries.arrays import Array, Indices
+from shortseries.data.time.frequency import Frequency
 from shortseries.exceptions import InputError
 
 TextArray = np.ndarray
@@ -37,7 +38,7 @@ class FileOptions:
     dates: str | None = None
     header: int | None = None
     missing: tuple[str, ...] = ()
-    frequency: str | None = None
+    frequency: Frequency | None = None
     keep_rows: bool = False
 
 

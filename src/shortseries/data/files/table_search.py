@@ -11,6 +11,7 @@ from shortseries.data.files.cell_kinds import ColumnKinds, Kind, column_kinds, k
 from shortseries.data.files.cells import Cells, FileOptions
 from shortseries.data.files.header import Row, find_header
 from shortseries.data.files.summaries import without_summaries
+from shortseries.data.time.frequency import Frequency
 from shortseries.data.time.spellings import frequency_of, spelling_of
 from shortseries.exceptions import InputError
 from shortseries.options import listed
@@ -81,7 +82,7 @@ def _blank_ragged_ends(body: Cells, shape: ColumnKinds, width: int, notes: list[
             cells[stars[0] :] = ""
 
 
-def _of_frequency(table: HeadedCells, wanted: str) -> HeadedCells:
+def _of_frequency(table: HeadedCells, wanted: Frequency) -> HeadedCells:
     """Keep the rows, or in a wide table the columns, whose times are of one frequency."""
     names = table.headers[0] if table.headers else []
     body = table.body
@@ -89,7 +90,7 @@ def _of_frequency(table: HeadedCells, wanted: str) -> HeadedCells:
         found = pd.Series([frequency_of(spelling_of(cell)) for cell in cells], dtype=object)
         if found.count() <= len(found) / 2:
             continue
-        kept = found == wanted
+        kept = found.isin([wanted])
         if not kept.any():
             have = listed(found.dropna().unique())
             raise InputError(f"has no {wanted} times for --frequency; they are {have}")

@@ -20,7 +20,8 @@ from shortseries.data.time.candidates import (
     numbers_in,
 )
 from shortseries.data.time.faults import DuplicateError, TimeError, UnclearTimesError
-from shortseries.data.time.grids import BUSINESS_DAYS, Grid
+from shortseries.data.time.frequency import BUSINESS_DAYS, Frequency
+from shortseries.data.time.grids import Grid
 from shortseries.data.time.parsing import timeline_of, with_label
 from shortseries.data.time.spellings import readings, spelling_of
 from shortseries.data.time.split_columns import join_time_columns, unit_of
@@ -57,14 +58,14 @@ def _trading_labels(timeline: Timeline, open_days: Indices, places: Indices) -> 
 
 def _trading_days(timeline: Timeline) -> Timeline | None:
     """Close the gaps of business days, if they are few and most are public holidays."""
-    daily = timeline.grid and timeline.grid.frequency == BUSINESS_DAYS
+    daily = timeline.frequency == BUSINESS_DAYS
     if not (daily and 0 < len(timeline.absent) < timeline.length / 8):
         return None
     absent = timeline.labels(timeline.absent).astype(str).str[: len("2000-01-01")]
     if _are_holidays(pd.DatetimeIndex(absent)).mean() <= 0.5:
         return None
     open_days, places = np.unique(timeline.places, return_inverse=True)
-    grid = Grid(places, partial(_trading_labels, timeline, open_days), "every trading day")
+    grid = Grid(places, partial(_trading_labels, timeline, open_days), Frequency("trading day"))
     return Timeline(timeline.given, grid)
 
 

@@ -13,6 +13,7 @@ from pandas.tseries.offsets import BaseOffset
 
 from shortseries.arrays import Array, Indices
 from shortseries.data.time.faults import TimeError
+from shortseries.data.time.frequency import BUSINESS_DAYS, WEEKLY, Frequency
 from shortseries.data.time.numeric_dates import are_years
 
 IRREGULAR = "is out of step with the other times"
@@ -95,50 +96,29 @@ def whole_lattice(ticks: Indices, tolerance: float, week: int | None = None) -> 
     return Lattice(rounded, int(ticks[0]), usual if abs(step / usual - 1) < 0.1 else round(step))
 
 
-BUSINESS_DAYS = "every business day"
 _DAY = pd.Timedelta(days=1)
 # A time may be so far from its place, as a share of a step.
 _DATE_TOLERANCE = 0.2
 _COUNT_TOLERANCE = 0.05
-_MONTHS = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "yearly"}
+# A step in decimal years, such as 0.083, may miss whole months by this much.
+_MONTH_TOLERANCE = 0.03
 _PERIOD_MONTHS = {"M": 1, "Q": 3, "Y": 12}
-_SPANS = {
-    "week": ("weekly", 7 * 86_400),
-    "day": ("daily", 86_400),
-    "hour": ("hourly", 3600),
-    "minute": ("every minute", 60),
-    "second": ("every second", 1),
-}
 
 
 class Grid(NamedTuple):
     """Each time's whole number of steps from the first, which is called its place.
 
-    ``labels`` gives the time of any place, past or future, and ``frequency`` is in words.
+    ``labels`` gives the time of any place, past or future.
     """
 
     places: Indices
     labels: Callable[[Indices], pd.Index]
-    frequency: str
+    frequency: Frequency
 
 
 def _ticks(times: pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex) -> Indices:
     """Return times as whole numbers of their own unit."""
     return times.astype(np.int64).to_numpy()
-
-
-def _every_months(step: int) -> str:
-    if step in _MONTHS:
-        return _MONTHS[step]
-    return f"every {step // 12} years" if step % 12 == 0 else f"every {step} months"
-
-
-def _every(step: pd.Timedelta) -> str:
-    seconds = step.total_seconds()
-    for unit, (word, length) in _SPANS.items():
-        if seconds % length == 0 and seconds:
-            return word if seconds == length else f"every {seconds // length:.0f} {unit}s"
-    return f"every {seconds:g} seconds"
 
 
 def _number_labels(start: float, step: float, places: Indices) -> pd.Index:
@@ -151,8 +131,8 @@ def _span_labels(
     return start + pd.TimedeltaIndex(step.to_timedelta64() * places)
 
 
-def _period_labels(start: int, step: int, frequency: str | BaseOffset, places: Indices) -> pd.Index:
-    return pd.PeriodIndex.from_ordinals(start + step * places, freq=frequency)
+def _period_labels(start: int, step: int, period: str | BaseOffset, places: Indices) -> pd.Index:
+    return pd.PeriodIndex.from_ordinals(start + step * places, freq=period)
 
 
 def _month_labels(start: int, step: int, day: int, places: Indices) -> pd.Index:
@@ -199,8 +179,11 @@ def number_grid(times: pd.Index, exact: bool = False) -> Grid:
     else:
         lattice = exact_lattice(values) if exact else whole_lattice(values, _COUNT_TOLERANCE)
         places, start, step = lattice
-    in_years = are_years(np.floor(values)) and abs(12 * step - round(12 * step)) < 0.03 < step
-    frequency = _every_months(round(12 * step)) if in_years else f"in steps of {step:g}"
+    frequency = Frequency("number", step)
+    if are_years(np.floor(values)):
+        months = round(12 * step)
+        if months > 0 and abs(12 * step - months) < _MONTH_TOLERANCE:
+            frequency = Frequency("month", months)
     return Grid(places, partial(_number_labels, start, step), frequency)
 
 
@@ -215,7 +198,7 @@ def _span_grid(times: pd.DatetimeIndex | pd.TimedeltaIndex) -> Grid:
     places, start, ticks = whole_lattice(_ticks(times), _DATE_TOLERANCE, 7 * _DAY // tick)
     first = times[0] + tick * int(start - _ticks(times)[0])
     step = tick * int(ticks)
-    return Grid(places, partial(_span_labels, first, step), _every(step))
+    return Grid(places, partial(_span_labels, first, step), Frequency.of_duration(step))
 
 
 def _month_grid(dates: pd.DatetimeIndex, as_periods: bool) -> Grid:
@@ -240,7 +223,7 @@ def _month_grid(dates: pd.DatetimeIndex, as_periods: bool) -> Grid:
     else:
         day = 31 if dates.is_month_end.mean() > 0.5 else commonest(dates.day.to_numpy())
         labels = partial(_month_labels, start, step, day)
-    return Grid(places, labels, _every_months(step))
+    return Grid(places, labels, Frequency("month", step))
 
 
 def _counts_months(dates: pd.DatetimeIndex, gaps: Indices) -> bool:
@@ -275,7 +258,7 @@ def _date_grid(dates: pd.DatetimeIndex, as_periods: bool) -> Grid:
         grid = Grid(places, partial(_business_labels, wall[0]), BUSINESS_DAYS)
     elif _changes_weekday(wall, gaps):
         places = np.append(0, np.rint(gaps / 7).astype(np.int64).cumsum())
-        grid = Grid(places, partial(_week_labels, wall, places), "weekly")
+        grid = Grid(places, partial(_week_labels, wall, places), WEEKLY)
     else:
         grid = _span_grid(wall.normalize() + pd.Timedelta(commonest(_ticks(clock)), clock.unit))
     return grid._replace(labels=partial(_in_zone, grid.labels, dates.tz)) if dates.tz else grid
@@ -293,11 +276,15 @@ def _period_grid(periods: pd.PeriodIndex) -> Grid:
     offset = cast(BaseOffset, periods.freq)
     unit = offset.rule_code[0]
     if unit in _PERIOD_MONTHS:
-        frequency = _every_months(int(step) * _PERIOD_MONTHS[unit])
-    elif unit == "B" or len(periods) < 2:
-        frequency = BUSINESS_DAYS if unit == "B" else f"by period {periods.freqstr}"
+        frequency = Frequency("month", int(step) * _PERIOD_MONTHS[unit])
+    elif unit == "B":
+        frequency = BUSINESS_DAYS
+    elif len(periods) < 2:
+        frequency = Frequency("period", code=periods.freqstr)
     else:
-        frequency = _every((periods[1].start_time - periods[0].start_time) / places[1])
+        frequency = Frequency.of_duration(
+            (periods[1].start_time - periods[0].start_time) / places[1]
+        )
     return Grid(places, partial(_period_labels, int(start), int(step), offset), frequency)
 
 
@@ -309,7 +296,7 @@ def _own_dates_grid(dates: pd.DatetimeIndex) -> Grid:
     if offset is None or (str(offset).startswith("WOM") and np.ptp(np.diff(dates.month) % 12)):
         return _date_grid(dates, as_periods=False)
     places = np.arange(len(dates))
-    frequency = f"every {getattr(offset, 'freqstr', offset)}"
+    frequency = Frequency("offset", code=offset if isinstance(offset, str) else offset.freqstr)
     with suppress(TimeError):
         usual = _date_grid(dates[:400], as_periods=False)
         if usual.places[-1] < min(400, len(dates)):

@@ -1,6 +1,5 @@
 """One time that a user names, as a place among the data's."""
 
-import re
 from contextlib import suppress
 from datetime import date
 from typing import Any, TypeAlias, cast
@@ -10,7 +9,16 @@ import pandas as pd
 
 from shortseries.data.conversion import is_calendar, with_own_type
 from shortseries.data.time.faults import TimeError
-from shortseries.data.time.grids import BUSINESS_DAYS
+from shortseries.data.time.frequency import (
+    BUSINESS_DAYS,
+    DAILY,
+    HALF_YEARLY,
+    MONTHLY,
+    QUARTERLY,
+    WEEKLY,
+    YEARLY,
+    Frequency,
+)
 from shortseries.data.time.numeric_dates import are_years, dates_of
 from shortseries.data.time.spellings import readings
 from shortseries.data.time.timeline import Timeline, time_texts
@@ -20,13 +28,13 @@ from shortseries.exceptions import InputError
 TimeLabel: TypeAlias = str | float | date | pd.Period | np.datetime64
 Start: TypeAlias = float | pd.Timestamp | pd.Timedelta | pd.Period
 # The data's own unit settles whether 202003 is March or the third quarter.
-_UNITS: dict[str, Unit] = {
-    "half-yearly": "half",
-    "quarterly": "quarter",
-    "monthly": "month",
-    "weekly": "week",
+_UNITS: dict[Frequency | None, Unit] = {
+    HALF_YEARLY: "half",
+    QUARTERLY: "quarter",
+    MONTHLY: "month",
+    WEEKLY: "week",
 }
-_PERIODS = {"yearly": "Y", "quarterly": "Q", "daily": "D", BUSINESS_DAYS: "D"}
+_PERIODS = {YEARLY: "Y", QUARTERLY: "Q", DAILY: "D", BUSINESS_DAYS: "D"}
 _FARTHEST = 10_000
 
 
@@ -52,14 +60,20 @@ def _as_start(reading: pd.Index, like: pd.Index) -> Start | None:
     return (reading.tz_convert(zone) if reading.tz else reading.tz_localize(zone))[0]
 
 
+def _period_of_a_date(frequency: Frequency) -> str | None:
+    """Return pandas' code for the span that a date stands for, or None if it is an instant."""
+    # The code of an offset such as DateOffset(months=1, days=15) lists its parts.
+    by_months = frequency.unit == "month" or "month" in frequency.code or "year" in frequency.code
+    return _PERIODS.get(frequency, "M" if by_months else None)
+
+
 def _times(timeline: Timeline) -> pd.Index:
     """Return the data's times. A date stands for its whole day, month, quarter or year."""
     if not timeline.grid:
         found = (reading for same in readings(timeline.index).values() for reading in same)
         return next((times for times in found if times.is_monotonic_increasing), pd.Index([]))
     labels = timeline.labels(np.arange(timeline.length + min(_FARTHEST, 3 * timeline.length)))
-    frequency = timeline.grid.frequency
-    period = _PERIODS.get(frequency) or ("M" if re.search("month|year", frequency) else None)
+    period = _period_of_a_date(timeline.grid.frequency)
     if period and isinstance(labels, pd.DatetimeIndex):
         return labels.tz_localize(None).to_period(period)
     return pd.Index([]) if labels.inferred_type == "string" else labels
@@ -70,7 +84,7 @@ def _places_read(when: TimeLabel, timeline: Timeline) -> set[int]:
     labels = _times(timeline)
     if len(labels) < 2:
         return set()
-    unit = _UNITS.get(timeline.grid.frequency) if timeline.grid else None
+    unit = _UNITS.get(timeline.frequency)
     places: set[int] = set()
     for order, found in readings(pd.Index([when]), unit).items():
         starts = (_as_start(reading, labels) for reading in found)

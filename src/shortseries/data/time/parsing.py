@@ -12,6 +12,7 @@ import pandas as pd
 from shortseries.arrays import Indices
 from shortseries.data.conversion import is_calendar, with_own_type
 from shortseries.data.time.faults import DuplicateError, TimeError, UnclearDatesError
+from shortseries.data.time.frequency import Frequency
 from shortseries.data.time.grids import Grid, commonest, counting_grid, grid_of
 from shortseries.data.time.numeric_dates import EARLIEST, LATEST, are_years
 from shortseries.data.time.spellings import readings, spelling_of
@@ -89,7 +90,7 @@ def _too_sparse(grid: Grid, gaps: int) -> TimeError:
     else:
         culprit = distinct[1 + (steps != commonest(steps)).argmax()]
         cause = "is out of step, and the times are not evenly spaced"
-    how = grid.frequency if grid.frequency.startswith("in ") else f"as {grid.frequency}"
+    how = str(grid.frequency) if grid.frequency.unit == "number" else f"as {grid.frequency}"
     return TimeError(
         int((grid.places == culprit).argmax()),
         f"{cause}: the {count:,} times, read {how}, leave {gaps:,} gaps",
@@ -230,9 +231,9 @@ def _grid(
             return counting_grid(placed["dmy"].places)
     grid = next(iter(placed.values()))
     lacks_year = isinstance(distinct[0], str) and _DAY_AND_MONTH.fullmatch(distinct[0])
-    if lacks_year and "steps" in grid.frequency:
+    if lacks_year and grid.frequency.unit == "number":
         labels = partial(_day_labels, grid.labels, "29 Feb" in distinct)
-        return Grid(grid.places, labels, grid.frequency.replace("in steps of", "days in steps of"))
+        return Grid(grid.places, labels, Frequency("day of year", grid.frequency.count))
     return grid
 
 

@@ -16,6 +16,15 @@ from shortseries.arrays import Indices
 from shortseries.data.conversion import is_calendar, with_own_type
 from shortseries.data.time import numeric_dates, text_dates
 from shortseries.data.time.faults import MixedTimesError, TimeError
+from shortseries.data.time.frequency import (
+    DAILY,
+    HALF_YEARLY,
+    MONTHLY,
+    QUARTERLY,
+    WEEKLY,
+    YEARLY,
+    Frequency,
+)
 from shortseries.data.vocabulary import MONTHS, ROMAN, Unit, folded
 
 _GAP = r"[-/.:_ ,']*"
@@ -66,12 +75,12 @@ _PLURALS = {
     "count": "numbered labels",
 }
 FREQUENCIES = {
-    "year": "yearly",
-    "half": "half-yearly",
-    "quarter": "quarterly",
-    "month": "monthly",
-    "week": "weekly",
-    "date": "daily",
+    "year": YEARLY,
+    "half": HALF_YEARLY,
+    "quarter": QUARTERLY,
+    "month": MONTHLY,
+    "week": WEEKLY,
+    "date": DAILY,
 }
 CALENDAR_KINDS = ("year", "year and part", "half", "quarter", "month", "week", "date")
 
@@ -118,7 +127,7 @@ def spelling_of(label: str) -> Spelling:
     return Spelling("")
 
 
-def frequency_of(spelling: Spelling) -> str | None:
+def frequency_of(spelling: Spelling) -> Frequency | None:
     """Return the frequency that a label's form suggests, if it suggests one."""
     is_year = spelling.kind == "number" and numeric_dates.are_years(np.array(spelling.part))
     return FREQUENCIES.get("year" if is_year else spelling.kind.replace("year and part", "month"))

@@ -1,6 +1,5 @@
 """Where each row of a user's data stands in time."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +9,7 @@ import pandas as pd
 
 from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import is_calendar
+from shortseries.data.time.frequency import Frequency
 from shortseries.data.time.grids import Grid
 
 
@@ -52,6 +52,15 @@ class Timeline:
     def absent(self) -> Indices:
         """The places that no row has."""
         return np.flatnonzero(np.bincount(self.places) == 0)
+
+    @property
+    def frequency(self) -> Frequency | None:
+        return self.grid.frequency if self.grid else None
+
+    @property
+    def seasonal_period(self) -> int:
+        """The steps in the cycle that such times usually have, or 0 for none."""
+        return self.frequency.seasonal_period if self.frequency else 0
 
     @property
     def as_given(self) -> bool:
@@ -103,7 +112,7 @@ class Timeline:
         if not self.grid or not len(observed):
             return TimeSpan(None, None, None)
         first, last = self.texts([observed.min(), observed.max()])
-        return TimeSpan(first, last, self.grid.frequency)
+        return TimeSpan(first, last, str(self.grid.frequency))
 
     def notes(self) -> list[str]:
         """Say whether the rows were reordered, and whether they have gaps."""
@@ -130,25 +139,3 @@ class TimeSpan:
         if self.first is None:
             return "in the order given, with no times"
         return f"{self.first} to {self.last}, {self.frequency}"
-
-
-_PERIODS = {
-    "half-yearly": 2,
-    "quarterly": 4,
-    "monthly": 12,
-    "weekly": 52,
-    "daily": 7,
-    "every business day": 5,
-    "hourly": 24,
-    "every minute": 60,
-}
-# Months and weeks in a year, and hours and minutes in a day.
-_UNITS_IN_CYCLE = {"month": 12, "week": 52, "hour": 24, "minute": 1440}
-
-
-def seasonal_period(frequency: str | None) -> int:
-    """Return the steps in the cycle that data of this frequency usually has, or 0 for none."""
-    if frequency in _PERIODS:
-        return _PERIODS[frequency]
-    found = re.fullmatch(r"every (?P<count>\d+) (?P<unit>month|week|hour|minute)s", frequency or "")
-    return _UNITS_IN_CYCLE[found["unit"]] // int(found["count"]) if found else 0

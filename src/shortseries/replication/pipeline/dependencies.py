@@ -20,6 +20,7 @@ _NEVER = (
     *("cli/", "advisor/", "interrupted/", "data/files/", "data/formulas/"),
     *(f"data/time/{name}" for name in ("parsing", "spellings", "text_dates", "numeric_dates")),
     *(f"data/time/{name}" for name in ("candidates", "detection", "split_columns", "grids")),
+    "data/time/frequency",
     *(f"replication/pipeline/{name}" for name in ("logs", "workflow", "invocation", "reference")),
     *(f"replication/pipeline/{name}" for name in ("config", "plan", "stages/checking")),
 )
