@@ -1,4 +1,4 @@
-"""Turn users' lists, arrays and columns into floats or typed labels, and find their names."""
+"""Turn users' lists, arrays and columns into floats or typed labels, and find them by name."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -88,3 +88,33 @@ def with_own_type(labels: pd.Index) -> pd.Index:
 def is_calendar(labels: pd.Index) -> bool:
     """Say whether labels have the type of dates, periods or durations."""
     return isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)
+
+
+def with_levels(index: pd.Index, frame: pd.DataFrame | None) -> pd.DataFrame:
+    """Return a frame's columns, and the levels of an index as further ones."""
+    levels = index.to_frame(index=False)
+    if index.nlevels == 1 and index.name is None:
+        levels.columns = pd.Index(["index"])
+    if frame is None:
+        return levels
+    own = levels.loc[:, ~levels.columns.isin(frame.columns)]
+    return pd.concat([frame.reset_index(drop=True), own], axis=1)
+
+
+def column_named(frame: pd.DataFrame, name: str) -> pd.Series:
+    """Return the one column of this name, or raise an error that suggests others."""
+    count = list(frame.columns).count(name)
+    if count != 1:
+        raise InputError(
+            f"more than one column is called {name!r}" if count else no_column(name, frame.columns)
+        )
+    return frame[name]
+
+
+def column_list(given: object, rows: int) -> list[str] | None:
+    """Return the names, if ``given`` names columns and is not a value for each row."""
+    if isinstance(given, str):
+        return [given]
+    if not isinstance(given, list | tuple) or len(given) == rows:
+        return None
+    return list(given) if all(isinstance(name, str) for name in given) else None

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import pandas as pd
 
 from shortseries.arrays import Array, Indices
-from shortseries.data.conversion import refuse_repeated
+from shortseries.data.conversion import column_list, column_named, refuse_repeated, with_levels
 from shortseries.data.labels import is_unlabelled, rows_for
 from shortseries.data.regressors import (
     ColumnEncoding,
@@ -16,7 +16,7 @@ from shortseries.data.regressors import (
     numbered,
 )
 from shortseries.data.time.detection import DetectedTime
-from shortseries.data.time_column import column_list, column_named, time_of_rows, with_levels
+from shortseries.data.time_column import time_of_rows
 from shortseries.data.types import Regressors, Time
 from shortseries.exceptions import InputError
 

@@ -8,20 +8,22 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array, Indices, Mask
-from shortseries.data.conversion import as_floats, index_of, refuse_infinite
+from shortseries.data.conversion import (
+    as_floats,
+    column_named,
+    index_of,
+    refuse_infinite,
+    with_levels,
+)
 from shortseries.data.labels import match_labels
 from shortseries.data.named_columns import NamedModel
 from shortseries.data.panel_regressors import Observations, per_observation
 from shortseries.data.regressors import ColumnEncoding, Encoding, needed_columns
+from shortseries.data.time.detection import DetectedTime
 from shortseries.data.time.faults import TimeError
 from shortseries.data.time.grids import counting_grid
 from shortseries.data.time.timeline import Timeline
-from shortseries.data.time_column import (
-    column_named,
-    is_time,
-    naming_positions,
-    with_levels,
-)
+from shortseries.data.time_column import is_time, naming_positions
 from shortseries.data.types import Regressors, Time, Values
 from shortseries.data.vocabulary import folded
 from shortseries.data.wide_tables import (
@@ -216,27 +218,19 @@ def refuse_lookalikes(ids: pd.Index, series: Indices, places: Indices) -> None:
             raise fault
 
 
-def _long(frame: pd.DataFrame, y: str, identifier: str, time: Time, exog: Regressors) -> Panels:
-    """Read a frame that has one row an observation."""
-    if isinstance(exog, Mapping):
-        exog = dict(exog)
-    model = NamedModel.of(y, exog, frame, constant=True)
-    series, ids = series_codes(column_named(model.data, identifier))
-    found = model.time(pd.RangeIndex(len(frame)), time, identifier, series)
-    if timeline := found.timeline:
-        with naming_positions():
-            refuse_lookalikes(ids, series, timeline.places)
-        notes = found.notes
-    else:
+def long_panels(model: NamedModel, series: Indices, ids: pd.Index, time: DetectedTime) -> Panels:
+    """Turn columns with one row an observation into arrays, given each row's series and time."""
+    timeline, notes = time.timeline, time.notes
+    if timeline is None:
         steps = pd.Series(series).groupby(series).cumcount().to_numpy()
         timeline = Timeline(pd.Index(steps + 1), counting_grid(steps))
-        notes = [*found.notes, "Without a time, each series' rows are taken in the order given."]
+        notes = [*notes, "Without a time, each series' rows are taken in the order given."]
     places = timeline.places
     observed, regressors = model.encode(places, series)
     if not regressors.constant:
         raise InputError("a panel always has the mean mu; take the - 1 out of the formula")
     values = as_floats(str(observed.name), observed)
-    refuse_infinite(str(observed.name), values, frame.index)
+    refuse_infinite(str(observed.name), values, model.data.index)
     order = np.lexsort((places, series))
     return Panels(
         values=values[order][None],
@@ -250,6 +244,21 @@ def _long(frame: pd.DataFrame, y: str, identifier: str, time: Time, exog: Regres
         name=str(observed.name),
         notes=notes,
     )
+
+
+def _of_long_frame(
+    frame: pd.DataFrame, y: str, identifier: str, time: Time, exog: Regressors
+) -> Panels:
+    """Read a frame that has one row an observation."""
+    if isinstance(exog, Mapping):
+        exog = dict(exog)
+    model = NamedModel.of(y, exog, frame, constant=True)
+    series, ids = series_codes(column_named(model.data, identifier))
+    found = model.time(pd.RangeIndex(len(frame)), time, identifier, series)
+    if found.timeline:
+        with naming_positions():
+            refuse_lookalikes(ids, series, found.timeline.places)
+    return long_panels(model, series, ids, found)
 
 
 def _keyed(x: object) -> pd.DataFrame | None:
@@ -289,7 +298,7 @@ def panel_data(
         if not isinstance(x, pd.DataFrame) or y is None or identifier is None:
             have = f"; the columns are: {listed(x.columns)}" if isinstance(x, pd.DataFrame) else ""
             raise InputError(f"a long panel is a DataFrame, and needs both y= and id={have}")
-        return _long(x, y, identifier, time, exog)
+        return _of_long_frame(x, y, identifier, time, exog)
     if not isinstance(x, pd.DataFrame):
         if time is None or time is False:
             return wide_panels(x, exog)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array, Indices
-from shortseries.data.conversion import as_floats, index_of, refuse_infinite
+from shortseries.data.conversion import as_floats, column_list, index_of, refuse_infinite
 from shortseries.data.labels import is_unlabelled, match_labels, rows_for
 from shortseries.data.named_columns import EncodedRegressors, NamedModel, regressor_table
 from shortseries.data.regressors import (
@@ -20,12 +20,7 @@ from shortseries.data.regressors import (
 from shortseries.data.time.candidates import holds_dates
 from shortseries.data.time.detection import NO_TIME, DetectedTime
 from shortseries.data.time.timeline import Timeline
-from shortseries.data.time_column import (
-    UnusableTimeError,
-    column_list,
-    is_time,
-    time_of_rows,
-)
+from shortseries.data.time_column import UnusableTimeError, is_time, time_of_rows
 from shortseries.data.types import Regressors, Time, Values
 from shortseries.data.wide_tables import LongTableError, wide_table
 from shortseries.exceptions import InputError

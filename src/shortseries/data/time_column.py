@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Indices
-from shortseries.data.conversion import no_column
+from shortseries.data.conversion import column_list, column_named, with_levels
 from shortseries.data.labels import rows_for
 from shortseries.data.time.candidates import SAMPLE, Evidence, evidence_for, holds_dates
 from shortseries.data.time.detection import (
@@ -74,36 +74,6 @@ def time_of_labels(labels: pd.Index, place: str, order: str | None = None) -> De
         return assess_labels(
             labels, evidence, _wording(place), order=order, shared=place != "position"
         )
-
-
-def with_levels(index: pd.Index, frame: pd.DataFrame | None) -> pd.DataFrame:
-    """Return a frame's columns, and the levels of an index as further ones."""
-    levels = index.to_frame(index=False)
-    if index.nlevels == 1 and index.name is None:
-        levels.columns = pd.Index(["index"])
-    if frame is None:
-        return levels
-    own = levels.loc[:, ~levels.columns.isin(frame.columns)]
-    return pd.concat([frame.reset_index(drop=True), own], axis=1)
-
-
-def column_named(frame: pd.DataFrame, name: str) -> pd.Series:
-    """Return the one column of this name, or raise an error that suggests others."""
-    count = list(frame.columns).count(name)
-    if count != 1:
-        raise InputError(
-            f"more than one column is called {name!r}" if count else no_column(name, frame.columns)
-        )
-    return frame[name]
-
-
-def column_list(given: object, rows: int) -> list[str] | None:
-    """Return the names, if ``given`` names columns and is not a value for each row."""
-    if isinstance(given, str):
-        return [given]
-    if not isinstance(given, list | tuple) or len(given) == rows:
-        return None
-    return list(given) if all(isinstance(name, str) for name in given) else None
 
 
 def _stated(index: pd.Index, frame: pd.DataFrame | None, time: Time) -> tuple[pd.Index, list[str]]:

@@ -1,7 +1,6 @@
 """A table with one row a series: which columns are its times, and which name the series."""
 
 import math
-from collections import defaultdict
 from collections.abc import Hashable
 from itertools import combinations
 from typing import NamedTuple
@@ -9,19 +8,24 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from shortseries.data.conversion import with_own_type
-from shortseries.data.time.candidates import holds_dates, numbers_in
+from shortseries.data.conversion import column_list, with_own_type
+from shortseries.data.time.candidates import (
+    DATED,
+    header_kind,
+    holds_dates,
+    numbers_in,
+    time_headers,
+)
 from shortseries.data.time.numeric_dates import are_years
 from shortseries.data.time.parsing import timeline_of
-from shortseries.data.time.spellings import CALENDAR_KINDS, Spelling, spelling_of
+from shortseries.data.time.spellings import spelling_of
 from shortseries.data.time.timeline import Timeline
-from shortseries.data.time_column import column_list, is_time, naming_positions, time_of_labels
+from shortseries.data.time_column import is_time, naming_positions, time_of_labels
 from shortseries.data.types import Time
 from shortseries.data.vocabulary import names_identifier, names_occasion, names_summary, names_time
 from shortseries.exceptions import InputError
 from shortseries.options import listed
 
-_DATED = Spelling("dated")
 _MERE_NUMBERING = ("column#", "v#", "var#")
 
 
@@ -39,25 +43,6 @@ class WideTable(NamedTuple):
     values: pd.DataFrame
     timeline: Timeline
     notes: list[str]
-
-
-def _group(header: object) -> Spelling:
-    """Return a header's kind of time. All dates are one kind, so that a mix of them is refused."""
-    found = spelling_of(str(header))
-    if found.kind in CALENDAR_KINDS or (found.kind == "number" and are_years(np.array(found.part))):
-        return _DATED
-    return Spelling(found.kind, affix=found.affix)
-
-
-def time_headers(headers: pd.Index) -> list[Hashable]:
-    """Return the largest group of headers that are times of one kind, if it has two or more."""
-    groups = defaultdict(list)
-    for header in headers:
-        group = _group(header)
-        if group.kind and not names_identifier(header):
-            groups[group].append(header)
-    largest = max(groups.values(), key=len, default=[])
-    return largest if len(largest) > 1 else []
 
 
 def _keys_of_a_long_table(frame: pd.DataFrame) -> tuple[object, object] | None:
@@ -151,11 +136,11 @@ def _placed(
 def _by_headers(frame: pd.DataFrame, order: str | None) -> WideTable:
     """Sort the columns into times, labels of the series, and summaries that are left out."""
     first = frame.iloc[:, 0]
-    heads_rows = _group(first.name) != _DATED and (
+    heads_rows = header_kind(first.name) != DATED and (
         _is_text(first) or _labels_rows(first.name, first, True)
     )
     times = time_headers(frame.columns[1:] if heads_rows else frame.columns)
-    if not times or _group(times[0]).affix in _MERE_NUMBERING:
+    if not times or header_kind(times[0]).affix in _MERE_NUMBERING:
         _refuse_long(frame)
     labels: list[Hashable] = []
     left_out: list[Hashable] = []
@@ -170,7 +155,7 @@ def _by_headers(frame: pd.DataFrame, order: str | None) -> WideTable:
         else:
             unknown.append(name)
     dated = bool(times) and all(
-        _group(t) == _DATED or are_years(np.array(spelling_of(str(t)).part)) for t in times
+        header_kind(t) == DATED or are_years(np.array(spelling_of(str(t)).part)) for t in times
     )
     if dated and not time_headers(pd.Index(unknown)):
         left_out, unknown = left_out + unknown, []

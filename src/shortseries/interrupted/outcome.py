@@ -9,11 +9,16 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array
-from shortseries.data.conversion import as_floats, refuse_infinite, refuse_repeated
+from shortseries.data.conversion import (
+    as_floats,
+    column_list,
+    column_named,
+    refuse_infinite,
+    refuse_repeated,
+)
 from shortseries.data.lagged_outcome import feedback_of, lag_of
 from shortseries.data.regressors import as_table
 from shortseries.data.series import SeriesData, series_data
-from shortseries.data.time_column import column_list, column_named
 from shortseries.data.types import Regressors, Time, Values
 from shortseries.exceptions import InputError
 

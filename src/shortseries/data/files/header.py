@@ -10,10 +10,9 @@ from shortseries.arrays import Indices
 from shortseries.data.files.cell_kinds import ColumnKinds, Kind, kind_of
 from shortseries.data.files.cells import Cells
 from shortseries.data.files.numbers import numbers_among
-from shortseries.data.time.candidates import has_constant_step
+from shortseries.data.time.candidates import has_constant_step, time_headers
 from shortseries.data.time.numeric_dates import are_years, coded_readings
 from shortseries.data.vocabulary import names_identifier, unit_named
-from shortseries.data.wide_tables import time_headers
 from shortseries.exceptions import InputError
 
 Row = list[str]

@@ -7,22 +7,19 @@ import pandas as pd
 
 from shortseries.data.files.selection import TimeChoice, naming_rows, read_time
 from shortseries.data.files.table import FileTable
+from shortseries.data.named_columns import NamedModel
 from shortseries.data.panels import (
     Panels,
-    panel_data,
+    long_panels,
     refuse_lookalikes,
     series_codes,
     wide_panels,
 )
+from shortseries.data.time.candidates import time_headers
+from shortseries.data.time.detection import DetectedTime
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.vocabulary import names_total
-from shortseries.data.wide_tables import (
-    LongTableError,
-    UnclearColumnError,
-    WideTable,
-    time_headers,
-    wide_table,
-)
+from shortseries.data.wide_tables import LongTableError, UnclearColumnError, WideTable, wide_table
 from shortseries.exceptions import InputError
 from shortseries.options import listed
 
@@ -57,10 +54,11 @@ def long_panel(
     if timeline:
         with naming_rows(table):
             refuse_lookalikes(labels, series, timeline.places)
-    if id_name not in frame:
-        frame[id_name] = ids
     try:
-        return panel_data(frame, names, y, id_name, timeline or False)
+        model = NamedModel.of(y, names, frame, constant=True)
+        if id_name in frame:  # An id that is also a regressor sorts as one: 2 comes before 10.
+            series, labels = series_codes(frame[id_name])
+        return long_panels(model, series, labels, DetectedTime(timeline, [], []))
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from None
 

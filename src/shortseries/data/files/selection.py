@@ -12,7 +12,7 @@ import pandas as pd
 from shortseries.arrays import Indices
 from shortseries.data.files.numbers import is_number
 from shortseries.data.files.table import FileTable, normalised
-from shortseries.data.time.candidates import SAMPLE
+from shortseries.data.time.candidates import SAMPLE, time_headers
 from shortseries.data.time.detection import NO_TIME, DetectedTime, Wording, detect_time
 from shortseries.data.time.faults import MixedTimesError, TimeError, UnclearDatesError
 from shortseries.data.time.parsing import timeline_of
@@ -20,7 +20,6 @@ from shortseries.data.time.spellings import CALENDAR_KINDS, spelling_of
 from shortseries.data.time.split_columns import join_time_columns
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import time_of_labels
-from shortseries.data.wide_tables import time_headers
 from shortseries.exceptions import InputError
 from shortseries.options import listed
 

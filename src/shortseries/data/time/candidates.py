@@ -1,7 +1,7 @@
-"""The columns of a table that could be its time, and what speaks for each."""
+"""The columns or headers of a table that could be its times, and what speaks for each."""
 
-from collections import Counter
-from collections.abc import Collection
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable
 from enum import IntEnum
 from typing import NamedTuple, cast
 
@@ -11,13 +11,14 @@ import pandas as pd
 from shortseries.arrays import Array
 from shortseries.data.conversion import is_calendar, with_own_type
 from shortseries.data.time.numeric_dates import are_years, coded_readings
-from shortseries.data.time.spellings import CALENDAR_KINDS, spelling_of
+from shortseries.data.time.spellings import CALENDAR_KINDS, Spelling, spelling_of
 from shortseries.data.time.split_columns import unit_of
 from shortseries.data.vocabulary import names_identifier, names_time, unit_named
 
 # So many rows are looked at, and a rule that holds for this share of them holds mostly.
 SAMPLE = 200
 MOSTLY = 0.7
+DATED = Spelling("dated")
 _COMBINATIONS = (
     ("date", "hour"),
     ("year", "month", "day"),
@@ -52,6 +53,25 @@ def holds_dates(labels: pd.Index) -> bool:
     kinds = [spelling_of(str(label)).kind for label in labels]
     dated = sum(kind in CALENDAR_KINDS for kind in kinds)
     return dated > 0 and dated + kinds.count("number") > len(kinds) / 2
+
+
+def header_kind(header: object) -> Spelling:
+    """Return a header's kind of time. All dates are one kind, so that a mix of them is refused."""
+    found = spelling_of(str(header))
+    if found.kind in CALENDAR_KINDS or (found.kind == "number" and are_years(np.array(found.part))):
+        return DATED
+    return Spelling(found.kind, affix=found.affix)
+
+
+def time_headers(headers: pd.Index) -> list[Hashable]:
+    """Return the largest group of headers that are times of one kind, if it has two or more."""
+    groups = defaultdict(list)
+    for header in headers:
+        group = header_kind(header)
+        if group.kind and not names_identifier(header):
+            groups[group].append(header)
+    largest = max(groups.values(), key=len, default=[])
+    return largest if len(largest) > 1 else []
 
 
 def numbers_in(column: pd.Series) -> Array:
