@@ -14,9 +14,9 @@ from shortseries.arrays import Array
 from shortseries.cli import options
 from shortseries.cli.report import Report, Section, options_used
 from shortseries.cli.sections import data_section, fit_as_json
-from shortseries.data.files.selection import Selection, TimeChoice, rows_where, select
 from shortseries.data.files.table import FileTable, normalised
 from shortseries.data.labels import match_labels
+from shortseries.data.selection import Selection, TimeChoice, rows_where, select
 from shortseries.exceptions import CalibrationWarning, InputError
 from shortseries.interrupted.analysis import InterruptedFit, fit_interrupted
 from shortseries.interrupted.season import SeasonTerms

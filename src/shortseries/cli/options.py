@@ -9,14 +9,8 @@ from typing import Any, TypedDict
 import click
 
 from shortseries.data.files.cells import FileOptions
-from shortseries.data.files.selection import (
-    Selection,
-    TimeChoice,
-    refuse_unclear_row,
-    rows_where,
-    select,
-)
 from shortseries.data.files.table import FileTable, read_table
+from shortseries.data.selection import Selection, TimeChoice, refuse_unclear_row, rows_where, select
 from shortseries.data.series import SeriesData, series_data
 from shortseries.data.time.spellings import FREQUENCIES
 from shortseries.exceptions import InputError

@@ -16,8 +16,8 @@ from shortseries.cli.sections import (
     forecasts_section,
     likelihood_section,
 )
-from shortseries.data.files.panels import long_panel, wide_panel
 from shortseries.data.panels import Panels
+from shortseries.data.selection import long_panel, wide_panel
 from shortseries.data.types import Floats
 from shortseries.exceptions import InputError
 from shortseries.options import PANEL_INFERENCES, PANEL_METHODS, PanelInference, listed

@@ -15,8 +15,8 @@ from shortseries.cli.sections import (
     forecasts_section,
     likelihood_section,
 )
-from shortseries.data.files.selection import TimeChoice, select
 from shortseries.data.files.table import FileTable
+from shortseries.data.selection import TimeChoice, select
 from shortseries.data.types import Floats
 from shortseries.data.vectors import VectorData, vector_data
 from shortseries.options import VMA_METHODS, VMATrend, listed

@@ -1,1 +1,1 @@
-"""The reading of users' files, from their bytes to named columns and their time."""
+"""The reading of users' files, from their bytes to a table of named columns."""

@@ -14,11 +14,12 @@ from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import no_column
 from shortseries.data.files.cell_kinds import evenly_spaced
 from shortseries.data.files.cells import Cells, FileOptions, Mark, TextArray, ValueLabels
-from shortseries.data.files.columns import NumberColumn, stated_missing
 from shortseries.data.files.numbers import (
     MISSING_LABELS,
+    NumberColumn,
     is_missing,
     is_number,
+    stated_missing,
 )
 from shortseries.data.files.source import read_cells
 from shortseries.data.files.table_search import find_table

@@ -1,4 +1,7 @@
-"""Files with named, typed columns: Stata, SPSS, SAS, Parquet and Feather."""
+"""Files with named, typed columns: Stata, SPSS, SAS, Parquet and Feather.
+
+The first three store dates and times as numbers, and only a column's format says so.
+"""
 
 import io
 import json
@@ -16,11 +19,95 @@ from numpy.dtypes import StringDType
 from shortseries.arrays import Array
 from shortseries.data.files.cells import Cells, FileOptions, TextArray, ValueLabels, refuse_size
 from shortseries.data.files.numbers import is_code, numbers_among
-from shortseries.data.files.stored_dates import sas_times, spss_times, stata_times
+from shortseries.data.time.numeric_dates import are_years
 from shortseries.exceptions import InputError
 
 if TYPE_CHECKING:
     import pyarrow
+
+_DAY = 86_400
+_SECONDS_TO_YEAR_9999 = 2.5e11
+_SPSS_SECONDS_TO_1960 = 137_775 * _DAY
+
+_SAS_DATETIME = re.compile(
+    r"DATETIME|DATEAMPM|MDYAMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC|WEEKV)|NLDATM\w*|[A-Z]{3}DFDT"
+    r"|(B|E|IS)8601(D[NTXZ]|LX)"
+)
+_SAS_DATE = re.compile(
+    r"DATE|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|MONYY|YYMON|YYQZ|(YY)?WEEK[UVW]"
+    r"|(WEEK|WORD)DAT[EX]|JULIAN|PDJUL[GI]|NENGO|MINGUO|HDATE|HEBDATE|NLDATE\w*|(B|E|IS)8601DA"
+    r"|[A-Z]{3}DF(DD|DE|DN|DWN|MN|MY|WDX|WKX)"
+)
+_SAS_PART_OF_DATE = re.compile(r"YEAR|QTRR?|MONTH|MONNAME|DAY|JULDAY|WEEKDAY|DOWNAME")
+_SAS_CLOCK = re.compile(r"TIME|TIMEAMPM|TOD|HHMM|NLTIM(E|AP)|(B|E|IS)8601(T[MXZ]|LZ)")
+_STATA_MONTHS = {"m": 1, "q": 3, "h": 6, "y": 12}
+
+
+def _dates(seconds: pd.Series) -> pd.Series:
+    """Turn seconds since 1960 into dates. A code that lies beyond the calendar is missing."""
+    seconds = seconds.where(seconds.abs() < _SECONDS_TO_YEAR_9999)
+    elapsed = np.rint(seconds.to_numpy() * 1e6).astype("timedelta64[us]")
+    return pd.Series(np.datetime64("1960-01-01") + elapsed)
+
+
+def _month_starts(months: pd.Series) -> pd.Series:
+    """Turn months since January 1960 into dates."""
+    starts = np.datetime64("1960-01") + months.to_numpy().astype("timedelta64[M]")
+    return _dates(pd.Series((starts - np.datetime64("1960-01-01")) / np.timedelta64(1, "s")))
+
+
+def _times_of_day(seconds: pd.Series) -> pd.Series:
+    """Turn seconds into times of day, as a category, or into durations if any is longer."""
+    spans = _dates(seconds) - pd.Timestamp("1960-01-01")
+    return spans.astype("category") if seconds.dropna().between(0, _DAY, "left").all() else spans
+
+
+def _sas_times(column: pd.Series, form: str) -> pd.Series:
+    """Convert a column whose SAS format is that of a date or a time."""
+    name = form.upper().rstrip("0123456789.")
+    if _SAS_DATETIME.fullmatch(name):
+        return _dates(column)
+    if _SAS_CLOCK.fullmatch(name):
+        # TOD also shows the time of day of a datetime.
+        return (
+            _dates(column) if name == "TOD" and column.min() > 366 * _DAY else _times_of_day(column)
+        )
+    # YEAR and MONTH are often put on a column that holds the year or the month itself.
+    is_part = column.abs().max() <= 366 or are_years(column.dropna().to_numpy())
+    if _SAS_DATE.fullmatch(name) or (_SAS_PART_OF_DATE.fullmatch(name) and not is_part):
+        return _dates(np.floor(column) * _DAY)
+    return column
+
+
+def _spss_times(column: pd.Series, form: str) -> pd.Series:
+    """Convert a column whose SPSS format is that of a date or a time.
+
+    WKDAY and MONTH are put on plain numbers, and MTIME's seconds can stay as they are.
+    """
+    name = form.upper().rstrip("0123456789.")
+    if name in ("DATETIME", "YMDHMS"):
+        return _dates(column - _SPSS_SECONDS_TO_1960)
+    if name in ("DATE", "ADATE", "EDATE", "JDATE", "SDATE", "MOYR", "QYR", "WKYR"):
+        return _dates(column // _DAY * _DAY - _SPSS_SECONDS_TO_1960)
+    return _times_of_day(column) if name in ("TIME", "DTIME") else column
+
+
+def _stata_times(column: pd.Series, form: str) -> pd.Series:
+    """Convert a column whose Stata format is that of a date or a time.
+
+    The leap seconds of %tC, at most 27, are not taken off.
+    """
+    found = re.match(r"%-?(?:t([cCdwmqhy])|d)", form)
+    if not found:
+        return column
+    unit = found[1] or "d"
+    counts = column.astype(float) // 1
+    if unit in _STATA_MONTHS:
+        return _month_starts((counts - 1960 if unit == "y" else counts) * _STATA_MONTHS[unit])
+    if unit == "w":
+        return _month_starts(counts // 52 * 12) + pd.to_timedelta(counts % 52 * 7, "D")
+    return _dates(counts * _DAY if unit == "d" else counts / 1000)
+
 
 # A clock's hours have two digits.
 _LONGEST_CLOCK = 100 * 3600
@@ -172,7 +259,7 @@ def read_sas_or_spss(data: bytes, options: FileOptions, notes: list[str]) -> Cel
             frame, meta = read(str(path), disable_datetime_conversion=True, encoding="ISO-8859-1")
     forms = list(map(meta.original_variable_types.get, frame))
     labels = meta.variable_value_labels
-    frame = _with_times(frame, forms, spss_times if is_spss else sas_times)
+    frame = _with_times(frame, forms, _spss_times if is_spss else _sas_times)
     if encoding:
         frame, labels = _in_encoding(frame, labels, encoding)
     return _cells(frame, labels, options)
@@ -185,7 +272,7 @@ def read_stata(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
         frame = reader.read(convert_dates=False, convert_categoricals=False)
         sets = reader.value_labels()
         labels = {name: sets.get(own, {}) for name, own in zip(frame, reader._lbllist, strict=True)}
-        frame = _with_times(frame, reader._fmtlist, stata_times)
+        frame = _with_times(frame, reader._fmtlist, _stata_times)
     # From Stata 14 on, a file is in UTF-8.
     if options.encoding and not re.match(rb"<stata_dta><header><release>1(1[89]|2)", data):
         frame, labels = _in_encoding(frame, labels, options.encoding)

@@ -1,26 +1,204 @@
-"""Spreadsheets: xlsx by openpyxl, which keeps errors and formats, and the rest by calamine."""
+"""Spreadsheets: xlsx by openpyxl, which keeps errors and formats, and the rest by calamine.
+
+calamine gives an error or an unsaved formula as an empty cell and has no number formats, so these
+are looked up in the file itself.
+"""
 
 import io
 import re
 import struct
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, time, timedelta
 from functools import cache
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, iterparse
 
 import numpy as np
 
-from shortseries.data.files.cell_formats import (
-    Area,
-    ods_areas,
-    shows_percent,
-    xls_areas,
-    xlsx_areas,
-)
 from shortseries.data.files.cells import Cells, FileOptions, Mark, cells_from_rows, refuse_size
 from shortseries.exceptions import InputError
 from shortseries.options import listed
+
+
+class _Area(NamedTuple):
+    """A rectangle of cells with one mark. Rows and columns count from 0."""
+
+    mark: Mark
+    row: int
+    column: int
+    height: int = 1
+    width: int = 1
+
+
+def _shows_percent(number_format: str) -> bool:
+    """Say whether a format scales by 100. A sign in quotes or after a backslash is only text."""
+    return "%" in number_format and "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
+
+
+_XLSX_MERGE = re.compile(rb'mergeCell ref="([A-Z\d:]+)"')
+_XLSX_FORMULA = re.compile(
+    rb"<(?:\w+:)?c (?P<attributes>[^>]*)>\s*<(?:\w+:)?f\b[^>]*>(?:[^<]*</(?:\w+:)?f>)?"
+    rb"\s*(?:(?P<tag><(?:\w+:)?(?:v|is)\b[^>]*>)(?P<value>[^<]*))?"
+)
+
+
+def _xlsx_areas(xml: bytes, awaits_calculation: bool) -> Iterator[_Area]:
+    """Yield the merges and unsaved formulas of one xlsx sheet. openpyxl shows the other marks."""
+    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+
+    for merge in _XLSX_MERGE.findall(xml):
+        left, top, right, bottom = range_boundaries(merge.decode())
+        yield _Area(Mark.MERGED, top - 1, left - 1, bottom - top + 1, right - left + 1)
+    formulas = _XLSX_FORMULA.findall(xml) if b"f>" in xml else []
+    # XlsxWriter stores 0 for every formula, and asks the spreadsheet to calculate them.
+    placeholders = awaits_calculation and all(value == b"0" for *_, value in formulas)
+    for attributes, tag, value in formulas:
+        is_text = tag and re.search(b'"(str|inlineStr)"', attributes)
+        unsaved = placeholders or not (value or is_text)
+        place = re.search(rb'\br="(\w+)"', attributes)
+        if unsaved and place:
+            row, column = coordinate_to_tuple(place[1].decode())
+            yield _Area(Mark.UNSAVED, row - 1, column - 1)
+
+
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
+_ODS_SIGNS = (b'"percentage"', b"-spanned=", b":formula=", b'"error"')
+_ODS_ERROR = re.compile(r"#[^\W\d]|Err:\d")
+
+
+def _ods_row(cells: Element, row: int, height: int) -> Iterator[_Area]:
+    column = 0
+    for cell in cells:
+        width = int(cell.get(_TABLE + "number-columns-repeated", 1))
+        is_formula = _TABLE + "formula" in cell.attrib
+        # An error is stored as 0 or as empty text, and only what the cell shows gives it away.
+        if is_formula and _ODS_ERROR.match("".join(cell.itertext()).strip()):
+            yield _Area(Mark.ERROR, row, column, height, width)
+        elif is_formula and _VALUE_TYPE not in cell.attrib and not len(cell):
+            yield _Area(Mark.UNSAVED, row, column, height, width)
+        elif cell.get(_VALUE_TYPE) == "percentage":
+            yield _Area(Mark.PERCENT, row, column, height, width)
+        down = int(cell.get(_TABLE + "number-rows-spanned", 1))
+        across = int(cell.get(_TABLE + "number-columns-spanned", 1))
+        if down * across > 1:
+            yield _Area(Mark.MERGED, row, column, down, across)
+        column += width
+
+
+def _ods_areas(data: bytes, sheet: str) -> list[_Area]:
+    """Return all the marks of one sheet of an ods file."""
+    xml = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
+    areas: list[_Area] = []
+    if not any(sign in xml for sign in _ODS_SIGNS):
+        return areas
+    row = 0
+    for _, element in iterparse(io.BytesIO(xml)):
+        if element.tag == _TABLE + "table-row":
+            height = int(element.get(_TABLE + "number-rows-repeated", 1))
+            areas += _ods_row(element, row, height)
+            row += height
+            element.clear()
+        elif element.tag == _TABLE + "table":
+            if element.get(_TABLE + "name") == sheet:
+                return areas
+            areas, row = [], 0
+    return []
+
+
+def _chain(sectors: bytes, size: int, links: bytes, sector: int) -> bytes:
+    """Join the sectors of one stream of an xls file. ``links`` says which follows which."""
+    following = np.frombuffer(links, "<i4")
+    parts: list[bytes] = []
+    while sector >= 0 and len(parts) < len(following):
+        parts.append(sectors[sector * size : (sector + 1) * size])
+        sector = int(following[sector])
+    return b"".join(parts)
+
+
+def _xls_stream(data: bytes) -> bytes:
+    """Take the workbook out of its container, which Microsoft describes in [MS-CFB]."""
+    power, directory, small_links, more, count = struct.unpack_from("<30xH16xi8xi4xii", data)
+    size = 2**power
+    sectors, index = data[size:], data[76:512]
+    for _ in range(min(count, len(sectors) // size)):
+        index += sectors[more * size : (more + 1) * size - 4]
+        (more,) = struct.unpack_from("<i", sectors, (more + 1) * size - 4)
+    places = np.frombuffer(index, "<i4").tolist()
+    links = b"".join(sectors[place * size : (place + 1) * size] for place in places if place >= 0)
+    entries = list(struct.iter_unpack("<64s52xiI4x", _chain(sectors, size, links, directory)))
+    names = tuple(f"{name}\0".encode("utf-16-le") for name in ("workbook", "book"))
+    _, start, length = next(entry for entry in entries if entry[0].lower().startswith(names))
+    if length >= 4096:
+        return _chain(sectors, size, links, start)
+    # A small stream lies in sectors of 64 bytes, within the stream of the root entry.
+    _, root_start, _ = entries[0]
+    small_sectors = _chain(sectors, size, links, root_start)
+    return _chain(small_sectors, 64, _chain(sectors, size, links, small_links), start)
+
+
+# The kinds of record, by their names in [MS-XLS].
+_FORMULA = 0x06
+_EOF = 0x0A
+_BOUND_SHEET = 0x85
+_MUL_RK = 0xBD
+_XF = 0xE0
+_NUMBER = 0x203
+_BOOL_ERR = 0x205
+_RK = 0x27E
+_FORMAT = 0x41E
+
+
+def _records(stream: bytes, place: int) -> Iterator[tuple[int, bytes]]:
+    """Yield the kind and the bytes of each record, from ``place`` to the end of its sheet."""
+    while place + 4 <= len(stream):
+        kind, length = struct.unpack_from("<HH", stream, place)
+        if kind == _EOF:
+            return
+        yield kind, stream[place + 4 : place + 4 + length]
+        place += 4 + length
+
+
+def _xls_areas(data: bytes, sheet: int) -> list[_Area]:
+    """Return all the marks of one xls sheet but its merges, which calamine gives."""
+    stream = _xls_stream(data)
+    percent_formats = {9, 10}
+    is_percent = []
+    starts = []
+    for kind, record in _records(stream, 0):
+        if kind == _FORMAT and _shows_percent(record[4:].replace(b"\0", b"").decode("latin-1")):
+            percent_formats.add(int.from_bytes(record[:2], "little"))
+        elif kind == _XF:
+            is_percent.append(int.from_bytes(record[2:4], "little") in percent_formats)
+        elif kind == _BOUND_SHEET:
+            starts.append(int.from_bytes(record[:4], "little"))
+    percent_styles = set(np.flatnonzero(is_percent).tolist())
+    areas = []
+    empty = []
+    formulas = 0
+    for kind, record in _records(stream, starts[sheet]):
+        if kind not in (_NUMBER, _RK, _MUL_RK, _FORMULA, _BOOL_ERR):
+            continue
+        row, column, style = struct.unpack_from("<HHH", record)
+        if kind == _FORMULA:
+            formulas += 1
+        # A formula's result that is not a number starts with 2 for an error, and 3 for nothing.
+        result = record[6] if kind == _FORMULA and record[12:14] == b"\xff\xff" else None
+        if result == 2 or (kind == _BOOL_ERR and record[7]):
+            areas.append(_Area(Mark.ERROR, row, column))
+        elif result == 3:
+            empty.append(_Area(Mark.UNSAVED, row, column))
+        elif kind == _MUL_RK:
+            for step, (style,) in enumerate(struct.iter_unpack("<H4x", record[4:-2])):
+                if style in percent_styles:
+                    areas.append(_Area(Mark.PERCENT, row, column + step))
+        elif style in percent_styles:
+            areas.append(_Area(Mark.PERCENT, row, column))
+    # A formula may well give empty text, but if all do then none was calculated.
+    return areas + empty if len(empty) == formulas else areas
+
 
 Rows = list[Sequence[object]]
 _NUMBERS = (int, float)
@@ -65,7 +243,7 @@ def _chosen(sheets: dict[str, Rows], sheet: str | None) -> str:
     return sheet
 
 
-def _cells(rows: Rows, areas: list[Area]) -> Cells:
+def _cells(rows: Rows, areas: list[_Area]) -> Cells:
     """Turn a sheet's values and marks into cells."""
     filled = len(rows)
     height = max([filled, *(area.row + 1 for area in areas if area.mark == Mark.UNSAVED)])
@@ -123,7 +301,7 @@ def read_xlsx(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
     @cache
     def is_percent(style: int) -> bool:
         try:
-            return shows_percent(
+            return _shows_percent(
                 ReadOnlyCell(book.worksheets[0], 1, 1, 0, "n", style).number_format
             )
         except IndexError:  # Some programs refer to styles that they do not write.
@@ -134,19 +312,19 @@ def read_xlsx(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
         for row in book[title].rows:
             for cell in row:
                 if cell.data_type == "e":
-                    areas[title].append(Area(Mark.ERROR, cell.row - 1, cell.column - 1))
+                    areas[title].append(_Area(Mark.ERROR, cell.row - 1, cell.column - 1))
                 elif type(cell.value) in _NUMBERS and is_percent(cell._style_id):
-                    areas[title].append(Area(Mark.PERCENT, cell.row - 1, cell.column - 1))
+                    areas[title].append(_Area(Mark.PERCENT, cell.row - 1, cell.column - 1))
             yield [cell.value for cell in row]
 
     book = load_workbook(io.BytesIO(data), data_only=True, read_only=True)
-    areas: dict[str, list[Area]] = {sheet.title: [] for sheet in book.worksheets}
+    areas: dict[str, list[_Area]] = {sheet.title: [] for sheet in book.worksheets}
     sheets = {title: _trimmed(values(title)) for title in areas}
     name = _chosen(sheets, options.sheet)
     archive = zipfile.ZipFile(io.BytesIO(data))
     awaits_calculation = re.search(b'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
     xml = archive.read(book[name]._worksheet_path)
-    return _cells(sheets[name], [*areas[name], *xlsx_areas(xml, bool(awaits_calculation))])
+    return _cells(sheets[name], [*areas[name], *_xlsx_areas(xml, bool(awaits_calculation))])
 
 
 def read_other(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
@@ -158,14 +336,14 @@ def read_other(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
     sheets = {name: _trimmed(s.to_python(skip_empty_area=False)) for name, s in found.items()}
     name = _chosen(sheets, options.sheet)
     areas = [
-        Area(Mark.MERGED, top, left, bottom - top + 1, right - left + 1)
+        _Area(Mark.MERGED, top, left, bottom - top + 1, right - left + 1)
         for (top, left), (bottom, right) in found[name].merged_cell_ranges or ()
     ]
     try:
         if not data.startswith(b"PK"):
-            areas += xls_areas(data, book.sheet_names.index(name))
+            areas += _xls_areas(data, book.sheet_names.index(name))
         elif b"xl/workbook.bin" not in data:
-            areas += ods_areas(data, name)
+            areas += _ods_areas(data, name)
         else:
             notes.append(_VALUES_ONLY)
     except (struct.error, LookupError, StopIteration, SyntaxError, ValueError):

@@ -17,7 +17,7 @@ from shortseries.replication.studies.user_functions import Function, written_fil
 _STUDIES = "replication/studies/"
 # These bear on no result of ours. A regressor file counts by its numbers, however they were read.
 _NEVER = (
-    *("cli/", "advisor/", "interrupted/", "data/files/", "data/formulas/"),
+    *("cli/", "advisor/", "interrupted/", "data/files/", "data/selection", "data/formulas/"),
     *(f"data/time/{name}" for name in ("parsing", "spellings", "text_dates", "numeric_dates")),
     *(f"data/time/{name}" for name in ("candidates", "detection", "split_columns", "grids")),
     "data/time/frequency",

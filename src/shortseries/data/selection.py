@@ -1,4 +1,4 @@
-"""The columns or rows of a table that the user asks for, as a frame with its time."""
+"""What the user asks of a file's table: series and regressors with their time, or a panel."""
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +12,14 @@ import pandas as pd
 from shortseries.arrays import Indices
 from shortseries.data.files.numbers import is_number
 from shortseries.data.files.table import FileTable, normalised
+from shortseries.data.named_columns import NamedModel
+from shortseries.data.panels import (
+    Panels,
+    long_panels,
+    refuse_lookalikes,
+    series_codes,
+    wide_panels,
+)
 from shortseries.data.time.candidates import SAMPLE, time_headers
 from shortseries.data.time.detection import NO_TIME, DetectedTime, Wording, detect_time
 from shortseries.data.time.faults import MixedTimesError, TimeError, UnclearDatesError
@@ -20,6 +28,8 @@ from shortseries.data.time.spellings import CALENDAR_KINDS, spelling_of
 from shortseries.data.time.split_columns import join_time_columns
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import time_of_labels
+from shortseries.data.vocabulary import names_total
+from shortseries.data.wide_tables import LongTableError, UnclearColumnError, WideTable, wide_table
 from shortseries.exceptions import InputError
 from shortseries.options import listed
 
@@ -35,7 +45,7 @@ def _wording(table: FileTable) -> Wording:
 
 
 @contextmanager
-def naming_rows(table: FileTable, cure: str = "") -> Iterator[None]:
+def _naming_rows(table: FileTable, cure: str = "") -> Iterator[None]:
     """Turn a fault in a time into an error that names the file's row, and a ``cure``."""
     try:
         yield
@@ -60,7 +70,7 @@ def _columns(table: FileTable, names: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame({name: _labels(table, name) for name in names})
 
 
-def read_time(
+def _read_time(
     table: FileTable,
     stated: Sequence[str],
     data: Collection[str] = (),
@@ -75,13 +85,13 @@ def read_time(
             labels = join_time_columns(_columns(table, names))
         except InputError as error:
             raise InputError(f"{table.name}: {error}") from None
-        with naming_rows(table):
+        with _naming_rows(table):
             return DetectedTime(timeline_of(labels, series, order=order), names, [])
     searched = [name for name in table.distinct_columns[:_MOST_COLUMNS] if name not in data]
     head = table.only(np.arange(min(len(table), SAMPLE)))
     sample = pd.DataFrame({name: head.labels(name) for name in searched})
     cure = ". --time names another column, and --file-order takes the rows as they stand"
-    with naming_rows(table, cure):
+    with _naming_rows(table, cure):
         return detect_time(
             sample, partial(_columns, table), _wording(table), regressors, series, order
         )
@@ -231,7 +241,7 @@ def select(
         numeric = [name for name in columns if table.is_numeric(name) and name not in regressors]
     named = [table.find(name) for name in y] or (numeric if len(numeric) == 1 else [])
     try:
-        found = read_time(table, time.columns, named, list(regressors.columns))
+        found = _read_time(table, time.columns, named, list(regressors.columns))
     except InputError:
         if time.columns or (time.needed and not time.ignored):
             raise
@@ -246,3 +256,95 @@ def select(
     table.notes += found.notes
     timeline = found.timeline or Timeline(pd.RangeIndex(1, len(table) + 1))
     return Selection(table.frame(named if y or len(named) <= most else []), regressors, timeline)
+
+
+def _without_totals(table: FileTable, identifier: str) -> FileTable:
+    """Leave out any series whose label says that it is a total."""
+    ids = table.identifiers(identifier)
+    totals = list(filter(names_total, ids.unique()))
+    if not totals or ids.isin(totals).all() or table.options.keep_rows:
+        return table
+    table.note(f"Left out as totals: the series {listed(totals)}. --keep-rows keeps them.")
+    return table.only(np.flatnonzero(~ids.isin(totals)))
+
+
+def long_panel(
+    table: FileTable, y: str, x: Sequence[str], identifier: str, time: TimeChoice
+) -> Panels:
+    """Read a table that has one row an observation."""
+    table = _without_totals(table, identifier)
+    ids = table.identifiers(identifier)
+    regressors = list(map(table.regressor, x))
+    id_name = str(ids.name)
+    frame = pd.concat([table.frame([y]), *regressors], axis=1)
+    y, *names = frame.columns
+    if frame.columns.has_duplicates or id_name == y:
+        raise InputError(f"{table.name}: a column is used twice among {listed([id_name, *frame])}")
+    series, labels = series_codes(ids)
+    timeline = None
+    if not time.ignored:
+        timeline, _, notes = _read_time(table, time.columns, [y, id_name], names, series)
+        table.notes += notes
+    if timeline:
+        with _naming_rows(table):
+            refuse_lookalikes(labels, series, timeline.places)
+    try:
+        model = NamedModel.of(y, names, frame, constant=True)
+        if id_name in frame:  # An id that is also a regressor sorts as one: 2 comes before 10.
+            series, labels = series_codes(frame[id_name])
+        return long_panels(model, series, labels, DetectedTime(timeline, [], []))
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
+
+
+def wide_panel(table: FileTable, identifier: str | None, time: TimeChoice) -> Panels:
+    """Read a table that has one row a series. ``time`` may list its times' columns in order."""
+    label = table.find(identifier) if identifier else next(iter(table.row_names), None)
+    names = [
+        name for name in table.distinct_columns if name != label and name not in table.row_names
+    ]
+    times = set(time_headers(pd.Index(names[1:])))
+    if len(set(table.columns)) < len(table.columns) and not time.columns:
+        repeated = next(name for name in table.columns if table.columns.count(name) > 1)
+        raise InputError(f"{table.name}: more than one column is called {repeated!r}")
+    if time.columns:
+        frame = table.frame(time.columns)
+    else:
+        frame = pd.DataFrame(
+            {
+                name: table.numbers(name)
+                if name in times or table.is_numeric(name)
+                else table.labels(name)
+                for name in names
+            }
+        )
+    if label:
+        frame.index = pd.Index(table.identifiers(label))
+        again = frame.index.duplicated()
+        if again.any():
+            cause = (
+                f"{frame.index[again][0]} is a duplicate; for a long file give --y, --id and --time"
+            )
+            raise table.error(int(again.argmax()), label, cause)
+    try:
+        if time.columns:
+            wide = WideTable(frame, Timeline(frame.columns), [])
+        else:
+            wide = wide_table(frame, order=table.options.dates)
+        if time.ignored:
+            wide = wide._replace(timeline=Timeline(wide.values.columns))
+        if not wide.values.shape[1]:
+            raise InputError("has no column of numbers")
+        table.note(f"Each row was read as a series, at the times {listed(wide.values.columns)}.")
+        return wide_panels(wide.values, None, wide)
+    except LongTableError as error:
+        raise InputError(
+            f"{table.name}: {error}; for a long file give --y, --id and --time"
+        ) from None
+    except UnclearColumnError as error:
+        raise InputError(
+            f"{table.name}: {error}; list the times' columns after --time, or for a long file give "
+            "--y and --id"
+        ) from None
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
