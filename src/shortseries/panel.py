@@ -21,8 +21,8 @@ import pandas as pd
 from shortseries.arrays import Array, Array3D, Mask, UnknownShape
 from shortseries.data.conversion import refuse_repeated
 from shortseries.data.copies import copy_panel, copy_regressors, private_copy
-from shortseries.data.lagged_outcome import future_regressors
 from shortseries.data.panels import Panels, panel_data
+from shortseries.data.regressors import future_regressors
 from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.display.numbers import pvalue_text
 from shortseries.exceptions import InputError

@@ -8,7 +8,7 @@ import pandas as pd
 from shortseries.arrays import Array
 from shortseries.covariances import ErrorComponents, Heteroscedastic, checked_bounds
 from shortseries.data.conversion import refuse_repeated
-from shortseries.data.lagged_outcome import feedback_of, future_regressors, lag_of
+from shortseries.data.regressors import feedback_of, future_regressors, lag_of
 from shortseries.data.series import SeriesData
 from shortseries.data.time.lookup import TimeLabel, place_of
 from shortseries.data.types import Regressors

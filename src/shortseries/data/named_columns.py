@@ -1,19 +1,17 @@
 """A series and its regressors, named as columns of a frame or by a formula."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from shortseries.arrays import Array, Indices
+from shortseries.arrays import Indices
 from shortseries.data.conversion import column_list, column_named, refuse_repeated, with_levels
-from shortseries.data.labels import is_unlabelled, rows_for
 from shortseries.data.regressors import (
     ColumnEncoding,
-    Encoding,
+    EncodedRegressors,
     as_table,
-    has_names,
-    numbered,
+    regressor_table,
 )
 from shortseries.data.time.detection import DetectedTime
 from shortseries.data.time_column import time_of_rows
@@ -22,33 +20,6 @@ from shortseries.exceptions import InputError
 
 if TYPE_CHECKING:
     from shortseries.data.formulas.formula import Sides
-
-
-class EncodedRegressors(NamedTuple):
-    """Regressors as the array ``x``, with the ``encoding`` that gives future ones too.
-
-    ``by_name`` says whether the user named them. A formula can remove the model's ``constant``.
-    """
-
-    x: Array
-    encoding: Encoding
-    by_name: bool
-    constant: bool
-
-
-def regressor_table(exog: Regressors, rows: pd.Index, labelled: bool) -> pd.DataFrame:
-    """Return a row of regressors for each of ``rows``, by label if both have labels."""
-    table = as_table(exog)
-    if labelled and isinstance(exog, pd.Series | pd.DataFrame | dict):
-        own_labels = not isinstance(exog, dict) or not is_unlabelled(table.index)
-        table = table.iloc[rows_for("exog", rows, table.index)] if own_labels else table
-    if len(table) != len(rows):
-        raise InputError(
-            f"exog needs {len(rows)} rows, one for each time, but has shape {table.shape}"
-        )
-    table = table.rename(columns=str) if has_names(exog) else numbered(table)
-    refuse_repeated(list(table.columns))
-    return table
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,11 @@
-"""Panels as one run of observations, series by series, so that memory follows the data."""
+"""Panels as one run of observations, series by series, so that memory follows the data.
+
+A wide panel's regressors may be given by series, by time or by both, and are laid out likewise.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -15,9 +18,8 @@ from shortseries.data.conversion import (
     refuse_infinite,
     with_levels,
 )
-from shortseries.data.labels import match_labels
+from shortseries.data.labels import is_unlabelled, match_labels, rows_for
 from shortseries.data.named_columns import NamedModel
-from shortseries.data.panel_regressors import Observations, per_observation
 from shortseries.data.regressors import ColumnEncoding, Encoding, needed_columns
 from shortseries.data.time.detection import DetectedTime
 from shortseries.data.time.faults import TimeError
@@ -34,6 +36,112 @@ from shortseries.data.wide_tables import (
 )
 from shortseries.exceptions import InputError
 from shortseries.options import listed
+
+
+class _Observations(NamedTuple):
+    """Observation i is of the series ``ids[series[i]]``, at the time ``times[steps[i]]``."""
+
+    ids: pd.Index
+    times: pd.Index
+    series: Indices
+    steps: Indices
+
+
+def _covers(offered: pd.Index, wanted: pd.Index) -> bool:
+    """Say whether every wanted label is offered."""
+    return offered.equals(wanted) or (
+        offered.is_unique and match_labels(wanted, offered).min() >= 0
+    )
+
+
+def _along(name: str, wanted: pd.Index, offered: pd.Index, what: str) -> Indices:
+    """Match along one axis, by label where both have labels. A lone value holds for all."""
+    may_hold_for_all = len(offered) == 1 and (what == "column" or is_unlabelled(offered))
+    if may_hold_for_all and not _covers(offered, wanted):
+        return np.zeros(len(wanted), dtype=int)
+    offered_lacks_labels = is_unlabelled(offered) and not _covers(offered, wanted)
+    wanted_lacks_labels = is_unlabelled(wanted) and offered.dtype.kind not in "iu"
+    if offered_lacks_labels or wanted_lacks_labels or wanted.name == "step":
+        if len(offered) != len(wanted):
+            raise InputError(f"{name} has {len(offered)} {what}s, but {len(wanted)} are needed")
+        return np.arange(len(wanted))
+    return rows_for(name, wanted, offered, what)
+
+
+def _of_series(name: str, given: pd.Series, observations: _Observations) -> pd.Series:
+    """Lay out a value for each series or for each time, whichever its labels show."""
+    ids = observations.ids
+    times = observations.times
+    labels = given.index
+    by_id, by_time = _covers(labels, ids), _covers(labels, times)
+    if by_id and by_time and not labels.equals(times) and labels.name not in (ids.name, times.name):
+        raise InputError(f"{name} could be labelled by series or by time; name its index")
+    named_as_ids = labels.name is not None and labels.name == ids.name
+    has_labels = not is_unlabelled(labels)
+    labelled_as_ids = by_id and not by_time and (has_labels or len(labels) != len(times))
+    as_long_as_ids = len(labels) == len(ids) != len(times) and not (by_time and has_labels)
+    if named_as_ids or labelled_as_ids or as_long_as_ids:
+        return given.iloc[_along(name, ids, labels, "row")[observations.series]]
+    return given.iloc[_along(name, times, labels, "time")[observations.steps]]
+
+
+def _of_array(name: str, given: Values, observations: _Observations) -> np.ndarray:
+    m, n = len(observations.ids), len(observations.times)
+    if isinstance(given, list | tuple) and len({np.size(row) for row in given}) > 1:
+        given = pd.DataFrame([np.ravel(row) for row in given])
+    values = as_floats(name, given) if np.ma.isMaskedArray(given) else np.asarray(given)
+    if values.shape not in ((m, n), (n,), (1, n), (m, 1)):
+        raise InputError(f"{name} has shape {values.shape}; use ({m}, {n}), ({n},) or ({m}, 1)")
+    return np.broadcast_to(values, (m, n))[observations.series, observations.steps]
+
+
+def _column(name: str, given: Values, observations: _Observations) -> pd.Series:
+    """Lay out one regressor, in any of its forms, with one row an observation."""
+    if isinstance(given, pd.Categorical):
+        given = pd.Series(given)
+    if isinstance(given, pd.DataFrame) and given.shape[1] == 1 and len(given) > 1:
+        rows = _along(name, observations.ids, given.index, "row")[observations.series]
+        return given.iloc[rows, 0].reset_index(drop=True)
+    if isinstance(given, pd.Series):
+        return _of_series(name, given, observations).reset_index(drop=True)
+    if not isinstance(given, pd.DataFrame):
+        return pd.Series(_of_array(name, given, observations))
+    rows = _along(name, observations.ids, given.index, "row")[observations.series]
+    columns = _along(name, observations.times, given.columns, "column")[observations.steps]
+    values = pd.Series(given.to_numpy()[rows, columns])
+    return values.astype("category") if (given.dtypes == "category").all() else values
+
+
+def _by_name(exog: Regressors, observations: _Observations) -> Mapping[str, Values]:
+    """Split any form of ``exog`` into its regressors, and name those that have no name."""
+    if exog is None or isinstance(exog, Mapping):
+        return exog or {}
+    if isinstance(exog, pd.DataFrame):
+        # Columns that are not the panel's times are regressors, each with a value for a series.
+        times = _covers(exog.columns, observations.times) or is_unlabelled(exog.columns)
+        same_width = exog.shape[1] in (1, len(observations.times))
+        if not times and not same_width and exog.columns.inferred_type == "string":
+            return {name: exog[name] for name in exog.columns}
+        return {"x1": exog}
+    if isinstance(exog, str):
+        raise InputError(
+            f"exog names the column {exog!r}, which needs a long frame with y= and id="
+        )
+    try:
+        stacked = np.ndim(exog) == 3
+    except ValueError:
+        stacked = False
+    parts = np.moveaxis(np.asanyarray(exog), -1, 0) if stacked else [exog]
+    return {f"x{number}": part for number, part in enumerate(parts, 1)}
+
+
+def _per_observation(exog: Regressors, observations: _Observations) -> pd.DataFrame:
+    """Return a panel's regressors as a table with one row an observation."""
+    columns = {
+        str(name): _column(f"exog {name}", given, observations)
+        for name, given in _by_name(exog, observations).items()
+    }
+    return pd.DataFrame(columns, index=range(len(observations.series)))
 
 
 @dataclass(frozen=True)
@@ -79,7 +187,7 @@ class Panels:
         wide[:, self.series, self.places] = values
         return pd.DataFrame(wide[0], self.ids, self.timeline.index) if self.batch is None else wide
 
-    def _long_future(self, exog: pd.DataFrame, observations: Observations) -> pd.DataFrame | None:
+    def _long_future(self, exog: pd.DataFrame, observations: _Observations) -> pd.DataFrame | None:
         """Match future regressors by their id and time columns, if they have both."""
         table = with_levels(exog.index, exog)
         id_name, time_name = self.ids.name, observations.times.name
@@ -106,9 +214,9 @@ class Panels:
     def future_x(self, h: int, exog: Regressors) -> Array:
         """Return each series' regressors at the h times after the panel's last."""
         series, steps = np.divmod(np.arange(len(self.ids) * h), h)
-        observations = Observations(self.ids, self.timeline.future(h), series, steps)
+        observations = _Observations(self.ids, self.timeline.future(h), series, steps)
         table = self._long_future(exog, observations) if isinstance(exog, pd.DataFrame) else None
-        table = per_observation(exog, observations) if table is None else table
+        table = _per_observation(exog, observations) if table is None else table
         if observations.times.name in self.encoding.needed and observations.times.name not in table:
             table = table.assign(**{str(observations.times.name): observations.times[steps]})
         table = needed_columns(table, self.encoding.needed, True, h)
@@ -129,12 +237,12 @@ def _ragged(x: object) -> list[Array] | None:
 
 def _of_observations(
     values: Array,
-    observations: Observations,
+    observations: _Observations,
     timeline: Timeline,
     exog: Regressors,
     notes: list[str],
 ) -> Panels:
-    table = per_observation(exog, observations)
+    table = _per_observation(exog, observations)
     columns = ColumnEncoding.of(table, constant=True)
     x = np.column_stack([np.ones(len(table)), columns.matrix(table)])
     places = timeline.places[observations.steps]
@@ -164,7 +272,7 @@ def _of_ragged(rows: list[Array], exog: Regressors) -> Panels:
         refuse_infinite(f"series {first} of x", rows[first])
     steps = np.arange(len(series)) - (lengths.cumsum() - lengths)[series]
     times = pd.RangeIndex(lengths.max())
-    observations = Observations(pd.RangeIndex(len(rows)), times, series, steps)
+    observations = _Observations(pd.RangeIndex(len(rows)), times, series, steps)
     return _of_observations(values[None], observations, Timeline(times), exog, [])
 
 
@@ -184,7 +292,7 @@ def wide_panels(x: Values, exog: Regressors, wide: WideTable | None = None) -> P
     order = np.argsort(timeline.places)
     if timeline.reordered or values.ndim == 2:
         values = values[..., order]
-    observations = Observations(
+    observations = _Observations(
         index_of(x, m), timeline.given, np.repeat(np.arange(m), n), np.tile(order, m)
     )
     notes = [*wide.notes, *timeline.notes()] if wide else []

@@ -1,14 +1,24 @@
-"""Columns as regressors: numbers stay, categories and text become dummies, dates are refused."""
+"""Columns as regressors: numbers stay, categories and text become dummies, dates are refused.
+
+A regressor may also be the outcome's own past, as in ``y ~ lag(y)``.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol, cast
+from typing import Any, NamedTuple, Protocol, cast, runtime_checkable
 
 import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array, Indices
-from shortseries.data.conversion import as_floats, no_column, refuse_infinite
+from shortseries.data.conversion import (
+    as_floats,
+    column_names,
+    no_column,
+    refuse_infinite,
+    refuse_repeated,
+)
+from shortseries.data.labels import is_unlabelled, rows_for
 from shortseries.data.time.candidates import holds_dates
 from shortseries.data.time.numeric_dates import coded_readings
 from shortseries.data.types import Regressors
@@ -31,6 +41,18 @@ class Encoding(Protocol):
     def names(self) -> list[str]: ...
 
     def future(self, frame: pd.DataFrame, places: Indices, series: Indices) -> Array: ...
+
+
+class EncodedRegressors(NamedTuple):
+    """Regressors as the array ``x``, with the ``encoding`` that gives future ones too.
+
+    ``by_name`` says whether the user named them. A formula can remove the model's ``constant``.
+    """
+
+    x: Array
+    encoding: Encoding
+    by_name: bool
+    constant: bool
 
 
 def as_table(exog: Regressors) -> pd.DataFrame:
@@ -173,15 +195,29 @@ class ColumnEncoding:
         return self.matrix(frame)
 
 
-def numbered(frame: pd.DataFrame) -> pd.DataFrame:
-    """Call the columns x1, x2 and so on."""
-    return frame.set_axis([f"x{number}" for number in range(1, frame.shape[1] + 1)], axis=1)
-
-
 def has_names(exog: Regressors) -> bool:
     """Say whether the user has named the regressors."""
     named_column = isinstance(exog, pd.Series | pd.Index) and exog.name is not None
     return named_column or isinstance(exog, pd.DataFrame | Mapping)
+
+
+def regressor_table(exog: Regressors, rows: pd.Index, labelled: bool) -> pd.DataFrame:
+    """Return a row of regressors for each of ``rows``, by label if both have labels."""
+    table = as_table(exog)
+    if labelled and isinstance(exog, pd.Series | pd.DataFrame | dict):
+        own_labels = not isinstance(exog, dict) or not is_unlabelled(table.index)
+        table = table.iloc[rows_for("exog", rows, table.index)] if own_labels else table
+    if len(table) != len(rows):
+        raise InputError(
+            f"exog needs {len(rows)} rows, one for each time, but has shape {table.shape}"
+        )
+    table = (
+        table.rename(columns=str)
+        if has_names(exog)
+        else table.set_axis(column_names(None, table.shape[1], "x"), axis=1)
+    )
+    refuse_repeated(list(table.columns))
+    return table
 
 
 def _in_the_same_order(offered: pd.Index, needed: list[str]) -> bool:
@@ -207,3 +243,55 @@ def needed_columns(frame: pd.DataFrame, needed: list[str], by_name: bool, h: int
     if frame.shape[1] != len(needed):
         raise InputError(f"exog must give the next {h} values of: {listed(needed) or 'nothing'}")
     return frame.set_axis(needed, axis=1)
+
+
+_LONGEST_LAG = 400
+_MOST_COMPARED = 2000
+# So many different values do not agree by chance.
+_BEYOND_CHANCE = 6
+
+
+@runtime_checkable
+class Feedback(Protocol):
+    """The part of a formula's terms that knows of a lagged ``outcome``."""
+
+    @property
+    def outcome(self) -> str | None: ...
+
+    @property
+    def past(self) -> pd.DataFrame: ...
+
+    @property
+    def needed(self) -> list[str]: ...
+
+    def first_feedback(self, place: int) -> int: ...
+
+
+def feedback_of(encoding: object) -> Feedback | None:
+    """Return the encoding if it is that of a formula with a lagged outcome, and else None."""
+    return encoding if isinstance(encoding, Feedback) and encoding.outcome else None
+
+
+def future_regressors(encoding: object, exog: Regressors) -> Regressors:
+    """Prepare future regressors, which may have a column for the outcome that is not used."""
+    feedback = feedback_of(encoding)
+    if not feedback or exog is None:
+        return exog
+    if not has_names(exog):
+        table = as_table(exog)
+        if table.shape[1] == feedback.past.shape[1]:
+            exog = table.set_axis(feedback.past.columns, axis=1)
+    return exog if feedback.needed else None
+
+
+def lag_of(x: Array, y: Array) -> float:
+    """Return the lag at which a ready-made regressor repeats the outcome, or infinity."""
+    x, y = x[-_MOST_COMPARED:], y[-_MOST_COMPARED:]
+    if len(np.unique(x)) < _BEYOND_CHANCE:
+        return np.inf
+    for lag in range(1, min(len(y) // 2, _LONGEST_LAG) + 1):
+        both = ~np.isnan(x[lag:] + y[:-lag])
+        earlier = y[:-lag][both]
+        if np.array_equal(x[lag:][both], earlier) and len(np.unique(earlier)) >= _BEYOND_CHANCE:
+            return lag
+    return np.inf

@@ -10,12 +10,14 @@ import pandas as pd
 from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import as_floats, column_list, index_of, refuse_infinite
 from shortseries.data.labels import is_unlabelled, match_labels, rows_for
-from shortseries.data.named_columns import EncodedRegressors, NamedModel, regressor_table
+from shortseries.data.named_columns import NamedModel
 from shortseries.data.regressors import (
     ColumnEncoding,
+    EncodedRegressors,
     as_table,
     has_names,
     needed_columns,
+    regressor_table,
 )
 from shortseries.data.time.candidates import holds_dates
 from shortseries.data.time.detection import NO_TIME, DetectedTime

@@ -10,8 +10,7 @@ import pandas as pd
 
 from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import refuse_repeated
-from shortseries.data.named_columns import EncodedRegressors
-from shortseries.data.regressors import ColumnEncoding
+from shortseries.data.regressors import ColumnEncoding, EncodedRegressors
 from shortseries.data.time.lookup import TimeLabel, place_of
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.types import Floats

@@ -16,8 +16,7 @@ from shortseries.data.conversion import (
     refuse_infinite,
     refuse_repeated,
 )
-from shortseries.data.lagged_outcome import feedback_of, lag_of
-from shortseries.data.regressors import as_table
+from shortseries.data.regressors import as_table, feedback_of, lag_of
 from shortseries.data.series import SeriesData, series_data
 from shortseries.data.types import Regressors, Time, Values
 from shortseries.exceptions import InputError

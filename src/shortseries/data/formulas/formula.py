@@ -20,20 +20,18 @@ from formulaic.transforms import TRANSFORMS
 
 from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import as_floats, no_column, refuse_infinite
-from shortseries.data.formulas.expressions import (
-    Learnt,
-    function_names,
-    has_rows,
-    names_across_rows,
-    value_names,
-)
 from shortseries.data.formulas.factors import (
     Factors,
+    Learnt,
     Side,
     encoded_columns,
+    function_names,
+    has_rows,
     known_rows,
     model_matrix,
+    names_across_rows,
     unseen_levels,
+    value_names,
 )
 from shortseries.data.formulas.scopes import Scope
 from shortseries.data.regressors import ColumnEncoding

@@ -14,7 +14,6 @@ import pandas as pd
 
 from shortseries.arrays import Indices
 from shortseries.data.conversion import is_calendar, with_own_type
-from shortseries.data.time import numeric_dates, text_dates
 from shortseries.data.time.faults import MixedTimesError, TimeError
 from shortseries.data.time.frequency import (
     DAILY,
@@ -25,7 +24,137 @@ from shortseries.data.time.frequency import (
     YEARLY,
     Frequency,
 )
+from shortseries.data.time.numeric_dates import (
+    are_years,
+    dates_of,
+    days_of_year,
+    full_years,
+    number_readings,
+    period_starts,
+    year_and_part,
+)
 from shortseries.data.vocabulary import MONTHS, ROMAN, Unit, folded
+
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ][\d:.]+)?")
+CLOCK = re.compile(
+    r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?(?P<half>[ap]\.?m\.?)?"
+    r" ?(?:[a-z]{1,5})?(?:(?P<sign>[-+])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?"
+)
+_DATE_AND_CLOCK = re.compile(r"[-\d/.]{6,10}([ Tt])\d\d?:\d\d.*")
+_TRIPLE = re.compile(r"(?:[a-z]+[.,]* )?(\d{1,4}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{1,4})\.?")
+_WORD = re.compile(r"[a-z]+")
+_NUMBER = re.compile(r"\d+")
+_NOT_A_TIME = "is not a number or a date"
+
+
+def _iso_readings(labels: list[str]) -> list[pd.Index]:
+    """Read ISO dates without a zone quickly, or return nothing."""
+    if min(map(len, labels)) < len("2000-01-01"):
+        return []
+    try:
+        dates = pd.to_datetime(np.array(labels, dtype=object), format="ISO8601")
+    except ValueError:
+        return []
+    return [] if dates.tz else [dates]
+
+
+def _split_clock(text: str) -> tuple[str, str]:
+    """Split a text into its date and its time of day."""
+    found = CLOCK.search(text) if ":" in text else None
+    if not found:
+        return text, ""
+    before = text[: found.start()].removesuffix(" at ").rstrip(" ,")
+    return re.sub(r"(?<=\d)[t:]$", "", before) + text[found.end() :], found[0]
+
+
+class _DateFields(NamedTuple):
+    """A date's three numbers, which are year, month and day if the spelling ``shows_order``."""
+
+    numbers: tuple[int, int, int]
+    shows_order: bool
+
+
+def _date_fields(text: str) -> _DateFields | None:
+    """Read the numbers of a date, or return None if the text is not one."""
+    months = [MONTHS[word] for word in _WORD.findall(text) if word in MONTHS]
+    numbers = _NUMBER.findall(text) if months else []
+    if len(numbers) == 2:
+        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+        # "Jan 1 - Jan 28" has no year.
+        has_year = len(year) == 4 or (len(year) == 2 and len(months) == 1)
+        return _DateFields((int(year), months[-1], int(day)), True) if has_year else None
+    found = _TRIPLE.fullmatch(text)
+    if not found:
+        return None
+    first, second, third = map(int, found.groups())
+    if len(found[1]) == 4:
+        return _DateFields((first, second, third), True)
+    return _DateFields((first, second, third), False) if len(found[3]) in (2, 4) else None
+
+
+def _clock_seconds(text: str) -> tuple[float, int]:
+    """Return the seconds since midnight, or NaN for a bad time, and the zone's lead on UTC."""
+    found = CLOCK.fullmatch(text.lower())
+    if not found:
+        return (np.nan if text else 0), 0
+    hour = int(found["hour"])
+    if found["half"]:
+        hour = hour % 12 + (12 if found["half"].startswith("p") else 0)
+    seconds = float((found["second"] or "0").replace(",", "."))
+    lead = int(found["hours"] or 0) * 3600 + int(found["minutes"] or 0) * 60
+    if found["sign"] == "-":
+        lead = -lead
+    return hour * 3600 + int(found["minute"]) * 60 + seconds, lead
+
+
+def _clock_times(texts: list[str]) -> tuple[pd.TimedeltaIndex, pd.TimedeltaIndex]:
+    """Return the times of day, and their zones' leads on UTC."""
+    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    seconds = np.array([_clock_seconds(text) for text in distinct])
+    wrong = np.isnan(seconds[codes, 0])
+    if wrong.any():
+        raise TimeError(int(wrong.argmax()), _NOT_A_TIME)
+    clock, lead = np.rint(seconds * 1e6).astype("timedelta64[us]")[codes].T
+    return pd.TimedeltaIndex(clock), pd.TimedeltaIndex(lead)
+
+
+def _days(texts: list[str], orders: tuple[str, ...]) -> dict[str, pd.DatetimeIndex]:
+    """Return the dates under each order of day, month and year that makes them all valid."""
+    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    rows = np.unique(codes, return_index=True)[1]
+    fields = [_date_fields(folded(text)) for text in distinct]
+    if None in fields:
+        raise TimeError(rows[fields.index(None)], _NOT_A_TIME)
+    numbers = np.array([found.numbers for found in fields if found])
+    shown = np.array([found.shows_order for found in fields if found])
+    valid, faults = {}, []
+    for order in orders[:1] if shown.all() else orders:
+        arranged = np.where(shown[:, None], numbers, numbers[:, [order.index(c) for c in "ymd"]])
+        try:
+            valid[order] = dates_of(full_years(arranged[:, 0]), *arranged[:, 1:].T)[codes]
+        except TimeError as fault:
+            faults.append(TimeError(rows[fault.position], fault.cause))
+    if not valid:
+        raise max(faults, key=lambda fault: fault.position)
+    return valid
+
+
+def _date_readings(texts: list[str], order: str | None) -> dict[str, list[pd.Index]]:
+    """Return, for each possible order, the local times and, if zones differ, those in UTC."""
+    if found := _DATE_AND_CLOCK.fullmatch(texts[0]):
+        dates = [text.partition(found[1])[0] for text in texts]
+        clocks = [text.partition(found[1])[2] for text in texts]
+    else:
+        dates, clocks = map(list, zip(*map(_split_clock, texts), strict=True))
+    days = _days(dates, (order,) if order else ("dmy", "mdy"))
+    if not order and max(map(len, dates)) <= len("00-01-01"):
+        with suppress(TimeError):
+            days |= _days(dates, ("ymd",))
+    clock, lead = _clock_times(clocks)
+    if lead.nunique() > 1:
+        return {name: [day + clock, day + clock - lead] for name, day in days.items()}
+    return {name: [day + clock] for name, day in days.items()}
+
 
 _GAP = r"[-/.:_ ,']*"
 _YEAR = r"(?:fy|x|y|yr)? ?(?P<year>\d{4}|\d\d)"
@@ -63,7 +192,7 @@ _FORMS = [
     ("month", rf"{_MONTH_NAME}(?: de)?{_GAP}{_YEAR}"),
     ("month", rf"{_YEAR}{_GAP}{_MONTH_NAME}"),
     ("month name", _MONTH_NAME),
-    ("clock", text_dates.CLOCK.pattern),
+    ("clock", CLOCK.pattern),
 ]
 _PATTERNS = [(kind, re.compile(form)) for kind, form in _FORMS]
 _COUNT = re.compile(r"(\D*?)((?<!\w)-)?(\d+(?:\.\d+)?)(\D*)")
@@ -118,7 +247,7 @@ def spelling_of(label: str) -> Spelling:
             part = fields.get("part", "0")
             number = MONTHS.get(part) or ROMAN.get(part) or float(part)
             return Spelling(kind, int(fields.get("year", 0)), number)
-    if text_dates.date_fields(text_dates.split_clock(text)[0]):
+    if _date_fields(_split_clock(text)[0]):
         return Spelling("date")
     if found := _COUNT.fullmatch(text):
         sign = -1 if found[2] else 1
@@ -129,7 +258,7 @@ def spelling_of(label: str) -> Spelling:
 
 def frequency_of(spelling: Spelling) -> Frequency | None:
     """Return the frequency that a label's form suggests, if it suggests one."""
-    is_year = spelling.kind == "number" and numeric_dates.are_years(np.array(spelling.part))
+    is_year = spelling.kind == "number" and are_years(np.array(spelling.part))
     return FREQUENCIES.get("year" if is_year else spelling.kind.replace("year and part", "month"))
 
 
@@ -145,7 +274,7 @@ def _one_kind(spellings: list[Spelling]) -> str:
     for position, (kind, affix) in enumerate(forms):
         is_unusual = (kind, affix) != usual
         if not kind or (is_unusual and kind == "count"):
-            raise TimeError(position, "is not a number or a date")
+            raise TimeError(position, _NOT_A_TIME)
         if is_unusual and usual_kind:
             own = frequency_of(spellings[position])
             of_others = frequency_of(spellings[forms.index(usual)])
@@ -159,31 +288,27 @@ def _one_kind(spellings: list[Spelling]) -> str:
 def _pairs(first: Indices, second: Indices, named: Unit | None) -> list[pd.Index]:
     """Read 85/86 as a year, and 1-02 as a month and year either way round, or a month and day."""
     if ((first + 1) % 100 == second).all():
-        return [pd.Index(numeric_dates.full_years(first))]
+        return [pd.Index(full_years(first))]
     found: list[pd.Index] = []
     for years, parts in ((second, first), (first, second)):
         with suppress(TimeError):
-            found += numeric_dates.year_and_part(
-                numeric_dates.full_years(years), parts, named, _PARTS
-            )
+            found += year_and_part(full_years(years), parts, named, _PARTS)
     with suppress(TimeError):
-        found.append(numeric_dates.days_of_year(first, second))
-    return found or [numeric_dates.dates_of(numeric_dates.full_years(second), first)]
+        found.append(days_of_year(first, second))
+    return found or [dates_of(full_years(second), first)]
 
 
 def _years_and_parts(texts: list[str], found: list[Spelling], named: Unit | None) -> list[pd.Index]:
     """Read labels such as 2015-03, whose second number may count months, weeks or quarters."""
     years, parts = np.array([(s.year, s.part) for s in found], dtype=np.int64).T
-    years = numeric_dates.full_years(years)
+    years = full_years(years)
     if ((years + 1) % 100 == parts).all() and (len(years) > 1 or parts[0] > 12):
         return [pd.Index(years)]
     padded = any(re.search(r"(?<!\d)0\d(?!\d)", text) for text in texts)
     units: tuple[Unit, ...] = ("month", "week") if padded else _PARTS
     if parts.max() > 12 and (parts > 12).mean() < 0.15 and named != "week":
         units = ("month",)
-    return numeric_dates.year_and_part(years, parts, named, units) or [
-        numeric_dates.dates_of(years, parts)
-    ]
+    return year_and_part(years, parts, named, units) or [dates_of(years, parts)]
 
 
 def _numbers(labels: list[str], named: Unit | None) -> list[pd.Index]:
@@ -194,54 +319,48 @@ def _numbers(labels: list[str], named: Unit | None) -> list[pd.Index]:
         return []
     if values.has_duplicates and all(re.fullmatch(r"\d{4}\.\d\d?", text) for text in labels):
         years, parts = np.array([text.split(".") for text in labels], dtype=np.int64).T
-        if readings := numeric_dates.year_and_part(years, parts, named, ("month", "week")):
+        if readings := year_and_part(years, parts, named, ("month", "week")):
             return readings
-    return numeric_dates.number_readings(values, named)
+    return number_readings(values, named)
 
 
 def _text_readings(
     labels: list[str], named: Unit | None, order: str | None
 ) -> dict[str, list[pd.Index]]:
-    is_iso = text_dates.ISO_DATE.fullmatch(labels[0])
-    quick = text_dates.iso_readings(labels) if is_iso else _numbers(labels, named)
+    is_iso = _ISO_DATE.fullmatch(labels[0])
+    quick = _iso_readings(labels) if is_iso else _numbers(labels, named)
     if quick:
         return {"": quick}
-    if text_dates.DATE_AND_CLOCK.fullmatch(labels[0]):
-        return text_dates.date_readings(labels, order)
+    if _DATE_AND_CLOCK.fullmatch(labels[0]):
+        return _date_readings(labels, order)
     texts = [_tidy(label) for label in labels]
     if all(spelling_of(text).kind == "date" for text in texts[:: 1 + len(texts) // 200]):
-        return text_dates.date_readings(texts, order)
+        return _date_readings(texts, order)
     found = [spelling_of(text) for text in texts]
     kind = _one_kind(found)
     years, parts = np.array([s.year for s in found]), np.array([s.part for s in found])
     match kind:
         case "number" | "count" | "month name":
-            return {"": numeric_dates.number_readings(pd.Index(parts), named)}
+            return {"": number_readings(pd.Index(parts), named)}
         case "year":
-            return {"": [pd.Index(numeric_dates.full_years(years))]}
+            return {"": [pd.Index(full_years(years))]}
         case "clock":
-            return {"": [text_dates.clock_times(texts)[0]]}
+            return {"": [_clock_times(texts)[0]]}
         case "month" if years.min() >= 1 and years.max() <= 31:
             # 10-Mar can also be a day of an unstated year.
             found_days = []
             with suppress(TimeError):
-                found_days = [numeric_dates.days_of_year(parts.astype(int), years)]
+                found_days = [days_of_year(parts.astype(int), years)]
             return {
                 "": [
-                    numeric_dates.period_starts(2000 + years, parts.astype(int), "month"),
+                    period_starts(2000 + years, parts.astype(int), "month"),
                     *found_days,
                 ]
             }
         case "pair":
             return {"": _pairs(parts.astype(int), years, named)}
         case "half" | "quarter" | "month" | "week":
-            return {
-                "": [
-                    numeric_dates.period_starts(
-                        numeric_dates.full_years(years), parts.astype(int), kind
-                    )
-                ]
-            }
+            return {"": [period_starts(full_years(years), parts.astype(int), kind)]}
     return {"": _years_and_parts(texts, found, named)}
 
 
@@ -253,5 +372,5 @@ def readings(
     if is_calendar(labels):
         return {"": [labels]}
     if labels.dtype.kind in "iuf":
-        return {"": numeric_dates.number_readings(labels, named)}
+        return {"": number_readings(labels, named)}
     return _text_readings([str(label).strip() for label in labels.tolist()], named, order)

@@ -7,8 +7,7 @@ import pandas as pd
 
 from shortseries.data.conversion import with_own_type
 from shortseries.data.time.numeric_dates import are_years
-from shortseries.data.time.spellings import spelling_of
-from shortseries.data.time.text_dates import CLOCK
+from shortseries.data.time.spellings import CLOCK, spelling_of
 from shortseries.data.time.timeline import time_texts
 from shortseries.data.vocabulary import MONTHS, ROMAN, Unit, folded, unit_named
 from shortseries.exceptions import InputError

@@ -18,9 +18,8 @@ _STUDIES = "replication/studies/"
 # These bear on no result of ours. A regressor file counts by its numbers, however they were read.
 _NEVER = (
     *("cli/", "advisor/", "interrupted/", "data/files/", "data/selection", "data/formulas/"),
-    *(f"data/time/{name}" for name in ("parsing", "spellings", "text_dates", "numeric_dates")),
+    *(f"data/time/{name}" for name in ("parsing", "spellings", "frequency", "numeric_dates")),
     *(f"data/time/{name}" for name in ("candidates", "detection", "split_columns", "grids")),
-    "data/time/frequency",
     *(f"replication/pipeline/{name}" for name in ("logs", "workflow", "invocation", "reference")),
     *(f"replication/pipeline/{name}" for name in ("config", "plan", "stages/checking")),
 )
