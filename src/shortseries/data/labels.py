@@ -41,12 +41,9 @@ def _comparable(wanted: pd.Index, offered: pd.Index) -> tuple[pd.Index, pd.Index
     if isinstance(wanted, pd.PeriodIndex) and offered.dtype.kind == "i":
         return (wanted.year, offered) if wanted.freqstr.startswith("Y") else None
     if wanted.dtype.kind in "iuf" and offered.dtype.kind in "iuf":
-        rounded = "f" in (wanted.dtype.kind, offered.dtype.kind)
-        return (
-            (pd.Index(np.round(wanted, 3)), pd.Index(np.round(offered, 3)))
-            if rounded
-            else (wanted, offered)
-        )
+        if "f" in (wanted.dtype.kind, offered.dtype.kind):  # 1990.083 stands for 1990.08333.
+            return pd.Index(np.round(wanted, 3)), pd.Index(np.round(offered, 3))
+        return wanted, offered
     return (wanted, offered) if is_calendar(wanted) == is_calendar(offered) else None
 
 

@@ -7,12 +7,7 @@ import pandas as pd
 
 from shortseries.arrays import Indices
 from shortseries.data.conversion import column_list, column_named, refuse_repeated, with_levels
-from shortseries.data.regressors import (
-    ColumnEncoding,
-    EncodedRegressors,
-    as_table,
-    regressor_table,
-)
+from shortseries.data.regressors import ColumnEncoding, EncodedRegressors, as_table, regressor_table
 from shortseries.data.time.detection import DetectedTime
 from shortseries.data.time_column import time_of_rows
 from shortseries.data.types import Regressors, Time

@@ -28,12 +28,7 @@ from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import is_time, naming_positions
 from shortseries.data.types import Regressors, Time, Values
 from shortseries.data.vocabulary import folded
-from shortseries.data.wide_tables import (
-    LongTableError,
-    UnclearColumnError,
-    WideTable,
-    wide_table,
-)
+from shortseries.data.wide_tables import LongTableError, UnclearColumnError, WideTable, wide_table
 from shortseries.exceptions import InputError
 from shortseries.options import listed
 

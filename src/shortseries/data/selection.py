@@ -20,12 +20,12 @@ from shortseries.data.panels import (
     series_codes,
     wide_panels,
 )
-from shortseries.data.time.candidates import SAMPLE, time_headers
+from shortseries.data.time.candidates import SAMPLE, join_time_columns, time_headers
 from shortseries.data.time.detection import NO_TIME, DetectedTime, Wording, detect_time
 from shortseries.data.time.faults import MixedTimesError, TimeError, UnclearDatesError
+from shortseries.data.time.numeric_dates import EARLIEST
 from shortseries.data.time.parsing import timeline_of
 from shortseries.data.time.spellings import CALENDAR_KINDS, spelling_of
-from shortseries.data.time.split_columns import join_time_columns
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import time_of_labels
 from shortseries.data.vocabulary import names_total
@@ -165,11 +165,8 @@ def _row_called(table: FileTable, name: str, labels: list[str]) -> int:
         )
     if not found:
         near = get_close_matches(normalised(name), known, 3)
-        guess = (
-            f"did you mean {' or '.join(near)}?"
-            if near
-            else f"the first is {next(iter(known), 'unnamed')}"
-        )
+        first = next(iter(known), "unnamed")
+        guess = f"did you mean {' or '.join(near)}?" if near else f"the first is {first}"
         raise InputError(f"{table.name}: no column or row is called {name!r}; {guess}")
     return found[0]
 
@@ -210,14 +207,14 @@ def _runs_along_rows(table: FileTable, y: Sequence[str], times: list[str]) -> bo
     first = spelling_of(times[0])
     return (
         first.kind in (*CALENDAR_KINDS, "number")
-        or first.part > 1600
+        or first.part > EARLIEST
         or (bool(y) and not table.is_numeric(table.distinct_columns[0]))
     )
 
 
 def _only_counts(table: FileTable, column: str) -> bool:
     """Say whether a column rises or falls in equal steps, as a counter does."""
-    steps = np.diff(pd.to_numeric(table.labels(column)[:200], errors="coerce"))
+    steps = np.diff(pd.to_numeric(table.labels(column)[:SAMPLE], errors="coerce"))
     return len(steps) > 2 and steps[0] != 0 and bool((steps == steps[0]).all())
 
 

@@ -164,7 +164,7 @@ def _of_values(
         raise InputError(f"y must be a series (n,) or a batch (R, n), but has shape {values.shape}")
     if values.ndim == 1 or values.shape[1] == 1:
         rows = index_of(y, len(values))
-        (values, name) = _numbers(y)
+        values, name = _numbers(y)
     else:
         batch = index_of(y, len(values))
         rows = y.columns if isinstance(y, pd.DataFrame) else pd.RangeIndex(values.shape[1])

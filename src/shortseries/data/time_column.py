@@ -10,7 +10,13 @@ import pandas as pd
 from shortseries.arrays import Indices
 from shortseries.data.conversion import column_list, column_named, with_levels
 from shortseries.data.labels import rows_for
-from shortseries.data.time.candidates import SAMPLE, Evidence, evidence_for, holds_dates
+from shortseries.data.time.candidates import (
+    SAMPLE,
+    Evidence,
+    evidence_for,
+    holds_dates,
+    join_time_columns,
+)
 from shortseries.data.time.detection import (
     NO_TIME,
     DetectedTime,
@@ -22,7 +28,6 @@ from shortseries.data.time.faults import MixedTimesError, TimeError, UnclearDate
 from shortseries.data.time.numeric_dates import are_years
 from shortseries.data.time.parsing import timeline_of
 from shortseries.data.time.spellings import spelling_of
-from shortseries.data.time.split_columns import join_time_columns
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.types import Time
 from shortseries.data.vocabulary import unit_named

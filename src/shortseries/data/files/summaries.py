@@ -14,7 +14,7 @@ from shortseries.arrays import Array
 from shortseries.data.files.cell_kinds import ColumnKinds, Kind, evenly_spaced, kind_of
 from shortseries.data.files.cells import Cells
 from shortseries.data.files.numbers import decimal_mark, parse_column
-from shortseries.data.time.candidates import has_constant_step
+from shortseries.data.time.candidates import MOSTLY, SAMPLE, has_constant_step
 from shortseries.data.time.numeric_dates import are_years
 from shortseries.data.vocabulary import names_occasion, names_summary, names_time, names_total
 from shortseries.options import listed
@@ -35,6 +35,7 @@ _MOST_ROWS = 50_000
 _FEWEST_ROWS = 3
 # A sum of rounded values need not be the rounded sum, but so loose a match proves less.
 _LOOSE_MATCH = 20
+_STUDENT_PEAK = 0.37  # 2 / (π√3)
 
 
 def _resolution(values: Array) -> Array:
@@ -52,7 +53,8 @@ def _chance_of_value(row: Array, rows: Array, unit: Array) -> Array:
     mean = np.nanmean(rows, axis=0)
     sd = np.nanstd(rows, axis=0, ddof=1)
     # Student's density on 3 degrees of freedom stands for data with heavy tails.
-    if_stationary = unit * 0.37 / sd / (1 + ((row - mean) / sd) ** 2 / 3) ** 2
+    z = (row - mean) / sd
+    if_stationary = unit * _STUDENT_PEAK / sd / (1 + z**2 / 3) ** 2
     # Where a few values outweigh the rest, as in growth, the next can be as large as their sum.
     lowest, highest = np.nanmin(rows, axis=0), np.nanmax(rows, axis=0)
     largest = np.fmax(highest, -lowest)
@@ -70,7 +72,7 @@ def _chances(row: Array, rows: Array) -> tuple[Array, list[Array]]:
     """
     count = np.isfinite(rows).sum(axis=0)
     sd = np.nanstd(rows, axis=0, ddof=1)
-    unit = _resolution(np.vstack([row, rows[:200]]))
+    unit = _resolution(np.vstack([row, rows[:SAMPLE]]))
     exactly = _chance_of_value(row, rows, unit)
 
     def chance(summary: Array, slack: Array | float = 1.0) -> Array:
@@ -112,7 +114,7 @@ def _values(body: Cells, columns: list[int], mark: str | None) -> Array:
         cells = body.text[:, column]
         own = "."
         if body.exact is None:
-            own = mark or decimal_mark(cells[:200].tolist()) or "."
+            own = mark or decimal_mark(cells[:SAMPLE].tolist()) or "."
         target[:] = parse_column(cells, own).values
     return np.where(np.isfinite(values), values, np.nan)
 
@@ -123,8 +125,8 @@ def _in_years(values: Array) -> bool:
 
 def _is_time(values: Array, name: str, first: bool) -> bool:
     """Say whether numbers step as times do, under a time's name or in the first column."""
-    known = values[np.isfinite(values)][:200]
-    counts = first and np.count_nonzero(np.diff(known)) > 0.7 * len(known)
+    known = values[np.isfinite(values)][:SAMPLE]
+    counts = first and np.count_nonzero(np.diff(known)) > MOSTLY * len(known)
     if names_time(name):
         return _in_years(values) or has_constant_step(known)
     return bool(counts and has_constant_step(known))
@@ -166,9 +168,8 @@ class _Search:
         self._untimed = np.any(list(lacking.values()), axis=0) | np.full(len(body), not lacking)
         in_years = any(_in_years(values[:, i]) for i in keys)
         self._dated = bool(lacking) and (in_years or bool(shape.times))
-        self._first_column_varies = len(set(self._text[:1000, 0].tolist())) > 0.7 * len(
-            self._text[:1000]
-        )
+        first_column = self._text[:1000, 0].tolist()
+        self._first_column_varies = len(set(first_column)) > MOSTLY * len(first_column)
         self.kept = np.ones(len(body), dtype=bool)
         self.doubtful: list[int] = []
 

@@ -24,11 +24,11 @@ from shortseries.data.files.numbers import (
 from shortseries.data.files.source import read_cells
 from shortseries.data.files.table_search import find_table
 from shortseries.data.files.workbooks import fill_merges
+from shortseries.data.time.candidates import SAMPLE
 from shortseries.data.time.spellings import spelling_of
 from shortseries.exceptions import InputError
 from shortseries.options import listed
 
-_SAMPLE = 200
 _SAVE_FORMULAS = "open the file in a spreadsheet program, recalculate and save it"
 
 
@@ -68,9 +68,7 @@ class FileTable:
         names = headers[0] if headers else [""] * self._body.text.shape[1]
         self.columns = [" ".join(name.split()) or f"column{i}" for i, name in enumerate(names, 1)]
         # Numbers under no heading, beside columns that have one, only number the rows.
-        self.row_names = (
-            self.columns[:1] if re.fullmatch(r"(Unnamed: 0)?", names[0]) and headers else []
-        )
+        self.row_names = self.columns[:1] if headers and names[0] in ("", "Unnamed: 0") else []
         self._exactly: dict[str, list[int]] = defaultdict(list)
         self._loosely: dict[str, set[int]] = defaultdict(set)
         for position, name in enumerate(self.columns):
@@ -84,7 +82,7 @@ class FileTable:
         ]
         if merged := [self.columns[position] for position in fill_merges(self._body)]:
             self.note(f"In {listed(merged)}, a merged value was used for every cell it covers.")
-        self._sampled_cells = self._body.text[evenly_spaced(len(self), _SAMPLE)].ravel()
+        self._sampled_cells = self._body.text[evenly_spaced(len(self), SAMPLE)].ravel()
 
     def __len__(self) -> int:
         return len(self._body)
@@ -186,10 +184,9 @@ class FileTable:
         if self._body.names is not None and not np.isnan(self._exact(column)).all():
             return True
         cells = self._text(column)
-        cells = cells[cells != ""] if len(cells) > _SAMPLE else cells
-        known = [
-            c for c in cells[evenly_spaced(len(cells), _SAMPLE)].tolist() if not self._is_missing(c)
-        ]
+        cells = cells[cells != ""] if len(cells) > SAMPLE else cells
+        sampled = cells[evenly_spaced(len(cells), SAMPLE)].tolist()
+        known = [cell for cell in sampled if not self._is_missing(cell)]
         return 2 * sum(map(is_number, known)) > len(known)
 
     def _is_missing(self, cell: str) -> bool:
@@ -243,7 +240,7 @@ class FileTable:
         if self._is_category(column):
             return self.categories(column)
         cells = self.cells(column)
-        if self.is_numeric(column) or all(map(self._is_missing, cells[:_SAMPLE].tolist())):
+        if self.is_numeric(column) or all(map(self._is_missing, cells[:SAMPLE].tolist())):
             return pd.Series(self.numbers(column), name=self.find(column))
         return self.labels(column)
 

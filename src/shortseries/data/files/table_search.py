@@ -25,6 +25,10 @@ _LOOK_AHEAD = 3
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[%°$€£].*|[-:= ]+|(in )?(k?g|[kcm]?m|m?l|s|eur|usd|gbp|units?)", re.I
 )
+# A value is seldom more than so many usual steps from the one before. For noise that reach is
+# 3√2 = 4.2 standard deviations, so a much shorter one marks a walk, which may well start at 0.
+_STEPS_IN_REACH = 3
+_WANDERING = 2.3
 _WORDS = (Kind.TEXT, Kind.TIME)
 
 
@@ -37,7 +41,6 @@ class _Header(NamedTuple):
     rows: list[Row]
     start: int
     width: int
-    notes: list[str]
 
 
 def _filled(row: Row) -> int:
@@ -205,8 +208,13 @@ def _is_row_named(header: Row, length: int, body: Cells) -> bool:
 def _refuse_unclear_zero(body: Cells) -> None:
     """Refuse a first 0 that could be pandas' name for a lone column, or a first value."""
     values = np.append(0, _numbers(body.text[:200, 0].tolist()))
-    step = np.sqrt(np.mean(np.diff(values[1:]) ** 2)) if len(values) > 3 else np.inf
-    if abs(values[:2].sum()) < 3 * step < 2.3 * values.std():
+    if len(values) <= 3:
+        return
+    usual_step = np.sqrt(np.mean(np.diff(values[1:]) ** 2))
+    reach = _STEPS_IN_REACH * usual_step
+    could_start_at_zero = abs(values[1]) < reach
+    wanders = reach < _WANDERING * values.std()
+    if could_start_at_zero and wanders:
         raise InputError(
             f"row {body.rows[0] - 1}: 0 could be the first value or the column's name; give "
             f"--header 0 for a value, or --header {body.rows[0] - 1} for a name"
@@ -239,7 +247,7 @@ def _best_first(found: list[Row], used: list[int]) -> list[Row]:
 
 
 def _find_header(
-    cells: Cells, shape: ColumnKinds, wide: bool, comment: Row, stated: int | None
+    cells: Cells, shape: ColumnKinds, wide: bool, comment: Row, stated: int | None, notes: list[str]
 ) -> _Header:
     """Find the header, and the first row of data.
 
@@ -255,12 +263,13 @@ def _find_header(
         top = start - 1 if stated else start
         if stated and (not start or cells.rows[top] != stated):
             raise InputError(f"--header {stated}: that row is blank, a comment or beyond the end")
-    notes = [f"{top} title row(s) above the table were left out."] if top else []
+    if top:
+        notes.append(f"{top} title row(s) above the table were left out.")
     found = [rows[position] for position in range(top, start)]
     if not found:
         named = _from_comment(comment, len(shape.used)) if comment and stated is None else []
         blanks = [""] * (cells.text.shape[1] - len(shape.used))
-        return _Header([names + blanks for names in named], start, cells.text.shape[1], notes)
+        return _Header([names + blanks for names in named], start, cells.text.shape[1])
     first = cells.rows[top]
     last = cells.rows[start - 1]
     if len(found) > 1:
@@ -276,8 +285,8 @@ def _find_header(
             "The header is one name short, so the first column was taken for row names, as R "
             "writes them. If another name is absent, add it."
         )
-        return _Header([["", *row[:-1]] for row in found], start, size + 1, notes)
-    return _Header(_best_first(found, shape.used), start, size, notes)
+        return _Header([["", *row[:-1]] for row in found], start, size + 1)
+    return _Header(_best_first(found, shape.used), start, size)
 
 
 _FIRST_COLUMNS = 10
@@ -391,8 +400,7 @@ def find_table(cells: Cells, options: FileOptions, wide: bool, notes: list[str])
         blank = cells.rows[~filled]
         cells = _only(cells, kept)
         shape = column_kinds(cells)
-        headers, start, width, said = _find_header(cells, shape, wide, comment, options.header)
-        notes += said
+        headers, start, width = _find_header(cells, shape, wide, comment, options.header, notes)
         body = cells.take(slice(start, None))
         if not len(body):
             raise InputError("has a header but no data")

@@ -69,9 +69,8 @@ def _sas_times(column: pd.Series, form: str) -> pd.Series:
         return _dates(column)
     if _SAS_CLOCK.fullmatch(name):
         # TOD also shows the time of day of a datetime.
-        return (
-            _dates(column) if name == "TOD" and column.min() > 366 * _DAY else _times_of_day(column)
-        )
+        is_datetime = name == "TOD" and column.min() > 366 * _DAY
+        return _dates(column) if is_datetime else _times_of_day(column)
     # YEAR and MONTH are often put on a column that holds the year or the month itself.
     is_part = column.abs().max() <= 366 or are_years(column.dropna().to_numpy())
     if _SAS_DATE.fullmatch(name) or (_SAS_PART_OF_DATE.fullmatch(name) and not is_part):

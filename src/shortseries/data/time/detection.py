@@ -17,14 +17,15 @@ from shortseries.data.time.candidates import (
     Evidence,
     candidates,
     has_constant_step,
+    join_time_columns,
     numbers_in,
+    unit_of,
 )
-from shortseries.data.time.faults import DuplicateError, TimeError, UnclearTimesError
+from shortseries.data.time.faults import TimeError, UnclearTimesError
 from shortseries.data.time.frequency import BUSINESS_DAYS, Frequency
 from shortseries.data.time.grids import Grid
 from shortseries.data.time.parsing import timeline_of, with_label
 from shortseries.data.time.spellings import readings, spelling_of
-from shortseries.data.time.split_columns import join_time_columns, unit_of
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.vocabulary import (
     names_identifier,
@@ -244,7 +245,7 @@ def _refuse_a_panel(labels: pd.Index, dated: bool, others: pd.DataFrame) -> None
             again = int(times.duplicated().argmax())
             first = int((times == times[again]).argmax())
             cause = f"recurs for each {name}, as in a panel: it is a duplicate of"
-            raise with_label(DuplicateError(again, cause, first), labels)
+            raise with_label(TimeError(again, cause, first), labels)
 
 
 def _tells_time(column: pd.Series, beside_a_time: bool) -> bool:

@@ -25,10 +25,6 @@ class TimeError(InputError):
         return f"{self.label[:40] or 'the time'} {self.cause}{other}"
 
 
-class DuplicateError(TimeError):
-    """Two rows of one series have the same time."""
-
-
 class UnclearTimesError(TimeError):
     """The user must choose between readings, since the rows' own order would not help."""
 

@@ -1,6 +1,7 @@
 """The even grid on which distinct, increasing times lie."""
 
 import warnings
+from calendar import SATURDAY, SUNDAY
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import tzinfo
@@ -20,6 +21,8 @@ IRREGULAR = "is out of step with the other times"
 # A few times off an otherwise exact grid are faults or holidays, not evidence of a finer step.
 _MOST_ARE_EXACT = 0.8
 _ENOUGH_TO_TELL = 8
+# A holiday may move a weekly date by three days, which is just under this share of a week.
+_HOLIDAY_TOLERANCE = 0.45
 
 
 class Lattice(NamedTuple):
@@ -85,7 +88,7 @@ def whole_lattice(ticks: Indices, tolerance: float, week: int | None = None) -> 
         start = phase + usual * round(int(ticks[0] - phase) / usual)
         steps = (ticks - start) / usual
         places = np.rint(steps).astype(np.int64)
-        _refuse_strays(places, steps - places, 0.45 if usual == week else tolerance)
+        _refuse_strays(places, steps - places, _HOLIDAY_TOLERANCE if usual == week else tolerance)
         return Lattice(places, start, usual)
     if exact.places[-1] < 2 * len(ticks):
         return exact
@@ -234,6 +237,13 @@ def _counts_months(dates: pd.DatetimeIndex, gaps: Indices) -> bool:
     return not every_so_many_days or dates.day.nunique() == 1 or bool(dates.is_month_end.all())
 
 
+def _are_business_days(dates: pd.DatetimeIndex, gaps: Indices) -> bool:
+    """Say whether dates are about a day apart, and pass a weekend without falling on one."""
+    about_daily = np.median(gaps) < 5 and gaps.min() == 1 and gaps.max() > 1
+    passes_a_sunday = dates[0].day_of_week + (dates[-1] - dates[0]).days > SUNDAY
+    return bool(about_daily and passes_a_sunday and dates.day_of_week.max() < SATURDAY)
+
+
 def _changes_weekday(dates: pd.DatetimeIndex, gaps: Indices) -> bool:
     """Say whether weekly dates move to another weekday for good, not just for a holiday."""
     weekly = commonest(gaps) == 7 and np.mean(gaps % 7 == 0) >= 0.7 and gaps.min() > 3
@@ -253,7 +263,7 @@ def _date_grid(dates: pd.DatetimeIndex, as_periods: bool) -> Grid:
         grid = _month_grid(wall, as_periods)
     elif clock.max() - clock.min() > 2 * _DATE_TOLERANCE * _DAY * float(np.median(gaps)):
         return _span_grid(dates)
-    elif np.median(gaps) < 5 and gaps.min() == 1 < gaps.max() and _skips_weekends(wall):
+    elif _are_business_days(wall, gaps):
         places = np.busday_count(days[0], days)
         grid = Grid(places, partial(_business_labels, wall[0]), BUSINESS_DAYS)
     elif _changes_weekday(wall, gaps):
@@ -262,10 +272,6 @@ def _date_grid(dates: pd.DatetimeIndex, as_periods: bool) -> Grid:
     else:
         grid = _span_grid(wall.normalize() + pd.Timedelta(commonest(_ticks(clock)), clock.unit))
     return grid._replace(labels=partial(_in_zone, grid.labels, dates.tz)) if dates.tz else grid
-
-
-def _skips_weekends(dates: pd.DatetimeIndex) -> bool:
-    return dates.day_of_week.max() < 5 and (dates[-1] - dates[0]).days + dates[0].day_of_week > 6
 
 
 def _period_grid(periods: pd.PeriodIndex) -> Grid:

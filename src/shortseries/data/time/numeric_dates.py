@@ -12,6 +12,8 @@ LATEST = 2200
 _PARTS_A_YEAR: dict[Unit, int] = {"half": 2, "quarter": 4, "month": 12, "week": 53}
 # Only numbers in these ranges are taken for a spreadsheet's days, or for a computer's seconds.
 _SERIALS = (15_000, 75_000)
+# Excel's day 1 is 1 January 1900, but it counts a 29 February that 1900 did not have.
+_SERIAL_ZERO = np.datetime64("1899-12-30", "s")
 _SECONDS_SINCE_1970 = (5e8, 4e9)
 _LAST_SHORT_YEAR = 2049
 
@@ -109,15 +111,13 @@ def _digit_codes(codes: Indices, named: Unit | None) -> list[pd.Index]:
         return [days] if (days.year == years).all() else []
     if extra not in (4, 6, 8, 10):
         return []
-    month, day, hour, minute, second = (
-        rest * 10 ** (10 - extra) // 100**power % 100 for power in range(4, -1, -1)
-    )
+    mmddhhmmss = rest * 10 ** (10 - extra)
+    month, day, hour, minute, second = (mmddhhmmss // 100**pair % 100 for pair in (4, 3, 2, 1, 0))
     if hour.max() > 24 or max(minute.max(), second.max()) > 59:
         return []
+    clock = pd.to_timedelta(hour * 3600 + minute * 60 + second, "s")
     try:
-        return [
-            dates_of(years, month, day) + pd.to_timedelta(hour * 3600 + minute * 60 + second, "s")
-        ]
+        return [dates_of(years, month, day) + clock]
     except TimeError:
         return []
 
@@ -156,7 +156,7 @@ def _all_within(values: Array, low: float, high: float) -> bool:
 def _elapsed(values: Array) -> list[pd.Index]:
     """Read a spreadsheet's days since 1899, or a computer's seconds or milliseconds since 1970."""
     if _all_within(values, *_SERIALS):
-        return [_dates(np.datetime64("1899-12-30", "s") + np.rint(values * 86_400).astype(int))]
+        return [_dates(_SERIAL_ZERO + np.rint(values * 86_400).astype(int))]
     for milliseconds in (values * 1000, values):
         if _all_within(milliseconds / 1000, *_SECONDS_SINCE_1970):
             return [pd.DatetimeIndex(np.rint(milliseconds).astype(int).astype("datetime64[ms]"))]

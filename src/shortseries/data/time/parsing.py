@@ -11,7 +11,8 @@ import pandas as pd
 
 from shortseries.arrays import Indices
 from shortseries.data.conversion import is_calendar, with_own_type
-from shortseries.data.time.faults import DuplicateError, TimeError, UnclearDatesError
+from shortseries.data.time.candidates import MOSTLY
+from shortseries.data.time.faults import TimeError, UnclearDatesError
 from shortseries.data.time.frequency import Frequency
 from shortseries.data.time.grids import Grid, commonest, counting_grid, grid_of
 from shortseries.data.time.numeric_dates import EARLIEST, LATEST, are_years
@@ -66,7 +67,7 @@ def _refuse_duplicates(ranks: Indices, series: Indices | None) -> None:
     again = pd.Index(keys).duplicated()
     if again.any():
         row = int(again.argmax())
-        raise DuplicateError(row, "is a duplicate of", int((keys == keys[row]).argmax()))
+        raise TimeError(row, "is a duplicate of", int((keys == keys[row]).argmax()))
 
 
 def _gaps(places: Indices, series: Indices | None) -> int:
@@ -146,9 +147,8 @@ def _may_be_sparse(labels: pd.Index, reading: pd.Index) -> bool:
         return isinstance(reading, pd.DatetimeIndex) and coded.dtype.kind in "iu"
     digits = len(str(int(np.median(reading))))
     leading = reading // 10 ** max(digits - 4, 0)
-    return (
-        are_years(reading.to_numpy()) or np.mean((leading >= EARLIEST) & (leading <= LATEST)) < 0.7
-    )
+    start_with_a_year = (leading >= EARLIEST) & (leading <= LATEST)
+    return are_years(reading.to_numpy()) or np.mean(start_with_a_year) < MOSTLY
 
 
 def _best(candidates: list[pd.Index], rows: _Rows, sparse: bool) -> _Placed:
@@ -182,13 +182,14 @@ def _round_the_cycle(reading: pd.Index, rows: _Rows, unit: Unit | None) -> list[
     order = np.argsort(series, kind="stable")
     times = reading[rows.codes[order]]
     same = np.diff(series[order]) == 0
+    first_rows, last_rows = np.append(True, ~same), np.append(~same, True)
     for forwards in (True, False):
         earlier, later = (times[:-1], times[1:]) if forwards else (times[1:], times[:-1])
         if not (same & (later < earlier)).any() or len(reading) < 4:
             continue
-        ends = times[np.append(~same, True) if forwards else np.append(True, ~same)]
-        start = times[np.append(True, ~same) if forwards else np.append(~same, True)].max()
-        last = ends[ends < start].max()
+        starts = times[first_rows if forwards else last_rows]
+        ends = times[last_rows if forwards else first_rows]
+        last = ends[ends < starts.max()].max()
         turned = reading.where(reading > last, reading + cast(Any, cycle))
         steps = np.diff(turned[rows.codes[order]].to_numpy())[same].astype(np.int64)
         if ((steps > 0) if forwards else (steps < 0)).all():

@@ -298,6 +298,14 @@ def _pairs(first: Indices, second: Indices, named: Unit | None) -> list[pd.Index
     return found or [dates_of(full_years(second), first)]
 
 
+def _months_or_days(numbers: Indices, months: Indices) -> list[pd.Index]:
+    """Read 10-Mar as March 2010, or as a day of an unstated year."""
+    found: list[pd.Index] = [period_starts(2000 + numbers, months, "month")]
+    with suppress(TimeError):
+        found.append(days_of_year(months, numbers))
+    return found
+
+
 def _years_and_parts(texts: list[str], found: list[Spelling], named: Unit | None) -> list[pd.Index]:
     """Read labels such as 2015-03, whose second number may count months, weeks or quarters."""
     years, parts = np.array([(s.year, s.part) for s in found], dtype=np.int64).T
@@ -338,29 +346,21 @@ def _text_readings(
         return _date_readings(texts, order)
     found = [spelling_of(text) for text in texts]
     kind = _one_kind(found)
-    years, parts = np.array([s.year for s in found]), np.array([s.part for s in found])
+    years = np.array([spelling.year for spelling in found])
+    counts = np.array([spelling.part for spelling in found])
     match kind:
         case "number" | "count" | "month name":
-            return {"": number_readings(pd.Index(parts), named)}
+            return {"": number_readings(pd.Index(counts), named)}
         case "year":
             return {"": [pd.Index(full_years(years))]}
         case "clock":
             return {"": [_clock_times(texts)[0]]}
         case "month" if years.min() >= 1 and years.max() <= 31:
-            # 10-Mar can also be a day of an unstated year.
-            found_days = []
-            with suppress(TimeError):
-                found_days = [days_of_year(parts.astype(int), years)]
-            return {
-                "": [
-                    period_starts(2000 + years, parts.astype(int), "month"),
-                    *found_days,
-                ]
-            }
+            return {"": _months_or_days(years, counts.astype(int))}
         case "pair":
-            return {"": _pairs(parts.astype(int), years, named)}
+            return {"": _pairs(counts.astype(int), years, named)}
         case "half" | "quarter" | "month" | "week":
-            return {"": [period_starts(full_years(years), parts.astype(int), kind)]}
+            return {"": [period_starts(full_years(years), counts.astype(int), kind)]}
     return {"": _years_and_parts(texts, found, named)}
 
 

@@ -19,7 +19,7 @@ _STUDIES = "replication/studies/"
 _NEVER = (
     *("cli/", "advisor/", "interrupted/", "data/files/", "data/selection", "data/formulas/"),
     *(f"data/time/{name}" for name in ("parsing", "spellings", "frequency", "numeric_dates")),
-    *(f"data/time/{name}" for name in ("candidates", "detection", "split_columns", "grids")),
+    *(f"data/time/{name}" for name in ("candidates", "detection", "grids")),
     *(f"replication/pipeline/{name}" for name in ("logs", "workflow", "invocation", "reference")),
     *(f"replication/pipeline/{name}" for name in ("config", "plan", "stages/checking")),
 )
