@@ -116,6 +116,21 @@ def test_reordering_rows_or_respelling_their_times_never_changes_a_fit(name, abs
 
 
 @pytest.mark.parametrize(
+    ("step", "gone"), [("h", [13]), ("h", [14]), ("30min", [26, 27]), ("30min", [28, 29])]
+)
+def test_a_gap_at_the_hour_that_the_clocks_repeat_is_still_a_gap(step, gone):
+    rows = table(pd.date_range(HOURS[0], periods=N, freq=step)).drop(gone)
+    right = series_fit(np.where(np.isin(STEPS, gone), np.nan, Y), X)
+    assert estimates("fit", rows.to_csv(index=False), "--y y --x x --trend ct") == right
+
+
+def test_times_that_follow_the_local_clock_have_no_gap_where_it_changes():
+    local = pd.date_range("2023-11-02", periods=N, freq="6h").tz_localize(HOURS.tz)
+    text = table(local).to_csv(index=False)
+    assert estimates("fit", text, "--y y --x x --trend ct --time t") == series_fit(Y, X)
+
+
+@pytest.mark.parametrize(
     "columns",
     [
         {"Year": MONTHS.year, "Month": MONTHS.month},

@@ -139,6 +139,16 @@ def _days(texts: list[str], orders: tuple[str, ...]) -> dict[str, pd.DatetimeInd
     return valid
 
 
+def _in_changing_zones(local: pd.DatetimeIndex, lead: pd.TimedeltaIndex) -> list[pd.Index]:
+    """Return the local times and those in UTC, or only the latter if the data is hourly or finer.
+
+    Such data can lack the hour that is repeated when the clocks go back. Local times hide that gap.
+    """
+    steps = pd.TimedeltaIndex(np.diff(local.unique().sort_values()))
+    is_fine = steps.min() <= lead.max() - lead.min() <= pd.Timedelta(hours=1)
+    return [local - lead] if is_fine else [local, local - lead]
+
+
 def _date_readings(texts: list[str], order: str | None) -> dict[str, list[pd.Index]]:
     """Return, for each possible order, the local times and, if zones differ, those in UTC."""
     if found := _DATE_AND_CLOCK.fullmatch(texts[0]):
@@ -152,7 +162,7 @@ def _date_readings(texts: list[str], order: str | None) -> dict[str, list[pd.Ind
             days |= _days(dates, ("ymd",))
     clock, lead = _clock_times(clocks)
     if lead.nunique() > 1:
-        return {name: [day + clock, day + clock - lead] for name, day in days.items()}
+        return {name: _in_changing_zones(day + clock, lead) for name, day in days.items()}
     return {name: [day + clock] for name, day in days.items()}
 
 
