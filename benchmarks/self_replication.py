@@ -7,7 +7,6 @@ paper's size. Each of those is passed off as the print, and judged by every othe
 
 import sys
 from collections import defaultdict
-from collections.abc import Callable
 from itertools import permutations
 from pathlib import Path
 
@@ -20,15 +19,11 @@ from shortseries.replication.studies.papers import PAPERS
 from shortseries.replication.studies.peiris import verdicts as peiris
 from shortseries.replication.summaries import Summary
 from shortseries.replication.verdicts.claims import TOO_CLOSE
-from shortseries.replication.verdicts.comparison import Printed, counted, read_printed
+from shortseries.replication.verdicts.comparison import Printed, counted
+from shortseries.replication.verdicts.judge import Predictions, Publication, Version
 from shortseries.replication.verdicts.records import Verdicts
-from shortseries.replication.verdicts.versions import Version
 
-_SIMULATED: dict[str, Callable[..., list[Version]]] = {
-    "laskar_king": laskar_king.versions,
-    "peiris": peiris.versions,
-    "flores_serrano": flores_serrano.versions,
-}
+_SIMULATED = {"laskar_king": laskar_king, "peiris": peiris, "flores_serrano": flores_serrano}
 
 
 def _verdicts(folder: Path, study: str) -> Verdicts:
@@ -42,25 +37,29 @@ def _versions(plan: Plan, folder: Path, name: str) -> list[Version]:
     predictions = [each for _, found in cells for each in found]
     summaries = (results / name / "summaries" / f"{group}.json" for group in study.groups)
     rows = Summary.read(summaries).quantities
-    return _SIMULATED[name](read_printed(name), study.artefacts, rows, predictions)
+    versions: list[Version] = _SIMULATED[name].versions(rows, predictions)
+    return versions
 
 
-def _simulated_papers(printed: list[Printed], theirs: Version) -> list[list[Printed]]:
-    runs = {value.place: theirs.predictions[value.place].disjoint for value in printed}
+def _simulated_papers(printed: list[Printed], theirs: Predictions) -> list[list[Printed]]:
+    runs = {value.place: theirs[value.place].disjoint for value in printed}
     simulated = [value for value in printed if runs[value.place]]
     papers = min(len(runs[value.place]) for value in simulated)
     return [[v.showing(runs[v.place][paper]) for v in simulated] for paper in range(papers)]
 
 
-def _false_alarms(printed: list[Printed], seeds: tuple[Version, ...]) -> str:
+def _false_alarms(
+    publication: Publication, printed: list[Printed], seeds: tuple[Version, ...]
+) -> str:
     values: dict[int, list[int]] = defaultdict(lambda: [0, 0])
     verdicts = []
     for (seed, ours), (_, theirs) in permutations(enumerate(seeds), 2):
-        for paper in _simulated_papers(printed, theirs):
-            found = ours.count(paper, ours.predictions)
+        predictions = publication.predictions(ours)
+        for paper in _simulated_papers(printed, publication.predictions(theirs)):
+            found = publication.count(paper, predictions)
             values[seed][0] += found.of - found.agreeing
             values[seed][1] += found.of
-            verdicts += [test.verdict for test in ours.joint_tests(paper)]
+            verdicts += [test.verdict for test in publication.joint_tests(paper, ours)]
     alarms, trials = map(sum, zip(*values.values(), strict=True))
     by_seed = ", ".join(f"{own / total:.2%}" for own, total in values.values())
     return (
@@ -94,8 +93,9 @@ def main(folders: list[Path]) -> None:
         _print_scores(verdicts)
         _print_unstable_claims(verdicts)
         if name in _SIMULATED:
+            publication = _SIMULATED[name].publication_of(plan.studies[name].artefacts)
             for seeds in zip(*(_versions(plan, folder, name) for folder in folders), strict=True):
-                alarms = _false_alarms(counted(verdicts[0].comparison), seeds)
+                alarms = _false_alarms(publication, counted(verdicts[0].comparison), seeds)
                 print(f"  False alarms, {seeds[0].name}: {alarms}")
 
 

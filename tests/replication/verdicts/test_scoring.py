@@ -1,5 +1,7 @@
 """The tests of printed numbers, on both their error rates: ranges, columns and controls."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -11,8 +13,14 @@ from shortseries.montecarlo.shape import shape, shape_in_runs
 from shortseries.replication.summaries import Quantity
 from shortseries.replication.verdicts.comparison import Printed, agrees, compare, z_score
 from shortseries.replication.verdicts.joint import joint_tests
+from shortseries.replication.verdicts.judge import (
+    RECONSTRUCTED,
+    Publication,
+    Version,
+    rule_on,
+    with_wrong,
+)
 from shortseries.replication.verdicts.predictions import THRESHOLD, Prediction
-from shortseries.replication.verdicts.versions import Version, with_wrong
 
 
 def predicted_means(terms, size):
@@ -172,20 +180,81 @@ def test_a_range_is_too_wide_only_if_it_holds_every_estimator():
     assert wide == {("B", "mean"), ("A", "sd"), ("B", "sd"), ("C", "sd")}
 
 
-def test_controls_count_values_and_whole_entries_and_own_tables_count_false_alarms():
-    ours = table(A=0.0, B=0.02, C=0.2)
+def publication_of(ours, **layout):
     printed = [Printed(*place, f"{each.value:.3f}") for place, each in ours.items()]
-    score = Version(
-        name="defined",
-        predictions=ours,
-        controls={label: with_wrong(ours, label) for label in ("theta", "estimator", "n")},
-        own_tables=table(A=0.0, B=0.02, C=0.3),
-        entry=lambda value: value.cell.rpartition(" ")[0],
-    ).score(printed)
+    return Publication(printed=printed, **layout)
+
+
+def version_of(ours, **more):
+    return Version(predictions=list(ours.values()), **more)
+
+
+def agreeing_in_controls(publication, version):
+    (score,) = rule_on(publication, version).scores
+    return {control.name: control.count.agreeing for control in score.controls}
+
+
+def test_controls_count_values_and_whole_entries_and_own_tables_count_false_alarms():
+    """The print alone is enough to find our values, the entries and the neighbouring cells."""
+    ours = table(A=0.0, B=0.02, C=0.2)
+    own_tables = list(table(A=0.0, B=0.02, C=0.3).values())
+    (score,) = rule_on(publication_of(ours), version_of(ours, own_tables=own_tables)).scores
     counts = {control.name: tuple(vars(control.count).values()) for control in score.controls}
-    assert counts == {"theta": (6, 12, 0, 6), "estimator": (8, 12, 2, 6)}
+    assert counts == {"wrong theta": (6, 12, 0, 6), "wrong estimator": (8, 12, 2, 6)}
     assert (score.count.agreeing, score.count.entries_agreeing) == (12, 6)
     assert score.own_tables.agreeing == 10
+
+
+def test_the_controls_are_the_neighbours_then_the_impostors_and_then_5_percent_off():
+    ours = table(A=0.0, B=0.2)
+    off = [replace(each, value=1.05 * each.value).labelled(scale=1.05) for each in ours.values()]
+    version = Version(
+        predictions=[*ours.values(), *off], impostors={"another B": list(table(B=0.5).values())}
+    )
+    publication = publication_of(ours, neighbours={"n": ("n",), "method": ("estimator",)})
+    found = agreeing_in_controls(publication, version)
+    assert list(found.items()) == [("method", 4), ("another B", 6), ("5% off", 2)]
+
+
+def test_an_order_of_the_estimators_keeps_twins_from_standing_in_for_each_other():
+    ours = table(A=0.0, B=0.0, C=0.2, D=0.2)
+    for order, agreeing in (("", 12), ("ACBD", 8)):
+        publication = publication_of(ours, estimator_order=list(order))
+        assert agreeing_in_controls(publication, version_of(ours))["wrong estimator"] == agreeing
+
+
+def test_a_fallback_is_judged_only_where_there_is_no_prediction_and_is_in_no_control():
+    fallbacks = list(table(A=0.5, B=0.2).values())
+    version = version_of(table(A=0.0), fallbacks=fallbacks, own_tables=fallbacks)
+    (score,) = rule_on(publication_of(table(A=0.0, B=0.2)), version).scores
+    assert (score.count.agreeing, score.count.of, score.own_tables.of) == (8, 8, 4)
+    assert [(control.name, control.count.of) for control in score.controls] == [("wrong theta", 4)]
+
+
+def test_both_versions_are_scored_on_the_values_that_are_not_set_aside():
+    theirs = table(A=0.0)
+    first, second, *_ = theirs
+    comparison, scores = rule_on(
+        publication_of(theirs),
+        version_of(table(A=0.5)),
+        version_of(theirs, name=RECONSTRUCTED, label="Fitted", caveat="After many tries."),
+        misprints={first: "A slip."},
+        stand_ins={second: "Other data."},
+    )
+    assert [row.verdict for row in comparison] == ["misprint", "stand-in", "differs", "agrees"]
+    assert [row.reconstructed_verdict for row in comparison[2:]] == ["agrees", "agrees"]
+    assert [(s.version, s.label, s.caveat, s.count.agreeing, s.count.of) for s in scores] == [
+        ("defined", "", "", 1, 2),
+        ("reconstructed", "Fitted", "After many tries.", 2, 2),
+    ]
+
+
+def test_a_value_that_is_printed_twice_has_the_same_neighbour_in_both_places():
+    ours = table(A=0.0, B=0.1)
+    _, cell = place = next(iter(ours))
+    wrong = with_wrong(ours | {("text", cell): ours[place]}, "estimator")
+    assert wrong["text", cell]["estimator"] == wrong[place]["estimator"] == "B"
+    assert len(wrong) == 9
 
 
 def test_a_control_never_gives_a_value_its_own_prediction():

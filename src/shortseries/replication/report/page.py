@@ -19,9 +19,9 @@ from shortseries.replication.summaries import Quantity, Summary, Tally, add_up
 from shortseries.replication.verdicts.claims import CLAIM_VERDICTS, LENIENT, STRICT
 from shortseries.replication.verdicts.comparison import out_of
 from shortseries.replication.verdicts.errata import KINDS, table_name
+from shortseries.replication.verdicts.judge import RECONSTRUCTED
 from shortseries.replication.verdicts.predictions import LEVEL, THRESHOLD
 from shortseries.replication.verdicts.records import Compared, Score, Verdicts
-from shortseries.replication.verdicts.versions import RECONSTRUCTED
 
 _MEDIA = {".csv": "text/csv", ".svg": "image/svg+xml"}
 

@@ -1,7 +1,7 @@
 """A verdict on each printed number."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
@@ -58,7 +58,7 @@ def read_printed(study: str) -> list[Printed]:
 
 
 def by_place(
-    printed: list[Printed], catalogue: dict[str, Artefact], rows: list[Row]
+    printed: list[Printed], catalogue: Mapping[str, Artefact], rows: Sequence[Row]
 ) -> dict[Place, Row]:
     """Find the row that each printed value stands for, where its table has one."""
     found = {}
@@ -68,6 +68,16 @@ def by_place(
             for row in table.select(list(rows)):
                 found[name, cell_name(row.labels, table.keys)] = cast(Row, row)
     return {value.place: found[value.place] for value in printed if value.place in found}
+
+
+def by_labels(printed: list[Printed], rows: Sequence[Row]) -> dict[Place, Row]:
+    """Find the row that has all the labels of each printed value's cell, where there is one."""
+    named = {}
+    for keys in dict.fromkeys(tuple(value.keys) for value in printed):
+        for row in rows:
+            if all(key in row.labels for key in keys):
+                named[cell_name(row.labels, keys)] = row
+    return {value.place: named[value.cell] for value in printed if value.cell in named}
 
 
 def z_score(printed: Printed, ours: Prediction) -> float:

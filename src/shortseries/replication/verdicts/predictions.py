@@ -14,6 +14,8 @@ from shortseries.replication.summaries import Quantity
 # A printed value differs if its z is beyond this, which happens by chance once in 1,000 times.
 THRESHOLD = 3.3
 LEVEL = 2 * NormalDist().cdf(-THRESHOLD)
+# A prediction's label ``scale`` says what its estimates were multiplied by.
+SCALES = (1.0, 1.05)
 _SCORES = np.array([1.0, 2.0, THRESHOLD])
 _TAILS = np.array([NormalDist().cdf(-score) for score in _SCORES])
 

@@ -20,8 +20,7 @@ from shortseries.replication.studies.flores_serrano.design import (
     Model,
 )
 from shortseries.replication.summaries import Quantity
-from shortseries.replication.verdicts.predictions import Prediction
-from shortseries.replication.verdicts.versions import SCALES
+from shortseries.replication.verdicts.predictions import SCALES, Prediction
 
 _CRITICAL = NormalDist().inv_cdf(0.975)
 

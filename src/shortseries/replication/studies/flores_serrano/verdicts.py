@@ -13,32 +13,25 @@ from shortseries.replication.studies.flores_serrano.claims import (
 )
 from shortseries.replication.studies.flores_serrano.design import PADDED, PAPER_REPLICATIONS
 from shortseries.replication.studies.flores_serrano.errata import check_errata, lost_signs
-from shortseries.replication.summaries import Label, Quantity, Row, cell_name, where
+from shortseries.replication.summaries import Quantity, cell_name, where
 from shortseries.replication.verdicts.claims import FAILS
 from shortseries.replication.verdicts.comparison import (
     Place,
     Printed,
     agreement,
     among,
-    by_place,
-    compare,
     counted,
     read_printed,
     scatter,
 )
 from shortseries.replication.verdicts.errata import reasons, table_name
-from shortseries.replication.verdicts.joint import joint_tests
+from shortseries.replication.verdicts.judge import RECONSTRUCTED, Publication, Version, rule_on
 from shortseries.replication.verdicts.predictions import Prediction
 from shortseries.replication.verdicts.records import Claim, Compared, JointTest, Verdicts
-from shortseries.replication.verdicts.versions import (
-    DEFINED,
-    FIVE_PERCENT_OFF,
-    RECONSTRUCTED,
-    SCALES,
-    Predictions,
-    Version,
-    with_wrong,
-)
+
+_QUOTED = "The paper quotes this from Koreisha and Pukkila (1989)."
+_POSITION = ("lag", "row", "column")
+_PRINTED_UNIT = 0.01
 
 
 def table_of(value: Printed) -> str:
@@ -47,55 +40,37 @@ def table_of(value: Printed) -> str:
 
 
 def _entry(value: Printed) -> tuple[str, ...]:
-    return table_of(value), *(value.keys[key] for key in ("estimator", "lag", "row", "column"))
+    return table_of(value), *(value.keys[key] for key in ("estimator", *_POSITION))
 
 
-def padded(
-    printed: list[Printed], artefacts: dict[str, Artefact], predictions: list[Prediction]
-) -> Predictions:
-    """Return the predictions of the padded estimators, in the places of GHR and DR."""
+def publication_of(artefacts: dict[str, Artefact]) -> Publication:
+    printed = read_printed("flores_serrano")
+    return Publication(
+        printed=printed,
+        tables={v.artefact: artefacts[table_of(v)] for v in printed if table_of(v) in artefacts},
+        neighbours={
+            "wrong coefficient": _POSITION,
+            "wrong design": ("group", "model"),
+            "wrong estimator": ("estimator",),
+        },
+        entry=_entry,
+    )
+
+
+def versions(rows: list[Quantity], predictions: list[Prediction]) -> list[Version]:
+    """Return our numbers for Tables 1 and 2."""
+    of_paper_size = [row for row in rows if row.replications == PAPER_REPLICATIONS]
+    return [Version(predictions=predictions, own_tables=of_paper_size)]
+
+
+def _padded(predictions: list[Prediction]) -> Version:
+    """Return the padded estimators, under the names of GHR and DR."""
     renamed = [
         each.labelled(estimator=label)
         for label, name in PADDED.items()
-        for each in where(predictions, estimator=name, scale=1.0)
+        for each in where(predictions, estimator=name)
     ]
-    return by_place(printed, artefacts, renamed)
-
-
-def versions(
-    printed: list[Printed],
-    artefacts: dict[str, Artefact],
-    rows: list[Quantity],
-    predictions: list[Prediction],
-) -> list[Version]:
-    """Return our predictions of Tables 1 and 2, with their negative controls."""
-
-    def with_text(ours: Mapping[Place, Row]) -> dict[Place, Row]:
-        places = {value.place: (table_of(value), value.cell) for value in printed}
-        return {place: ours[source] for place, source in places.items() if source in ours}
-
-    ours, off = (by_place(printed, artefacts, where(predictions, scale=s)) for s in SCALES)
-    of_paper_size = [row for row in rows if row.replications == PAPER_REPLICATIONS]
-    controls = {
-        "wrong coefficient": with_wrong(ours, "lag", "row", "column"),
-        "wrong design": with_wrong(ours, "group", "model"),
-        "wrong estimator": with_wrong(ours, "estimator"),
-        FIVE_PERCENT_OFF: off,
-    }
-    return [
-        Version(
-            name=DEFINED,
-            predictions=with_text(ours),
-            controls={name: with_text(wrong) for name, wrong in controls.items()},
-            own_tables=with_text(by_place(printed, artefacts, of_paper_size)),
-            entry=_entry,
-        )
-    ]
-
-
-_QUOTED = "The paper quotes this from Koreisha and Pukkila (1989)."
-_POSITION = ("lag", "row", "column")
-_PRINTED_UNIT = 0.01
+    return Version(name=RECONSTRUCTED, predictions=renamed)
 
 
 def _expected(rows: list[Quantity]) -> dict[Place, Quantity]:
@@ -124,15 +99,13 @@ def _side_by_side(
     pairs: list[tuple[Compared, Quantity]], tables: Mapping[Place, Quantity]
 ) -> Iterator[Quantity]:
     """Yield the quoted standard errors, those of our ``tables``, and the expected ones."""
-    for source in ("published", "observed", "expected"):
-        for row, expected in pairs:
-            labels: dict[str, Label] = {**expected.labels, "source": source}
-            observed = tables[row.artefact, row.cell]
-            yield {
-                "published": Quantity(labels, row.published_value),
-                "observed": Quantity(labels, observed.value, observed.mcse),
-                "expected": Quantity(labels, expected.value),
-            }[source]
+    for row, expected in pairs:
+        yield Quantity({**expected.labels, "source": "published"}, row.published_value)
+    for row, expected in pairs:
+        observed = tables[row.artefact, row.cell]
+        yield Quantity({**expected.labels, "source": "observed"}, observed.value, observed.mcse)
+    for _, expected in pairs:
+        yield Quantity({**expected.labels, "source": "expected"}, expected.value)
 
 
 def _row_name(row: Compared) -> str:
@@ -208,8 +181,8 @@ def _findings_on_ghr(
     )
 
 
-def _diagnosis(ours: list[Quantity], printed: list[Printed], variant: Predictions) -> Iterator[str]:
-    tests = list(joint_tests([v for v in printed if v.place in variant], variant, RECONSTRUCTED))
+def _diagnosis(ours: list[Quantity], tests: list[JointTest]) -> Iterator[str]:
+    """Report the joint ``tests`` of the padded estimators."""
     if tests:
         rates = quote(ours, "false_significance", PADDED["GHR"], "{:.0f}%")
         yield (
@@ -230,19 +203,19 @@ def judge(
     artefacts: dict[str, Artefact],
     as_printed: list[str],
 ) -> Verdicts:
-    printed = read_printed("flores_serrano")
-    (version,) = versions(printed, artefacts, rows, predictions)
+    publication = publication_of(artefacts)
+    printed = publication.printed
+    (version,) = versions(rows, predictions)
     misprints = list(lost_signs(printed))
     expected = _expected(rows)
     misprinted = reasons(misprints)
     stand_ins = {
         v.place: "Not the paper's design." for v in printed if table_of(v) not in as_printed
     }
-    comparison = [
-        _with_notes(row, expected.get((row.artefact, row.cell)))
-        for row in compare(printed, version.predictions, misprints=misprinted, stand_ins=stand_ins)
-    ]
-    score = version.score(counted(comparison))
+    ruling = rule_on(publication, version, misprints=misprinted, stand_ins=stand_ins)
+    (score,) = ruling.scores
+    comparison = [_with_notes(r, expected.get((r.artefact, r.cell))) for r in ruling.comparison]
+    padded_tests = publication.joint_tests(counted(comparison), _padded(predictions))
     pairs = [
         (r, expected[r.artefact, r.cell]) for r in comparison if (r.artefact, r.cell) in expected
     ]
@@ -265,10 +238,10 @@ def judge(
             *_findings_on_ghr(
                 assessed, where(in_print, model=tuple(tables)), score.rejected, tables
             ),
-            *_diagnosis(assessed, counted(comparison), padded(printed, artefacts, predictions)),
+            *_diagnosis(assessed, padded_tests),
             _quoted_finding(comparison, pairs),
         ],
-        quantities=[*plotted, *_side_by_side(pairs, by_place(printed, artefacts, rows))],
+        quantities=[*plotted, *_side_by_side(pairs, publication.place(rows))],
         comparison=comparison,
         scores=[score],
         claims=claims,

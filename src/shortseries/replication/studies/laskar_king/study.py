@@ -27,7 +27,7 @@ from shortseries.replication.studies.laskar_king.regressors import (
 )
 from shortseries.replication.studies.laskar_king.verdicts import judge
 from shortseries.replication.studies.user_inputs import RegressorFile, regressor_file
-from shortseries.replication.verdicts.versions import SCALES
+from shortseries.replication.verdicts.predictions import SCALES
 
 
 def _real_regressors(settings: Settings, run: Run) -> dict[str, RegressorFile | Path]:

@@ -1,7 +1,7 @@
 """What replicates in Laskar and King."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from statistics import StatisticsError, correlation, fmean
 
@@ -33,7 +33,6 @@ from shortseries.replication.verdicts.comparison import (
     Printed,
     agreement,
     among,
-    by_place,
     compare,
     counted,
     read_printed,
@@ -41,79 +40,60 @@ from shortseries.replication.verdicts.comparison import (
     tally,
 )
 from shortseries.replication.verdicts.errata import reasons
+from shortseries.replication.verdicts.judge import (
+    DEFINED,
+    RECONSTRUCTED,
+    Publication,
+    Version,
+    rule_on,
+)
 from shortseries.replication.verdicts.predictions import Prediction
 from shortseries.replication.verdicts.records import Claim, Compared, Verdicts
-from shortseries.replication.verdicts.versions import (
-    DEFINED,
-    FIVE_PERCENT_OFF,
-    RECONSTRUCTED,
-    SCALES,
-    Predictions,
-    Version,
-    with_wrong,
-)
 
 # In this order each estimator is followed by one of another family, and not by its near twin.
 _BY_TURNS = ("ML1", "CML1", "AML1", "ML2", "CML2", "AML2", "MLE")
 # The paper does not say whether all its cells share their draws, those of one n, or none.
 SHARINGS = ((), ("n",), ("design", "n", "theta"))
+_MESSAGE_LENGTHS = [name for name in ESTIMATORS if name != "MLE"]
 
 
-def placed(
-    printed: list[Printed], artefacts: dict[str, Artefact], chosen: list[Row]
-) -> dict[Place, Row]:
+def publication_of(artefacts: dict[str, Artefact]) -> Publication:
+    return Publication(
+        printed=read_printed("laskar_king"),
+        tables=artefacts,
+        neighbours={f"wrong {key}": (key,) for key in ("theta", "design", "n", "estimator")},
+        estimator_order=_BY_TURNS,
+        sharings=SHARINGS,
+    )
+
+
+def _as_rule(rows: list[Row], variant: str) -> list[Row]:
     """Put any variant in the place of our rule in Tables 1-4, so that all are judged alike."""
-    return by_place(printed, artefacts, [each.labelled(variant="rule") for each in chosen])
+    return [row.labelled(variant="rule") for row in where(rows, variant=variant)]
 
 
-def _entry(value: Printed) -> tuple[str, ...]:
-    return tuple(value.keys[key] for key in ("design", "n", "theta", "estimator"))
-
-
-def versions(
-    printed: list[Printed],
-    artefacts: dict[str, Artefact],
-    rows: list[Quantity],
-    predictions: list[Prediction],
-) -> list[Version]:
-    """Return our predictions as defined and as reconstructed, with their negative controls."""
-
-    def chosen_from_tables(variant: str) -> Mapping[Place, Quantity]:
-        tables = [row for row in where(rows, variant=variant) if row["group"] != "large"]
-        return placed(
-            printed, artefacts, [r for r in tables if r.replications == PAPER_REPLICATIONS]
-        )
-
-    def chosen(variant: str, scale: float = 1.0) -> Predictions:
-        large = where(predictions, run="large", variant=variant, scale=scale)
-        return placed(printed, artefacts, large)
-
-    message_lengths = [name for name in ESTIMATORS if name != "MLE"]
+def versions(rows: list[Quantity], predictions: list[Prediction]) -> list[Version]:
+    """Return our numbers as defined and as reconstructed."""
+    of_paper_size = [
+        row for row in rows if row["group"] != "large" and row.replications == PAPER_REPLICATIONS
+    ]
     reml = where(predictions, estimator=REML)
-    as_reml = [each.labelled(estimator=name) for each in reml for name in message_lengths]
-    found = []
-    for name, variant in ((DEFINED, "rule"), (RECONSTRUCTED, "reconstructed")):
-        ours = chosen(variant)
-        by_turns = sorted(ours.items(), key=lambda item: _BY_TURNS.index(str(item[1]["estimator"])))
-        controls = {
-            "wrong theta": with_wrong(ours, "theta"),
-            "wrong design": with_wrong(ours, "design"),
-            "wrong n": with_wrong(ours, "n"),
-            "wrong estimator": with_wrong(dict(by_turns), "estimator"),
-            "REML for the message lengths": {**ours, **placed(printed, artefacts, as_reml)},
-            FIVE_PERCENT_OFF: chosen(variant, SCALES[1]),
-        }
-        found.append(
-            Version(
-                name=name,
-                predictions=ours,
-                controls=controls,
-                own_tables=chosen_from_tables(variant),
-                entry=_entry,
-                sharings=SHARINGS,
-            )
+    as_reml = [each.labelled(estimator=name) for each in reml for name in _MESSAGE_LENGTHS]
+    return [
+        Version(
+            name=name,
+            label=label,
+            predictions=_as_rule(where(predictions, run="large"), variant),
+            # A stand-in is not in the large run, so it is shown with the value from our tables.
+            fallbacks=_as_rule(where(predictions, run="tables"), variant),
+            own_tables=_as_rule(of_paper_size, variant),
+            impostors={"REML for the message lengths": as_reml},
         )
-    return found
+        for name, label, variant in (
+            (DEFINED, "As defined, by our rule", "rule"),
+            (RECONSTRUCTED, "Reconstructed", "reconstructed"),
+        )
+    ]
 
 
 # A version is partly rejected if a smaller share agrees. False alarms take far less than 1%.
@@ -194,12 +174,11 @@ def _findings(comparison: list[Compared], large: list[Quantity]) -> Iterator[str
         yield "This run has none of the paper's own designs, so no printed value is judged."
         return
     rebuilt = [row.as_reconstructed() for row in comparison]
-    message_lengths = [name for name in ESTIMATORS if name != "MLE"]
     yield (
         f"With the estimators as defined, {agreement(_counted(comparison, 'MLE'))} of the maximum "
-        f"likelihood values agree, and {agreement(_counted(comparison, *message_lengths))} of the "
-        "message length values. The authors name no optimiser, so these counts also depend on our "
-        "rule of taking the lowest interior minimum."
+        f"likelihood values agree, and {agreement(_counted(comparison, *_MESSAGE_LENGTHS))} of "
+        "the message length values. The authors name no optimiser, so these counts also depend on "
+        "our rule of taking the lowest interior minimum."
     )
     yield (
         "One thing is proven whatever the optimiser: AML2 is ML2, so their two printed columns, "
@@ -230,9 +209,11 @@ def _findings(comparison: list[Compared], large: list[Quantity]) -> Iterator[str
         )
 
 
-def _sharing_finding(reconstructed: Version, printed: list[Printed]) -> Iterator[str]:
+def _sharing_finding(
+    publication: Publication, reconstructed: Version, printed: list[Printed]
+) -> Iterator[str]:
     """Report the sharper joint test that applies if the paper's cells share their draws."""
-    if tests := replace(reconstructed, sharings=SHARINGS[:-1]).joint_tests(printed):
+    if tests := replace(publication, sharings=SHARINGS[:-1]).joint_tests(printed, reconstructed):
         rejected = Counter(test.estimator for test in tests if test.verdict == "differs")
         listed = ", ".join(f"{number} for {name}" for name, number in rejected.most_common())
         yield (
@@ -263,43 +244,36 @@ def judge(
     artefacts: dict[str, Artefact],
     stand_ins: list[str],
 ) -> Verdicts:
-    printed = read_printed("laskar_king")
-    defined, reconstructed = versions(printed, artefacts, rows, predictions)
-    misprints = find_misprints(printed, reconstructed.predictions)
+    publication = publication_of(artefacts)
+    printed = publication.printed
+    defined, reconstructed = versions(rows, predictions)
+    misprints = find_misprints(printed, publication.place(reconstructed.at_scale(1.0)))
     misprinted = reasons(misprints)
     standing_in = {v.place: "Other regressors." for v in printed if v.keys["design"] in stand_ins}
-
-    def compared(ours: Predictions) -> list[Compared]:
-        return compare(printed, ours, misprints=misprinted, stand_ins=standing_in)
-
-    in_tables = {
-        variant: placed(printed, artefacts, where(predictions, run="tables", variant=variant))
-        for variant in VARIANTS
-    }
-    # A stand-in is not in the large run, so it is shown with the value from our tables.
-    first = compared({**in_tables["rule"], **defined.predictions})
-    second = compared({**in_tables["reconstructed"], **reconstructed.predictions})
-    comparison = list(map(Compared.with_reconstruction, first, second))
-    by_variant = {variant: compared(ours) for variant, ours in in_tables.items()}
+    comparison, (defined_score, reconstructed_score) = rule_on(
+        publication, defined, reconstructed, misprints=misprinted, stand_ins=standing_in
+    )
+    by_variant = {}
+    for variant in VARIANTS:
+        ours = publication.place(_as_rule(where(predictions, run="tables"), variant))
+        by_variant[variant] = compare(printed, ours, misprints=misprinted, stand_ins=standing_in)
     plotted = [_sensitivity(v, e, by_variant[v]) for v in VARIANTS for e in ESTIMATORS]
     for statistic in STATISTICS:
-        for panel, own in ((statistic, first), (f"reconstructed {statistic}", second)):
-            plotted += scatter(panel, [r for r in among(own, "statistic", statistic) if r.counts])
+        shown = [row for row in among(comparison, "statistic", statistic) if row.counts]
+        plotted += scatter(statistic, shown)
+        plotted += scatter(f"reconstructed {statistic}", [row.as_reconstructed() for row in shown])
     claims = check_claims(rows, _as_quantities(printed, misprinted))
     simulated = [row for row in rows if row["group"] not in ("large", "long")]
     return Verdicts(
         conclusion=_conclusion(comparison, claims),
         findings=[
             *_findings(comparison, where(rows, group="large")),
-            *_sharing_finding(reconstructed, counted(comparison)),
+            *_sharing_finding(publication, reconstructed, counted(comparison)),
             *_clip_finding(by_variant),
         ],
         quantities=plotted,
         comparison=comparison,
-        scores=[
-            defined.score(counted(comparison), "As defined, by our rule"),
-            reconstructed.score(counted(comparison), "Reconstructed", _caveat(comparison)),
-        ],
+        scores=[defined_score, replace(reconstructed_score, caveat=_caveat(comparison))],
         claims=claims,
         errata=[*check_errata(simulated, printed), *(each.erratum for each in misprints)],
     )

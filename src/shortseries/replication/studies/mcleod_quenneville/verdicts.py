@@ -7,18 +7,10 @@ from shortseries.replication.studies.mcleod_quenneville.errata import check_erra
 from shortseries.replication.studies.mcleod_quenneville.exact_claims import check_exact_claims
 from shortseries.replication.summaries import Quantity, where
 from shortseries.replication.verdicts.claims import STRICT, most
-from shortseries.replication.verdicts.comparison import Printed, compare, counted, read_printed
-from shortseries.replication.verdicts.predictions import Prediction
+from shortseries.replication.verdicts.comparison import read_printed
+from shortseries.replication.verdicts.judge import RECONSTRUCTED, Publication, Version, rule_on
+from shortseries.replication.verdicts.predictions import SCALES, Prediction
 from shortseries.replication.verdicts.records import Compared, Verdicts
-from shortseries.replication.verdicts.versions import (
-    DEFINED,
-    FIVE_PERCENT_OFF,
-    RECONSTRUCTED,
-    SCALES,
-    Predictions,
-    Version,
-    with_wrong,
-)
 
 _PAPER_LENGTH = 50
 _QUOTED = (
@@ -51,21 +43,14 @@ def _conclusion(rows: list[Quantity]) -> str:
     return f"{lead}."
 
 
-def _version(name: str, printed: list[Printed], curve: list[Quantity]) -> Version:
+def _predictions(curve: list[Quantity]) -> list[Prediction]:
     """Predict the quoted values from ``curve``, which has our probabilities against θ."""
-
-    def predictions(scale: float) -> Predictions:
-        ours = {v.place: where(curve, x=float(v.keys["theta"]))[0] for v in printed}
-        return {p: Prediction.normal(replace(q, value=scale * q.value)) for p, q in ours.items()}
-
-    ours = predictions(1.0)
-    return Version(
-        name=name,
-        predictions=ours,
-        controls={"wrong theta": with_wrong(ours, "x"), FIVE_PERCENT_OFF: predictions(SCALES[1])},
-        own_tables={},
-        entry=lambda value: value.cell,
+    scaled = (
+        replace(row, value=scale * row.value, labels={"theta": row.x, "scale": scale})
+        for row in curve
+        for scale in SCALES
     )
+    return [Prediction.normal(row.labelled(event="maximum_at_1")) for row in scaled]
 
 
 def _quoted_finding(comparison: list[Compared]) -> str:
@@ -84,21 +69,23 @@ def _quoted_finding(comparison: list[Compared]) -> str:
 
 def judge(rows: list[Quantity], *, length: int) -> Verdicts:
     printed = read_printed("mcleod_quenneville")
-    as_stated = _version(DEFINED, printed, where(rows, measure="global maximum at 1"))
-    local = _version(RECONSTRUCTED, printed, where(rows, figure="figure10", panel="plus"))
+    as_stated = Version(
+        label="As stated", predictions=_predictions(where(rows, measure="global maximum at 1"))
+    )
+    local = Version(
+        name=RECONSTRUCTED,
+        label="As a local maximum",
+        caveat=(
+            "The paper quotes these from Cryer and Ledolter. We inferred from the values that they "
+            "are for a local maximum."
+        ),
+        predictions=_predictions(where(rows, figure="figure10", panel="plus")),
+    )
     stand_ins = {value.place: "Not the paper's n." for value in printed if length != _PAPER_LENGTH}
-    first, second = (
-        compare(printed, version.predictions, stand_ins=stand_ins) for version in (as_stated, local)
-    )
-    comparison = [row.noting(_QUOTED) for row in map(Compared.with_reconstruction, first, second)]
-    caveat = (
-        "The paper quotes these from Cryer and Ledolter. We inferred from the values that they are "
-        "for a local maximum."
-    )
-    peak = max(
-        where(rows, series="mele", mean="known", measure="efficiency"), key=lambda r: r.value
-    )
-    end = where(rows, series="mele", mean="known", measure="efficiency")[-1]
+    ruling = rule_on(Publication(printed=printed), as_stated, local, stand_ins=stand_ins)
+    comparison = [row.noting(_QUOTED) for row in ruling.comparison]
+    efficiency = where(rows, series="mele", mean="known", measure="efficiency")
+    peak, end = max(efficiency, key=lambda row: row.value), efficiency[-1]
     return Verdicts(
         conclusion=_conclusion(rows),
         findings=[
@@ -109,10 +96,7 @@ def judge(rows: list[Quantity], *, length: int) -> Verdicts:
         ],
         quantities=_quoted_on_their_curves(rows, comparison),
         comparison=comparison,
-        scores=[
-            as_stated.score(counted(comparison), "As stated"),
-            local.score(counted(comparison), "As a local maximum", caveat),
-        ],
+        scores=ruling.scores,
         claims=[*check_exact_claims(rows), *check_claims(rows, length)],
         errata=list(check_errata(rows, comparison)),
     )

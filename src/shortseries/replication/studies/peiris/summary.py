@@ -12,8 +12,7 @@ from shortseries.montecarlo.resampling import means_in_runs, unseen_extremes
 from shortseries.montecarlo.shape import shape
 from shortseries.replication.studies.peiris.design import ESTIMATORS, PARAMETERS, Key
 from shortseries.replication.summaries import Label, Quantity
-from shortseries.replication.verdicts.predictions import Prediction
-from shortseries.replication.verdicts.versions import SCALES
+from shortseries.replication.verdicts.predictions import SCALES, Prediction
 
 
 def asymptotic_covariance(estimator: str, key: Key) -> Array:

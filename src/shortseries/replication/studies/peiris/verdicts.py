@@ -21,24 +21,14 @@ from shortseries.replication.verdicts.comparison import (
     Place,
     Printed,
     agrees,
-    by_place,
-    compare,
-    counted,
     read_printed,
     scatter,
     tally,
 )
 from shortseries.replication.verdicts.errata import reasons
+from shortseries.replication.verdicts.judge import Predictions, Publication, Version, rule_on
 from shortseries.replication.verdicts.predictions import Prediction
 from shortseries.replication.verdicts.records import Claim, Verdicts
-from shortseries.replication.verdicts.versions import (
-    DEFINED,
-    FIVE_PERCENT_OFF,
-    SCALES,
-    Predictions,
-    Version,
-    with_wrong,
-)
 
 
 def _entry(value: Printed) -> tuple[str, str]:
@@ -47,38 +37,26 @@ def _entry(value: Printed) -> tuple[str, str]:
     return table, value.cell
 
 
-def versions(
-    printed: list[Printed],
-    artefacts: dict[str, Artefact],
-    rows: list[Quantity],
-    predictions: list[Prediction],
-) -> list[Version]:
-    """Return our predictions of the tables and matrices, with their negative controls."""
-    ours, off = (by_place(printed, artefacts, where(predictions, scale=s)) for s in SCALES)
+def publication_of(artefacts: dict[str, Artefact]) -> Publication:
+    return Publication(
+        printed=read_printed("peiris"),
+        tables=artefacts,
+        neighbours={
+            "wrong parameters": PARAMETERS,
+            "wrong m": ("group", "m"),
+            "wrong estimator": ("estimator",),
+        },
+        entry=_entry,
+    )
+
+
+def versions(rows: list[Quantity], predictions: list[Prediction]) -> list[Version]:
+    """Return our numbers for the tables and the matrices."""
     sizes = {table: k for table, (_, k) in PAPER_SIZES.items()} | {"section3": MATRIX_REPLICATIONS}
     of_paper_size = [row for row in rows if row.replications == sizes.get(str(row["group"]))]
     # The paper did not simulate its theoretical matrices or its null moments.
-    stated = by_place(printed, artefacts, where(rows, group="section3"))
-    theory = {place: Prediction.normal(row) for place, row in stated.items() if place not in ours}
-    controls = {
-        "wrong parameters": with_wrong(ours, "phi", "mu", "sigma2"),
-        "wrong m": with_wrong(ours, "group", "m"),
-        "wrong estimator": with_wrong(ours, "estimator"),
-        FIVE_PERCENT_OFF: off,
-    }
-    return [
-        Version(
-            name=DEFINED,
-            predictions=ours | theory,
-            controls=controls,
-            own_tables={
-                p: row
-                for p, row in by_place(printed, artefacts, of_paper_size).items()
-                if p in ours
-            },
-            entry=_entry,
-        )
-    ]
+    theory = [Prediction.normal(row) for row in where(rows, group="section3")]
+    return [Version(predictions=predictions, fallbacks=theory, own_tables=of_paper_size)]
 
 
 _PAPER_EXAMPLE = ([0.8, 4, 2], 100)
@@ -139,9 +117,10 @@ def judge(
     length: int,
     example: Example,
 ) -> Verdicts:
-    printed = read_printed("peiris")
-    (version,) = versions(printed, artefacts, rows, predictions)
-    ours = version.predictions
+    publication = publication_of(artefacts)
+    printed = publication.printed
+    (version,) = versions(rows, predictions)
+    ours = publication.predictions(version)
     stand_ins = {
         value.place: "Not the paper's design."
         for value in printed
@@ -150,10 +129,11 @@ def judge(
     misprints = find_misprints(printed)
     as_printed = [value for value in printed if value.place not in stand_ins]
     misprinted = reasons(misprints) | _against_own_formulae(as_printed, ours)
+    ruling = rule_on(publication, version, misprints=misprinted, stand_ins=stand_ins)
     assumed = f"The paper's number of replications is assumed to be {MATRIX_REPLICATIONS}."
     comparison = [
         row.noting(assumed) if row.keys.get("source") == "simulated" else row
-        for row in compare(printed, ours, misprints=misprinted, stand_ins=stand_ins)
+        for row in ruling.comparison
     ]
     plotted = []
     for part, statistic in enumerate(STATISTICS, 1):
@@ -175,7 +155,7 @@ def judge(
         ],
         quantities=plotted,
         comparison=comparison,
-        scores=[version.score(counted(comparison))],
+        scores=ruling.scores,
         claims=claims,
         errata=[
             *check_errata(where(rows, group="section3"), comparison),
