@@ -83,6 +83,7 @@ class Job:
         task, doubt = self.task, ""
         self._refuse_changed_code()
         if task.functions:
+            # This loads NumPy, which a table's job has no use for.
             from shortseries.replication.studies.worker import workers
 
             doubt = workers.conclude(task.cache)

@@ -4,29 +4,9 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
 from importlib import util
 from pathlib import Path
 from types import ModuleType
-
-# PEP 552 marks bytecode so if Python must check it against a hash of its source.
-_CHECKED_BY_HASH = util.MAGIC_NUMBER + (0b11).to_bytes(4, "little")
-
-
-def refresh_bytecode(sources: Iterable[Path]) -> None:
-    """Compile what has changed. Python alone goes by size and time, and so can run old code."""
-    import py_compile
-
-    for source in sources:
-        header = _CHECKED_BY_HASH + util.source_hash(source.read_bytes())
-        with suppress(OSError), Path(util.cache_from_source(str(source))).open("rb") as bytecode:
-            if bytecode.read(len(header)) == header:
-                continue
-        if os.access(source, os.W_OK):
-            mode = py_compile.PycInvalidationMode.CHECKED_HASH
-            with suppress(OSError):
-                py_compile.compile(str(source), invalidation_mode=mode, quiet=2)
 
 
 def _load(name: str, path: Path) -> ModuleType:
@@ -37,10 +17,15 @@ def _load(name: str, path: Path) -> ModuleType:
     return module
 
 
+def _beside(name: str) -> ModuleType:
+    """Load a module of this folder by itself, before any copy of the package is chosen."""
+    return _load(f"shortseries_{name}", Path(__file__).with_name(f"{name}.py"))
+
+
 def pin_package() -> None:
     """Make ``shortseries`` mean this copy, whichever is installed. The Snakefile calls it too."""
     package = Path(__file__).resolve().parents[2]
-    refresh_bytecode(package.rglob("*.py"))
+    _beside("bytecode").refresh_bytecode(package.rglob("*.py"))
     loaded = getattr(sys.modules.get("shortseries"), "__file__", None)
     if loaded and Path(loaded).resolve().parent == package:
         return
@@ -59,7 +44,7 @@ def _run() -> int:
         os.environ[f"{library}_NUM_THREADS"] = "1"
     # Most of a short job is imports, which leave no garbage to look for.
     gc.set_threshold(50_000)
-    fork_server = _load("shortseries_fork_server", Path(__file__).with_name("fork_server.py"))
+    fork_server = _beside("fork_server")
     is_server = sys.argv[1:2] == ["--serve"]
     if not is_server and (status := fork_server.hand_over()) is not None:
         return status

@@ -26,6 +26,7 @@ import numpy as np
 from shortseries.arrays import Array
 from shortseries.exceptions import InputError
 from shortseries.locations import PACKAGE
+from shortseries.replication.pipeline.bytecode import refresh_bytecode
 from shortseries.replication.studies.seeding import Seeding
 from shortseries.replication.studies.user_functions import WRITTEN, Function, written_files
 
@@ -108,8 +109,6 @@ class _FileUse:
 
 
 def _load(function: Function) -> Callable[..., object]:
-    from shortseries.replication.pipeline.launch import refresh_bytecode
-
     refresh_bytecode(function.modules)
     sys.path[:] = [str(Path.cwd()), *sys.path, str(function.path.parent)]
     try:
