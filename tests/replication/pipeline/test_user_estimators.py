@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from replication.pipeline.checkouts import Checkout
 
-from shortseries.replication.studies.custom.answers import read_answer, stacked
+from shortseries.replication.studies.custom.own_functions import read_answer, stacked
 
 MINE = """
 import os, random, signal, sys, time

@@ -28,8 +28,11 @@ _RENDERING = (
     *("replication/pipeline/stages/rendering", "replication/pipeline/stages/publishing"),
 )
 _JUDGING = ("replication/verdicts/", "reports/published/", "reports/held_out/")
-# In a study's own folder, these come after the fits.
-_AFTER_THE_FITS = ("summary", "exact", "claims", "errata", "verdicts", "artefacts", "study")
+# In a study's own folder, these only plan the fits, whose settings are hashed, or come after them.
+_AROUND_THE_FITS = (
+    *("study", "settings"),
+    *("summary", "exact", "intervals", "claims", "errata", "verdicts", "artefacts"),
+)
 SOLVERS = (
     *(f"models/{name}/" for name in ("gls", "first_order", "general", "kalman", "inference")),
     *("models/panel/", "models/vma/"),
@@ -50,7 +53,7 @@ class Dependencies:
 FITS = Dependencies(
     (*_RENDERING, *_JUDGING, "replication/artefacts", "replication/pipeline/stages/summarising"),
     _NUMERICAL,
-    without_in_study=(*_AFTER_THE_FITS, *(f"intervals/{name}" for name in _AFTER_THE_FITS)),
+    without_in_study=_AROUND_THE_FITS,
 )
 SUMMARIES = Dependencies(_RENDERING, _NUMERICAL)
 LISTS = Dependencies(("reports/templates/",), _NUMERICAL)

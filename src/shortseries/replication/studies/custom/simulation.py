@@ -1,4 +1,4 @@
-"""Data with mean zero, and our methods' estimates, statuses and coverage on it."""
+"""Data with mean zero, and our methods' estimates, statuses and intervals on it."""
 
 from typing import TYPE_CHECKING
 
@@ -16,8 +16,10 @@ from shortseries.options import (
     VMA_METHODS,
     choose,
 )
-from shortseries.replication.studies.custom.design import Design, Key, Method
-from shortseries.replication.studies.custom.error_processes import (
+from shortseries.replication.studies.custom.design import (
+    Design,
+    Key,
+    Method,
     draw_arma,
     parameter_names,
     true_errors,
@@ -118,7 +120,24 @@ def estimate(
             mean_terms = fit.params.shape[-1] - len(truth) - 1
         results |= _score(method.name, fit, truth, mean_terms)
         if with_se:
-            results[f"{method.name} se"] = fit.bse.to_numpy()[
-                :, mean_terms : mean_terms + len(truth)
-            ]
+            own = slice(mean_terms, mean_terms + len(truth))
+            results[f"{method.name} se"] = fit.bse.to_numpy()[:, own]
+    return results
+
+
+def estimate_intervals(data: Array, *, key: Key, design: Design, methods: list[Method]) -> Outcomes:
+    """Store estimates and limits. A forecast's are less the actual value, so each truth is 0."""
+    n, h = key["n"], key.get("forecast", 0)
+    exog = design.from_file(n + h)
+    results: Outcomes = {}
+    for method in methods:
+        fit = fit_regressions(data[:, :n], key, design, method)
+        values = np.stack([fit._beta(), *fit._coefficient_limits(0.05)])
+        if h:
+            ahead = fit._forecast_limits(h, None if exog is None else exog[n:], 0.05)
+            misses = ahead - data[:, n:]
+            values = np.concatenate([values, misses], axis=2)
+        estimates, lower, upper = values
+        results |= outcome(method.name, estimates, fit.status)
+        results |= {f"{method.name} lower": lower, f"{method.name} upper": upper}
     return results
