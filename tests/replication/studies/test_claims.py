@@ -12,7 +12,7 @@ from shortseries.replication.studies.flores_serrano.summary import expected_erro
 from shortseries.replication.studies.laskar_king import errata as misprints
 from shortseries.replication.studies.laskar_king.claims import ORTHOGONALITY, check_claims
 from shortseries.replication.studies.laskar_king.design import ESTIMATORS
-from shortseries.replication.studies.mcleod_quenneville import theorems
+from shortseries.replication.studies.mcleod_quenneville import exact
 from shortseries.replication.studies.peiris import simulation as peiris
 from shortseries.replication.studies.peiris.errata import find_misprints
 from shortseries.replication.summaries import Quantity
@@ -121,8 +121,8 @@ def test_drawing_the_moments_gives_the_distribution_that_drawing_the_panels_give
 
 
 def test_the_theorems_checks_notice_an_estimator_that_is_not_the_mean(monkeypatch):
-    assert abs(theorems.distances_from_minimum()).max() < 1e-8
-    assert abs(theorems.changes_under_same_statistic()).max() < 1e-8
-    monkeypatch.setattr(theorems, "_mele", lambda z: z[:, 0] / 10)
-    assert abs(theorems.distances_from_minimum()).min() > 1e-3
-    assert abs(theorems.changes_under_same_statistic()).min() > 1e-3
+    assert abs(exact.distances_from_minimum()).max() < 1e-8
+    assert abs(exact.changes_under_same_statistic()).max() < 1e-8
+    monkeypatch.setattr(exact, "_mele", lambda z: z[:, 0] / 10)
+    assert abs(exact.distances_from_minimum()).min() > 1e-3
+    assert abs(exact.changes_under_same_statistic()).min() > 1e-3

@@ -1,10 +1,12 @@
 """A user's function runs in a process of its own, so that a crash costs one replication."""
 
 import faulthandler
+import gc
 import inspect
 import multiprocessing
 import os
 import pickle
+import random
 import select
 import signal
 import sys
@@ -13,8 +15,9 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
+from hashlib import sha256
 from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -22,12 +25,12 @@ from runpy import run_path
 from typing import Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
+from numpy.random import BitGenerator, bit_generator
 
 from shortseries.arrays import Array
 from shortseries.exceptions import InputError
 from shortseries.locations import PACKAGE
 from shortseries.replication.pipeline.bytecode import refresh_bytecode
-from shortseries.replication.studies.seeding import Seeding
 from shortseries.replication.studies.user_functions import WRITTEN, Function, written_files
 
 _Value = TypeVar("_Value")
@@ -108,6 +111,53 @@ class _FileUse:
         return {path for path in paths if path.suffix != ".py" and path.is_file()}
 
 
+def _mixed(*parts: object) -> int:
+    return int.from_bytes(sha256(repr(parts).encode()).digest())
+
+
+class _Seeding:
+    """Makes a user's random numbers depend on the seed and the replication, and on nothing else.
+
+    It sets the seeds of NumPy's and Python's generators, whether global, unseeded or a module's.
+    That changes the process that it runs in, which must therefore be the function's own.
+    """
+
+    def __init__(self) -> None:
+        self._kept: list[tuple[BitGenerator | random.Random, int]] = []
+        self._entropy = entropy = random.Random(0)
+        seed = random.Random.seed
+
+        def seeded(own: random.Random, a: int | None = None, version: int = 2) -> None:
+            seed(own, entropy.getrandbits(256) if a is None else a, version)
+
+        # A generator that is given no seed asks these for one.
+        bit_generator.randbits = entropy.getrandbits  # type: ignore[attr-defined]
+        random.Random.seed = seeded  # type: ignore[method-assign, assignment]
+        self.start(0)
+
+    @contextmanager
+    def importing(self) -> Iterator[None]:
+        """Find the generators that a module keeps, which would carry state from fit to fit."""
+        gc.freeze()
+        yield
+        for found in gc.get_objects():
+            if issubclass(type(found), BitGenerator):
+                self._kept.append((found, _mixed(found.random_raw())))
+            elif type(found) is random.Random:
+                self._kept.append((found, _mixed(found.random())))
+
+    def start(self, entropy: int) -> None:
+        """Reseed them all for one replication."""
+        self._entropy.seed(_mixed(entropy, "new"))
+        random.seed(_mixed(entropy, "python"))
+        np.random.seed(_mixed(entropy, "numpy") % 2**32)  # noqa: NPY002
+        for generator, salt in self._kept:
+            if isinstance(generator, random.Random):
+                generator.seed(_mixed(entropy, salt))
+            else:
+                generator.state = type(generator)(_mixed(entropy, salt)).state
+
+
 def _load(function: Function) -> Callable[..., object]:
     refresh_bytecode(function.modules)
     sys.path[:] = [str(Path.cwd()), *sys.path, str(function.path.parent)]
@@ -132,7 +182,7 @@ class _Server:
         faulthandler.enable()
         self._name = function.name
         self._files = _FileUse(function)
-        self._seeding = Seeding()
+        self._seeding = _Seeding()
         with self._seeding.importing():
             self._call = _load(function)
         self._accepted: list[str] = []

@@ -20,8 +20,12 @@ def _write_numbers(job: Job, artefact: Table | Figure) -> list[Quantity]:
 
 def render_table(job: Job, *, table: Table) -> None:
     from shortseries.display.templating import render
-    from shortseries.replication.report.latex_pages import COLUMN_GAP, fit_to_page
-    from shortseries.replication.report.printed_table import lay_out, number
+    from shortseries.replication.report.printed_table import (
+        COLUMN_GAP,
+        fit_to_page,
+        lay_out,
+        number,
+    )
 
     layout = lay_out(table, _write_numbers(job, table))
     (_, tex, html) = job.outputs

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from shortseries.replication.studies.mcleod_quenneville.claims import against_mle, check_claims
 from shortseries.replication.studies.mcleod_quenneville.errata import check_errata
-from shortseries.replication.studies.mcleod_quenneville.exact_claims import check_exact_claims
 from shortseries.replication.summaries import Quantity, where
 from shortseries.replication.verdicts.claims import STRICT, most
 from shortseries.replication.verdicts.comparison import read_printed
@@ -97,6 +96,6 @@ def judge(rows: list[Quantity], *, length: int) -> Verdicts:
         quantities=_quoted_on_their_curves(rows, comparison),
         comparison=comparison,
         scores=ruling.scores,
-        claims=[*check_exact_claims(rows), *check_claims(rows, length)],
+        claims=list(check_claims(rows, length)),
         errata=list(check_errata(rows, comparison)),
     )
