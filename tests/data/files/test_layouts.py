@@ -225,7 +225,8 @@ WORLD_BANK = (
                 pd.Index(["GDP"] * 8, name="Indicator"),
             ]
         )
-        .to_csv(lineterminator=",\n")
+        .to_csv(lineterminator="\n")
+        .replace("\n", ",\n")
     )
 )
 WIDE_FORMS = {
