@@ -92,7 +92,11 @@ def test_a_plans_power_and_length():
 
 @pytest.mark.parametrize(
     ("options", "theta"),
-    [({}, 0.3), ({"change": "level"}, 1.2), ({"persistence": (-0.5, 0.5)}, 0.3)],
+    [
+        ({}, 0.3),
+        pytest.param({"change": "level"}, 1.2, marks=pytest.mark.slow),
+        pytest.param({"persistence": (-0.5, 0.5)}, 0.3, marks=pytest.mark.slow),
+    ],
 )
 def test_a_calibrated_plan_has_the_power_of_fit_interrupted(options, theta):
     rng, sd = np.random.default_rng(0), 2.0

@@ -78,6 +78,7 @@ def test_a_control_in_other_rows_is_divided_by_its_own_exposure(run):
 
 
 @pytest.mark.parametrize("command", ["interrupted", "fit"])
+@pytest.mark.slow
 def test_a_page_records_its_file_and_a_command_that_makes_it_again(run, tmp_path, command):
     first = run(f"{command} long.csv {EAST} --seed 3 --report page.html")
     page = (tmp_path / "page.html").read_text()

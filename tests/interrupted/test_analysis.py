@@ -278,6 +278,7 @@ def test_an_effect_is_refused_where_the_model_has_none(at, message):
         ss.fit_interrupted(Y, "2021-07", phase_in=2).effects(at)
 
 
+@pytest.mark.slow
 def test_every_single_case_series_fits_or_has_a_phase_too_short_for_its_own_line(shared_data):
     cases = pd.read_csv(shared_data / "interrupted" / "single_case.csv").groupby("series")
     assert len(cases) == 333

@@ -26,6 +26,7 @@ def share(words, batch, **options):
 
 
 @pytest.mark.parametrize("batch", [NOISE, WALKS])
+@pytest.mark.slow
 def test_a_sound_series_seldom_raises_any(batch):
     assert share("", batch) < 0.14
 

@@ -7,9 +7,10 @@ from benchmarks.false_totals import CLEAN, clean_files_harmed, totals_found
 TOTALLED = "y\n" + "\n".join(map(str, [*Y, Y.sum().round(2)]))
 
 
+@pytest.mark.parametrize("files", [10, pytest.param(80, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("kind", CLEAN)
-def test_clean_files_keep_their_rows(kind):
-    assert clean_files_harmed(kind, 80, np.random.default_rng(1)) == 0
+def test_clean_files_keep_their_rows(kind, files):
+    assert clean_files_harmed(kind, files, np.random.default_rng(1)) == 0
 
 
 @pytest.mark.parametrize("kind", ["one column, mean 5", "one column of counts"])

@@ -123,6 +123,7 @@ def test_the_same_call_gives_the_same_numbers_and_another_seed_nearly_so():
     )
 
 
+@pytest.mark.slow
 def test_the_stated_error_bounds_the_spread_of_the_coverage_over_seeds():
     y, contrast = draw(1.5, 4000), np.eye(5)[3]
     shares = [(fit(y, seed=seed).contrast(SLOPE)["pvalue"] < 0.05).mean() for seed in range(8)]

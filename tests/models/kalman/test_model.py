@@ -308,6 +308,7 @@ def test_what_differences_leave_of_rounding_is_no_data(column, differences, caus
     ]
 
 
+@pytest.mark.slow
 def test_the_compiler_is_loaded_only_when_needed_and_works_with_nowhere_to_cache():
     code = """if True:
         import sys, shortseries as ss

@@ -37,6 +37,7 @@ def files_run_by(work):
 
 
 @pytest.mark.parametrize("job", PLAN.work)
+@pytest.mark.slow
 def test_a_fitting_job_declares_every_file_that_it_runs(job):
     used = files_run_by(PLAN.work[job])
     assert any(name.startswith("models/") for name in used)

@@ -6,6 +6,8 @@ import pytest
 from shortseries.replication.studies.user_functions import Finder
 from shortseries.replication.studies.worker import CallError, Calls, Worker
 
+# The test runner has threads of its own.
+pytestmark = pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
 MINE = """
 import os, signal, time
 
