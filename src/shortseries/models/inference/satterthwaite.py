@@ -55,10 +55,12 @@ def _information(solution: GLSSolution, points: Array) -> Array:
     knots = np.floor(position)[:, None] + np.arange(-1, 3)
     distinct, which = np.unique(knots, return_inverse=True)
     known = _AT_KNOTS.setdefault(solution, {})
-    for knot in set(distinct.tolist()) - known.keys():
-        point = 1 / (1 + np.exp([-_KNOT_SPACING * knot]))
-        known[knot] = max(_information_at(solution, point).item(), 1e-300)
-    at_knots = [known[knot] for knot in distinct.tolist()]
+    at_knots = []
+    for knot in distinct.tolist():
+        if knot not in known:
+            point = 1 / (1 + np.exp([-_KNOT_SPACING * knot]))
+            known[knot] = max(_information_at(solution, point).item(), 1e-300)
+        at_knots.append(known[knot])
     powers = np.vander(position - knots[:, 1], 4, increasing=True)
     lagrange = powers @ np.linalg.inv(np.vander(np.arange(-1.0, 3), increasing=True))
     log_information = np.vecdot(lagrange, np.log(at_knots)[which.reshape(knots.shape)])
