@@ -1,8 +1,8 @@
-"""Measure how many one-line bugs the tests notice.
+"""Measure how many one-line bugs the quick tests notice, folder by folder.
 
-``make mutants SEED=1`` draws a random sample from Cosmic Ray's mutations of the statistical code.
-Each is made in a copy of the project, and meets the tests that run its line. The survivors are
-printed, for a person to read: some change nothing, such as a block size that is one larger.
+``make mutants SEED=1`` draws a random sample from Cosmic Ray's mutations of each folder. Each is
+made in a copy of the project, and meets the tests that run its line. The survivors are printed, for
+a person to read: some change nothing, such as a block size that is one larger.
 """
 
 import argparse
@@ -16,7 +16,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from importlib.util import cache_from_source
 from pathlib import Path
+from queue import SimpleQueue
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
@@ -28,25 +30,11 @@ from coverage import Coverage, CoverageData
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = Path("src", "shortseries")
-MUTATED = (
-    *("models/**/*.py", "advisor/*.py", "montecarlo/*.py", "replication/verdicts/*.py"),
-    *("regression.py", "panel.py", "vma.py", "iid.py", "results.py", "gls_results.py"),
-    *(
-        "cautions.py",
-        "interruption.py",
-        *(f"interrupted/{name}.py" for name in ("checks", "model", "outcome", "season")),
-    ),
-)
-TESTS = (
-    *("tests/models", "tests/advisor", "tests/montecarlo", "tests/replication/verdicts"),
-    *("tests/replication/studies", "tests/data/test_labels.py", "tests/data/test_formulas.py"),
-    *("tests/test_regression.py", "tests/test_panel.py", "tests/test_vma.py", "tests/test_iid.py"),
-    *(
-        "tests/test_results.py",
-        "tests/test_covariances.py",
-        "tests/test_cautions.py",
-        "tests/interrupted",
-    ),
+# A file belongs to the first folder that holds it, and "." takes the public functions.
+FOLDERS = (
+    *("advisor", "cli", "data", "display", "interrupted", "models", "montecarlo"),
+    *(f"replication/{name}" for name in ("pipeline", "report", "studies", "verdicts")),
+    *("replication", "."),
 )
 # These are the slips that a person makes. Cosmic Ray's others, such as << for +, only crash, and
 # would flatter the tests.
@@ -61,8 +49,10 @@ OPERATORS = (
 )
 # Each mutant's process is forked from one that has these loaded.
 LIBRARIES = ["__main__", "matplotlib.pyplot", "numba", "scipy.signal", "statsmodels.api"]
-NOT_COPIED = shutil.ignore_patterns(".[a-z]*", "results", "docs", "site")
+NOT_COPIED = shutil.ignore_patterns(".[a-z]*", "results", "site", "__pycache__")
 PROCESSES = multiprocessing.get_context("forkserver")
+# A mutant that the likeliest tests miss for so long counts as a survivor.
+LONGEST_SECONDS = 30
 
 
 class Mutant(NamedTuple):
@@ -71,19 +61,30 @@ class Mutant(NamedTuple):
     operator: str
     occurrence: int
 
-    def source(self, project: Path) -> str:
-        original = (project / self.path).read_text()
+    def source(self) -> str:
+        original = (ROOT / self.path).read_text()
         return mutate_code(original, get_operator(f"core/{self.operator}")(), self.occurrence)
 
+    def __str__(self) -> str:
+        before = (ROOT / self.path).read_text().splitlines()[self.line - 1]
+        after = self.source().splitlines()[self.line - 1]
+        place = f"{self.path.relative_to(PACKAGE)}:{self.line}"
+        return f"{place}\n  - {before.strip()}\n  + {after.strip()}"
 
-def all_mutants(project: Path) -> Iterator[Mutant]:
-    for path in sorted(p for pattern in MUTATED for p in (project / PACKAGE).glob(pattern)):
-        nodes = list(ast_nodes(get_ast(path.read_text())))
+
+def folder_of(path: Path) -> str:
+    return next(folder for folder in FOLDERS if path.is_relative_to(PACKAGE / folder))
+
+
+def mutants_of(folder: str) -> Iterator[Mutant]:
+    paths = sorted(path.relative_to(ROOT) for path in (ROOT / PACKAGE).rglob("*.py"))
+    for path in (path for path in paths if folder_of(path) == folder):
+        nodes = list(ast_nodes(get_ast((ROOT / path).read_text())))
         for name in OPERATORS:
             operator = get_operator(f"core/{name}")()
             starts = [start for node in nodes for start, _ in operator.mutation_positions(node)]
             for occurrence, (line, _) in enumerate(starts):
-                yield Mutant(path.relative_to(project), line, name, occurrence)
+                yield Mutant(path, line, name, occurrence)
 
 
 class Recorder:
@@ -96,6 +97,20 @@ class Recorder:
     def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, object, object]:
         self.coverage.switch_context(item.nodeid)
         return (yield)
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_fixture_setup(
+        self, request: pytest.FixtureRequest
+    ) -> Generator[None, object, object]:
+        """A shared fixture runs once, but its lines count for every test of the file."""
+        if request.scope == "function":
+            return (yield)
+        test = os.environ["PYTEST_CURRENT_TEST"].removesuffix(" (setup)")
+        self.coverage.switch_context(file_of(test))
+        try:
+            return (yield)
+        finally:
+            self.coverage.switch_context(test)
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         with Path("seconds").open("a") as file:
@@ -113,25 +128,35 @@ class Selector:
         items[:] = [by_name[test] for test in self.tests if test in by_name]
 
 
-def record(project: Path) -> None:
+def file_of(test: str) -> str:
+    return test.partition("::")[0]
+
+
+def enter(project: Path) -> None:
     os.chdir(project)
+    # A test may start another Python.
+    os.environ["PYTHONPATH"] = str(project / "src")
+    sys.dont_write_bytecode = False
+
+
+def record(project: Path, files: list[str]) -> None:
+    enter(project)
     coverage = Coverage(data_file="lines", include=[f"{PACKAGE}/*"])
     with coverage.collect():
-        status = pytest.main(["--quiet", *TESTS], plugins=[Recorder(coverage)])
+        status = pytest.main(["--quiet", "-m", "not slow", *files], plugins=[Recorder(coverage)])
     coverage.save()
     sys.exit(status)
 
 
-def run_tests(project: Path, tests: list[str], seconds: float) -> None:
-    os.chdir(project)
-    # A test may start another Python.
-    os.environ["PYTHONPATH"] = str(project / "src")
+def run_tests(project: Path, tests: list[str]) -> None:
+    enter(project)
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     # A mutant that loops for ever is caught too.
-    signal.alarm(round(120 + 3 * seconds))
-    files = {test.partition("::")[0] for test in tests}
+    signal.alarm(6 * LONGEST_SECONDS)
     options = ["--exitfirst", "--tb=no", "-p", "no:faulthandler"]
-    sys.exit(pytest.main([*options, *sorted(files)], plugins=[Selector(tests)]))
+    for file in dict.fromkeys(map(file_of, tests)):
+        if pytest.main([*options, file], plugins=[Selector(tests)]):
+            sys.exit(1)
 
 
 def succeeds(function: Callable[[], None]) -> bool:
@@ -141,68 +166,96 @@ def succeeds(function: Callable[[], None]) -> bool:
     return process.exitcode == 0
 
 
-def read_seconds(project: Path) -> dict[str, float]:
-    seconds: dict[str, float] = defaultdict(float)
-    for row in (project / "seconds").read_text().splitlines():
-        duration, test = row.split(" ", 1)
-        seconds[test] += float(duration)
-    return seconds
+class Record:
+    """The seconds that each test takes, and the tests that run each line."""
+
+    def __init__(self, projects: list[Path]) -> None:
+        self.seconds: dict[str, float] = defaultdict(float)
+        self.lines: dict[Path, dict[int, set[str]]] = defaultdict(lambda: defaultdict(set))
+        for project in projects:
+            for row in (project / "seconds").read_text().splitlines():
+                duration, test = row.split(" ", 1)
+                self.seconds[test] += float(duration)
+            data = CoverageData(project / "lines")
+            data.read()
+            for file in data.measured_files():
+                for line, tests in data.contexts_by_lineno(file).items():
+                    self.lines[Path(file).relative_to(project)][line].update(tests)
+
+    def _reaching(self, mutant: Mutant) -> set[str]:
+        # Coverage does not see into compiled code, and a constant is set before any test runs.
+        is_compiled = mutant.path.name.startswith("compiled_")
+        own = self.lines[mutant.path][mutant.line] - {""}
+        is_indented = (ROOT / mutant.path).read_text().splitlines()[mutant.line - 1].startswith(" ")
+        if own and is_indented and not is_compiled:
+            return own
+        siblings = [path for path in list(self.lines) if path.parent == mutant.path.parent]
+        files = siblings if is_compiled else [mutant.path]
+        return {
+            test for file in files for tests in list(self.lines[file].values()) for test in tests
+        }
+
+    def tests_of(self, mutant: Mutant) -> list[str]:
+        """List the tests that run a mutant's line, first those that cost least and vary most."""
+        reaching = self._reaching(mutant)
+        chosen = [test for test in self.seconds if reaching & {test, file_of(test)}]
+        cases: Counter[str] = Counter()
+        cost = {}
+        for test in sorted(chosen, key=self.seconds.__getitem__):
+            function = test.partition("[")[0]
+            cases[function] += 1
+            cost[test] = self.seconds[test] * cases[function]
+        tests, spent = [], 0.0
+        for test in sorted(cost, key=cost.__getitem__):
+            if spent < LONGEST_SECONDS:
+                tests.append(test)
+                spent += self.seconds[test]
+        return tests
 
 
-def tests_of(mutant: Mutant, project: Path, seconds: dict[str, float]) -> list[str]:
-    """List the tests that run a mutant's line, with those first that cost least and vary most."""
-    lines = CoverageData(project / "lines")
-    lines.read()
-    path = project / mutant.path
-    # Coverage does not see into compiled code, and a constant is set before any test runs.
-    is_compiled = path.name.startswith("compiled_")
-    files = path.parent.glob("*.py") if is_compiled else [path]
-    by_line = [lines.contexts_by_lineno(str(file)) for file in files]
-    nearby = {test for file in by_line for tests in file.values() for test in tests}
-    own = set() if is_compiled else set(by_line[0].get(mutant.line, [])) - {""}
-    is_indented = path.read_text().splitlines()[mutant.line - 1].startswith(" ")
-    chosen = own if own and is_indented else nearby
-    cases: Counter[str] = Counter()
-    cost = {}
-    for test in sorted(chosen & seconds.keys(), key=seconds.__getitem__):
-        function = test.partition("[")[0]
-        cases[function] += 1
-        cost[test] = seconds[test] * cases[function]
-    return sorted(cost, key=cost.__getitem__)
+def is_caught(mutant: Mutant, idle: SimpleQueue[Path], record: Record) -> bool:
+    tests, project = record.tests_of(mutant), idle.get()
 
+    def write(source: str) -> None:
+        (project / mutant.path).write_text(source)
+        Path(cache_from_source(project / mutant.path)).unlink(missing_ok=True)
 
-def is_caught(mutant: Mutant, project: Path, seconds: dict[str, float]) -> bool:
-    tests, source = tests_of(mutant, project, seconds), mutant.source(project)
-    with TemporaryDirectory() as folder:
-        copy = shutil.copytree(project, Path(folder, "project"))
-        (copy / mutant.path).write_text(source)
-        expected = sum(seconds[test] for test in tests)
-        caught = bool(tests) and not succeeds(partial(run_tests, copy, tests, expected))
+    write(mutant.source())
+    caught = bool(tests) and not succeeds(partial(run_tests, project, tests))
+    write((ROOT / mutant.path).read_text())
+    idle.put(project)
     if not caught:
-        before = (project / mutant.path).read_text().splitlines()[mutant.line - 1]
-        after = source.splitlines()[mutant.line - 1]
-        place = f"{mutant.path.relative_to(PACKAGE)}:{mutant.line}"
-        print(f"{place}\n  - {before.strip()}\n  + {after.strip()}", flush=True)
+        print(mutant, flush=True)
     return caught
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--size", type=int, default=200)
+    parser.add_argument("--size", type=int, default=40, help="mutants for each folder")
+    parser.add_argument("--folders", nargs="+", choices=FOLDERS, default=FOLDERS)
+    parser.add_argument("--tests", nargs="+", type=Path, default=[Path("tests")])
+    parser.add_argument("--cores", type=int, default=os.cpu_count())
     arguments = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     PROCESSES.set_forkserver_preload(LIBRARIES)
-    with TemporaryDirectory() as folder, ThreadPoolExecutor(os.cpu_count()) as pool:
-        project = shutil.copytree(ROOT, Path(folder, "project").resolve(), ignore=NOT_COPIED)
-        passed = pool.submit(succeeds, partial(record, project))
-        mutants = list(all_mutants(project))
-        if not passed.result():
+    found = (path.rglob("test_*.py") if path.is_dir() else [path] for path in arguments.tests)
+    files = sorted(str(file) for paths in found for file in paths)
+    cores = min(arguments.cores, len(files))
+    with TemporaryDirectory() as scratch, ThreadPoolExecutor(cores) as pool:
+        projects = [Path(scratch, str(core)).resolve() for core in range(cores)]
+        idle: SimpleQueue[Path] = SimpleQueue()
+        for project in projects:
+            idle.put(shutil.copytree(ROOT, project, ignore=NOT_COPIED))
+        shares = [partial(record, projects[core], files[core::cores]) for core in range(cores)]
+        if not all(pool.map(succeeds, shares)):
             sys.exit("The tests fail without a mutation.")
-        sample = random.Random(arguments.seed).sample(mutants, arguments.size)
-        judge = partial(is_caught, project=project, seconds=read_seconds(project))
-        caught = sum(pool.map(judge, sample))
-    print(f"The tests caught {caught} of {len(sample)} mutants, drawn from {len(mutants):,}.")
+        judge = partial(is_caught, idle=idle, record=Record(projects))
+        for folder in arguments.folders:
+            mutants = list(mutants_of(folder))
+            size = min(arguments.size, len(mutants))
+            caught = sum(pool.map(judge, random.Random(arguments.seed).sample(mutants, size)))
+            print(f"{folder}: {caught} of {size} caught, drawn from {len(mutants):,}.", flush=True)
 
 
 if __name__ == "__main__":
