@@ -6,6 +6,7 @@ a person to read: some change nothing, such as a block size that is one larger.
 """
 
 import argparse
+import ast
 import multiprocessing
 import os
 import random
@@ -17,6 +18,7 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from importlib.util import cache_from_source
+from itertools import islice
 from pathlib import Path
 from queue import SimpleQueue
 from tempfile import TemporaryDirectory
@@ -64,6 +66,15 @@ class Mutant(NamedTuple):
     def source(self) -> str:
         original = (ROOT / self.path).read_text()
         return mutate_code(original, get_operator(f"core/{self.operator}")(), self.occurrence)
+
+    @property
+    def is_a_slip(self) -> bool:
+        """Say whether this still parses, and is more than the * of a signature turned into /."""
+        try:
+            tree = ast.parse(self.source())
+        except SyntaxError:
+            return False
+        return not any(getattr(node, "posonlyargs", None) for node in ast.walk(tree))
 
     def __str__(self) -> str:
         before = (ROOT / self.path).read_text().splitlines()[self.line - 1]
@@ -190,7 +201,8 @@ class Record:
         if own and is_indented and not is_compiled:
             return own
         siblings = [path for path in list(self.lines) if path.parent == mutant.path.parent]
-        files = siblings if is_compiled else [mutant.path]
+        is_run = any(tests - {""} for tests in list(self.lines[mutant.path].values()))
+        files = [mutant.path] if is_run and not is_compiled else siblings
         return {
             test for file in files for tests in list(self.lines[file].values()) for test in tests
         }
@@ -253,9 +265,10 @@ def main() -> None:
         judge = partial(is_caught, idle=idle, record=Record(projects))
         for folder in arguments.folders:
             mutants = list(mutants_of(folder))
-            size = min(arguments.size, len(mutants))
-            caught = sum(pool.map(judge, random.Random(arguments.seed).sample(mutants, size)))
-            print(f"{folder}: {caught} of {size} caught, drawn from {len(mutants):,}.", flush=True)
+            random.Random(arguments.seed).shuffle(mutants)
+            sample = list(islice((each for each in mutants if each.is_a_slip), arguments.size))
+            caught = sum(pool.map(judge, sample))
+            print(f"{folder}: {caught} of {len(sample)} caught, from {len(mutants):,}.", flush=True)
 
 
 if __name__ == "__main__":
