@@ -285,7 +285,8 @@ class PanelFit(GLSFit[Params_co]):
 
     def _data_used(self) -> DataUsed:
         panels = self._panels
-        places = panels.places[~np.isnan(panels.values).all(axis=0)]
+        is_missing = np.isnan(panels.values).all(axis=0) | np.isnan(panels.x).any(axis=1)
+        places = panels.places[~is_missing]
         span = panels.timeline.span(places)
         return DataUsed(panels.name, len(places), span, panels.notes, len(panels.ids))
 

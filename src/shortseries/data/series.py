@@ -50,8 +50,9 @@ class SeriesData:
 
     @property
     def observed_places(self) -> Indices:
-        """The places in time at which some series has a value."""
-        return np.flatnonzero(~np.isnan(self.y).all(axis=0))
+        """The places in time at which some series has a value, and so has every regressor."""
+        is_missing = np.isnan(self.y).all(axis=0) | np.isnan(self.regressors.x).any(axis=1)
+        return np.flatnonzero(~is_missing)
 
     def rows_of(self, name: str, labels: pd.Index) -> Indices:
         """Find each time's row among further values of the user's, or -1. Future rows follow."""
