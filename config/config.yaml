@@ -90,12 +90,13 @@ studies:
       ar1: [-0.9, -0.5, 0, 0.5, 0.9]
       ma1: [-0.9, -0.5, 0, 0.5, 0.9]
       walk: [0, 0.5] # the autocorrelation of its steps
+      noisy_walk: [1.5, 3] # the s.d. of the noise on a random walk whose steps have s.d. 1
     designs:
       mean: {trend: c}
       trend: {trend: ct}
       interrupted: {trend: ct, interruption: 0.5}
       t_errors: {trend: ct, interruption: 0.5, sizes: [24], innovations: {distribution: t, df: 4}}
-      wrong_model: {trend: ct, interruption: 0.5, sizes: [24], errors: {ar1: ma1, ma1: ar1, walk: ma1}}
+      wrong_model: {trend: ct, interruption: 0.5, sizes: [24], errors: {ar1: ma1, ma1: ar1, walk: ma1, noisy_walk: ma1}}
     estimators:
       - {name: ols, method: rmele, errors: iid} # the usual t intervals
       - mle

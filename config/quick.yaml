@@ -23,6 +23,6 @@ studies:
     replications: 30
   intervals:
     sizes: [12]
-    grid: {ar1: [0, 0.9], ma1: null, walk: [0]}
+    grid: {ar1: [0, 0.9], ma1: null, walk: [0], noisy_walk: null}
     designs: {mean: null, trend: null}
     replications: 30

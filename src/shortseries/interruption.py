@@ -18,6 +18,7 @@ _KINDS: dict[Change, tuple[str, ...]] = {
     "both": ("level", "slope"),
     "level": ("level",),
     "slope": ("slope",),
+    "any": (),
 }
 
 
@@ -27,6 +28,7 @@ class Interruption:
 
     Attributes:
         starts: The first place that each interruption affects, in order.
+        change: What may change. An effect of ``"any"`` shape has no level and no slope.
         phase_in: The number of places that are left out from each start on.
         end: The last place that is affected, if the series then returns to its old course.
     """
@@ -57,11 +59,20 @@ class Interruption:
         if end is not None and end < starts[-1]:
             raise InputError(f"until is before the interruption at {timeline.texts(starts)[-1]}")
         change = choose("change", change, CHANGES)
+        if change == "any" and len(starts) > 1:
+            raise InputError(
+                "an effect of any shape takes one interruption, since it is free from then on; "
+                "give the first, and use at for the total until another time"
+            )
         return cls(tuple(starts), change, whole_number("phase_in", phase_in, 0), end)
 
     @property
     def kinds(self) -> tuple[str, ...]:
         return _KINDS[self.change]
+
+    @property
+    def has_any_shape(self) -> bool:
+        return self.change == "any"
 
     @property
     def has_slope(self) -> bool:
@@ -70,7 +81,7 @@ class Interruption:
     @property
     def fewest(self) -> int:
         """The observations that a phase needs: two for a line of its own, and otherwise one."""
-        return len(self.kinds)
+        return max(len(self.kinds), 1)
 
     @property
     def first(self) -> int:
@@ -94,12 +105,12 @@ class Interruption:
 
     def columns(self, places: Indices) -> Array:
         """Return the regressors at these places, in the order of ``names``."""
-        columns = []
+        columns: list[Array | Indices | Mask] = [np.empty((len(places), 0))]
         for start in self.starts:
             # The ramp is 0 at the start, so a change of slope adds nothing until the next time.
             step, ramp = places >= start, np.maximum(places - start, 0)
             columns += [step if kind == "level" else ramp for kind in self.kinds]
-        return np.column_stack(columns) * np.where(self.has_ended(places), 0.0, 1.0)[:, None]
+        return np.where(self.has_ended(places)[:, None], 0.0, np.column_stack(columns))
 
     def table(self, n: int) -> pd.DataFrame:
         """Return the named regressors of a series of length n."""
@@ -107,6 +118,9 @@ class Interruption:
 
     def has_ended(self, places: Indices) -> Mask:
         return places > (np.inf if self.end is None else self.end)
+
+    def affects(self, places: Indices) -> Mask:
+        return (places >= self.first) & ~self.has_ended(places)
 
     def is_phasing_in(self, places: Indices) -> Mask:
         since = np.subtract.outer(places, self.starts)

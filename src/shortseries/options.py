@@ -18,7 +18,7 @@ VMAMethod = Literal["eml", "ghr", "dr", "hr"]
 PanelInference = Literal["plugin", "averaged", "satterthwaite"]
 Inference = Literal[PanelInference, "calibrated"]
 PlannedInference = Literal["averaged", "calibrated"]
-Change = Literal["both", "level", "slope"]
+Change = Literal["both", "level", "slope", "any"]
 # The least and the greatest persistence at which calibrated intervals must cover.
 Persistence = tuple[float, float]
 Trend = Literal["n", "c", "ct"]
@@ -75,6 +75,13 @@ def whole_number(name: str, value: object, least: int = 1, most: int | None = No
     if most is not None and number > most:
         raise InputError(f"{name} is limited to {most:,}, not {number:,}")
     return number
+
+
+def switch(name: str, value: object) -> bool:
+    """Return an option that is on or off, or refuse it. NumPy's truth values count too."""
+    if type(value).__name__ != "bool":
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def check_alpha(alpha: object) -> None:

@@ -31,7 +31,13 @@ from shortseries.models.gls.batch import Group
 from shortseries.models.gls.criteria import likelihood_of
 from shortseries.models.inference.averaging import tail_sampling_error
 from shortseries.models.inference.calibration import Calibration
-from shortseries.models.inference.persistence import PersistenceGrid, calibrated_range
+from shortseries.models.inference.persistence import (
+    Member,
+    PersistenceGrid,
+    UnderNoise,
+    calibrated_range,
+    family_of,
+)
 from shortseries.models.inference.targets import Target, contrasts
 from shortseries.models.problem import Problem
 from shortseries.models.regression import MOST_AVERAGED, is_dense, solve_regression
@@ -45,6 +51,7 @@ from shortseries.options import (
     check_alpha,
     choose,
     default,
+    switch,
     whole_number,
 )
 from shortseries.results import LONGEST_FORECAST, MOST_FORECASTS, DataUsed, Description
@@ -91,6 +98,7 @@ class RegressionFit(GLSFit[Params_co]):
         inference: Inference | None = None,
         seed: int = 0,
         persistence: Persistence | None = None,
+        noise: bool = True,
     ) -> None:
         self._specification = specification
         self._problem = problem = specification.problem
@@ -102,15 +110,21 @@ class RegressionFit(GLSFit[Params_co]):
         if inference != "calibrated" and persistence is not None:
             raise InputError("persistence is for calibrated inference")
         self._persistence = calibrated_range(persistence, problem.bounds)
+        self._noise = switch("noise", noise)
         self._seed = seed = whole_number("seed", seed, 0)
         solved = solve_regression(problem, method, inference == "averaged", seed)
         error_names = list(problem.covariance.names)
         batch = specification.data.batch
         super().__init__(method, problem.names, error_names, solved, batch, inference)
 
-    def _family(self, group: Group) -> PersistenceGrid:
-        times = np.flatnonzero(group.observed)
-        return PersistenceGrid(self._persistence, tuple((times - times[0]).tolist()))
+    def _family(self, group: Group) -> PersistenceGrid | UnderNoise:
+        variances = self._problem.variances
+        return family_of(
+            self._persistence,
+            np.flatnonzero(group.observed),
+            self._noise,
+            None if variances is None else variances[group.observed],
+        )
 
     def _calibration(self, group: Group) -> Calibration:
         return Calibration(self._problem.x[group.observed], self._family(group), self._seed)
@@ -125,11 +139,11 @@ class RegressionFit(GLSFit[Params_co]):
         return self._calibration(group).obstacle
 
     @property
-    def _likeliest_persistence(self) -> float:
-        """The value of the calibration's grid under which a single series is likeliest."""
+    def _likeliest(self) -> Member:
+        """The member of the calibration's family under which a single series is likeliest."""
         (group,) = self._groups
-        (member,) = self._calibration(group).likeliest(self._observed_y(group))
-        return float(self._family(group).values[member])
+        (place,) = self._calibration(group).likeliest(self._observed_y(group))
+        return self._family(group).members[place]
 
     @property
     def _own_calibration(self) -> Calibration:
@@ -149,8 +163,11 @@ class RegressionFit(GLSFit[Params_co]):
         columns = []
         if not able.all():
             columns.append(super()._of_group(group, matrix[~able], "averaged", statistics))
+        # Noisy members can put an interval far from the estimate, which assumes an AR(1).
+        has_noise = isinstance(self._family(group), UnderNoise)
         for contrast in matrix[able]:
-            blocks = calibration.distributions(self._observed_y(group), contrast)
+            reported = group.solution.beta @ contrast if has_noise else None
+            blocks = calibration.distributions(self._observed_y(group), contrast, reported)
             columns.append(np.concatenate([np.stack(statistics(b), axis=1) for b in blocks]))
         places = np.append(np.flatnonzero(~able), np.flatnonzero(able))
         return np.concatenate(columns, axis=2)[..., places.argsort()]
@@ -377,6 +394,8 @@ class RegressionFit(GLSFit[Params_co]):
         exog: Regressors,
         alpha: float,
     ) -> pd.DataFrame:
+        if self._problem.is_weighted:
+            raise InputError("the regression behind an analysis of counts cannot forecast")
         h = whole_number("h", h, most=min(LONGEST_FORECAST, MOST_FORECASTS // len(self._codes)))
         future_x = self._specification.future_x(h, copy_regressors(exog))
         times = self._specification.data.timeline.future(h)
@@ -528,10 +547,13 @@ class RegressionFit(GLSFit[Params_co]):
         calibration, identity = self._own_calibration, np.eye(len(self._coefficients))
         if error := calibration.coverage_error(identity):
             low, high = self._persistence
+            has_noise = isinstance(self._family(self._groups[0]), UnderNoise)
+            noisy = ", with or without noise" if has_noise else ""
             notes.append(
-                f"The intervals are calibrated for a persistence from {low:g} to {high:g}, by a "
-                f"simulation with the seed {self._seed}. Its standard error in the coverage of a "
-                f"95% interval is at most {error:.1%}. P-values far from 0.05 are conservative."
+                f"The intervals are calibrated for a persistence from {low:g} to {high:g}{noisy}, "
+                f"by a simulation with the seed {self._seed}. Its standard error in the coverage "
+                f"of a 95% interval is at most {error:.1%}. P-values far from 0.05 are "
+                "conservative."
             )
         averaged = np.array(self._coefficients)[~calibration.can_calibrate(identity)]
         notes.append(
@@ -581,6 +603,7 @@ class _Options(TypedDict, total=False):
     seasonal_diff: int
     seed: int
     persistence: Persistence | None
+    noise: bool
 
 
 # The overloads overlap on purpose: the last takes whatever the others do not.
@@ -612,6 +635,7 @@ def fit_regression(
     seasonal_diff: int = 0,
     seed: int = 0,
     persistence: Persistence | None = None,
+    noise: bool = True,
 ) -> RegressionFit:
     """Fit the regression y = Xβ + u, whose errors are u ~ N(0, σ²Ω(θ)).
 
@@ -641,6 +665,8 @@ def fit_regression(
         persistence: The range over which calibrated intervals hold. Up to 1 it is the AR(1)
             coefficient, and beyond 1 the steps of a walk have the coefficient ``persistence`` - 1.
             The default is ``bounds`` if they are given, and otherwise (-0.95, 1.5).
+        noise: Whether calibrated intervals also hold for a persistence of 0.7 or more that is seen
+            through independent noise, as a drifting level is in most monthly data.
 
     Returns:
         The fit. In a batch, a series that cannot be fitted gets NaN and a ``status``.
@@ -687,7 +713,7 @@ def fit_regression(
         differencing=differencing,
         interruption=interruption,
     )
-    fit: RegressionFit = RegressionFit(specification, method, inference, seed, persistence)
+    fit: RegressionFit = RegressionFit(specification, method, inference, seed, persistence, noise)
     fit._warn_of_status(_BOUNDARY_REMEDY)
     fit._warn_of_obstacles()
     return fit

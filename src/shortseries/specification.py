@@ -1,6 +1,6 @@
 """A regression as the user specifies it: labelled data and options, turned into arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -98,6 +98,13 @@ class Specification:
             single=data.batch is None,
         )
         return cls(data, problem, change, trend_was_chosen)
+
+    def for_batch(self, y: Array) -> "Specification":
+        """Return the same regression, which must have no differences, for the rows of ``y``."""
+        data = replace(self.data, y=y, batch=pd.RangeIndex(len(y)))
+        return replace(
+            self, data=data, problem=replace(self.problem, y=y, levels_y=y, single=False)
+        )
 
     @property
     def index(self) -> pd.Index:

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from scipy import stats
 
 import shortseries as ss
-from shortseries.advisor.power import StudyPlan, planned_thetas, power_table
+from shortseries.advisor.power import StudyPlan, planned_thetas, power_table, scaled_place
 from shortseries.advisor.ranking import simulate_errors
 from shortseries.cli.main import main
 from shortseries.montecarlo.measures import Measure
@@ -49,7 +49,7 @@ def test_a_tiny_change_is_found_in_either_tail_as_often_as_alpha():
 
 @pytest.mark.parametrize(("before", "shortened"), [(3, 2), (97, 8), (44, 4)])
 def test_a_shorter_study_keeps_two_times_on_each_side(before, shortened):
-    assert StudyPlan("ar1", "c", 100, before, 1, 0.05, 40, 0, "level")._before(10) == shortened
+    assert scaled_place(before, 100, 10) == shortened
 
 
 @pytest.mark.parametrize("start", [4, 30, 700])
@@ -57,7 +57,7 @@ def test_a_shorter_study_keeps_two_times_on_each_side(before, shortened):
 def test_the_length_needed_is_found_to_2_percent(monkeypatch, start, needed):
     monkeypatch.setattr(StudyPlan, "power", lambda *call: Measure(0.8 * (call[-1] >= needed), 0.01))
     plan = StudyPlan("ar1", "c", start, 2, 1, 0.05, 40, 0, "level")
-    row = power_table(plan, {"level_change": 1.5}, [0.3], 0.8).loc["level_change", 0.3]
+    row = power_table(plan, {"level_change": 1.5}, [0.3], 0.8, 2000).loc["level_change", 0.3]
     assert list(row[:3]) == [1.5, 0.8 * (start >= needed), 0.01]
     if needed > 2000:
         assert np.isnan(row["n_needed"])
@@ -76,7 +76,7 @@ def test_a_change_of_slope_implies_a_trend_and_an_interruption_half_way():
         *("const", "trend", "level_change", "slope_change")
     ]
     plan = StudyPlan("ma1", "ct", 15, 7, sd=1, alpha=0.05, replications=40, seed=0, change="both")
-    assert advice.power.equals(power_table(plan, {"slope_change": -3}, [0.0], 0.8))
+    assert advice.power.equals(power_table(plan, {"slope_change": -3}, [0.0], 0.8, 2000))
     assert advice.wanted_power == 0.8
 
 

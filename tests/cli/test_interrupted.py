@@ -70,9 +70,12 @@ def test_controls_come_from_other_rows_or_columns_and_give_the_librarys_numbers(
 
 def test_a_control_in_other_rows_is_divided_by_its_own_exposure(run):
     rates = WIDE / LONG.pivot(index="year", columns="region", values="people")
-    library = ss.fit_interrupted(REGIONS[0], [2012, 2018], data=rates, control="north", log=True)
+    library = ss.fit_interrupted(
+        REGIONS[0], [2012, 2018], data=rates, control="north", log=True, noise=False
+    )
     line = (
         f"interrupted long.csv {EAST} --interruption 2018 --control north --exposure people --log"
+        " --no-noise"
     )
     pd.testing.assert_frame_equal(effects(run(f"{line} --json")), library.effects())
 
@@ -80,7 +83,7 @@ def test_a_control_in_other_rows_is_divided_by_its_own_exposure(run):
 @pytest.mark.parametrize("command", ["interrupted", "fit"])
 @pytest.mark.slow
 def test_a_page_records_its_file_and_a_command_that_makes_it_again(run, tmp_path, command):
-    first = run(f"{command} long.csv {EAST} --seed 3 --report page.html")
+    first = run(f"{command} long.csv {EAST} --seed 3 --no-noise --report page.html")
     page = (tmp_path / "page.html").read_text()
     assert "<b>east" not in page and f"shortseries {ss.__version__}" in page
     record = dict(re.findall("<dt>(.*?)</dt><dd><code>(.*?)</code>", page))
@@ -121,6 +124,7 @@ def test_fit_keeps_reml_out_of_mles_rows_and_prints_no_p_of_zero(run):
 
 def test_sicily_matches_its_references(run, shared_data):
     options = "--y aces --interruption 2005-01 --change level --season 2 --log --exposure stdpop"
+    options += " --no-noise"
     found = effects(run(f"interrupted {shared_data}/interrupted/sicily.csv {options} --json"))
     # These are R's gls, and the article's quasi-Poisson rate ratio.
     assert found.loc["level_change", "estimate"] == pytest.approx(-0.124736, abs=2e-4)
@@ -162,3 +166,46 @@ def test_alpha_reaches_every_interval_of_the_json():
     limits = pytest.approx([expected["lower"], expected["upper"]])
     assert [found["effects"]["level_change"][end] for end in ("lower", "upper")] == limits
     assert found["fits"]["rmele"]["conf_int"]["level_change"] == limits
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("--counts --exposure people", {"counts": True, "exposure": "people"}),
+        ("--trials people --change any", {"trials": "people", "change": "any"}),
+        ("--trials 900 --season 1 --period 5", {"trials": 900, "season": 1, "period": 5}),
+        ("--until 2020 --phase-in 1 --x people", {"until": 2020, "phase_in": 1, "exog": "people"}),
+    ],
+)
+def test_each_flag_reaches_the_effects_the_total_and_the_slopes(run, flags, options):
+    data = LONG[LONG["region"] == REGIONS[0]]
+    fit = ss.fit_interrupted("cases", 2012, data=data, time="year", inference="plugin", **options)
+    result = run(f"interrupted long.csv {EAST} {flags} --inference plugin --json")
+    pd.testing.assert_frame_equal(effects(result), fit.effects())
+    found = json.loads(result.stdout)
+    assert found["total"] == pytest.approx(fit.total().to_dict())
+    pd.testing.assert_frame_equal(pd.DataFrame(found["slopes"]).T, fit.slopes())
+
+
+def test_sensitivity_is_shown_with_its_warning_and_no_noise_is_one_of_its_rows(run):
+    line = f"interrupted long.csv {EAST} --change level --sensitivity --no-noise"
+    found = json.loads(run(f"{line} --json").stdout)
+    assert found["sensitivity"]["wandering without noise"] == found["effects"]
+    assert found["sensitivity"]["default"] != found["effects"]
+    text = " ".join(run(line).stdout.split())
+    assert "Do not choose the assumption by its result" in text and "no wandering" in text
+
+
+def test_a_slow_calibration_shows_its_progress_apart_from_the_result(run, monkeypatch):
+    line = f"interrupted long.csv {EAST} --change level --persistence 0 0.3 --json --seed"
+    assert not run(f"{line} 11").stderr
+    monkeypatch.setattr("shortseries.cli.progress._SECONDS_IN_SILENCE", 0)
+    result = run(f"{line} 12")
+    assert "s: simulating the errors, 1 of" in result.stderr and len(effects(result))
+
+
+def test_the_excess_deaths_of_england_and_wales_are_those_in_the_data(run, shared_data):
+    file = shared_data / "interrupted" / "england_wales_deaths.csv"
+    options = "--y deaths --time date --change any --season dummies --inference averaged"
+    found = effects(run(f"interrupted {file} --interruption 2020-03 --at 2020-05 {options} --json"))
+    assert found.loc["cumulative_effect", "estimate"] == pytest.approx(54_000, rel=0.03)

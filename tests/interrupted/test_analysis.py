@@ -7,7 +7,7 @@ import pytest
 
 import shortseries as ss
 from shortseries.display.numbers import pvalue_text, rounded
-from shortseries.interrupted.model import Effect
+from shortseries.interrupted.effects import Effect
 
 T = np.arange(36)
 MONTHS = pd.period_range("2020-01", periods=36, freq="M", name="month")
@@ -34,10 +34,10 @@ def ramp(start):
     return (T - start).clip(0)
 
 
-def by_hand(y, **columns):
+def by_hand(y, inference="calibrated", **columns):
     exog = pd.DataFrame(columns).to_numpy(dtype=float)
     return ss.fit_regression(
-        np.asarray(y), exog, errors="ar1", trend="ct", method="rmele", inference="calibrated"
+        np.asarray(y), exog, errors="ar1", trend="ct", method="rmele", inference=inference
     )
 
 
@@ -59,14 +59,23 @@ def test_the_effects_are_contrasts_of_a_segmented_regression():
         "effect": contrast(hand, 1, 8),
         "average_effect": average,
         "cumulative_effect": [*9 * average[:3], average[3]],
-        "relative_effect": [*average[:3] / (Y.iloc[18:27].mean() - average[:3]), average[3]],
     }
-    pd.testing.assert_frame_equal(effects, pd.DataFrame(expected, COLUMNS).T, rtol=1e-6)
+    relative = average[0] / (Y.iloc[18:27].mean() - average[0])
+    assert effects.loc["relative_effect"].iloc[[0, 3]].tolist() == pytest.approx(
+        [relative, average[3]]
+    )
+    pd.testing.assert_frame_equal(
+        effects.drop("relative_effect"), pd.DataFrame(expected, COLUMNS).T, rtol=1e-6
+    )
 
 
 def test_several_interruptions_add_up_in_order_of_time():
-    effects = ss.fit_interrupted(Y, ["2022-03", "2021-01"]).effects()
-    hand = by_hand(Y, a=step(12), b=ramp(12), c=step(26), d=ramp(26))
+    fit = ss.fit_interrupted(Y, ["2022-03", "2021-01"], inference="averaged")
+    effects, slopes = fit.effects(), fit.slopes()
+    hand = by_hand(Y, "averaged", a=step(12), b=ramp(12), c=step(26), d=ramp(26))
+    for name, weights in {"before": [0, 0], "after": [1, 0], "after_2": [1, 1]}.items():
+        expected = hand.contrast([0, 1, 0, weights[0], 0, weights[1]])[COLUMNS]
+        assert slopes.loc[f"slope_{name}"].tolist() == pytest.approx(expected.tolist())
     assert list(effects.index[:5]) == [
         "level_change",
         "slope_change",
@@ -112,13 +121,16 @@ def test_several_interruptions_add_up_in_order_of_time():
     ],
 )
 def test_each_option_gives_the_regression_that_it_describes(options, y, columns):
-    first = ss.fit_interrupted("cases", "2021-07", data=DATA, **options).effects().iloc[0]
-    assert first.to_numpy() == pytest.approx(contrast(by_hand(y, **columns), 1), rel=1e-5)
+    fit = ss.fit_interrupted("cases", "2021-07", data=DATA, inference="averaged", **options)
+    expected = contrast(by_hand(y, "averaged", **columns), 1)
+    assert fit.effects().iloc[0].to_numpy() == pytest.approx(expected, rel=1e-5)
 
 
 def test_sums_count_a_gap_but_not_a_phase_in_nor_the_time_after_the_end():
     def counted(y, **options):
-        effects = ss.fit_interrupted(y, "2021-07", **options).effects()["estimate"]
+        effects = ss.fit_interrupted(y, "2021-07", inference="plugin", **options).effects()[
+            "estimate"
+        ]
         return effects["cumulative_effect"] / effects["average_effect"]
 
     assert counted(Y.drop(MONTHS[25])) == pytest.approx(18)
@@ -127,7 +139,7 @@ def test_sums_count_a_gap_but_not_a_phase_in_nor_the_time_after_the_end():
 
 
 def test_the_counterfactual_is_in_the_series_own_units():
-    options = {"control": "north", "log": True, "exposure": "people"}
+    options = {"control": "north", "log": True, "exposure": "people", "inference": "plugin"}
     fit = ss.fit_interrupted("cases", "2021-07", data=DATA, **options)
     line = fit.params["const"] + fit.params["trend"] * (T + 1)
     assert fit.counterfactual.index.equals(MONTHS)
@@ -161,7 +173,9 @@ def test_controls_go_by_label_or_else_by_position(control):
 
 def test_a_time_that_one_control_lacks_is_left_out_with_a_note():
     data = DATA.assign(north=DATA["north"].mask(T == 5))
-    fit = ss.fit_interrupted("cases", "2021-07", data=data, control=["north", "south"])
+    fit = ss.fit_interrupted(
+        "cases", "2021-07", data=data, control=["north", "south"], inference="plugin"
+    )
     assert fit.regression.nobs == 35 and "north is missing at 1 time(s)" in words(fit)
 
 
@@ -262,6 +276,12 @@ def test_the_plot_shows_the_data_the_control_the_counterfactual_and_the_effect()
         ({"y": "cases ~ lag(cases)"}, "own past"),
         ({"y": NOISE, "data": None, "interruption": 18}, "for one series"),
         ({"log": "yes"}, "True or False"),
+        ({"noise": 0, "inference": "plugin"}, "noise must be True or False"),
+        ({"interruption": ["2021-07", "2022-01"], "change": "any"}, "takes one interruption"),
+        (
+            {"interruption": "2020-04", "change": "any"},
+            "at least 4 unaffected observations, but has 3",
+        ),
     ],
 )
 def test_refusals_name_their_cause(options, message):
@@ -292,3 +312,11 @@ def test_every_single_case_series_fits_or_has_a_phase_too_short_for_its_own_line
         if len(lengths) == 1 or lengths.min() == 1:
             with pytest.raises(ss.InputError, match=r"has 1 observation|at least one interruption"):
                 ss.fit_interrupted("y", starts, data=case, time="time")
+
+
+def test_rows_without_a_regressor_are_not_counted_as_data():
+    x = np.where(T < 30, NOISE[1], np.nan)
+    fit = ss.fit_regression(NOISE[0], x, errors="ar1", trend="ct", interruption=20)
+    assert fit.summary().facts["Data"].startswith("30 ") and fit.effect().equals(fit.effect(29))
+    panel = ss.fit_ar1_panel(NOISE, exog={"x": np.tile(x, (5, 1))})
+    assert panel.summary().facts["Data"].startswith("150 ")

@@ -94,7 +94,7 @@ properties:
       required: [model, sizes, grid, estimators, replications]
       # Only a user's generator can go beyond the stationary and invertible values.
       if: {required: [generator]}
-      else: {properties: {grid: {properties: {ma1: {items: *theta}, ar1: {items: *phi}, walk: {items: *phi}}}}}
+      else: {properties: {grid: {properties: {ma1: {items: *theta}, ar1: {items: *phi}, walk: {items: *phi}, noisy_walk: {items: {minimum: 0}}}}}}
       properties:
         title: {type: string}
         model: {enum: [regression, panel, vma]}
@@ -111,6 +111,7 @@ properties:
             ma1: {<<: *set, items: {type: number}}
             ar1: {<<: *set, items: {type: number}}
             walk: {<<: *set, items: {type: number}}
+            noisy_walk: {<<: *set, items: {type: number}}
             arma:
               <<: *set
               items:
@@ -135,7 +136,7 @@ properties:
               file: {type: string}
               columns: *columns
               interruption: *positive
-              errors: {type: [string, object], additionalProperties: {type: string}, propertyNames: {enum: [ma1, ar1, walk, arma]}}
+              errors: {type: [string, object], additionalProperties: {type: string}, propertyNames: {enum: [ma1, ar1, walk, noisy_walk, arma]}}
               innovations: *law
               sizes: *sizes
         length: {type: integer, minimum: 2}
@@ -154,6 +155,7 @@ properties:
               method: {type: string}
               name: {<<: *name, type: string}
               inference: *inference
+              noise: {type: boolean}
               errors: {type: string}
               arguments: {type: object, additionalProperties: {type: [integer, number, string, boolean, array, object]}}
         seconds_per_fit: {type: [number, object], exclusiveMinimum: 0, additionalProperties: *positive}

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import get_args
+from functools import partial
+from typing import cast, get_args
 
 import numpy as np
 import pandas as pd
 
 from shortseries.advisor.advice import Advice
+from shortseries.advisor.interrupted_plan import InterruptedPlan, check_baseline
 from shortseries.advisor.power import (
     LONGEST_SERIES,
+    Plan,
     StudyPlan,
     check_plan,
     longest_planned,
@@ -32,7 +35,11 @@ from shortseries.data.series import series_data
 from shortseries.data.time.lookup import TimeLabel
 from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.exceptions import InputError
-from shortseries.interruption import Interruption
+from shortseries.interrupted.model import Assumption, SegmentedModel
+from shortseries.interrupted.outcome import outcome_of
+from shortseries.interrupted.season import SeasonTerms
+from shortseries.interruption import Interruption, InterruptionTimes
+from shortseries.models.counts import IDENTITY
 from shortseries.models.gls.criteria import fewest_observations
 from shortseries.models.problem import TREND_NAMES
 from shortseries.options import (
@@ -49,6 +56,7 @@ from shortseries.options import (
     choose,
     default,
     is_default,
+    switch,
     whole_number,
 )
 from shortseries.regression import RegressionFit
@@ -62,6 +70,8 @@ _USUAL_VALUES = 240_000
 _FEWEST_USUAL_REPLICATIONS = 400
 _MOST_REPLICATIONS = 200_000
 _MOST_VALUES = 20_000_000
+# A plan has no dates, and most interrupted series are monthly.
+_PLANNED_PERIOD = 12
 
 # This is called with the number of steps done, and their total.
 Progress = Callable[[int, int], None]
@@ -109,6 +119,7 @@ def _experiment(
     seed: int,
     inference: PlannedInference,
     persistence: Persistence | None,
+    noise: bool,
 ) -> Experiment:
     """Describe a simulation with the user's own length, regressors and gaps."""
     problem = specification.problem
@@ -138,6 +149,7 @@ def _experiment(
         seed=whole_number("seed", seed, 0),
         inference=inference,
         persistence=persistence,
+        noise=switch("noise", noise),
     )
 
 
@@ -151,11 +163,12 @@ def advise_on(
     progress: Progress | None,
     inference: PlannedInference,
     persistence: Persistence | None,
+    noise: bool,
 ) -> Advice:
     """Advise on a regression with MA(1) or AR(1) errors. Without data, only its design counts."""
     check_alpha(alpha)
     persistence = None if persistence is None else checked_persistence(persistence)
-    experiment = _experiment(specification, replications, seed, inference, persistence)
+    experiment = _experiment(specification, replications, seed, inference, persistence, noise)
     problem = specification.problem
     (parameter,) = problem.covariance.names
     reml: RegressionFit[Floats] | None = None
@@ -194,7 +207,7 @@ def advise_on(
     if reml is None:
         return advice
     fit: RegressionFit[Floats] = RegressionFit(
-        specification, method, inference, persistence=persistence
+        specification, method, inference, persistence=persistence, noise=noise
     )
     estimate = float(fit.params[parameter])
     interval = _calibrated_interval(reml, thetas, calibration.critical, estimate)
@@ -203,10 +216,20 @@ def advise_on(
 
 
 def _with_changes(specification: Specification, analysed: Interruption) -> Specification:
-    """Return a plan's design with a trend, and with just the changes that are ``analysed``."""
+    """Return a plan's design with just the changes that are ``analysed``."""
+    if analysed == specification.interruption:
+        return specification
     n = specification.data.timeline.length
     exog = analysed.table(n)
     return Specification.of(series_data(np.zeros(n), exog), specification.problem.covariance, "ct")
+
+
+def _refuse_unfitted(changes: dict[str, float], analysed: Interruption) -> None:
+    unfitted = [name for name in changes if name not in analysed.names]
+    if unfitted and not analysed.has_any_shape:
+        raise InputError(
+            f"an analysis in which change is {analysed.change} cannot find a {unfitted[0]}"
+        )
 
 
 def advise(
@@ -222,24 +245,38 @@ def advise(
     progress: Progress | None = None,
     data: pd.DataFrame | None = None,
     time: Time = None,
-    interruption: TimeLabel | None = None,
+    interruption: InterruptionTimes | None = None,
     level_change: float | None = None,
     slope_change: float | None = None,
-    sd: float = 1.0,
+    sd: float | None = None,
     theta: float | Sequence[float] | None = None,
     power: float = 0.8,
-    inference: PlannedInference = "averaged",
+    inference: PlannedInference = default("averaged"),
     change: Change | None = None,
     persistence: Persistence | None = None,
+    noise: bool = True,
+    phase_in: int = 0,
+    until: TimeLabel | None = None,
+    season: SeasonTerms | None = None,
+    period: float | None = None,
+    log: bool = False,
+    exposure: Values | None = None,
+    counts: bool = False,
+    trials: Values | int | None = None,
+    baseline: float | None = None,
 ) -> Advice:
     """Rank the regression methods by simulating at your own length, regressors and gaps.
 
     With data, the simulation covers the values of θ that the data makes plausible. A plan without
     data covers -0.9 ≤ θ ≤ 0.9, and can also find the power to detect an interruption.
 
+    The options from ``phase_in`` on, several interruptions and ``change="any"`` plan
+    for ``fit_interrupted``, and so make calibrated inference the default.
+
     Args:
         y: One series, as for ``fit_regression``. Leave it out, and give ``n``, to plan a study.
-        exog: The regressors, as for ``fit_regression``.
+        exog: The regressors, as for ``fit_regression``. The power allows for them only in a plan
+            for ``fit_interrupted``.
         n: The length of a planned study.
         errors: ``"ma1"`` or ``"ar1"``.
         trend: ``"n"`` for none, ``"c"`` for a constant, ``"ct"`` to add the times 1 … n.
@@ -250,10 +287,12 @@ def advise(
         data: The frame whose columns ``y``, ``exog`` and ``time`` name.
         time: The times, as for ``fit_regression``.
         interruption: The first time after a change. In a plan it counts the times before the
-            change, and with a change to detect the default is half of them.
+            change, and with a change to detect the default is half of them. Of several, the first
+            has the change.
         level_change: A change of level that a plan is to detect.
         slope_change: A change of slope, per step, that a plan is to detect. It implies a trend.
-        sd: The standard deviation of a plan's errors, in the units of those changes.
+        sd: The standard deviation of a plan's errors, in the units of those changes. The default is
+            1. For counts it is that of shocks to the log of the mean, and the default is none.
         theta: The values of θ at which to find the power. The default is 0, 0.3 and 0.6.
         power: The power for which to find the length that is needed.
         inference: ``"averaged"``, or ``"calibrated"`` for the analysis of ``fit_interrupted``. The
@@ -261,7 +300,19 @@ def advise(
             then be 1 or more, for a walk whose steps have the standard deviation ``sd``.
         change: The changes that a planned analysis will fit beside a trend, as for
             ``fit_interrupted``. The default is both if there is a trend, and else the level.
+            With ``"any"`` the power is that of the total.
         persistence: The range over which calibrated intervals must hold.
+        noise: Whether calibrated intervals also hold for wandering that is seen through noise.
+        phase_in: The times that a planned analysis will leave out from each interruption on.
+        until: The last time that is affected, counted from 0.
+        season: ``"dummies"``, or a number of pairs of harmonics.
+        period: The number of times in that season. The default is 12.
+        log: The log will be modelled, so that the changes and ``sd`` are in logs.
+        exposure: The exposure at each of the n times.
+        counts: The series will be counts. The changes are then in logs.
+        trials: The series will be counts out of so many trials. The changes are in log odds.
+        baseline: For counts, the mean before the change. With an exposure it is the rate, and with
+            trials the proportion.
 
     Returns:
         The recommended method with its evidence, and with data its fit and an interval for θ.
@@ -287,63 +338,112 @@ def advise(
     has_data = y is not None
     if has_data == (n is not None):
         raise InputError("give either data, or n to plan a study")
-    length = 0 if has_data else whole_number("n", n, 4, longest_planned(inference))
-
     stated = {"level_change": level_change, "slope_change": slope_change}
     changes = {name: size for name, size in stated.items() if size is not None}
-    if changes:
-        if has_data or exog is not None:
-            raise InputError("power is for a plan: give n, without data or regressors")
-        if "slope_change" in changes or change:
-            trend = "ct"
-        if interruption is None:
-            interruption = length // 2
-    elif change:
-        raise InputError("change is for a plan with a level_change or a slope_change to detect")
-    if inference == "calibrated":
+    if changes and has_data:
+        raise InputError("power is for a plan: give n, without data")
+
+    # Only fit_interrupted has these options.
+    further = {
+        "change": change == "any",
+        "interruption": np.ndim(cast(Values, interruption)) > 0,
+        "phase_in": phase_in != 0,
+        "until": until is not None,
+        "season": season is not None or period is not None,
+        "log": log is not False,
+        "exposure": exposure is not None,
+        "counts": counts is not False or baseline is not None,
+        "trials": trials is not None,
+    }
+    options = [name for name, is_given in further.items() if is_given]
+    if not changes and (options or change):
+        option = options[0] if options else "change"
+        raise InputError(f"{option} is for a plan with a level_change or a slope_change to detect")
+    inference = "calibrated" if options and is_default(inference) else inference
+    length = 0 if has_data else whole_number("n", n, 4, longest_planned(inference))
+    if changes and interruption is None:
+        interruption = length // 2
+    if "slope_change" in changes or change:
+        trend = "ct"
+    if inference == "calibrated" or options:
         errors = "ar1" if is_default(errors) else errors
         trend = "ct" if is_default(trend) and interruption is not None else trend
-
-    # A plan has only a design, so zeros stand in for its series.
-    values, exog = copy_series_and_regressors(y if has_data else np.zeros(length), exog)
-    series = series_data(
-        values, exog, data=private_copy(data), time=private_copy(time), constant=trend != "n"
-    )
-    specification = Specification.of(
-        series, covariance_of(errors), trend, interruption=interruption
-    )
+    is_as_interrupted = (errors, trend) == ("ar1", "ct")
+    if options and not is_as_interrupted:
+        raise InputError(f"{options[0]} is for fit_interrupted, which has ar1 errors and a trend")
     check_plan(changes, sd, power)
     thetas = planned_thetas(theta, inference)
-    analysed = specification.interruption if changes else None
-    if analysed:
-        analysed = replace(analysed, change=choose("change", change or analysed.change, CHANGES))
-        if unfitted := [name for name in changes if name not in analysed.names]:
-            raise InputError(f"an analysis in which change is {change} cannot find a {unfitted[0]}")
-        specification = _with_changes(specification, analysed) if change else specification
-    advice = advise_on(
-        specification,
+    advice_on = partial(
+        advise_on,
         has_data=has_data,
         alpha=alpha,
         replications=replications,
         seed=seed,
         progress=progress,
-        inference=inference,
+        inference=choose("inference", inference, get_args(PlannedInference)),
         persistence=persistence,
+        noise=noise,
     )
-    if not analysed:
-        return advice
-    plan = StudyPlan(
-        errors=errors,
-        trend=trend,
-        n=length,
-        before=analysed.first,
-        sd=sd,
-        alpha=alpha,
-        replications=advice.replications,
-        seed=seed,
-        change=analysed.change,
-        inference=inference,
-        persistence=persistence,
-    )
-    table = power_table(plan, changes, thetas, power)
+
+    plan: Plan
+    if changes and is_as_interrupted and (options or inference == "calibrated"):
+        # A plan has only a design, so ones stand in for its series.
+        outcome = outcome_of(
+            np.ones(length),
+            exog,
+            private_copy(data),
+            private_copy(time),
+            control=None,
+            exposure=exposure,
+            trials=trials,
+            log=log,
+            counts=counts,
+        )
+        times = cast(InterruptionTimes, interruption)
+        analysed = Interruption.of(outcome.data.timeline, times, change or "both", phase_in, until)
+        _refuse_unfitted(changes, analysed)
+        if period is None and not outcome.data.timeline.seasonal_period:
+            period = _PLANNED_PERIOD
+        assumption = Assumption(inference, persistence, noise)
+        model = SegmentedModel.of(outcome, analysed, season, period, assumption, seed=0)
+        check_baseline(baseline, model)
+        normal = replace(model, outcome=replace(outcome, link=IDENTITY, is_counted=False))
+        advice = advice_on(normal.informative_specification)
+        if sd is None and outcome.is_counted:
+            if theta is not None:
+                raise InputError("theta is that of the shocks to a mean count, so give their sd")
+            sd, thetas = 0.0, [0.0]
+        sd = 1.0 if sd is None else sd
+        plan = InterruptedPlan(model, sd, baseline, alpha, advice.replications, seed)
+    elif changes and exog is not None:
+        raise InputError("power with regressors is for a plan with calibrated inference")
+    else:
+        values, exog = copy_series_and_regressors(y if has_data else np.zeros(length), exog)
+        series = series_data(
+            values, exog, data=private_copy(data), time=private_copy(time), constant=trend != "n"
+        )
+        specification = Specification.of(
+            series, covariance_of(errors), trend, interruption=cast(TimeLabel | None, interruption)
+        )
+        if not (changes and specification.interruption):
+            return advice_on(specification)
+        change = choose("change", change or specification.interruption.change, CHANGES)
+        analysed = replace(specification.interruption, change=change)
+        _refuse_unfitted(changes, analysed)
+        advice = advice_on(_with_changes(specification, analysed))
+        plan = StudyPlan(
+            errors=errors,
+            trend=trend,
+            n=length,
+            before=analysed.first,
+            sd=1.0 if sd is None else sd,
+            alpha=alpha,
+            replications=advice.replications,
+            seed=seed,
+            change=change,
+            inference=advice.inference,
+            persistence=persistence,
+            noise=noise,
+        )
+    table = power_table(plan, changes, thetas, power, longest_planned(inference))
     return replace(advice, power=table, wanted_power=power, notes=[str(plan), *advice.notes])

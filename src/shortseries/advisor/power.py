@@ -1,16 +1,18 @@
 """The power of a planned interrupted series, and the length that it needs."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import product
 from numbers import Real
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
 from shortseries.advisor.ranking import simulate_errors
+from shortseries.arrays import Array2D
 from shortseries.data.conversion import as_floats
 from shortseries.exceptions import InputError
 from shortseries.interruption import Interruption
@@ -21,16 +23,39 @@ from shortseries.regression import fit_regression
 
 LONGEST_SERIES = 2000
 _SHORTEST_SERIES = 8
-_MOST_REPLICATIONS = 2000
+MOST_REPLICATIONS = 2000
 # The search for a length ends when its bracket has this ratio.
 _LENGTH_TOLERANCE = 1.02
 _USUAL_THETAS = (0.0, 0.3, 0.6)
 _RANGES = "sd must be positive, power between 0 and 1, and theta between -1 and 1"
 
 
+class Plan(Protocol):
+    """A study of ``n`` times, whose power can also be found at another length."""
+
+    @property
+    def n(self) -> int: ...
+
+    def power(self, change: str, size: float, theta: float, n: int) -> Measure[float]: ...
+
+
+def scaled_place(place: int, planned: int, n: int) -> int:
+    """Move a place of a study of the ``planned`` length to the same share of n times."""
+    return place if n == planned else min(max(round(n * place / planned), 2), n - 2)
+
+
+def unit_errors(
+    errors: FirstOrder, n: int, theta: float, replications: int, seed: int
+) -> Iterator[Array2D]:
+    """Yield blocks of series whose variance is 1, or for a walk that of its steps."""
+    phi = theta if theta < 1 else theta - 1
+    variance = 1 + theta**2 if errors == "ma1" else 1 / (1 - phi**2)
+    return (y / math.sqrt(variance) for y in simulate_errors(errors, n, theta, replications, seed))
+
+
 @dataclass(frozen=True)
 class StudyPlan:
-    """A study of ``n`` times, of which so many come ``before`` the interruption.
+    """A study for ``fit_regression``, with so many of its ``n`` times ``before`` the change.
 
     ``sd`` is the standard deviation of the errors, or of a walk's steps, and not of their
     innovations. ``change`` says which changes the analysis will fit.
@@ -47,6 +72,7 @@ class StudyPlan:
     change: Change
     inference: PlannedInference = "averaged"
     persistence: Persistence | None = None
+    noise: bool = True
 
     def __str__(self) -> str:
         trend = "a trend" if self.trend == "ct" else "no trend"
@@ -62,23 +88,15 @@ class StudyPlan:
             "hold even if the series wanders, set inference to calibrated."
         )
 
-    def _before(self, n: int) -> int:
-        """Return the times before the interruption at another length, in the same proportion."""
-        if n == self.n:
-            return self.before
-        return min(max(round(n * self.before / self.n), 2), n - 2)
-
     def power(self, change: str, size: float, theta: float, n: int) -> Measure[float]:
         """Measure how often the interval for a change of this size excludes 0."""
-        phi = theta if theta < 1 else theta - 1
-        variance = 1 + theta**2 if self.errors == "ma1" else 1 / (1 - phi**2)
         # A change shifts its own interval and leaves the rest of the fit as it was, so series
-        # without one serve for every size. Their innovations have variance 1.
-        shift = size / self.sd * math.sqrt(variance)
-        replications = min(self.replications, _MOST_REPLICATIONS)
-        exog = Interruption((self._before(n),), self.change).table(n)
+        # without one serve for every size.
+        shift = size / self.sd
+        replications = min(self.replications, MOST_REPLICATIONS)
+        exog = Interruption((scaled_place(self.before, self.n, n),), self.change).table(n)
         rejected = []
-        for y in simulate_errors(self.errors, n, theta, replications, self.seed):
+        for y in unit_errors(self.errors, n, theta, replications, self.seed):
             fit = fit_regression(
                 y,
                 exog,
@@ -87,6 +105,7 @@ class StudyPlan:
                 method="rmele",
                 inference=self.inference,
                 persistence=self.persistence,
+                noise=self.noise,
             )
             contrast = np.array([[name == change for name in fit._coefficients]], dtype=float)
             lower, upper = fit._contrast_limits(contrast, self.alpha)
@@ -94,8 +113,9 @@ class StudyPlan:
         return mean(np.concatenate(rejected).ravel())
 
 
-def check_plan(changes: dict[str, float], sd: float, power: float) -> None:
+def check_plan(changes: dict[str, float], sd: float | None, power: float) -> None:
     """Refuse a change, a standard deviation or a wanted power that is not a number other than 0."""
+    sd = 1.0 if sd is None else sd
     for name, value in (*changes.items(), ("sd", sd), ("power", power)):
         if not (isinstance(value, Real) and math.isfinite(value) and value):
             raise InputError(f"{name} must be a number other than 0, not {value!r}")
@@ -140,14 +160,14 @@ def _length_needed(
 
 
 def power_table(
-    plan: StudyPlan, changes: dict[str, float], thetas: list[float], wanted: float
+    plan: Plan, changes: dict[str, float], thetas: list[float], wanted: float, longest: int
 ) -> pd.DataFrame:
     """Tabulate the power for each change at each θ, and the length for the ``wanted`` power."""
     rows = []
     for (change, size), theta in product(changes.items(), thetas):
         power_at = cache(partial(plan.power, change, size, theta))
         power = power_at(plan.n)
-        needed = _length_needed(power_at, wanted, plan.n, longest_planned(plan.inference))
+        needed = _length_needed(power_at, wanted, plan.n, longest)
         rows.append((size, power.value, power.mcse, needed))
     index = pd.MultiIndex.from_tuples(list(product(changes, thetas)), names=["change", "theta"])
     return pd.DataFrame(rows, index, ["size", "power", "mcse", "n_needed"])

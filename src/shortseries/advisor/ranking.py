@@ -46,6 +46,7 @@ class Experiment:
     seed: int
     inference: PlannedInference = "averaged"
     persistence: Persistence | None = None
+    noise: bool = True
 
 
 class Replications(NamedTuple):
@@ -105,6 +106,7 @@ def replicate(experiment: Experiment, theta: float, alpha: float) -> Replication
                 method=method,
                 inference=experiment.inference if method == "rmele" else None,
                 persistence=experiment.persistence if method == "rmele" else None,
+                noise=experiment.noise,
             )
             for method in experiment.methods
         }

@@ -1,6 +1,5 @@
 """``shortseries advise``."""
 
-import sys
 from pathlib import Path
 from typing import Unpack, cast, get_args
 
@@ -8,7 +7,7 @@ import click
 
 from shortseries.advisor import advising
 from shortseries.advisor.advice import Advice
-from shortseries.cli import options
+from shortseries.cli import options, progress
 from shortseries.cli.report import Report, Section
 from shortseries.cli.sections import (
     USUAL_ALPHA,
@@ -18,16 +17,18 @@ from shortseries.cli.sections import (
 )
 from shortseries.covariances import covariance_of
 from shortseries.exceptions import InputError
+from shortseries.interrupted.season import SeasonTerms
 from shortseries.models.differencing import Differencing
-from shortseries.options import CHANGES, Change, FirstOrder, Persistence, PlannedInference, Trend
+from shortseries.options import (
+    CHANGES,
+    Change,
+    FirstOrder,
+    Persistence,
+    PlannedInference,
+    Trend,
+    default,
+)
 from shortseries.specification import Specification
-
-
-def _show_progress(done: int, total: int) -> None:
-    if sys.stderr.isatty():
-        click.echo(f"\rSimulating: {done} of {total} values", err=True, nl=done == total)
-    else:
-        click.echo("Simulating ." if done == 1 else ".", err=True, nl=done == total)
 
 
 def _as_json(advice: Advice) -> dict[str, object]:
@@ -68,20 +69,21 @@ def _as_json(advice: Advice) -> dict[str, object]:
 @options.interruption_option
 @click.option("--level-change", type=float, help="Plan to find a change of level of this size.")
 @click.option("--slope-change", type=float, help="Plan to find this change of slope, per step.")
-@click.option("--sd", default=1.0, show_default=True, help="The errors' standard deviation.")
+@click.option("--sd", type=float, help="The errors' standard deviation: 1, or for counts 0.")
 @click.option("--theta", type=float, multiple=True, help="The errors' parameter, for the power.")
 @click.option("--power", default=0.8, show_default=True, help="The power that n must give.")
 @click.option(
     "--inference",
     type=click.Choice(get_args(PlannedInference)),
-    default="averaged",
-    show_default=True,
-    help="With calibrated, plan for the command interrupted.",
+    help="With calibrated, plan for the command interrupted. The default is otherwise averaged.",
 )
 @click.option(
     "--change", type=click.Choice(CHANGES), help="The changes that the analysis will fit."
 )
-@options.persistence_option
+@options.analysis_options
+@click.option("--trials", type=int, help="The series will count successes in so many trials.")
+@click.option("--baseline", type=float, help="The mean count, or with --trials the proportion.")
+@options.calibration_options
 @click.option(
     "--replications",
     type=int,
@@ -89,6 +91,7 @@ def _as_json(advice: Advice) -> dict[str, object]:
 )
 @click.option("--seed", type=int, default=0, show_default=True, help="The seed of the simulation.")
 @options.shared_options
+@progress.showing_calibration()
 def advise(
     file: Path | None,
     y: str | None,
@@ -101,12 +104,21 @@ def advise(
     interruption: str | None,
     level_change: float | None,
     slope_change: float | None,
-    sd: float,
+    sd: float | None,
     theta: tuple[float, ...],
     power: float,
-    inference: PlannedInference,
+    inference: PlannedInference | None,
     change: Change | None,
+    until: str | None,
+    phase_in: int,
+    season: SeasonTerms | None,
+    period: float | None,
+    log: bool,
+    counts: bool,
+    trials: int | None,
+    baseline: float | None,
     persistence: Persistence | None,
+    noise: bool,
     replications: int | None,
     seed: int,
     **shared: Unpack[options.Shared],
@@ -118,7 +130,8 @@ def advise(
     interrupted = planned or interruption is not None
     errors = errors or ("ar1" if inference == "calibrated" else None)
     trend, errors = options.usual_model(trend, errors, interrupted, differencing)
-    if bool(file) == (n is not None) or (file and (planned or change)):
+    of_a_plan = (planned, change, until, phase_in, season, period, log, counts, trials, baseline)
+    if bool(file) == (n is not None) or (file and any(of_a_plan)):
         raise InputError("give either data, or n to plan a study")
     if file:
         table = options.open_table(file, shared)
@@ -134,9 +147,10 @@ def advise(
             alpha=USUAL_ALPHA,
             replications=replications,
             seed=seed,
-            progress=_show_progress,
-            inference=inference,
+            progress=progress.show_simulation,
+            inference=inference or "averaged",
             persistence=persistence,
+            noise=noise,
         )
         notes = table.notes
     elif y or x or shared["time"] or differencing.lost or shared["plot"]:
@@ -148,16 +162,25 @@ def advise(
             trend=trend,
             replications=replications,
             seed=seed,
-            progress=_show_progress,
+            progress=progress.show_simulation,
             interruption=interruption,
             level_change=level_change,
             slope_change=slope_change,
             sd=sd,
             theta=theta or None,
             power=power,
-            inference=inference,
+            inference=inference or cast(PlannedInference, default("averaged")),
             change=change,
             persistence=persistence,
+            noise=noise,
+            phase_in=phase_in,
+            until=until,
+            season=season,
+            period=period,
+            log=log,
+            counts=counts,
+            trials=trials,
+            baseline=baseline,
         )
     sections = [
         Section(

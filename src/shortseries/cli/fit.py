@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Unpack
 
 import click
 import pandas as pd
 
-from shortseries.cli import options
+from shortseries.cli import options, progress
 from shortseries.cli.report import Report, Section
 from shortseries.cli.sections import (
     USUAL_ALPHA,
@@ -190,12 +191,13 @@ def _forecasts_section(
 @click.option("--errors", help=f"{_ERRORS}. The default is ma1.")
 @options.method_option(REGRESSION_METHODS)
 @options.inference_option(INFERENCES)
-@options.persistence_option
+@options.calibration_options
 @options.interruption_option
 @click.option("--at", metavar="WHEN", multiple=True, help="Give the effect then, not at the end.")
 @options.forecast_option
 @click.option("--seed", default=0, help="The seed of any calibration or sampled average.")
 @options.shared_options
+@progress.showing_calibration()
 def fit(
     file: Path,
     y: str | None,
@@ -207,6 +209,7 @@ def fit(
     methods: tuple[str, ...],
     inference: Inference | None,
     persistence: Persistence | None,
+    noise: bool,
     interruption: str | None,
     at: tuple[str, ...],
     forecast: int | None,
@@ -232,7 +235,14 @@ def fit(
 
     compared = fit_each(
         table.name,
-        lambda method: RegressionFit[Floats](specification, method, inference, seed, persistence),
+        partial(
+            RegressionFit[Floats],
+            specification,
+            inference=inference,
+            seed=seed,
+            persistence=persistence,
+            noise=noise,
+        ),
         methods,
         usual=_usual_methods(specification),
         every=("rmele", *REGRESSION_METHODS),

@@ -11,16 +11,17 @@ import pandas as pd
 
 from shortseries import __version__
 from shortseries.arrays import Array
-from shortseries.cli import options
+from shortseries.cli import options, progress
 from shortseries.cli.report import Report, Section, options_used
 from shortseries.cli.sections import data_section, fit_as_json
 from shortseries.data.files.table import FileTable, normalised
 from shortseries.data.labels import match_labels
 from shortseries.data.selection import Selection, TimeChoice, rows_where, select
 from shortseries.exceptions import CalibrationWarning, InputError
+from shortseries.interrupted import effects
 from shortseries.interrupted.analysis import InterruptedFit, fit_interrupted
 from shortseries.interrupted.season import SeasonTerms
-from shortseries.interrupted.wording import ASSUMPTIONS, Wording
+from shortseries.interrupted.wording import ASSUMPTIONS, SENSITIVITY, Wording
 from shortseries.options import (
     CHANGES,
     INFERENCES,
@@ -79,16 +80,6 @@ class _LongTable(NamedTuple):
         return np.where(found >= 0, values.to_numpy()[found], np.nan)
 
 
-def _season(_: click.Context, __: click.Parameter, text: str | None) -> SeasonTerms | None:
-    if text is None:
-        return None
-    if text.isdecimal():
-        return int(text)
-    if text != "dummies":
-        raise InputError(f"--season must be dummies or a number of harmonics, not {text!r}")
-    return "dummies"
-
-
 def _effects_section(fit: InterruptedFit, words: Wording, at: str | None, alpha: float) -> Section:
     model = fit._model
     doubts, findings, method = fit.doubts, words.findings, words.method
@@ -96,6 +87,8 @@ def _effects_section(fit: InterruptedFit, words: Wording, at: str | None, alpha:
     def values() -> dict[str, object]:
         return {
             "effects": fit.effects(at, alpha).to_dict("index"),
+            "total": fit.total(at, alpha).to_dict(),
+            "slopes": fit.slopes(alpha).to_dict("index"),
             "at": model.timeline.texts([model.place_of_effect(at)])[0],
             "interruptions": model.timeline.texts(model.interruption.starts),
             "doubts": doubts,
@@ -113,7 +106,7 @@ def _effects_section(fit: InterruptedFit, words: Wording, at: str | None, alpha:
         findings=findings,
         tables={
             words.table_heading: words.table,
-            "The old trend, and any regressors": words.other_coefficients,
+            "The old trend, any later slopes and any regressors": words.other_coefficients,
         },
         drawings={
             "The data and the effect": lambda: fit.plot(alpha=alpha),
@@ -121,6 +114,18 @@ def _effects_section(fit: InterruptedFit, words: Wording, at: str | None, alpha:
         },
         method=[method],
         explanation=[ASSUMPTIONS],
+    )
+
+
+def _sensitivity_section(
+    fit: InterruptedFit, words: Wording, at: str | None, alpha: float
+) -> Section:
+    found = effects.sensitivity(fit._model, fit._model.place_of_effect(at), alpha)
+    values = {name: effects.as_table(rows).to_dict("index") for name, rows in found.items()}
+    return Section(
+        lambda: {"sensitivity": values},
+        tables={"The effects under stronger assumptions": words.under_assumptions(found)},
+        notes=[SENSITIVITY],
     )
 
 
@@ -141,37 +146,22 @@ def _effects_section(fit: InterruptedFit, words: Wording, at: str | None, alpha:
     required=True,
     help="The first time after a change. Give one or more.",
 )
-@click.option("--until", metavar="WHEN", help="The last time affected, if the old course resumes.")
 @click.option(
     "--change",
     type=click.Choice(CHANGES),
     default="both",
     show_default=True,
-    help="What may change at each interruption.",
+    help="What may change at each interruption. With any, the effect may have any shape.",
 )
-@click.option(
-    "--phase-in",
-    default=0,
-    metavar="N",
-    help="Leave out the first N times from each interruption on.",
-)
+@options.analysis_options
 @click.option(
     "--control",
     metavar="COL",
     multiple=True,
     help="One or more control series. In a long table, COL=VALUE names a control's rows.",
 )
-@click.option(
-    "--season",
-    metavar="dummies|N",
-    callback=_season,
-    help="Model a season by dummies, or by N pairs of harmonics.",
-)
-@click.option(
-    "--period", type=float, help="The number of times in a season, if it is not the calendar's."
-)
-@click.option("--log", is_flag=True, help="Model the log, and give effects in percent.")
 @click.option("--exposure", metavar="COL", help="Divide the series by this, such as a population.")
+@click.option("--trials", metavar="COL|N", help="The series counts successes in so many trials.")
 @click.option("--x", "--exog", metavar="COL", multiple=True, help=options.REGRESSOR_HELP)
 @click.option("--at", metavar="WHEN", help="Give the effects until then, and not until the end.")
 @click.option("--alpha", default=0.05, show_default=True, help="One less the confidence level.")
@@ -182,9 +172,13 @@ def _effects_section(fit: InterruptedFit, words: Wording, at: str | None, alpha:
     show_default=True,
     help="How intervals and p-values allow for the autocorrelation.",
 )
-@options.persistence_option
+@options.calibration_options
+@click.option(
+    "--sensitivity", is_flag=True, help="Also give the effects under stronger assumptions."
+)
 @click.option("--seed", default=0, show_default=True, help="The seed of the calibration.")
 @options.shared_options
+@progress.showing_calibration()
 def interrupted(
     file: Path,
     y: str | None,
@@ -196,12 +190,16 @@ def interrupted(
     season: SeasonTerms | None,
     period: float | None,
     log: bool,
+    counts: bool,
     exposure: str | None,
+    trials: str | None,
     x: tuple[str, ...],
     at: str | None,
     alpha: float,
     inference: Inference,
     persistence: Persistence | None,
+    noise: bool,
+    sensitivity: bool,
     seed: int,
     **shared: Unpack[options.Shared],
 ) -> None:
@@ -212,8 +210,12 @@ def interrupted(
     table = rows_where(whole, where)
     conditions = {name: _condition_for(whole, name, where) for name in control}
     beside = [name for name, condition in conditions.items() if not condition]
-    own = list(filter(None, [y, exposure]))
-    if not y and (control or exposure):
+    if trials and exposure:
+        raise InputError("give either --exposure or --trials")
+    fixed_trials = int(trials) if trials and trials.isdecimal() and not table.has(trials) else None
+    size_column = exposure or (trials if fixed_trials is None else None)
+    own = list(filter(None, [y, size_column]))
+    if not y and (control or size_column):
         raise options.no_series(table)
     if len({*own, *beside}) < len(own) + len(beside):
         raise InputError(f"{table.name}: the series, its exposure and its controls must all differ")
@@ -226,7 +228,8 @@ def interrupted(
         if condition:
             controls[name.split("=")[-1]] = _LongTable(whole, where, own, time).control(
                 condition, selection
-            )
+            ) / (fixed_trials or 1)
+    size = selection.series.iloc[:, 1] if size_column else fixed_trials
 
     # The report says so itself if nothing can be calibrated.
     with (
@@ -244,6 +247,9 @@ def interrupted(
             season=season,
             log=log,
             exposure=selection.series.iloc[:, 1] if exposure else None,
+            trials=size if trials else None,
+            counts=counts,
+            noise=noise,
             inference=inference,
             until=until,
             period=period,
@@ -253,6 +259,7 @@ def interrupted(
         words = fit._wording(at, alpha)
         sections = [
             _effects_section(fit, words, at, alpha),
+            _sensitivity_section(fit, words, at, alpha) if sensitivity else Section(),
             data_section(fit._data_used(), table.notes, " and ".join(where)),
         ]
     Report(words.title, sections, leads_with_drawing=True).deliver(shared)

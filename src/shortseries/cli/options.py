@@ -107,12 +107,52 @@ shared_options = _all_of(
     ),
     click.option("--missing", metavar="CODE", multiple=True, help="A code for a missing value."),
 )
-persistence_option = click.option(
-    "--persistence",
-    type=float,
-    nargs=2,
-    metavar="LOW HIGH",
-    help="The range of autocorrelation for calibrated intervals, if not -0.95 to 1.5.",
+calibration_options = _all_of(
+    click.option(
+        "--persistence",
+        type=float,
+        nargs=2,
+        metavar="LOW HIGH",
+        help="The range of autocorrelation for calibrated intervals, if not -0.95 to 1.5.",
+    ),
+    click.option(
+        "--noise/--no-noise",
+        default=True,
+        help="Whether calibrated intervals allow for wandering under noise. They do by default.",
+    ),
+)
+
+
+def _season(_: click.Context, __: click.Parameter, text: str | None) -> int | str | None:
+    if text is not None and text.isdecimal():
+        return int(text)
+    if text not in (None, "dummies"):
+        raise InputError(f"--season must be dummies or a number of harmonics, not {text!r}")
+    return text
+
+
+# These describe the analysis of an interrupted series, whether it is run or only planned.
+analysis_options = _all_of(
+    click.option(
+        "--until", metavar="WHEN", help="The last time affected, if the old course resumes."
+    ),
+    click.option(
+        "--phase-in",
+        default=0,
+        metavar="N",
+        help="Leave out the first N times from each interruption on.",
+    ),
+    click.option(
+        "--season",
+        metavar="dummies|N",
+        callback=_season,
+        help="Model a season by dummies, or by N pairs of harmonics.",
+    ),
+    click.option(
+        "--period", type=float, help="The number of times in a season, if not the calendar's."
+    ),
+    click.option("--log", is_flag=True, help="Model the log, and give effects in percent."),
+    click.option("--counts", is_flag=True, help="Model the series as counts, which may be 0."),
 )
 
 

@@ -41,6 +41,8 @@ def _words(value: object) -> list[str]:
 
 
 def _as_typed(option: click.Option, value: object) -> list[str]:
+    if option.secondary_opts and not value:
+        return option.secondary_opts[:1]
     if option.multiple:
         return [word for each in _words(value) for word in (option.opts[0], each)]
     return [option.opts[0], *_words(value)]

@@ -1,4 +1,4 @@
-"""Tests of what the intervals assume, on a series that has been whitened for its AR(1) errors."""
+"""Tests of what the intervals assume, on a series that has been whitened for its errors."""
 
 from typing import NamedTuple
 
@@ -24,12 +24,10 @@ class Test(NamedTuple):
 
 
 class Whitened:
-    """The least squares fit of y on x, once both are whitened at the AR(1) coefficient φ."""
+    """The least squares fit of y on x, once both are whitened. ``rows`` has y and then each x."""
 
-    def __init__(self, y: Array, x: Array, times: Indices, phi: float) -> None:
-        rows = np.vstack([y - y[0], x.T])
-        structure = AR1(np.diff(times, prepend=-np.inf))
-        white_y, *white_x = structure.innovations(np.full(len(rows), phi), rows)
+    def __init__(self, rows: Array) -> None:
+        white_y, *white_x = rows
         self.basis, self._triangle = np.linalg.qr(np.column_stack(white_x))
         self.residuals = white_y - self.basis @ (white_y @ self.basis)
         self.squares = float(self.residuals @ self.residuals)
@@ -39,6 +37,46 @@ class Whitened:
     def weights(self, contrasts: Array) -> Array:
         """Return the weight of each whitened observation in each contrast, as (n, contrasts)."""
         return self.basis @ np.linalg.solve(self._triangle.T, contrasts.T)
+
+
+def ar1_innovations(rows: Array, times: Indices, phi: float) -> Array:
+    """Whiten each row at the AR(1) coefficient φ."""
+    return AR1(np.diff(times, prepend=-np.inf)).innovations(np.full(len(rows), phi), rows)
+
+
+def autocorrelation(whitened: Whitened, times: Indices, lags: int) -> Test:
+    """Test the residuals as Ljung and Box (1978) do, but allow for the regressors.
+
+    Season dummies give the residuals of two years an autocorrelation of −1/2 at lag 12. So each
+    autocorrelation e′Ae/e′e is centred and scaled by its exact moments (Durbin and Watson, 1950),
+    and their sum of squares is referred to a scaled χ² with the right mean and variance.
+    """
+    spread = np.zeros((times[-1] - times[0] + 1 + 2 * lags, 1 + whitened.basis.shape[1]))
+    rows = times - times[0] + lags
+    spread[rows] = np.column_stack([whitened.residuals, whitened.basis])
+    # A is half the sum of the shifts forward and back by a lag.
+    shifted = np.array([spread[rows - lag] + spread[rows + lag] for lag in range(1, lags + 1)]) / 2
+    correlations = shifted[:, :, 0] @ whitened.residuals / whitened.squares
+
+    # These are tr(MA) and tr(MAMA′) for the projection M = I − BB′ on the residuals.
+    m = len(times) - whitened.basis.shape[1]
+    of_basis = shifted[:, :, 1:]
+    inner = whitened.basis.T @ of_basis
+    pairs = [np.isin(times + lag, times).sum() for lag in range(1, lags + 1)]
+    traces = -np.trace(inner, axis1=1, axis2=2)
+    products = np.diag(pairs) / 2 - 2 * np.einsum("jnk,lnk->jl", of_basis, of_basis)
+    products += np.einsum("jab,lab->jl", inner, inner)
+    covariance = 2 * (products - np.outer(traces, traces) / m) / (m * (m + 2))
+
+    varies = covariance.diagonal() > _NEGLIGIBLE / m
+    if varies.sum() < 2:
+        return Test()
+    deviations = np.sqrt(covariance.diagonal()[varies])
+    statistic = (((correlations - traces / m)[varies] / deviations) ** 2).sum()
+    scale = ((covariance[np.ix_(varies, varies)] / np.outer(deviations, deviations)) ** 2).sum()
+    scale /= varies.sum()
+    df = varies.sum() / scale
+    return Test(statistic / scale, df, scipy.special.chdtrc(df, statistic / scale))
 
 
 @np.errstate(all="ignore")
@@ -56,7 +94,7 @@ def added_terms(y: Array, x: Array, times: Indices, terms: Array) -> Test:
         return Test()
     structure = AR1(np.diff(times, prepend=-np.inf))
     fits = [
-        FirstOrderSolution(structure, Design(each, ["x"] * each.shape[1]), y[None] - y[0], "reml")
+        FirstOrderSolution(structure, Design(each, ["x"] * each.shape[1]), y[None], "reml")
         for each in (basis, larger)
     ]
     rows, phi, with_prior = next(fits[1].nodes(1))

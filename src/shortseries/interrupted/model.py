@@ -1,12 +1,10 @@
-"""An interrupted series as a regression with AR(1) errors, and its effects as contrasts."""
+"""An interrupted series as a regression with AR(1) errors, whose effects are its contrasts."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import refuse_repeated
@@ -16,111 +14,206 @@ from shortseries.data.time.timeline import Timeline
 from shortseries.data.types import Floats
 from shortseries.exceptions import InputError
 from shortseries.interrupted.outcome import Outcome
-from shortseries.interrupted.season import Season
+from shortseries.interrupted.season import Season, SeasonTerms, period_of
 from shortseries.interruption import Interruption
+from shortseries.models.counts import Counts, NoFiniteFitError, Working
 from shortseries.models.error_models.arma import ARMA
-from shortseries.options import Inference, Persistence, check_alpha
+from shortseries.options import Inference, Persistence, listed
 from shortseries.regression import RegressionFit
 from shortseries.specification import Specification
 
+# An effect of any shape has a coefficient for each time, and the work grows as their cube.
+_MOST_FREE_TIMES = 400
 
-class Effect(NamedTuple):
-    """An estimate with its interval, and the p-value of the test that there is no effect."""
 
-    estimate: float
-    lower: float
-    upper: float
-    pvalue: float
+class Assumption(NamedTuple):
+    """What the intervals take the errors to be. They are an AR(1) unless ``independent``."""
 
-    def mapped(self, rising: Callable[[Array], Array]) -> "Effect":
-        """Apply a rising function that keeps 0 at 0. The interval's coverage is unchanged."""
-        estimate, lower, upper = rising(np.array(self[:3])).tolist()
-        return Effect(estimate, lower, upper, self.pvalue)
-
-    def times(self, factor: float) -> "Effect":
-        """Return the effect of so many times, or in other units. ``factor`` is positive."""
-        return self.mapped(lambda values: factor * values)
-
-    def from_logs(self) -> "Effect":
-        """Turn an effect on the log into a proportion."""
-        with np.errstate(over="ignore"):
-            return self.mapped(np.expm1)
-
-    def relative_to(self, observed_mean: float) -> "Effect":
-        """Divide an average effect a by the mean that would have been seen without it.
-
-        The function a/(mean − a) is monotone on each side of its pole, so it maps the interval.
-        """
-        with np.errstate(divide="ignore", invalid="ignore"):
-            estimate, *limits = (np.array(self[:3]) / (observed_mean - np.array(self[:3]))).tolist()
-        if not self.lower <= observed_mean <= self.upper:
-            return Effect(estimate, min(limits), max(limits), self.pvalue)
-        # The mean without the effect may be near 0, and then the ratio has no upper limit.
-        is_of_same_sign = (observed_mean - self.estimate) * observed_mean > 0
-        lower = limits[0 if observed_mean > 0 else 1] if is_of_same_sign else -np.inf
-        return Effect(estimate, lower, np.inf, self.pvalue)
+    inference: Inference = "calibrated"
+    persistence: Persistence | None = None
+    noise: bool = True
+    independent: bool = False
 
 
 @dataclass(frozen=True)
 class SegmentedModel:
     """The outcome on a constant, a trend, the changes, the season and the user's regressors.
 
-    ``period`` is that of the times, even if no ``season`` is modelled, or 0 if they have none.
+    Attributes:
+        period: That of the times, even if no ``season`` is modelled, or 0 if they have none.
+        known_variances: Those of counts, in place of the fitted ones. The simulated series of a
+            plan can then share one calibration.
     """
 
     outcome: Outcome
     interruption: Interruption
     season: Season | None
     period: float
-    inference: Inference
-    persistence: Persistence | None
+    assumption: Assumption
     seed: int
+    known_variances: Array | None = None
+
+    @classmethod
+    def of(
+        cls,
+        outcome: Outcome,
+        interruption: Interruption,
+        season: SeasonTerms | None,
+        period: float | None,
+        assumption: Assumption,
+        seed: int,
+    ) -> "SegmentedModel":
+        """Check a user's season and its period."""
+        timeline = outcome.data.timeline
+        steps = period_of(timeline, period)
+        checked = None if season is None else Season.of(season, steps, timeline)
+        return cls(outcome, interruption, checked, steps, assumption, seed)
 
     @property
     def timeline(self) -> Timeline:
         return self.outcome.data.timeline
 
-    @cached_property
-    def _y(self) -> Array:
-        places = np.arange(self.timeline.length)
-        return np.where(self.interruption.is_phasing_in(places), np.nan, self.outcome.modelled)
+    @property
+    def places(self) -> Indices:
+        return np.arange(self.timeline.length)
 
     @cached_property
     def observed(self) -> Indices:
-        """The places of the observations that are fitted."""
-        return np.flatnonzero(~np.isnan(self._y + self.outcome.data.regressors.x.sum(axis=1)))
+        """The places of the observations that are used."""
+        outcome = self.outcome
+        is_missing = np.isnan(outcome.modelled + outcome.data.regressors.x.sum(axis=1))
+        return np.flatnonzero(~is_missing & ~self.interruption.is_phasing_in(self.places))
+
+    @cached_property
+    def free(self) -> Indices:
+        """The observed places at which an effect of any shape has a coefficient of its own."""
+        interruption = self.interruption
+        return self.observed[interruption.affects(self.observed) & interruption.has_any_shape]
+
+    @cached_property
+    def informative(self) -> Indices:
+        """The other observed places, which determine the trend, the season and the errors."""
+        return np.setdiff1d(self.observed, self.free)
+
+    @cached_property
+    def _regressors(self) -> dict[str, Array]:
+        """All but the constant, the trend and the coefficients of free times."""
+        interruption, users = self.interruption, self.outcome.data.regressors
+        interruption.refuse_short_phases(self.observed, self.timeline)
+        seasonal = self.season.columns(self.timeline, self.observed) if self.season else {}
+        names = [*interruption.names, *seasonal, *users.encoding.names]
+        refuse_repeated(names)
+        columns = [*interruption.columns(self.places).T, *seasonal.values(), *users.x.T]
+        return dict(zip(names, columns, strict=True))
+
+    @cached_property
+    def changes(self) -> Array:
+        """The regressors whose weighted sum is the effect, as (times, changes)."""
+        if len(self.free) > _MOST_FREE_TIMES:
+            raise InputError(
+                f"an effect of any shape is limited to {_MOST_FREE_TIMES} affected times, not "
+                f"{len(self.free):,}; add up longer periods, or end the series sooner"
+            )
+        own_coefficients = np.equal.outer(self.places, self.free)
+        return np.hstack([self.interruption.columns(self.places), own_coefficients])
+
+    def _refuse_too_few(self) -> None:
+        """Refuse too few informative times, before a message could count the free ones too."""
+        needed = len(self._regressors) + 4
+        if len(self.informative) < needed and (len(self.free) or self.outcome.is_counted):
+            unaffected = "unaffected " if len(self.free) else ""
+            raise InputError(
+                f"this model needs at least {needed} {unaffected}observations, but has "
+                f"{len(self.informative)}"
+            )
+
+    def _refuse_extreme_phases(self) -> None:
+        outcome, phases = self.outcome, self.interruption.phase(self.informative)
+        rates = outcome.rate[self.informative]
+        # The time after an end shares its line with the time before.
+        for phase, when in enumerate(self.interruption.phases_in_words(self.timeline)):
+            own = rates[phases == phase]
+            is_extreme = not own.any() or (own == outcome.link.largest).all()
+            if len(own) and is_extreme:
+                value = "all of its trials" if own.any() else "0"
+                cure = "Set change to any for the total" if phase else "Add up longer periods"
+                raise InputError(
+                    f"{outcome.own_name} is {value} at every time {when}, so that no ratio to it "
+                    f"can be estimated. {cure}"
+                )
+
+    @cached_property
+    def _working(self) -> Working:
+        """The series that is regressed, and the variances of its noise up to a factor."""
+        outcome = self.outcome
+        self._refuse_too_few()
+        if not outcome.is_counted:
+            return Working(outcome.modelled, 1 / outcome.divisor)
+        x = np.column_stack([np.ones(len(self.places)), self.places, *self._regressors.values()])
+        counts = Counts(outcome.rate, outcome.divisor, outcome.offset, outcome.link)
+        try:
+            return counts.fit(x, ["const", "trend", *self._regressors], self.informative)
+        except NoFiniteFitError as error:
+            self._refuse_extreme_phases()
+            times = listed(self.timeline.texts(error.places), most=4)
+            value = "all of its trials" if outcome.rate[error.places[0]] else "0"
+            raise InputError(
+                f"{outcome.own_name} is {value} at {times}, and the model can follow that only "
+                "with an infinite coefficient. Add up longer periods, or fit less: a change of "
+                "level alone, or a season by harmonics"
+            ) from None
+
+    @property
+    def variances(self) -> Array | None:
+        """The variances of the sampling noise, if the intervals allow for their differing."""
+        if self.known_variances is not None:
+            return self.known_variances
+        variances = self._working.variances
+        differ = self.assumption.noise and np.ptp(variances[self.observed]) > 0
+        return variances if differ or self.outcome.is_counted else None
+
+    def _specification(self, rows: Indices, regressors: dict[str, Array]) -> Specification:
+        data = self.outcome.data
+        y = np.full((1, len(self.places)), np.nan)
+        y[0, rows] = self._working.response[rows]
+        x = np.column_stack([self.changes[:, :0], *regressors.values()])
+        encoding = ColumnEncoding(dict.fromkeys(regressors), None)
+        encoded = EncodedRegressors(x, encoding, True, data.regressors.constant)
+        errors = ARMA(0, 0) if self.assumption.independent else ARMA(1, 0)
+        specification = Specification.of(replace(data, y=y, regressors=encoded), errors, "ct")
+        problem = replace(
+            specification.problem, variances=self.variances, is_weighted=self.outcome.is_counted
+        )
+        return replace(specification, problem=problem)
+
+    def fit(self, specification: Specification) -> RegressionFit[Floats]:
+        inference, persistence, noise, _ = self.assumption
+        return RegressionFit(specification, "rmele", inference, self.seed, persistence, noise)
+
+    @cached_property
+    def specification(self) -> Specification:
+        """The regression of every observation. The changes follow the constant and the trend."""
+        free = {f"effect[{place}]": 1.0 * (self.places == place) for place in self.free}
+        return self._specification(self.observed, free | self._regressors)
+
+    @cached_property
+    def informative_specification(self) -> Specification:
+        return self._specification(self.informative, self._regressors)
 
     @cached_property
     def regression(self) -> RegressionFit[Floats]:
-        data, interruption = self.outcome.data, self.interruption
-        interruption.refuse_short_phases(self.observed, self.timeline)
-        seasonal = self.season.columns(self.timeline, self.observed) if self.season else {}
-        names = [*interruption.names, *seasonal, *data.regressors.encoding.names]
-        refuse_repeated(names)
-        changes = interruption.columns(np.arange(self.timeline.length))
-        x = np.column_stack([changes, *seasonal.values(), data.regressors.x])
-        encoding = ColumnEncoding(dict.fromkeys(names), None)
-        regressors = EncodedRegressors(x, encoding, True, data.regressors.constant)
-        specification = Specification.of(
-            replace(data, y=self._y[None], regressors=regressors),
-            ARMA(1, 0),
-            "ct",
-        )
-        return RegressionFit(specification, "rmele", self.inference, self.seed, self.persistence)
+        """The fit of the informative observations."""
+        return self.fit(self.informative_specification)
 
-    def contrasts(self, weights: Array) -> Array:
-        """Turn rows of weights on the changes into rows of weights on all the coefficients."""
-        is_change = np.isin(self.regression._coefficients, self.interruption.names)
-        matrix = np.zeros((len(weights), len(is_change)))
-        matrix[:, is_change] = weights
-        return matrix
+    @cached_property
+    def with_effects(self) -> RegressionFit[Floats]:
+        """The same fit, with a coefficient for each free time."""
+        return self.fit(self.specification) if len(self.free) else self.regression
 
-    def effect(self, weights: Array, alpha: float) -> Effect:
-        """Estimate a weighted sum of the changes. With no weight, the model says that it is 0."""
-        if not weights.any():
-            return Effect(0.0, 0.0, 0.0, np.nan)
-        (contrast,) = self.contrasts(weights[None])
-        return Effect(*self.regression._contrast(contrast, alpha)[list(Effect._fields)])
+    def contrast(self, weights: Array, trend: float = 0.0) -> Array:
+        """Turn weights on the changes and the trend into weights on all the coefficients."""
+        others = len(self._regressors) - len(self.interruption.names)
+        return np.concatenate([[0, trend], weights, np.zeros(others)])
 
     def place_of_effect(self, at: TimeLabel | None) -> int:
         """Find the time of the effect. The default is the last that is observed and affected."""
@@ -134,56 +227,35 @@ class SegmentedModel:
             raise InputError(f"{at} is after the last observation, at {last}")
         if interruption.is_phasing_in(np.array([place])).any():
             raise InputError(f"{at} is in a phase-in, whose effect is not modelled")
+        if interruption.has_any_shape and place not in self.free:
+            raise InputError(f"an effect of any shape needs an affected observation at {at}")
         return place
 
     def counted(self, last: int) -> Indices:
-        """Return the places from the first interruption to ``last``, without any phase-in."""
+        """Return the places from the first interruption to ``last`` whose effect is known."""
+        if self.interruption.has_any_shape:
+            return self.free[self.free <= last]
         places = np.arange(self.interruption.first, last + 1)
         return places[~self.interruption.is_phasing_in(places)]
-
-    def weights(self, last: int) -> dict[str, Array]:
-        """Return the changes, the effect at ``last`` and its average, as sums of the changes."""
-        names, over_time = self.interruption.names, self.interruption.columns(self.counted(last))
-        of_changes = dict(zip(names, np.eye(len(names)), strict=True))
-        return of_changes | {"effect": over_time[-1], "average_effect": over_time.mean(axis=0)}
-
-    def reported_contrasts(self, last: int) -> Array:
-        """Return the contrasts of the coefficients behind ``effects``."""
-        weights = np.array(list(self.weights(last).values()))
-        return self.contrasts(weights[weights.any(axis=1)])
-
-    def effects(self, last: int, alpha: float) -> dict[str, Effect]:
-        check_alpha(alpha)
-        effects = {name: self.effect(each, alpha) for name, each in self.weights(last).items()}
-        average, counted = effects["average_effect"], self.counted(last)
-        effects["cumulative_effect"] = average.times(len(counted))
-        if self.outcome.log:
-            effects["relative_effect"] = average.from_logs()
-        else:
-            effects["relative_effect"] = average.relative_to(
-                pd.Series(self.outcome.rate[counted]).mean()
-            )
-        return effects
 
     @property
     def fitted(self) -> Array:
         """The fit at every time, on the scale of the outcome's rate."""
-        return self.outcome.as_rate(self.regression.fittedvalues.to_numpy())
+        return self.outcome.as_rate(self.with_effects.fittedvalues.to_numpy())
 
-    def effect_at(self, places: Indices) -> Array:
-        """Return the estimated effect at some places, on the scale that is modelled."""
-        return (
-            self.interruption.columns(places)
-            @ self.regression.params[self.interruption.names].to_numpy()
-        )
+    @cached_property
+    def effect(self) -> Array:
+        """The estimated effect at every time, on the scale that is modelled."""
+        return self.changes @ self.with_effects.params.to_numpy()[2 : 2 + self.changes.shape[1]]
 
     @property
     def without_changes(self) -> Array:
-        """The fit less the effect, on the scale that is modelled."""
-        effect = self.effect_at(np.arange(self.timeline.length))
-        return self.regression.fittedvalues.to_numpy() - effect
+        """The fit less the effect. At a free time this is the prediction from the other times."""
+        course = self.with_effects.fittedvalues.to_numpy(copy=True)
+        course[self.free] = self._working.response[self.free]
+        return course - self.effect
 
     @property
     def counterfactual(self) -> Array:
-        """The fit less the effect, on the scale of the outcome's rate."""
+        """The course without the changes, on the scale of the outcome's rate."""
         return self.outcome.as_rate(self.without_changes)

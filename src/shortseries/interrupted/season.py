@@ -7,13 +7,21 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from shortseries.arrays import Array, Indices
-from shortseries.data.time.frequency import WEEKLY
+from shortseries.data.time.frequency import BUSINESS_DAYS, DAILY, HOURLY, WEEKLY, Frequency
 from shortseries.data.time.timeline import Timeline
 from shortseries.exceptions import InputError
 from shortseries.options import whole_number
 
 SeasonTerms: TypeAlias = Literal["dummies"] | int
-_WEEKS_IN_A_YEAR = 365.2425 / 7
+_DAYS_IN_A_YEAR = 365.2425
+_WEEKS_IN_A_YEAR = _DAYS_IN_A_YEAR / 7
+# The calendar has several cycles for these times, each of so many steps.
+_CYCLES: dict[Frequency | None, dict[str, float]] = {
+    DAILY: {"weekly": 7, "yearly": _DAYS_IN_A_YEAR},
+    BUSINESS_DAYS: {"weekly": 5, "yearly": 5 * _WEEKS_IN_A_YEAR},
+    HOURLY: {"daily": 24, "weekly": 7 * 24, "yearly": 24 * _DAYS_IN_A_YEAR},
+}
+_SAME_PERIOD = 0.01
 
 
 def period_of(timeline: Timeline, stated: float | None) -> float:
@@ -24,6 +32,12 @@ def period_of(timeline: Timeline, stated: float | None) -> float:
         return float(stated)
     period = _WEEKS_IN_A_YEAR if timeline.frequency == WEEKLY else timeline.seasonal_period
     return period if period >= 2 else 0
+
+
+def other_cycles(timeline: Timeline, period: float) -> dict[str, float]:
+    """Name the calendar's cycles other than that of ``period``, and give their periods."""
+    cycles = _CYCLES.get(timeline.frequency, {})
+    return {name: steps for name, steps in cycles.items() if abs(period / steps - 1) > _SAME_PERIOD}
 
 
 @dataclass(frozen=True)

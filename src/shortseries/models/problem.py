@@ -3,7 +3,7 @@
 This imports no solver, so that a study does not refit a user's estimator when ours change.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,9 @@ class Problem:
         names: The name of each column of ``x``.
         bounds: Limits that the user has set on a single error parameter.
         single: Whether this is one series, whose faults are errors, and not a batch.
+        variances: Those of the sampling noise at each time, up to a factor, if they are known.
+            Calibrated intervals allow for noise of this shape.
+        is_weighted: Whether Ω too is scaled by them, as it is for counts.
     """
 
     y: Array
@@ -51,6 +54,8 @@ class Problem:
     bounds: tuple[float, float] | None
     differencing: Differencing
     single: bool
+    variances: Array | None = None
+    is_weighted: bool = False
 
     @classmethod
     def of(
@@ -76,6 +81,20 @@ class Problem:
         return cls(
             differenced_y, x, y, levels_x, names, trend, covariance, bounds, differencing, single
         )
+
+    @property
+    def scale(self) -> Array:
+        """The factor that gives each time's error the same variance."""
+        if self.variances is None or not self.is_weighted:
+            return np.ones(len(self.x))
+        return 1 / np.sqrt(self.variances)
+
+    def standardised(self) -> "Problem":
+        """Return the problem with the same β and θ whose errors need no weights."""
+        if not self.is_weighted:
+            return self
+        y, x = self.y * self.scale, self.x * self.scale[:, None]
+        return replace(self, y=y, x=x, levels_y=y, levels_x=x, variances=None, is_weighted=False)
 
     @property
     def first_order(self) -> FirstOrder | None:

@@ -205,9 +205,9 @@ def solve_regression(
 ) -> BatchSolution:
     """Fit every series of a problem. ``averaged_inference`` lowers the limits on its size."""
     _refuse_sizes(problem, method, averaged_inference)
-    solver = _Solver(problem, method, seed)
+    solver = _Solver(problem.standardised(), method, seed)
     if not problem.differencing.lost:
-        return solver.as_they_stand(problem.y)
+        return solver.as_they_stand(solver.problem.y)
     try:
         return solver.differenced()
     except InputError as error:

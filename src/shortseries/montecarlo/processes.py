@@ -59,6 +59,14 @@ def walk(rng: Generator, count: int, n: int, rho: float, law: InnovationLaw = NO
     return ar1(rng, (count, n), rho, law).cumsum(axis=1)
 
 
+def noisy_walk(
+    rng: Generator, count: int, n: int, size: float, law: InnovationLaw = NORMAL
+) -> Array:
+    """Simulate a random walk under independent noise, whose s.d. is ``size`` times its steps'."""
+    steps, noise = np.moveaxis(innovations(rng, (count, 2, n), law), 1, 0)
+    return steps.cumsum(axis=1) + size * noise
+
+
 def persistent(rng: Generator, count: int, n: int, persistence: float) -> Array:
     """Simulate an AR(1) below 1, and from 1 on a walk whose steps have ``persistence`` - 1."""
     if persistence < 1:

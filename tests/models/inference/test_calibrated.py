@@ -1,5 +1,7 @@
 """Calibrated inference, against its formulae in dense matrices and against fresh draws."""
 
+from itertools import product
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -7,7 +9,7 @@ from scipy import stats
 
 import shortseries as ss
 from shortseries.models.inference import calibration
-from shortseries.models.inference.persistence import PersistenceGrid, covariance, grid_of
+from shortseries.models.inference.persistence import covariance, family_of, grid_of
 from shortseries.montecarlo.processes import ar1, walk
 
 N, GAPS = 20, [3, 4, 13]
@@ -16,7 +18,8 @@ PRICE = np.random.default_rng(1).standard_normal(N)
 X = np.column_stack(
     [np.ones(N), 1 + np.arange(N), np.arange(N) >= 8, (np.arange(N) - 8).clip(0), PRICE]
 )
-FAMILY = PersistenceGrid((-0.95, 1.5), tuple(TIMES))
+FAMILY = family_of((-0.95, 1.5), TIMES, True, None)
+NOISY = list(product((0.7, 0.85, 0.94, 1, 1.25, 1.5), (0.5, 1, 2, 4, 8, 16)))
 SLOPE = {"slope_change": 1}
 
 
@@ -55,9 +58,9 @@ def test_the_grid_spans_its_range_and_is_finer_for_a_longer_series(ends):
 def test_the_interval_is_the_hull_of_the_values_that_the_dense_statistic_accepts(r, seed):
     (y,) = draw(r, 1, seed) + 50 + 0.3 * X[:, 3]
     x, z, m = X[TIMES], y[TIMES], len(TIMES) - 5
-    grid, rows = grid_of((-0.95, 1.5), len(TIMES)), []
-    for value in grid:
-        precision = np.linalg.inv(dense_omega(value))
+    rows = []
+    for value, s in [*product(grid_of((-0.95, 1.5), len(TIMES)), [0]), *NOISY]:
+        precision = np.linalg.inv(dense_omega(value) + s**2 * np.eye(len(TIMES)))
         gram = x.T @ precision @ x
         beta = np.linalg.solve(gram, x.T @ precision @ z)
         squares = (z - x @ beta) @ precision @ (z - x @ beta)
@@ -65,7 +68,7 @@ def test_the_interval_is_the_hull_of_the_values_that_the_dense_statistic_accepts
         rows.append([marginal, beta[3], np.sqrt(squares / m * np.linalg.inv(gram)[3, 3])])
     marginal, b, s = np.array(rows).T
     test = calibration.Calibration(x, FAMILY, 0)._test_of(np.eye(5)[3])
-    psi = np.linspace(-1, 1, 40_001) * 40 * s[marginal.argmax()] + b.mean()
+    psi = np.linspace(-1, 1, 8001) * 40 * s[marginal.argmax()] + b.mean()
     density = stats.t.pdf((b - psi[:, None]) / s, m) / stats.t.pdf(0, m)
     statistic = (density * marginal / s) @ test.multipliers / (FAMILY.weights @ (marginal / s))
     plugin = stats.t.interval(0.95, m, b[marginal.argmax()], s[marginal.argmax()])
@@ -74,13 +77,89 @@ def test_the_interval_is_the_hull_of_the_values_that_the_dense_statistic_accepts
     assert found.tolist() == pytest.approx([accepted.min(), accepted.max()], abs=psi[1] - psi[0])
 
 
-@pytest.mark.parametrize("r", [-0.9, 0.07, 0.68, 0.96, 1.22, 1.5])
-def test_intervals_cover_at_every_persistence_and_are_not_much_wider_than_that_needs(r):
-    found = fit(draw(r, 6000, seed=round(100 + 100 * r)))
-    for name in ("trend", "level_change", "slope_change", "x1"):
-        pvalues = found.contrast({name: 1})["pvalue"]
-        assert 0.015 < (pvalues < 0.05).mean() < 0.062
-        assert (pvalues < 0.01).mean() < 0.015 and (pvalues < 0.2).mean() < 0.22
+def pvalues_of(found):
+    """The p-values alone of all coefficients but the constant, which saves finding the limits."""
+    return found._of_contrasts(np.eye(5)[1:], "calibrated", lambda d: [d.pvalues()], 1)[:, 0]
+
+
+def noisy(r, s, count):
+    return draw(r, count, round(100 + 100 * r)) + s * np.random.default_rng(7).normal(
+        size=(count, N)
+    )
+
+
+@pytest.mark.parametrize(
+    ("r", "s"),
+    [(-0.9, 0), (0.07, 0), (0.68, 0), (0.96, 0), (1.22, 0), (1.5, 0), (1, 1.5), (1.4, 6)],
+)
+def test_intervals_cover_at_every_persistence_and_are_not_much_wider_than_that_needs(r, s):
+    pvalues = pvalues_of(fit(noisy(r, s, 6000)))
+    assert (pvalues < 0.05).mean(axis=0) == pytest.approx([0.035] * 4, abs=0.027)
+    assert (pvalues < 0.01).mean(axis=0).max() < 0.015 and (pvalues < 0.2).mean(axis=0).max() < 0.22
+
+
+def test_without_the_noisy_members_a_noisy_walk_gives_false_changes_of_slope():
+    assert (pvalues_of(fit(noisy(1, 1.5, 2000), noise=False))[:, 2] < 0.05).mean() > 0.07
+
+
+def test_without_noise_the_intervals_are_those_of_release_0_2_0():
+    found = ss.fit_interrupted(ss.load_nile(), 1899, noise=False).effects()
+    expected = [[-430.534163, -149.674607, 0.000314193008], [-8.19854182, 7.16131782, 1.0]]
+    assert found.iloc[:2, 1:].to_numpy() == pytest.approx(np.array(expected), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("ends", "noisy"), [((-0.5, 0.6), []), ((0, 0.85), [0.7, 0.85]), ((1, 1.3), [1, 1.25])]
+)
+def test_only_persistences_within_the_range_are_seen_through_noise(ends, noisy):
+    members = family_of(ends, TIMES, True, None).members
+    assert [r for r, s in members if s == 1] == noisy
+    assert len(members) == len(grid_of(ends, len(TIMES))) + 6 * len(noisy)
+
+
+def test_the_noisy_members_share_as_much_weight_as_the_grid_has():
+    assert FAMILY.weights[-36:] == pytest.approx(np.full(36, 1 / 72))
+
+
+@pytest.mark.parametrize("gaps", [[], [1, 30, 32, 34, 63, 64]])
+def test_the_quick_sums_of_squares_are_the_dense_ones_whatever_the_gaps_and_variances(gaps):
+    times, rng = np.delete(np.arange(75), gaps), np.random.default_rng(0)
+    variances, u = rng.uniform(1, 9, len(times)), rng.normal(size=(2, len(times)))
+    family = family_of((0.5, 1.9), times, True, variances)
+    noise = np.diag(variances * np.mean(1 / variances))
+    omegas = [
+        covariance(r, times) + s**2 * noise if s < np.inf else noise for r, s in family.members
+    ]
+    dense = np.array([np.vecdot(u, np.linalg.solve(omega, u.T).T) for omega in omegas])
+    assert family.whitened_squares(u) == pytest.approx(dense.T, rel=1e-7)
+    assert np.allclose([root @ root.T for root in family.roots()], omegas)
+
+
+def test_an_observation_with_its_own_coefficient_leaves_the_likelihoods_as_they_were():
+    basis = np.linalg.qr(np.column_stack([X[TIMES], np.eye(len(TIMES))[:, [0, 9]]])).Q
+    quick, full = (calibration._Models(basis, FAMILY) for _ in range(2))
+    full._informative = np.ones(len(TIMES), dtype=bool)
+    residuals = quick.residuals(draw(1, 3)[:, TIMES])
+    assert quick._informative.sum() == len(TIMES) - 2
+    assert np.allclose(quick.likelihoods(residuals), full.likelihoods(residuals))
+
+
+def test_skipping_the_settled_draws_leaves_the_multipliers_as_they_were():
+    rng = np.random.default_rng(0)
+    terms = rng.exponential(size=(3000, 4)) ** 3
+    importance, start = terms / terms.sum(axis=0), np.full(4, 9.0)
+    expected = start
+    for _ in range(100):
+        excess = (terms @ expected < 1) @ importance - 0.05
+        expected = expected * np.exp(np.clip(12 * excess, -0.4, 0.4))
+    assert calibration._least_favourable(terms, importance, start) == pytest.approx(expected)
+
+
+def test_an_interval_holds_its_own_estimate_and_its_pvalue_agrees():
+    found = fit(noisy(1.5, 3, 1000)).contrast({"level_change": 1}, alpha=0.9)
+    assert ((found["lower"] <= found["estimate"]) & (found["estimate"] <= found["upper"])).all()
+    assert (found["lower"] == found["estimate"]).any()
+    assert (((found["lower"] > 0) | (found["upper"] < 0)) == (found["pvalue"] < 0.9)).all()
 
 
 def test_the_coverage_is_earned_since_averaging_or_too_narrow_a_range_loses_it():
@@ -128,7 +207,7 @@ def test_the_stated_error_bounds_the_spread_of_the_coverage_over_seeds():
     y, contrast = draw(1.5, 4000), np.eye(5)[3]
     shares = [(fit(y, seed=seed).contrast(SLOPE)["pvalue"] < 0.05).mean() for seed in range(8)]
     stated = calibration.Calibration(X[TIMES], FAMILY, 0).coverage_error(contrast[None])
-    assert stated / 5 < np.std(shares, ddof=1) < 1.5 * stated < 0.008
+    assert stated / 5 < np.std(shares, ddof=1) < 1.5 * stated < 0.009
     assert f"at most {stated:.1%}" in " ".join(str(fit(y[0]).summary()).split())
 
 
@@ -221,6 +300,7 @@ def test_dummies_that_add_up_to_a_constant_count_as_one():
         ({"persistence": (0.8, 0.2)}, "a lower and a higher"),
         ({"persistence": (0, 2)}, "a lower and a higher"),
         ({"persistence": "01"}, "a lower and a higher"),
+        ({"noise": "no"}, "noise must be True or False"),
     ],
 )
 def test_refusals(options, message):

@@ -10,12 +10,14 @@ cover under every member, if Λ is nearly least favourable (Elliott, Müller and
 Econometrica 83, 771; Müller and Norets, 2016, Econometrica 84, 2183).
 """
 
+import logging
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
+import scipy
 
 from shortseries.arrays import Array, Indices, Mask
 from shortseries.models.gls.design import Design
@@ -23,6 +25,8 @@ from shortseries.models.inference.distributions import Distribution, Student
 from shortseries.models.powers import half_power
 from shortseries.models.roots import crossing
 
+# Each step of the simulation is logged here, so that a command can show its progress.
+PROGRESS = logging.getLogger(__name__)
 LONGEST_CALIBRATED = 500
 _DRAWS = 28_000
 # Λ is chosen for this level. Other levels are valid too, and a little wider than they need be.
@@ -32,8 +36,14 @@ _GAIN = 12.0
 _LARGEST_STEP = 0.4
 # Studentised errors are drawn from a Cauchy law of this scale, which puts half of them beyond 2.
 _PROPOSAL_SCALE = 2.0
-_SERIES_AT_ONCE = 250
+# Λ is expected to keep its pace for so many steps, or else to stay within this factor.
+_STEPS_AHEAD = 40
+_LEEWAY = 1.3
+# The arrays of so many series fit in the processor's cache.
+_SERIES_AT_ONCE = 500
 _BISECTIONS = 14
+# Contrasts whose weights agree to so many decimals share one test.
+_KEY_DECIMALS = 11
 # Below this, a weight on the constant is rounding.
 _NEGLIGIBLE = 1e-8
 
@@ -47,6 +57,9 @@ class Family(Hashable, Protocol):
     @property
     def weights(self) -> Array:
         """W, which says under which members the width matters. It sums to 1."""
+
+    def at(self, kept: Mask) -> "Family":
+        """Return the same members for some of the observations."""
 
     def roots(self) -> Iterator[Array]:
         """Yield the Cholesky factor of each Ω."""
@@ -91,17 +104,30 @@ class _Models:
         self.df = basis.shape[0] - basis.shape[1]
         loadings, triangles, log_determinants = [], [], []
         for root in family.roots():
-            whitening = np.linalg.inv(root)
-            whitened, triangle = np.linalg.qr(whitening @ basis)
-            loadings.append(whitening.T @ whitened)
+            PROGRESS.debug("preparing the design")
+            whitened, triangle = np.linalg.qr(
+                scipy.linalg.solve_triangular(root, basis, lower=True)
+            )
+            loadings.append(scipy.linalg.solve_triangular(root.T, whitened))
             triangles.append(triangle)
             diagonals = np.append(root.diagonal(), np.abs(triangle.diagonal()))
             log_determinants.append(2 * np.log(diagonals).sum())
         # A series times these gives its whitened values' projection on the whitened regressors.
-        self._loadings = np.array(loadings)
+        self._loadings = np.stack(loadings, axis=1)
         self._triangles = np.array(triangles)
         # This is log|Ω| + log|X′Ω⁻¹X|.
         self._log_determinants = np.array(log_determinants)
+
+    @cached_property
+    def _informative(self) -> Mask:
+        """An observation with a coefficient of its own has no residual, and adds only work."""
+        return np.vecdot(self.basis, self.basis) < 1 - _NEGLIGIBLE
+
+    @cached_property
+    def _of_informative(self) -> "_Models":
+        kept = self._informative
+        directions, *_ = np.linalg.svd(self.basis[kept], full_matrices=False)
+        return _Models(directions[:, : kept.sum() - self.df], self.family.at(kept))
 
     def residuals(self, y: Array) -> Array:
         """Return the OLS residuals. Taking away the first value keeps a large series' digits."""
@@ -110,8 +136,10 @@ class _Models:
 
     def likelihoods(self, residuals: Array) -> _Likelihoods:
         """Fit series, given as their OLS residuals, under each member."""
-        projections = (residuals @ loading for loading in self._loadings)
-        explained = np.column_stack([np.einsum("ij,ij->i", rows, rows) for rows in projections])
+        if not self._informative.all():
+            return self._of_informative.likelihoods(residuals[:, self._informative])
+        projections = np.tensordot(residuals, self._loadings, axes=1)
+        explained = np.einsum("ijk,ijk->ij", projections, projections)
         squares = self.family.whitened_squares(residuals) - explained
         log_marginal = -(self.df * np.log(squares) + self._log_determinants) / 2
         marginal = np.exp(log_marginal - log_marginal.max(axis=1, keepdims=True))
@@ -121,7 +149,7 @@ class _Models:
         """Return the GLS estimator of the contrast whose OLS estimate is ``y @ ols_weights``."""
         of_basis = self.basis.T @ ols_weights
         of_whitened = np.linalg.solve(self._triangles.mT, of_basis)
-        weights = np.einsum("jnk,jk->nj", self._loadings, of_whitened)
+        weights = np.einsum("njk,jk->nj", self._loadings, of_whitened)
         return _Estimator(weights, np.linalg.norm(of_whitened, axis=1))
 
     def heights(self, fits: _Likelihoods, errors: Array) -> Array:
@@ -158,7 +186,8 @@ class _Draws(NamedTuple):
         members = len(models.family.weights)
         each = _DRAWS // members
         residuals, fits = [], []
-        for root in models.family.roots():
+        for member, root in enumerate(models.family.roots(), 1):
+            PROGRESS.debug("simulating the errors, %d of %d", member, members)
             series = rng.standard_normal((each, len(root))) @ root.T
             residuals.append(models.residuals(series))
             fits.append(models.likelihoods(residuals[-1]))
@@ -195,44 +224,74 @@ class _Test(NamedTuple):
 
 
 def _least_favourable(terms: Array, importance: Array, start: Array) -> Array:
-    """Raise each Λⱼ while the test rejects too often under j, and lower it while too seldom."""
+    """Raise each Λⱼ while the test rejects too often under j, and lower it while too seldom.
+
+    While Λ stays between two bounds, most draws cannot change sides, and are not looked at.
+    """
     multipliers = start
+    step = lowest = highest = np.zeros_like(start)
     rejected = np.zeros(len(terms), dtype=bool)
     excess = np.full(len(start), -_LEVEL)
     for _ in range(_STEPS):
-        before, rejected = rejected, terms @ multipliers < 1
-        # Few draws change sides in a step, so only theirs are added up again.
+        before = rejected
+        if ((multipliers < lowest) | (multipliers > highest)).any():
+            ahead = np.exp(_STEPS_AHEAD * step)
+            lowest = multipliers * np.minimum(ahead, 1) / _LEEWAY
+            highest = multipliers * np.maximum(ahead, 1) * _LEEWAY
+            always_rejected = terms @ highest < 1
+            undecided = np.flatnonzero((terms @ lowest < 1) & ~always_rejected)
+            their_terms = terms[undecided]
+        rejected = always_rejected.copy()
+        rejected[undecided] = their_terms @ multipliers < 1
         changed = np.flatnonzero(rejected != before)
         excess += np.where(rejected[changed], 1.0, -1.0) @ importance[changed]
-        multipliers = multipliers * np.exp(np.clip(_GAIN * excess, -_LARGEST_STEP, _LARGEST_STEP))
+        step = np.clip(_GAIN * excess, -_LARGEST_STEP, _LARGEST_STEP)
+        multipliers = multipliers * np.exp(step)
     return multipliers
+
+
+def _blocks(count: int) -> list[slice]:
+    return [slice(start, start + _SERIES_AT_ONCE) for start in range(0, count, _SERIES_AT_ONCE)]
+
+
+def _terms_at_truth(models: _Models, draws: _Draws, estimator: _Estimator) -> tuple[Array, Array]:
+    """Return each draw's terms of T before Λ, and its importance weights, as (draws, members)."""
+    terms, importance = np.empty((2, *draws.fits.sigma.shape))
+    for rows in _blocks(len(terms)):
+        fits = _Likelihoods(draws.fits.marginal[rows], draws.fits.sigma[rows])
+        errors = fits.sigma * estimator.unit_errors
+        estimates = draws.residuals[rows] @ estimator.weights
+        own = np.arange(len(errors)), draws.own[rows]
+        estimates += (draws.studentised[rows] * errors[own] - estimates[own])[:, None]
+        studentised = estimates / errors
+
+        # Every draw serves every member, weighted by its density there over that of the mixture.
+        height = models.heights(fits, errors)
+        terms[rows] = height * _student_kernel(studentised, models.df)
+        proposal = np.vecdot(height, _student_kernel(studentised / _PROPOSAL_SCALE, 1))
+        importance[rows] = terms[rows] / proposal[:, None]
+    importance /= importance.sum(axis=0)
+    return terms, importance
 
 
 def _calibrate(models: _Models, draws: _Draws, estimator: _Estimator) -> _Test:
     """Choose Λ for a contrast, and find the distribution of its T at the truth."""
-    errors = draws.fits.sigma * estimator.unit_errors
-    estimates = draws.residuals @ estimator.weights
-    own = np.arange(len(errors)), draws.own
-    estimates += (draws.studentised * errors[own] - estimates[own])[:, None]
-    studentised = estimates / errors
-
-    # Every draw serves every member, weighted by its density there over that of the mixture.
-    height = models.heights(draws.fits, errors)
-    terms = height * _student_kernel(studentised, models.df)
-    proposal = height * _student_kernel(studentised / _PROPOSAL_SCALE, 1)
-    importance = terms / proposal.sum(axis=1, keepdims=True)
-    importance /= importance.sum(axis=0)
-
+    PROGRESS.debug("finding an interval")
+    terms, importance = _terms_at_truth(models, draws, estimator)
     start = models.family.weights / _student_kernel(np.array(2.0), models.df)
     multipliers = _least_favourable(terms, importance, start)
     statistics = terms @ multipliers
     order = statistics.argsort()
-    pvalues = importance[order].cumsum(axis=0).max(axis=1).clip(np.finfo(float).tiny, 1)
 
-    rejected = statistics < 1
-    variances = (rejected - _LEVEL) ** 2 @ importance**2
-    coverage_error = float(np.sqrt(variances.max()))
-    return _Test(multipliers, statistics[order], pvalues, coverage_error)
+    pvalues = np.empty(len(order))
+    below, variances = np.zeros((2, len(start)))
+    for rows in _blocks(len(order)):
+        weights = importance[order[rows]]
+        variances += ((statistics[order[rows]] < 1) - _LEVEL) ** 2 @ weights**2
+        chances = below + weights.cumsum(axis=0)
+        pvalues[rows], below = chances.max(axis=1), chances[-1]
+    pvalues = pvalues.clip(np.finfo(float).tiny, 1)
+    return _Test(multipliers, statistics[order], pvalues, float(np.sqrt(variances.max())))
 
 
 @dataclass(frozen=True)
@@ -241,7 +300,7 @@ class _Statistic:
 
     T is a sum of Student densities, one at each member's estimate, and may have several peaks.
     The interval is the hull of the accepted values. It is joined with the ``plugin`` interval at
-    the likeliest member, so that it is never empty.
+    the likeliest member, so that it is never empty, and with the estimate that is ``reported``.
     """
 
     estimates: Array
@@ -249,31 +308,38 @@ class _Statistic:
     heights: Array
     df: int
     plugin: Student
+    reported: Array
     test: _Test
 
-    def _at(self, psi: Array) -> Array:
-        """Return T at ``psi``, which is (series, points)."""
-        studentised = (self.estimates[:, None] - psi[..., None]) / self.errors[:, None]
-        return np.vecdot(_student_kernel(studentised, self.df), self.heights[:, None])
+    def _at(self, psi: Array, rows: Indices | slice = slice(None)) -> Array:
+        """Return T at one value of ``psi`` for each of the ``rows``."""
+        studentised = (self.estimates[rows] - psi[:, None]) / self.errors[rows]
+        return np.vecdot(_student_kernel(studentised, self.df), self.heights[rows])
 
-    @cached_property
-    def _peaks(self) -> Array:
-        """T at each estimate. These lie close together, so one is near each of T's peaks."""
-        return self._at(self.estimates)
+    def _peaks(self, wanted: Mask) -> Array:
+        """Return T at the ``wanted`` estimates, and 0 at the rest.
 
-    def _last_accepted(self, critical: float, direction: int) -> Array:
-        """Return the farthest accepted ψ in a direction, or NaN if there is none."""
-        along = direction * self.estimates
-        inside = np.fmax.reduce(np.where(self._peaks >= critical, along, np.nan), axis=1)
+        The estimates lie close together, so one is near each of T's peaks.
+        """
+        peaks = np.zeros_like(self.estimates)
+        peaks[wanted] = self._at(self.estimates[wanted], np.nonzero(wanted)[0])
+        return peaks
+
+    def _limit(self, plugin: Array, critical: float, direction: int) -> Array:
+        """Return the farthest ψ in a direction that is accepted, or else the ``plugin`` limit."""
+        along, least = direction * self.estimates, direction * plugin[:, 0]
+        is_accepted = self._peaks(along > least[:, None]) >= critical
+        inside = np.maximum(least, np.where(is_accepted, along, -np.inf).max(axis=1))
         # Where every term is below an equal share of the critical value, their sum is too.
         excess = np.maximum(self.heights * self.heights.shape[1] / critical, 1)
         reach = self.errors * np.sqrt(self.df * (excess ** (2 / (self.df + 1)) - 1))
         outside = (along + reach).max(axis=1)
 
         def shortfall(along: Array) -> Array:
-            return critical - self._at(direction * along[:, None])[:, 0]
+            return critical - self._at(direction * along)
 
-        return direction * crossing(shortfall, inside, outside, _BISECTIONS)[:, None]
+        last = crossing(shortfall, inside, outside, _BISECTIONS)
+        return direction * np.where(shortfall(inside) > 0, least, last)[:, None]
 
     def limits(self, alpha: float) -> tuple[Array, Array]:
         """Return the lower and upper limits, each as (series, 1)."""
@@ -282,20 +348,21 @@ class _Statistic:
         if not critical:
             return lower - np.inf, upper + np.inf
         return (
-            np.fmin(lower, self._last_accepted(critical, -1)),
-            np.fmax(upper, self._last_accepted(critical, 1)),
+            np.minimum(self._limit(lower, critical, -1), self.reported),
+            np.maximum(self._limit(upper, critical, 1), self.reported),
         )
 
-    def pvalues(self) -> Array:
-        """Return the largest level at which the interval still holds 0.
+    def pvalues(self, null: float = 0.0) -> Array:
+        """Return the largest level at which the interval still holds the value ``null``.
 
-        It does so if 0 is accepted, or any value on the far side of 0 from the plug-in estimate.
+        It does so if that value is accepted, or any on its far side from the plug-in estimate.
         """
-        beyond_zero = self.estimates * self.plugin.location < 0
-        highest = np.where(beyond_zero, self._peaks, 0).max(axis=1, keepdims=True)
-        at_zero = self._at(np.zeros_like(highest))
-        pvalues = self.test.pvalue(np.maximum(highest, at_zero))
-        return np.maximum(pvalues, self.plugin.pvalues())
+        side = self.plugin.location - null
+        highest = self._peaks((self.estimates - null) * side < 0).max(axis=1)
+        at_null = self._at(np.full(len(highest), null))
+        pvalues = self.test.pvalue(np.maximum(highest, at_null))[:, None]
+        is_always_held = (self.reported - null) * side < 0
+        return np.where(is_always_held, 1.0, np.maximum(pvalues, self.plugin.pvalues(null)))
 
 
 class _Setting(NamedTuple):
@@ -360,7 +427,8 @@ class Calibration:
         """Return the contrast's test, which is the same whatever its sign and its units."""
         weights = self._ols_weights(contrast)
         first_large = weights[np.argmax(np.abs(weights) > np.abs(weights).max() / np.e)]
-        return _test(self._setting, (weights / first_large).tobytes())
+        # Adding 0 turns -0 into 0, whose bytes differ.
+        return _test(self._setting, ((weights / first_large).round(_KEY_DECIMALS) + 0).tobytes())
 
     def coverage_error(self, matrix: Array) -> float:
         """Return the largest simulation error in the coverage of these contrasts, or 0 for none."""
@@ -372,13 +440,18 @@ class Calibration:
         models = _models(self._setting)
         return models.likelihoods(models.residuals(y)).marginal.argmax(axis=1)
 
-    def distributions(self, y: Array, contrast: Array) -> Iterator[Distribution]:
-        """Yield the contrast's statistic for blocks of the series ``y``."""
+    def distributions(
+        self, y: Array, contrast: Array, reported: Array | None = None
+    ) -> Iterator[Distribution]:
+        """Yield the contrast's statistic for blocks of the series ``y``.
+
+        If an estimate is ``reported`` for each series, its interval holds that too.
+        """
         models, test = _models(self._setting), self._test_of(contrast)
         ols_weights = self._ols_weights(contrast)
         estimator = models.estimator(ols_weights)
-        for start in range(0, len(y), _SERIES_AT_ONCE):
-            block = y[start : start + _SERIES_AT_ONCE]
+        for rows in _blocks(len(y)):
+            block = y[rows]
             residuals = models.residuals(block)
             fits = models.likelihoods(residuals)
             by_ols = (block - block[:, :1]) @ ols_weights
@@ -391,5 +464,6 @@ class Calibration:
                 test.multipliers * models.heights(fits, errors),
                 models.df,
                 Student(estimates[likeliest], errors[likeliest], models.df),
+                estimates[likeliest] if reported is None else reported[rows, None],
                 test,
             )

@@ -54,9 +54,9 @@ class Student(NamedTuple):
             half_width = -scipy.special.stdtrit(self.df, alpha / 2) * self.scale
         return self.location - half_width, self.location + half_width
 
-    def pvalues(self) -> Array:
-        """Return the two-sided p-values for the value 0."""
-        t = self.location / self.scale
+    def pvalues(self, null: float = 0.0) -> Array:
+        """Return the two-sided p-values for the value ``null``."""
+        t = (self.location - null) / self.scale
         if self._is_normal:
             return normal_pvalues(t)
         return 2 * scipy.special.stdtr(self.df, -np.abs(t))
@@ -151,12 +151,12 @@ class Mixture(NamedTuple):
         upper = -_lower_quantile(-location, scale, weights, self.df, alpha / 2)
         return lower.reshape(series, quantities), upper.reshape(series, quantities)
 
-    def pvalues(self) -> Array:
-        """Return twice the smaller tail at 0."""
-        t = self.location / self.scale
-        below_zero = np.vecdot(scipy.special.stdtr(self.df, -t), self.weights[:, None])
-        above_zero = np.vecdot(scipy.special.stdtr(self.df, t), self.weights[:, None])
-        return np.minimum(2 * np.minimum(below_zero, above_zero), 1)
+    def pvalues(self, null: float = 0.0) -> Array:
+        """Return twice the smaller tail at ``null``."""
+        t = (self.location - null) / self.scale
+        below = np.vecdot(scipy.special.stdtr(self.df, -t), self.weights[:, None])
+        above = np.vecdot(scipy.special.stdtr(self.df, t), self.weights[:, None])
+        return np.minimum(2 * np.minimum(below, above), 1)
 
     def standard_errors(self, centre: Array) -> Array:
         """Return the root mean square of the components' scales and distances from ``centre``."""
@@ -169,4 +169,4 @@ class Distribution(Protocol):
 
     def limits(self, alpha: float) -> tuple[Array, Array]: ...
 
-    def pvalues(self) -> Array: ...
+    def pvalues(self, null: float = 0.0) -> Array: ...

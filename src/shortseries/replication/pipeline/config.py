@@ -16,6 +16,7 @@ from shortseries.locations import ROOT
 from shortseries.replication.pipeline.batches import replications_of
 from shortseries.replication.pipeline.reference import Tree
 from shortseries.replication.studies.contract import Run, Study
+from shortseries.replication.studies.custom.design import WALKS
 from shortseries.replication.studies.custom.study import own_study
 from shortseries.replication.studies.papers import PAPERS
 
@@ -37,6 +38,13 @@ def read_yaml(path: Path) -> Tree:
     if not isinstance(content, dict):
         raise InputError(f"{path} must hold keys and values, such as `seed: 1`")
     return content
+
+
+def _at(tree: object, *keys: str) -> Tree:
+    """Return the mapping under some keys of a config that is not yet checked, or an empty one."""
+    for key in keys:
+        tree = tree.get(key) if isinstance(tree, dict) else None
+    return tree if isinstance(tree, dict) else {}
 
 
 def _merge(base: Any, changes: Any) -> Any:
@@ -90,7 +98,12 @@ def _one_line(error: ValidationError) -> str:
 def load_config(*changes: Tree) -> Tree:
     """Apply the user's changes to the default config, or raise an error that names the key."""
     schema = read_yaml(ROOT / "workflow" / "schemas" / "config.schema.yaml")
-    merged = reduce(_merge, changes, read_yaml(ROOT / "config" / "config.yaml"))
+    defaults = read_yaml(ROOT / "config" / "config.yaml")
+    merged = reduce(_merge, changes, defaults)
+    if "intervals" not in _at(merged, "studies", "intervals"):
+        # The user has made this a study of θ, which our walks lack.
+        no_walks = {"studies": {"intervals": {"grid": dict.fromkeys(WALKS)}}}
+        merged = reduce(_merge, [no_walks, *changes], defaults)
     config = _coerce(merged, schema, "")
     if error := best_match(Draft202012Validator(schema).iter_errors(config)):
         raise InputError(_one_line(error))

@@ -15,8 +15,22 @@ class _Names(dict[str, str]):
         return key
 
 
-PROCESSES = _Names(ma1="MA(1)", ar1="AR(1)", walk="Wandering", scale="VMA", arma="ARMA")
-SYMBOLS = _Names(ma1="θ", ar1="φ", walk="φ of the steps", scale="scale", arma="model")
+PROCESSES = _Names(
+    ma1="MA(1)",
+    ar1="AR(1)",
+    walk="Wandering",
+    noisy_walk="Wandering under noise",
+    scale="VMA",
+    arma="ARMA",
+)
+SYMBOLS = _Names(
+    ma1="θ",
+    ar1="φ",
+    walk="φ of the steps",
+    noisy_walk="size of the noise",
+    scale="scale",
+    arma="model",
+)
 # What each of our methods is, for a reader who meets its name for the first time.
 METHODS_IN_WORDS = {
     "mle": "maximum likelihood",

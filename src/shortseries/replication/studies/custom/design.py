@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from shortseries.specification import Specification
 
 _LARGEST_ROOT = 0.999
+# These errors have no mean, and no true θ.
+WALKS = ("walk", "noisy_walk")
 
 
 class DesignSettings(TypedDict, total=False):
@@ -36,6 +38,7 @@ class MethodSettings(TypedDict):
     method: str
     name: NotRequired[str]
     inference: NotRequired[Inference]
+    noise: NotRequired[bool]
     errors: NotRequired[str]
     arguments: NotRequired[dict[str, object]]
 
@@ -106,6 +109,7 @@ class Method:
     method: str
     inference: Inference | None = None
     errors: str | None = None
+    noise: bool = True
 
 
 @dataclass(frozen=True)
@@ -151,7 +155,9 @@ def true_errors(key: Key) -> str:
     """Return our model for the true errors. A walk gets the AR(1)."""
     if "arma" in key:
         return spelling(key["arma"])
-    return {"ar1": "ar1", "ma1": "ma1", "walk": "ar1"}.get(key["process"], "iid")
+    if key["process"] in WALKS:
+        return "ar1"
+    return key["process"] if key["process"] in ("ar1", "ma1") else "iid"
 
 
 def true_parameters(key: Key) -> Array:
@@ -198,6 +204,8 @@ def draw_arma(rng: Generator, count: int, n: int, key: Key) -> Array:
 
 
 def true_covariance(key: Key, n: int) -> Array:
+    if key["process"] == "noisy_walk":
+        return np.tri(n) @ np.tri(n).T + key["parameter"] ** 2 * np.eye(n)
     matrix = _model(true_errors(key)).matrix(true_parameters(key), n)
     return matrix.cumsum(axis=0).cumsum(axis=1) if key["process"] == "walk" else matrix
 

@@ -18,6 +18,7 @@ from shortseries.montecarlo.outcomes import Outcomes, completed
 from shortseries.replication.artefacts import Artefact, Figure, Panel, Table
 from shortseries.replication.studies.custom.artefacts import LABELS, PROCESSES, SYMBOLS
 from shortseries.replication.studies.custom.design import (
+    WALKS,
     Design,
     Key,
     specification_of,
@@ -91,7 +92,7 @@ def summarise(
     targets = named_truth(key=key, design=design)
     coefficients = len(targets) - key.get("forecast", 0)
     for column, (target, se) in enumerate(zip(targets, _ideal_errors(key, design), strict=True)):
-        if target == "const" and key["process"] == "walk":
+        if target == "const" and key["process"] in WALKS:
             continue  # A walk has no mean.
         for name in estimators:
             limits = np.column_stack(
@@ -164,7 +165,7 @@ def catalogue(
             caption=(
                 f"{meanings['coverage']} of each design's last coefficient, against the true "
                 f"{SYMBOLS[process]}, from {size}. Bars span one standard error each way."
-                + (_WITHOUT_A_MEAN if process == "walk" else "")
+                + (_WITHOUT_A_MEAN if process in WALKS else "")
                 + " A method that names its own errors fits them in every design."
             ),
             sources=(process,),
@@ -205,7 +206,7 @@ def _overall(table: "pd.DataFrame") -> Iterator[Quantity]:
 
 
 def _in_words(process: str, design: str, n: int, parameter: float, target: str) -> str:
-    errors = "wandering" if process == "walk" else PROCESSES[process]
+    errors = "wandering" if process in WALKS else PROCESSES[process]
     truth = f"{errors} errors, {SYMBOLS[process]} = {label(parameter).replace('-', '−')}"
     return f"{target} in the design {design}, with n = {n} and {truth}"
 
@@ -245,7 +246,7 @@ def _worst_coverages(usual: "pd.DataFrame", kinds: list[str]) -> Iterator[str]:
         found = _by_estimator(usual, kind, "coverage")
         if found.size:
             yield f"The worst coverage of a {kind} is {_worst(found)}."
-    wanders = usual["process"] == "walk"
+    wanders = usual["process"].isin(WALKS)
     stationary = _by_estimator(usual[~wanders], "coefficient", "coverage")
     if stationary.size and wanders.any():
         yield f"If the errors do not wander, that of a coefficient is {_worst(stationary)}."

@@ -14,6 +14,7 @@ from shortseries.montecarlo.processes import InnovationLaw
 from shortseries.options import METHODS
 from shortseries.replication.studies.custom.artefacts import LABELS, METHODS_IN_WORDS
 from shortseries.replication.studies.custom.design import (
+    WALKS,
     ARMASettings,
     Design,
     DesignSettings,
@@ -27,7 +28,7 @@ from shortseries.replication.studies.user_functions import Finder, Function, nam
 from shortseries.replication.studies.user_inputs import FileSettings, check_vma, regressor_file
 from shortseries.replication.summaries import Label
 
-_PROCESSES = {"regression": ("ma1", "ar1", "walk", "arma"), "panel": ("ar1",), "vma": ("scale",)}
+_PROCESSES = {"regression": ("ma1", "ar1", *WALKS, "arma"), "panel": ("ar1",), "vma": ("scale",)}
 # The results have columns or labels of these names, and the functions parameters.
 _TAKEN = (
     *("n", "rng", "arma", "model", "process", "design", "parameter", "estimator", "statistic"),
@@ -64,8 +65,10 @@ def _of_our_processes(settings: Settings) -> Grid:
             f"grid.{wrong[0]}: model {settings['model']} takes {', '.join(known)}; other keys "
             "need a generator"
         )
-    if "walk" in grid and "intervals" not in settings:
-        raise InputError("grid.walk: a walk has no true θ to estimate, so this needs intervals")
+    if (walks := [name for name in WALKS if name in grid]) and "intervals" not in settings:
+        raise InputError(
+            f"grid.{walks[0]}: a walk has no true θ to estimate, so this needs intervals"
+        )
     armas = cast(list[ARMASettings], grid.get("arma", []))
     for place, arma in enumerate(armas):
         check_arma(f"grid.arma.{place}", arma)
@@ -142,17 +145,19 @@ def _method(given: MethodSettings, settings: Settings) -> Method:
     if inference == "calibrated":
         if model != "regression" or given.get("errors", "ar1") != "ar1":
             raise InputError("estimators: calibrated inference is for a regression with ar1 errors")
-        if "errors" not in given and set(settings["grid"]) - {"ar1", "walk"}:
+        if "errors" not in given and set(settings["grid"]) - {"ar1", *WALKS}:
             raise InputError(f"estimators: {name} is calibrated, so give it errors: ar1")
+    elif "noise" in given:
+        raise InputError(f"estimators: noise is for calibrated inference, which {name} lacks")
     if "arguments" in given:
         raise InputError(f"estimators: arguments are for your own functions, and not for {method}")
     if "errors" in given:
         _check_errors("estimators", given["errors"], settings)
-    return Method(name, method, inference, given.get("errors"))
+    return Method(name, method, inference, given.get("errors"), given.get("noise", True))
 
 
 def _own_method(given: MethodSettings, finder: Finder) -> OwnMethod:
-    if ours := [key for key in ("inference", "errors") if key in given]:
+    if ours := [key for key in ("inference", "noise", "errors") if key in given]:
         raise InputError(f"estimators: {ours[0]} is for our methods; give yours arguments")
     function = finder.function("estimators", given["method"], given.get("name", ""))
     return OwnMethod(given.get("name", function.name), function, given.get("arguments", {}))
@@ -188,6 +193,8 @@ def in_words(estimator: OwnMethod | Method) -> str:
     extras = []
     if estimator.inference:
         extras.append(_INTERVALS_IN_WORDS[estimator.inference])
+    if not estimator.noise:
+        extras.append("no allowance for noise")
     if estimator.errors:
         extras.append(f"{estimator.errors} errors")
     method = METHODS_IN_WORDS[estimator.method]
@@ -233,7 +240,7 @@ def _scenario(
         before = design.before(n)
         if before is not None and min(before, n - before) < 2:
             raise InputError(f"{key}.interruption: leaves under 2 times on one side when n = {n}")
-    has_term = trend == "ct" or (trend == "c" and list(settings["grid"]) != ["walk"])
+    has_term = trend == "ct" or (trend == "c" and not set(settings["grid"]) <= set(WALKS))
     if "intervals" in settings and not has_term and not (file or ahead or design.interruption):
         raise InputError(f"{key}: has no coefficient and no forecast, and so no interval")
     errors = given.get("errors", {})

@@ -8,7 +8,7 @@ from numpy.random import Generator
 import shortseries as ss
 from shortseries.arrays import Array
 from shortseries.montecarlo.outcomes import Outcomes, outcome
-from shortseries.montecarlo.processes import ar1, ma1, vma, walk
+from shortseries.montecarlo.processes import ar1, ma1, noisy_walk, vma, walk
 from shortseries.options import (
     PANEL_INFERENCES,
     PANEL_METHODS,
@@ -46,6 +46,8 @@ def draw(rng: Generator, count: int, *, key: Key) -> Array:
         return ar1(rng, (count, n), value, law)
     if key["process"] == "walk":
         return walk(rng, count, n, value, law)
+    if key["process"] == "noisy_walk":
+        return noisy_walk(rng, count, n, value, law)
     return ma1(rng, count, n, value, law)
 
 
@@ -92,6 +94,7 @@ def fit_regressions(data: Array, key: Key, design: Design, method: Method) -> "R
         trend=design.trend,
         method=choose("method", method.method, REGRESSION_METHODS),
         inference=method.inference,
+        noise=method.noise,
         interruption=design.before(key["n"]),
         diff=key.get("arma", {}).get("diff", 0),
         seasonal_diff=key.get("arma", {}).get("seasonal_diff", 0),
