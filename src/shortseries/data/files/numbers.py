@@ -2,11 +2,11 @@
 
 import re
 import shlex
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, SupportsInt
 
 import numpy as np
 
@@ -144,6 +144,10 @@ def parse_column(cells: TextArray, mark: str) -> Parsed:
 
 
 _CODES_FOR_MISSING = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 999, 9999, 99999)
+# A code is suspect if it is more than so many ranges of the other values from their median.
+_FAR_IN_RANGES = 5
+# Fewer numbers than this show neither their range nor their scale.
+_FEWEST_TO_JUDGE = 4
 _LABEL_FOR_MISSING = re.compile(
     r"\W*(missing( values?| data)?|refus(ed|al)|do(n.?t| not) know|no (answer|response|data)|n/?a"
     r"|not (applicable|available|answered|asked|stated)|inapplicable|unknown)\W*",
@@ -157,13 +161,21 @@ def stated_missing(values: Array, labels: ValueLabels, options: FileOptions) -> 
     return is_code(values, numbers_among(options.missing) + labelled)
 
 
+class CellError(InputError):
+    """A fault in the cell at a ``position`` of a column."""
+
+    def __init__(self, position: SupportsInt, cause: str) -> None:
+        super().__init__(cause)
+        self.position = int(position)
+
+
 @dataclass(frozen=True)
 class NumberColumn:
     """One column that is to be read as numbers.
 
     A ``typed`` file has ``stored`` its numbers as numbers, and formats some as a ``percent``.
-    ``others`` are cells from all over the table, which may show its decimal mark. ``error`` makes
-    an error about a row, and ``note`` records an assumption.
+    ``others`` are cells from all over the table, which may show its decimal mark. ``notes``
+    collects what the reading assumes.
     """
 
     name: str
@@ -176,8 +188,7 @@ class NumberColumn:
     others: TextArray
     delimiter: str
     options: FileOptions
-    error: Callable[[int, str], InputError]
-    note: Callable[[str], None]
+    notes: list[str] = field(default_factory=list)
 
     def _decimal_mark(self, cells: TextArray) -> str:
         """Find the column's decimal mark, from its own cells or else from the rest of the table."""
@@ -197,7 +208,7 @@ class NumberColumn:
         if "." in text and self.delimiter != ";" and not has_hundreds:
             return "."
         point, comma = filter(None, (parse_number(text, "."), parse_number(text, ",")))
-        raise self.error(
+        raise CellError(
             ambiguous,
             f"{text} could be {point.value:g} or {comma.value:g}; give --decimal . or --decimal ,",
         )
@@ -214,7 +225,7 @@ class NumberColumn:
                     else f"{cell!r} is not a finite number; if it marks a missing value, give "
                     f"--missing={shlex.quote(cell)}"
                 )
-                raise self.error(position, cause)
+                raise CellError(position, cause)
             units[position] = number.unit
         marked = np.flatnonzero(units != "")
         if len(marked):
@@ -225,25 +236,25 @@ class NumberColumn:
                 unlike &= units != ""
             if unlike.any():
                 cause = f"{cells[unlike.argmax()]} has no {unit}, unlike row {self.rows[marked[0]]}"
-                raise self.error(int(unlike.argmax()), cause)
+                raise CellError(unlike.argmax(), cause)
             if not self.percent.any():
-                self.note(f"The sign {unit} was dropped: 5 with it was read as 5.")
+                self.notes.append(f"The sign {unit} was dropped: 5 with it was read as 5.")
         if any(number and number.flag for number in parsed.odd.values()):
-            self.note("Flags after numbers, such as p for provisional, were ignored.")
+            self.notes.append("Flags after numbers, such as p for provisional, were ignored.")
 
     def _refuse_codes_for_missing(self, values: Array) -> None:
         """Refuse a value such as -999 that is far from all the others."""
         coded = is_code(values, _CODES_FOR_MISSING)
         rest = values[~coded & ~np.isnan(values)]
-        if coded.any() and len(rest) > 3 and not self.options.missing:
-            far = coded & (np.abs(values - np.median(rest)) > 5 * np.ptp(rest))
+        if coded.any() and len(rest) >= _FEWEST_TO_JUDGE and not self.options.missing:
+            far = coded & (np.abs(values - np.median(rest)) > _FAR_IN_RANGES * np.ptp(rest))
             if far.any():
                 code = f"{values[far][0]:g}"
                 cause = (
                     f"{code} is far from the other values, and often marks a missing one; give "
                     f"--missing={code}, or --missing=NA if it is a number"
                 )
-                raise self.error(int(far.argmax()), cause)
+                raise CellError(far.argmax(), cause)
 
     def _check_value_labels(self, values: Array) -> None:
         """Refuse a code that is labelled as missing, and note any other labelled codes."""
@@ -255,10 +266,10 @@ class NumberColumn:
                     f"{code:.15g} has the label {label!r}; give --missing={code:.15g}, or "
                     "--missing=NA if it is a number"
                 )
-                raise self.error(int((values == code).argmax()), cause)
+                raise CellError((values == code).argmax(), cause)
         if used:
             shown = listed([f"{code:.15g} ({label})" for code, label in used.items()], 12)
-            self.note(
+            self.notes.append(
                 f"In {self.name}, labelled codes were read as numbers: {shown}. --missing "
                 f"leaves one out, and C({self.name}) makes a regressor a category."
             )
@@ -267,18 +278,20 @@ class NumberColumn:
         """Join typed and stored numbers. A workbook stores 12% as 0.12, so text must match."""
         percent = self.percent
         if percent.any():
-            self.note("Percentages were read as the workbook stores them: 12% is 0.12.")
+            self.notes.append("Percentages were read as the workbook stores them: 12% is 0.12.")
             other = ~percent & (np.nan_to_num(np.fmax(typed, stored)) != 0)
             if other.any():
                 row = self.rows[other.argmax()]
-                self.note(f"Numbers without a per cent format, as in row {row}, stand as they are.")
+                self.notes.append(
+                    f"Numbers without a per cent format, as in row {row}, stand as they are."
+                )
         signed = np.strings.endswith(self.cells, "%") & ~percent & ~np.isnan(typed)
-        if signed.any() and np.isfinite(stored).sum() > 3:
+        if signed.any() and np.isfinite(stored).sum() >= _FEWEST_TO_JUDGE:
             usual = np.nanmedian(np.abs(stored))
             shown = np.median(np.abs(typed[signed]))
             if usual < shown / 10 and usual < 1:
                 cause = "this text has a % sign, but the numbers look like fractions; retype it"
-                raise self.error(int(signed.argmax()), cause)
+                raise CellError(signed.argmax(), cause)
         return np.where(np.isnan(stored), np.where(percent, typed / 100, typed), stored)
 
     def numbers(self) -> Array:
@@ -298,6 +311,6 @@ class NumberColumn:
         infinite = np.isinf(values)
         if infinite.any():
             position = int(infinite.argmax())
-            raise self.error(position, f"{self.cells[position]} is too large")
+            raise CellError(position, f"{self.cells[position]} is too large")
         self._refuse_codes_for_missing(values)
         return values

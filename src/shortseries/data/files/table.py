@@ -16,6 +16,7 @@ from shortseries.data.files.cell_kinds import evenly_spaced
 from shortseries.data.files.cells import Cells, FileOptions, Mark, TextArray, ValueLabels
 from shortseries.data.files.numbers import (
     MISSING_LABELS,
+    CellError,
     NumberColumn,
     is_missing,
     is_number,
@@ -246,7 +247,7 @@ class FileTable:
 
     def numbers(self, column: str) -> Array:
         """Read a column as numbers, with NaN for a missing value."""
-        return NumberColumn(
+        reading = NumberColumn(
             name=self.find(column),
             cells=self.cells(column),
             rows=self.rows,
@@ -257,9 +258,14 @@ class FileTable:
             others=self._sampled_cells,
             delimiter=self._body.delimiter,
             options=self.options,
-            error=lambda position, cause: self.error(position, column, cause),
-            note=self.note,
-        ).numbers()
+        )
+        try:
+            return reading.numbers()
+        except CellError as fault:
+            raise self.error(fault.position, column, str(fault)) from None
+        finally:
+            for note in reading.notes:
+                self.note(note)
 
     def frame(self, columns: Sequence[str]) -> pd.DataFrame:
         """Read several columns as numbers."""
