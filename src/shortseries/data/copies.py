@@ -23,6 +23,7 @@ def _is_foreign(value: object) -> bool:
 
 
 def _lacks_labels(index: pd.Index) -> bool:
+    """Say whether an index is 0, 1, 2 …, in any type. ``is_unlabelled`` asks for integers."""
     return index.name is None and index.equals(pd.RangeIndex(len(index)))
 
 
@@ -58,9 +59,9 @@ def _of_xarray(array: Any) -> Any:
     if values.ndim == 1:
         column = pd.Series(values, axes[0], name=array.name)
         return private_copy(column) if array.indexes else _without_row_labels(column)
-    return (
-        private_copy(pd.DataFrame(values, *axes)) if values.ndim == 2 and array.indexes else values
-    )
+    if values.ndim == 2 and array.indexes:
+        return private_copy(pd.DataFrame(values, *axes))
+    return values
 
 
 def private_copy(value: Any) -> Any:
@@ -140,5 +141,5 @@ def copy_panel(x: Any, exog: Any, is_long: bool) -> tuple[Any, Any]:
     return x, copy_regressors(exog)
 
 
-def _as_array(value: Any) -> Any:
+def _as_array(value: object) -> object:
     return np.asarray(value) if _is_foreign(value) else value

@@ -240,18 +240,17 @@ def _of_observations(
     table = _per_observation(exog, observations)
     columns = ColumnEncoding.of(table, constant=True)
     x = np.column_stack([np.ones(len(table)), columns.matrix(table)])
-    places = timeline.places[observations.steps]
     return Panels(
-        values,
-        x,
-        columns,
-        observations.ids,
-        timeline,
-        observations.series,
-        places,
-        None,
-        None,
-        notes,
+        values=values,
+        x=x,
+        encoding=columns,
+        ids=observations.ids,
+        timeline=timeline,
+        series=observations.series,
+        places=timeline.places[observations.steps],
+        batch=None,
+        name=None,
+        notes=notes,
     )
 
 

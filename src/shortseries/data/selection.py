@@ -34,6 +34,7 @@ from shortseries.exceptions import InputError
 from shortseries.options import listed
 
 _MOST_COLUMNS = 100
+_DIGITS_OF_AN_INTEGER = 18
 _CURES: dict[type[TimeError], str] = {
     UnclearDatesError: "; give --dates dmy or --dates mdy",
     MixedTimesError: "; choose one with --frequency",
@@ -54,10 +55,21 @@ def _naming_rows(table: FileTable, cure: str = "") -> Iterator[None]:
         raise table.error(fault.position, fault.column, cause) from None
 
 
+@contextmanager
+def _naming_file(table: FileTable) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
+
+
 def _labels(table: FileTable, column: str) -> pd.Series:
     """Return a column's times. Text stays text, since 2015.10 is not 2015.1."""
     cells = table.time_cells(column)
-    if np.strings.isdecimal(cells).all() and np.strings.str_len(cells).max() < 18:
+    if (
+        np.strings.isdecimal(cells).all()
+        and np.strings.str_len(cells).max() < _DIGITS_OF_AN_INTEGER
+    ):
         return pd.Series(cells.astype(np.int64))
     if (np.strings.find(cells, ",") >= 0).any() and all(map(is_number, cells.tolist())):
         return pd.Series(table.numbers(column))
@@ -81,10 +93,8 @@ def _read_time(
     order = table.options.dates
     if stated:
         names = [table.find(name) for name in stated]
-        try:
+        with _naming_file(table):
             labels = join_time_columns(_columns(table, names))
-        except InputError as error:
-            raise InputError(f"{table.name}: {error}") from None
         with _naming_rows(table):
             return DetectedTime(timeline_of(labels, series, order=order), names, [])
     searched = [name for name in table.distinct_columns[:_MOST_COLUMNS] if name not in data]
@@ -194,6 +204,7 @@ def _rows(table: FileTable, y: Sequence[str], x: Sequence[str], times: list[str]
     if not len(seen):
         raise InputError(f"{table.name}: row {table.rows[positions[0]]} has no values")
     frame = frame[(places >= seen.min()) & (places <= seen.max())]
+    # The times that remain may lie on a coarser grid than all of them do.
     timeline = _header_times(table, frame.index)
     frame = frame.reset_index(drop=True)
     count = len(names) - len(x)
@@ -285,13 +296,11 @@ def long_panel(
     if timeline:
         with _naming_rows(table):
             refuse_lookalikes(labels, series, timeline.places)
-    try:
+    with _naming_file(table):
         model = NamedModel.of(y, names, frame, constant=True)
         if id_name in frame:  # An id that is also a regressor sorts as one: 2 comes before 10.
             series, labels = series_codes(frame[id_name])
         return long_panels(model, series, labels, DetectedTime(timeline, [], []))
-    except InputError as error:
-        raise InputError(f"{table.name}: {error}") from None
 
 
 def wide_panel(table: FileTable, identifier: str | None, time: TimeChoice) -> Panels:

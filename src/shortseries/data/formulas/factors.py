@@ -27,7 +27,7 @@ from shortseries.exceptions import InputError
 from shortseries.options import listed
 
 # What each call has learnt from the sample, by its number: a mean, say, or a spline's knots.
-Learnt = dict[int, Any]
+Learnt = dict[int, object]
 
 # A row of these calls' results can be known although the same row of their input is missing.
 _ACROSS_ROWS = {"lag", "shift", "roll", "rolling", "ewm", "expanding", "groupby"}
@@ -80,12 +80,12 @@ def names_across_rows(tree: ast.AST) -> set[str]:
     return {name for call in calls if _called(call) in _ACROSS_ROWS for name in value_names(call)}
 
 
-def _unwrapped(value: Any) -> Any:
+def _unwrapped(value: object) -> Any:
     """Take a value out of formulaic's wrapper, if it is in one."""
     return value.__wrapped__ if isinstance(value, FactorValues) else value
 
 
-def has_rows(value: Any, count: int) -> bool:
+def has_rows(value: object, count: int) -> bool:
     """Say whether a value has an entry for each row. formulaic's splines are dicts of columns."""
     value = _unwrapped(value)
     if isinstance(value, dict):
@@ -98,7 +98,7 @@ def has_rows(value: Any, count: int) -> bool:
     return getattr(value, "shape", ())[:1] == (count,)
 
 
-def _table_of(value: Any) -> pd.DataFrame:
+def _table_of(value: object) -> pd.DataFrame:
     return pd.DataFrame(_unwrapped(value))
 
 
@@ -118,7 +118,7 @@ def _positions_among(chosen: Mask) -> Indices:
     return np.where(chosen, chosen.cumsum() - 1, -1)
 
 
-def _is_integer(value: Any) -> bool:
+def _is_integer(value: object) -> bool:
     return isinstance(value, pd.Series | np.ndarray | np.integer) and value.dtype.kind in "iu"
 
 
@@ -162,7 +162,7 @@ class _Evaluator(ast.NodeTransformer):
             value = value.reindex(range(self._length))
         return value, self._missing_inputs(node) | self._nulls(value)
 
-    def _nulls(self, value: Any) -> Mask:
+    def _nulls(self, value: object) -> Mask:
         if not has_rows(value, self._length):
             return np.zeros(self._length, dtype=bool)
         return np.asarray(_table_of(value).isna().any(axis=1))
@@ -173,7 +173,7 @@ class _Evaluator(ast.NodeTransformer):
             missing |= self._missing.get(name, False)
         return missing
 
-    def _named(self, value: Any, missing: Mask | bool = False) -> ast.Name:
+    def _named(self, value: object, missing: Mask | bool = False) -> ast.Name:
         """Store a value, and return a new name that stands for it."""
         name = f"<{len(self._values)}>"
         self._values[name] = value
@@ -207,7 +207,7 @@ class _Evaluator(ast.NodeTransformer):
                 return value
         return self._on_known_rows(node, known)
 
-    def _is_summary(self, value: Any) -> bool:
+    def _is_summary(self, value: object) -> bool:
         is_data = pd.api.types.is_scalar(value) or isinstance(value, np.ndarray | pd.Series)
         return is_data and not has_rows(value, self._length)
 

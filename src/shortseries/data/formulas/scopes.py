@@ -36,7 +36,7 @@ def _is_importable(function: FunctionType) -> bool:
 class _Pickler(pickle.Pickler):
     """A pickler that stores a module by name, and a function that cannot be imported by code."""
 
-    def reducer_override(self, value: Any) -> Any:
+    def reducer_override(self, value: object) -> Any:
         if isinstance(value, ModuleType):
             return import_module, (value.__name__,)
         if not isinstance(value, FunctionType) or _is_importable(value):
