@@ -27,6 +27,15 @@ from shortseries.exceptions import InputError
 from shortseries.options import listed
 
 _MERE_NUMBERING = ("column#", "v#", "var#")
+# In a small table of scores, two columns can have distinct pairs by chance. So a table is not taken
+# for a long one if it is tiny, and if it is small it must have more of its keys' possible pairs.
+_FEWEST_LONG_ROWS = 12
+_SMALL_TABLE = 30
+_PAIRS_A_ROW = 2
+_PAIRS_A_ROW_IF_SMALL = 1.25
+_MOST_KEY_COLUMNS = 12
+# A rounded total may miss by this share of its column's standard deviation.
+_ROUNDING_SLACK = 0.02
 
 
 class LongTableError(InputError):
@@ -47,16 +56,15 @@ class WideTable(NamedTuple):
 
 def _keys_of_a_long_table(frame: pd.DataFrame) -> tuple[object, object] | None:
     """Find two columns that repeat, never repeat together, and have most of their pairs."""
-    if len(frame) < 12:
+    if len(frame) < _FEWEST_LONG_ROWS:
         return None
-    whole = [
+    repeating = [
         position
-        for position, (_, column) in enumerate(frame.iloc[:, :12].items())
+        for position, (_, column) in enumerate(frame.iloc[:, :_MOST_KEY_COLUMNS].items())
         if 1 < column.nunique() <= len(frame) / 2 and column.notna().all()
     ]
-    # In a small table of scores, two columns can have distinct pairs by chance.
-    room = len(frame) * (2 if len(frame) >= 30 else 1.25)
-    for pair in combinations(whole, 2):
+    room = len(frame) * (_PAIRS_A_ROW_IF_SMALL if len(frame) < _SMALL_TABLE else _PAIRS_A_ROW)
+    for pair in combinations(repeating, 2):
         keys = frame.iloc[:, list(pair)]
         if not keys.duplicated().any() and math.prod(keys.nunique()) <= room:
             return keys.columns[0], keys.columns[1]
@@ -89,7 +97,7 @@ def _is_text(column: pd.Series) -> bool:
 def _sums_up(column: pd.Series, others: pd.DataFrame) -> bool:
     """Say whether a column is the sum or the mean of the others."""
     others = others.apply(pd.to_numeric, errors="coerce")
-    slack = 0.02 * np.nan_to_num(column.std())
+    slack = _ROUNDING_SLACK * np.nan_to_num(column.std())
     return any(
         np.allclose(column, summary, rtol=0, atol=slack, equal_nan=True)
         for summary in (others.sum(axis=1), others.mean(axis=1))
@@ -137,7 +145,7 @@ def _by_headers(frame: pd.DataFrame, order: str | None) -> WideTable:
     """Sort the columns into times, labels of the series, and summaries that are left out."""
     first = frame.iloc[:, 0]
     heads_rows = header_kind(first.name) != DATED and (
-        _is_text(first) or _labels_rows(first.name, first, True)
+        _is_text(first) or _labels_rows(first.name, first, first=True)
     )
     times = time_headers(frame.columns[1:] if heads_rows else frame.columns)
     if not times or header_kind(times[0]).affix in _MERE_NUMBERING:

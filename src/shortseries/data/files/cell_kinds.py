@@ -14,8 +14,11 @@ from shortseries.exceptions import InputError
 
 _SAMPLED_ROWS = 200
 _SAMPLED_CELLS = 40_000
-
-
+_FEWEST_SAMPLED_ROWS = 8
+# A longer text is prose, even if it has a date in it.
+_LONGEST_TIME = 60
+# A column that is blank in this share of rows holds remarks, and is no part of the table's shape.
+_MOSTLY_BLANK = 0.8
 _TIME_KINDS = (*CALENDAR_KINDS, "pair", "month name", "clock")
 
 
@@ -37,7 +40,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.MISSING
     if is_number(cell):
         return Kind.NUMBER
-    is_time = len(cell) < 60 and spelling_of(cell).kind in _TIME_KINDS
+    is_time = len(cell) < _LONGEST_TIME and spelling_of(cell).kind in _TIME_KINDS
     return Kind.TIME if is_time else Kind.TEXT
 
 
@@ -57,9 +60,8 @@ def evenly_spaced(count: int, most: int) -> np.ndarray:
 def column_kinds(cells: Cells) -> ColumnKinds:
     """Judge the columns by rows from all through the file, so that no preamble decides."""
     width = cells.text.shape[1]
-    sample = cells.text[
-        evenly_spaced(len(cells), max(8, min(_SAMPLED_ROWS, _SAMPLED_CELLS // width)))
-    ]
+    most = max(_FEWEST_SAMPLED_ROWS, min(_SAMPLED_ROWS, _SAMPLED_CELLS // width))
+    sample = cells.text[evenly_spaced(len(cells), most)]
     kinds_by_row = (list(map(kind_of, row)) for row in sample.tolist())
     rows = [kinds for kinds in kinds_by_row if Kind.NUMBER in kinds]
     if not rows:
@@ -70,7 +72,7 @@ def column_kinds(cells: Cells) -> ColumnKinds:
             shape.numbers.append(column)
         elif count[Kind.TIME] > count[Kind.TEXT]:
             shape.times.append(column)
-        if count[Kind.BLANK] < 0.8 * len(rows):
+        if count[Kind.BLANK] < _MOSTLY_BLANK * len(rows):
             shape.used.append(column)
     filled = sorted(set(shape.numbers) & set(shape.used))
     return shape._replace(numbers=filled or shape.numbers)

@@ -11,6 +11,8 @@ from shortseries.data.files.cells import Cells, FileOptions, cells_from_rows
 from shortseries.data.files.numbers import is_number
 from shortseries.exceptions import InputError
 
+NOT_A_TABLE = "is not a table in any format that can be read; save it as CSV or xlsx"
+_SAMPLED_CHARACTERS = 50_000
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -54,7 +56,8 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 def _delimiter(text: str, options: FileOptions) -> str:
     """Find the delimiter that splits most rows. For one column, return one that no file uses."""
-    sample = "\n".join(line for line in text[:50_000].splitlines() if line.strip()[:1] not in "#")
+    head = text[:_SAMPLED_CHARACTERS]
+    sample = "\n".join(line for line in head.splitlines() if line.strip()[:1] not in "#")
     for delimiter in (*_DELIMITERS, " "):
         rows = [[cell.strip() for cell in row] for _, row in _split(sample, delimiter)]
         widths = Counter(len(row) for row in rows if len(row) > 1)
@@ -69,7 +72,7 @@ def _delimiter(text: str, options: FileOptions) -> str:
             if delimiter == "," or any(re.search(r"\d\S* \S*\d", line) for line in split):
                 return delimiter
         elif widths.total() == len(rows) and len(widths) == 1 and not options.decimal:
-            if len(rows[0]) > 2 or re.search(rf"(?m)^# ?\w+{delimiter} ?\w+\r?$", text[:50_000]):
+            if len(rows[0]) > 2 or re.search(rf"(?m)^# ?\w+{delimiter} ?\w+\r?$", head):
                 return delimiter
             raise InputError(
                 f"row 1: {split[0]!r} could be one number or two columns; add a header, or give "
@@ -83,7 +86,7 @@ def read_delimited(data: bytes, options: FileOptions, notes: list[str]) -> Cells
     text = _decode(data, options.encoding, notes).rstrip("\x1a")
     text = text if text.isascii() else _INVISIBLE.sub("", text)
     if "\0" in text:
-        raise InputError("is not a table in any format that can be read; save it as CSV or xlsx")
+        raise InputError(NOT_A_TABLE)
     delimiter = _NAMED_DELIMITERS.get(options.delimiter or "", options.delimiter)
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         text = text[declared.end() :]

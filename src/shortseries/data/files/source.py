@@ -12,7 +12,7 @@ from pathlib import Path
 
 from shortseries.data.files import typed_files, workbooks
 from shortseries.data.files.cells import Cells, FileOptions
-from shortseries.data.files.delimited import read_delimited
+from shortseries.data.files.delimited import NOT_A_TABLE, read_delimited
 from shortseries.exceptions import InputError
 
 _MOST_BYTES = 1_000_000_000
@@ -56,7 +56,7 @@ def read_cells(path: Path, options: FileOptions, notes: list[str]) -> Cells:
     """Read a file of any format. The path ``-`` is standard input."""
     data = _bytes(path)
     if data.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"RDX", b"X\n\0")):
-        raise InputError("is not a table in any format that can be read; save it as CSV or xlsx")
+        raise InputError(NOT_A_TABLE)
     found = _format(data)
     if not found:
         return read_delimited(data, options, notes)

@@ -25,17 +25,40 @@ from shortseries.options import listed
 _UNMARKED = 3e-5
 _MARKED = 0.01
 _MARKED_FOOT = 0.3
+# A total is rarer above its rows than below them.
+_UNMARKED_TOP = _UNMARKED / 3
+# Blocks could have ended anywhere, so their subtotals together must be far stronger evidence.
+_UNMARKED_BLOCKS = _UNMARKED / 300
 _ALWAYS = 1.0
 _NEVER = -1.0
 
+# These bound the time that a search takes.
 _LONGEST_FOOT = 12
 _LONGEST_BLOCK = 400
 _MOST_COLUMNS = 30
 _MOST_ROWS = 50_000
+_MOST_LABELS = 1000
+_END_OF_LONG_FILE = 2000
+
+# Almost any value is some statistic of fewer rows than these.
 _FEWEST_ROWS = 3
+_FEWEST_ABOVE_FOOT = 4
+_FEWEST_BELOW_TOP = 5
+# A year that is written only in its first row leaves half of the rows without one, or more.
+_MOSTLY_UNTIMED = 0.45
+# The sum of a long file is further than so many standard deviations from its values.
+_FAR = 6
+# Rounding moves a value by half a step at most, and floating point adds a little.
+_ROUNDED = 0.501
 # A sum of rounded values need not be the rounded sum, but so loose a match proves less.
 _LOOSE_MATCH = 20
 _STUDENT_PEAK = 0.37  # 2 / (π√3)
+# A value that is over this share of its column's sum outweighs the rest.
+_DOMINANT_SHARE = 0.25
+# Growing counts hit their own sum about so often, however large they are.
+_GROWING_COUNT = 0.01
+# A value that has occurred is this much likelier than its share of a few rows suggests.
+_REPEAT_ALLOWANCE = 0.1
 
 
 def _resolution(values: Array) -> Array:
@@ -58,10 +81,11 @@ def _chance_of_value(row: Array, rows: Array, unit: Array) -> Array:
     # Where a few values outweigh the rest, as in growth, the next can be as large as their sum.
     lowest, highest = np.nanmin(rows, axis=0), np.nanmax(rows, axis=0)
     largest = np.fmax(highest, -lowest)
-    dominated = (lowest * highest >= 0) & (4 * largest > np.abs(np.nansum(rows, axis=0)))
-    if_growing = np.where(unit >= 1, 0.01, unit / np.fmax(np.abs(row), sd)) * dominated
+    one_sign = lowest * highest >= 0
+    dominated = one_sign & (largest > _DOMINANT_SHARE * np.abs(np.nansum(rows, axis=0)))
+    if_growing = np.where(unit >= 1, _GROWING_COUNT, unit / np.fmax(np.abs(row), sd)) * dominated
     share_equal = (rows == row).mean(axis=0)
-    if_repeated = np.where(share_equal > 0, 0.1 + share_equal, 0)
+    if_repeated = np.where(share_equal > 0, _REPEAT_ALLOWANCE + share_equal, 0)
     return np.fmin(np.max([if_stationary, if_growing, if_repeated], axis=0), 1)
 
 
@@ -77,7 +101,8 @@ def _chances(row: Array, rows: Array) -> tuple[Array, list[Array]]:
 
     def chance(summary: Array, slack: Array | float = 1.0) -> Array:
         miss = np.abs(row - summary) / unit
-        width = np.select([miss <= 0.501, miss <= slack], [1.0, 2 * _LOOSE_MATCH * slack], np.inf)
+        loose_width = np.where(miss <= slack, 2 * _LOOSE_MATCH * slack, np.inf)
+        width = np.where(miss <= _ROUNDED, 1.0, loose_width)
         return np.fmin(width * exactly, 1)
 
     # A total row may add up one column and average another.
@@ -126,10 +151,10 @@ def _in_years(values: Array) -> bool:
 def _is_time(values: Array, name: str, first: bool) -> bool:
     """Say whether numbers step as times do, under a time's name or in the first column."""
     known = values[np.isfinite(values)][:SAMPLE]
-    counts = first and np.count_nonzero(np.diff(known)) > MOSTLY * len(known)
     if names_time(name):
         return _in_years(values) or has_constant_step(known)
-    return bool(counts and has_constant_step(known))
+    mostly_changes = np.count_nonzero(np.diff(known)) > MOSTLY * len(known)
+    return bool(first and mostly_changes and has_constant_step(known))
 
 
 def _lacks_number(times: Array) -> np.ndarray:
@@ -139,6 +164,7 @@ def _lacks_number(times: Array) -> np.ndarray:
 
 
 def _lacks_date(cells: np.ndarray) -> np.ndarray:
+    """Mark the rows without a date. For speed, a cell of digits and separators counts as one."""
     within_digits = np.strings.str_len(np.strings.strip(cells, "0123456789-/.:+TZ ")) == 0
     lacking = ~within_digits | (cells == "")
     kinds = map(kind_of, cells[lacking].tolist())
@@ -162,13 +188,16 @@ class _Search:
         self._values = np.delete(values, keys, axis=1)
         lacking = {columns[i]: _lacks_number(values[:, i]) for i in keys}
         lacking |= {column: _lacks_date(body.text[:, column]) for column in shape.times}
-        # A year that is written only in its first row leaves most rows without one.
-        lacking = {column: rows for column, rows in lacking.items() if rows.mean() < 0.45}
+        lacking = {
+            column: rows for column, rows in lacking.items() if rows.mean() < _MOSTLY_UNTIMED
+        }
         self._times = list(lacking)
-        self._untimed = np.any(list(lacking.values()), axis=0) | np.full(len(body), not lacking)
+        self._untimed = np.ones(len(body), dtype=bool)
+        if lacking:
+            self._untimed = np.logical_or.reduce(list(lacking.values()))
         in_years = any(_in_years(values[:, i]) for i in keys)
         self._dated = bool(lacking) and (in_years or bool(shape.times))
-        first_column = self._text[:1000, 0].tolist()
+        first_column = self._text[:_MOST_LABELS, 0].tolist()
         self._first_column_varies = len(set(first_column)) > MOSTLY * len(first_column)
         self.kept = np.ones(len(body), dtype=bool)
         self.doubtful: list[int] = []
@@ -220,7 +249,7 @@ class _Search:
         while end > 1 and self._limit(end - 1, at_foot=True) == _ALWAYS:
             end -= 1
         self.kept[end:] = False
-        longest = min(_LONGEST_FOOT if end < _MOST_ROWS else 1, end - 4)
+        longest = min(_LONGEST_FOOT if end < _MOST_ROWS else 1, end - _FEWEST_ABOVE_FOOT)
         for start in range(end - longest, end):
             if not self._untimed[start:end].all() or self._chance(start, 0, start) > _MARKED_FOOT:
                 continue
@@ -235,7 +264,7 @@ class _Search:
     def ends_plainly(self) -> bool:
         """Say whether a long file needs no search. A sum of so many rows would stand out."""
         usual, last = self._values[:-_LONGEST_FOOT], self._values[-_LONGEST_FOOT:]
-        far = np.abs(last - np.nanmean(usual, axis=0)) > 6 * np.nanstd(usual, axis=0)
+        far = np.abs(last - np.nanmean(usual, axis=0)) > _FAR * np.nanstd(usual, axis=0)
         untimed = self._times and self._untimed.any()
         return not (far.any() or untimed or self._limit(-1, at_foot=True) > _UNMARKED)
 
@@ -245,17 +274,18 @@ class _Search:
         if not self._times:
             marked = [row for row in marked[:_MOST_ROWS] if names_total(self.label(row))]
         edges = [-1, *marked, len(self.kept)]
-        for before, row, after in zip(edges[:1000], edges[1:], edges[2:], strict=False):
+        for before, row, after in zip(edges[:_MOST_LABELS], edges[1:], edges[2:], strict=False):
             chance = min(self._chance(row, before + 1, row), self._chance(row, row + 1, after))
             self.kept[row] = chance > self._limit(row, at_foot=False)
 
     def drop_top(self) -> None:
         """Drop a first row that sums up all the others."""
-        if self.kept[0] and self._untimed[0] and 5 < len(self.kept) < _MOST_ROWS:
-            limit = self._limit(0, at_foot=self._is_footnote(0)) if self._times else _UNMARKED / 3
+        if self.kept[0] and self._untimed[0] and _FEWEST_BELOW_TOP < len(self.kept) < _MOST_ROWS:
+            limit = self._limit(0, at_foot=self._is_footnote(0)) if self._times else _UNMARKED_TOP
             self.kept[0] = self._chance(0, 1, len(self.kept)) > limit
 
     def _next_subtotal(self, start: int) -> int | None:
+        """Find the first row that is, in at least half of its columns, the sum from ``start``."""
         block = np.nan_to_num(self._values[start : start + _LONGEST_BLOCK])
         before = block.cumsum(axis=0)[1:-1]
         near = np.isclose(block[2:], before, rtol=1e-3, atol=1e-9) & (before != 0)
@@ -274,8 +304,7 @@ class _Search:
             rows.append(row)
         starts = [0, *(row + 1 for row in rows)]
         chances = [self._chance(row, start, row) for row, start in zip(rows, starts, strict=False)]
-        # The blocks could have ended anywhere, so the evidence must be stronger.
-        if len(rows) > 1 and np.prod(chances) < _UNMARKED / 300:
+        if len(rows) > 1 and np.prod(chances) < _UNMARKED_BLOCKS:
             self.kept[rows] = False
 
 
@@ -284,7 +313,7 @@ def without_summaries(
 ) -> Cells:
     """Return the rows of ``body`` that are data, and add a note about any others."""
     with warnings.catch_warnings(action="ignore"):
-        end = body.take(slice(-2000, None))
+        end = body.take(slice(-_END_OF_LONG_FILE, None))
         if len(body) > _MOST_ROWS and _Search(end, shape, names, mark).ends_plainly():
             return body
         search = _Search(body, shape, names, mark)
@@ -301,7 +330,7 @@ def without_summaries(
         return body
     dropped = [
         f"{body.rows[row]} ({search.label(row)[:24] or 'no label'})"
-        for row in np.flatnonzero(~search.kept)[:1000]
+        for row in np.flatnonzero(~search.kept)[:_MOST_LABELS]
     ]
     notes.append(
         f"Left out as summaries or footnotes: row(s) {listed(dropped, 6)}. --keep-rows keeps them."

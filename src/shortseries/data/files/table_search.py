@@ -11,7 +11,7 @@ from shortseries.data.files.cell_kinds import ColumnKinds, Kind, column_kinds, k
 from shortseries.data.files.cells import Cells, FileOptions
 from shortseries.data.files.numbers import numbers_among
 from shortseries.data.files.summaries import without_summaries
-from shortseries.data.time.candidates import has_constant_step, time_headers
+from shortseries.data.time.candidates import SAMPLE, has_constant_step, time_headers
 from shortseries.data.time.frequency import Frequency
 from shortseries.data.time.numeric_dates import are_years, coded_readings
 from shortseries.data.time.spellings import frequency_of, spelling_of
@@ -22,6 +22,8 @@ from shortseries.options import listed
 Row = list[str]
 _LONGEST_PREAMBLE = 2000
 _LOOK_AHEAD = 3
+_FIRST_COLUMNS = 10
+_SAMPLED_ROW_NAMES = 1000
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[%°$€£].*|[-:= ]+|(in )?(k?g|[kcm]?m|m?l|s|eur|usd|gbp|units?)", re.I
 )
@@ -104,7 +106,7 @@ class _Rows:
             return False
         corner = not row[0] and bool(below[0])
         if [cell for cell in row if cell] == list(map(str, range(_filled(row)))):
-            rest = self._text[position + 1 : position + 200, : len(row)]
+            rest = self._text[position + 1 : position + SAMPLE, : len(row)]
             return corner or bool((np.strings.find(rest[rest != ""], ".") >= 0).all())
         steps = np.diff(values)
         if not (len(steps) and (values % 1 == 0).all() and steps.min() > 0):
@@ -187,7 +189,7 @@ def _is_row_named(header: Row, length: int, body: Cells) -> bool:
     """Say whether a header is one name short because R has written row names under none."""
     if length >= body.text.shape[1] or not body.delimiter or (body.text[:, length] == "").any():
         return False
-    names, following = body.text[:1000, 0].tolist(), body.text[:1000, 1].tolist()
+    names, following = body.text[:_SAMPLED_ROW_NAMES, :2].T.tolist()
     if len(set(names)) < len(names):
         return False
     if unit_named(header[0], loosely=True) or names_identifier(header[0]):
@@ -207,7 +209,7 @@ def _is_row_named(header: Row, length: int, body: Cells) -> bool:
 
 def _refuse_unclear_zero(body: Cells) -> None:
     """Refuse a first 0 that could be pandas' name for a lone column, or a first value."""
-    values = np.append(0, _numbers(body.text[:200, 0].tolist()))
+    values = np.append(0, _numbers(body.text[:SAMPLE, 0].tolist()))
     if len(values) <= 3:
         return
     usual_step = np.sqrt(np.mean(np.diff(values[1:]) ** 2))
@@ -289,9 +291,6 @@ def _find_header(
     return _Header(_best_first(found, shape.used), start, size)
 
 
-_FIRST_COLUMNS = 10
-
-
 class HeadedCells(NamedTuple):
     """A table's ``body``, and the rows of ``headers`` that name its columns, the best first."""
 
@@ -321,11 +320,10 @@ def _only(cells: Cells, kept: np.ndarray) -> Cells:
     return cells if kept.all() else cells.take(np.flatnonzero(kept))
 
 
-def _refuse_unclear_blanks(body: Cells, blank: np.ndarray) -> None:
-    """Refuse a blank row in a single column, unless the blank rows are evenly spaced."""
-    inside = blank[(blank > body.rows[0]) & (blank < body.rows[-1])]
+def _refuse_unclear_blanks(body: Cells) -> None:
+    """Refuse the blank rows in a single column, unless they are evenly spaced."""
     steps = np.diff(body.rows)
-    if len(inside) and np.ptp(steps):
+    if np.ptp(steps):
         raise InputError(
             f"row {body.rows[(steps > steps.min()).argmax()] + 1}, column 1: a blank row could be "
             "a missing value; write NA there, or delete the row"
@@ -417,9 +415,10 @@ def find_table(cells: Cells, options: FileOptions, wide: bool, notes: list[str])
         body = without_summaries(body, column_kinds(body), names, options.decimal, notes)
     _refuse_extra_cells(body, width)
     used = np.flatnonzero((body.text != "").any(axis=0) | (np.array(names) != ""))
-    if len(used) == 1:
-        _refuse_unclear_blanks(body, blank)
-    elif ((blank > body.rows[0]) & (blank < body.rows[-1])).any():
-        notes.append("Blank rows were left out. Write NA for a missing value.")
+    if ((blank > body.rows[0]) & (blank < body.rows[-1])).any():
+        if len(used) == 1:
+            _refuse_unclear_blanks(body)
+        else:
+            notes.append("Blank rows were left out. Write NA for a missing value.")
     table = HeadedCells(headers, body)
     return _columns(table, used) if len(used) < len(names) else table

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 _DAY = 86_400
 _SECONDS_TO_YEAR_9999 = 2.5e11
 _SPSS_SECONDS_TO_1960 = 137_775 * _DAY
+# A clock's hours have two digits.
+_LONGEST_CLOCK = 100 * 3600
 
 _SAS_DATETIME = re.compile(
     r"DATETIME|DATEAMPM|MDYAMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC|WEEKV)|NLDATM\w*|[A-Z]{3}DFDT"
@@ -108,10 +110,6 @@ def _stata_times(column: pd.Series, form: str) -> pd.Series:
     return _dates(counts * _DAY if unit == "d" else counts / 1000)
 
 
-# A clock's hours have two digits.
-_LONGEST_CLOCK = 100 * 3600
-
-
 def _number_texts(numbers: np.ndarray) -> TextArray:
     """Write each number in its own type, so that a 32-bit 0.1 is 0.1 and an id is whole."""
     texts = numbers.astype(StringDType())
@@ -149,7 +147,7 @@ def _read(column: pd.Series) -> tuple[TextArray, Array]:
         texts[known] = _number_texts(values.to_numpy())
     elif kind == "m":
         numbers[known] = seconds = values.dt.total_seconds().to_numpy()
-        if (seconds % 86_400 == 0).all():
+        if (seconds % _DAY == 0).all():
             texts[known] = [f"{days} days" for days in values.dt.days]
         elif seconds.min() >= 0 and seconds.max() < _LONGEST_CLOCK:
             texts[known] = list(map(_clock, seconds.tolist()))

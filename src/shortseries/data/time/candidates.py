@@ -28,6 +28,13 @@ from shortseries.data.vocabulary import (
 )
 from shortseries.exceptions import InputError
 
+# So many rows are looked at, and a rule that holds for this share of them holds mostly.
+SAMPLE = 200
+MOSTLY = 0.7
+# Reading a label's spelling is slow, and so few show a column's kind.
+_SPELT_SAMPLE = 20
+# Rounded times, such as 1990.083, have steps that differ by less than this share.
+_EVEN_STEPS = 0.05
 _LETTERS: dict[Unit | None, str] = {"half": "H", "quarter": "Q", "month": "M", "week": "W"}
 _COUNTED_UNITS: dict[str, Unit] = {"q#": "quarter", "m#": "month"}
 _NUMBERS = MONTHS | ROMAN
@@ -43,7 +50,7 @@ def _texts_of(column: pd.Series) -> pd.Series:
 
 def unit_of(column: pd.Series) -> Unit | None:
     """Return the unit of time in a column, by the look of its first values or else by its name."""
-    texts = _texts_of(column.dropna().iloc[:20])
+    texts = _texts_of(column.dropna().iloc[:_SPELT_SAMPLE])
     found = [spelling_of(text) for text in texts]
     kinds = {spelling.kind for spelling in found}
     named = unit_named(column.name)
@@ -105,9 +112,6 @@ def join_time_columns(columns: pd.DataFrame) -> pd.Index:
     return pd.Index(labels, name=name, dtype=object)
 
 
-# So many rows are looked at, and a rule that holds for this share of them holds mostly.
-SAMPLE = 200
-MOSTLY = 0.7
 DATED = Spelling("dated")
 _COMBINATIONS = (
     ("date", "hour"),
@@ -190,7 +194,7 @@ def _look_like_times(values: Array) -> bool:
     if len(distinct) < 4 or not _are_coded(values):
         return False
     steps = np.diff(distinct)
-    even = np.mean(np.abs(steps / np.median(steps) - 1) < 0.05) >= MOSTLY
+    even = np.mean(np.abs(steps / np.median(steps) - 1) < _EVEN_STEPS) >= MOSTLY
     return bool(even or np.median(steps) == 1 or coded_readings(distinct[1:-1], None))
 
 
@@ -212,7 +216,9 @@ def evidence_for(column: pd.Series, used: bool = False, loosely: bool = False) -
     unit, clear = unit_named(column.name, loosely), names_time(column.name, loosely)
     values = numbers_in(column)
     if len(values) < column.count() / 2:
-        kinds = Counter(spelling_of(str(label)).kind for label in column.dropna().iloc[:20])
+        kinds = Counter(
+            spelling_of(str(label)).kind for label in column.dropna().iloc[:_SPELT_SAMPLE]
+        )
         [(kind, _)] = kinds.most_common(1)
         clear = clear or kind in ("clock", "month name")
         if not kind:

@@ -40,6 +40,12 @@ from shortseries.exceptions import InputError
 _BY_CHANCE = 1e-4
 _MOST_UNREADABLE = 10
 _FEWEST_TO_REVERSE = 8
+# With this share of ties, rows in order have a coarse time, such as the year of half-yearly data.
+_COARSE = 0.4
+# Ties in under this share of rows are slips. More of them are a pattern, such as a cycle.
+_FEW_TIES = 0.1
+# No market is closed on more than this share of weekdays.
+_MOST_HOLIDAYS = 1 / 8
 _FIXED_HOLIDAYS = ("01-01", "01-02", "05-01", "12-24", "12-25", "12-26", "12-31")
 
 
@@ -60,7 +66,7 @@ def _trading_labels(timeline: Timeline, open_days: Indices, places: Indices) -> 
 def _trading_days(timeline: Timeline) -> Timeline | None:
     """Close the gaps of business days, if they are few and most are public holidays."""
     daily = timeline.frequency == BUSINESS_DAYS
-    if not (daily and 0 < len(timeline.absent) < timeline.length / 8):
+    if not (daily and 0 < len(timeline.absent) < _MOST_HOLIDAYS * timeline.length):
         return None
     absent = timeline.labels(timeline.absent).astype(str).str[: len("2000-01-01")]
     if _are_holidays(pd.DatetimeIndex(absent)).mean() <= 0.5:
@@ -151,10 +157,11 @@ def _is_a_time(label: object) -> bool:
 def _repeats_a_few(labels: pd.Index, orders: list[Indices], series: Indices | None) -> bool:
     """Say whether a count rises, or is shared by a panel's series, but for a few duplicates."""
     if series is None:
-        rises = any((steps >= 0).all() and 0 < np.mean(steps == 0) < 0.1 for steps in orders)
+        rises = any((steps >= 0).all() and 0 < np.mean(steps == 0) < _FEW_TIES for steps in orders)
         return rises and has_constant_step(numbers_in(labels.to_series()))
     shared = labels.nunique() <= 2 * np.bincount(series).max()
-    return shared and 0 < pd.MultiIndex.from_arrays([series, labels]).duplicated().mean() < 0.1
+    ties = pd.MultiIndex.from_arrays([series, labels]).duplicated()
+    return shared and 0 < ties.mean() < _FEW_TIES
 
 
 def _without_a_grid(
@@ -179,10 +186,11 @@ def _without_a_grid(
         return Timeline(labels) if series is None else None
     if series is None and any((steps < 0).all() for steps in orders):
         return Timeline(labels, backwards=True) if dated else None
-    if dated and not any((steps >= 0).all() and np.mean(steps == 0) >= 0.4 for steps in orders):
+    is_coarse = any((steps >= 0).all() and np.mean(steps == 0) >= _COARSE for steps in orders)
+    if dated and not is_coarse:
         raise fault
     falls = any(np.mean(steps == -1) >= MOSTLY for steps in orders)
-    cycles_backwards = falls and labels.nunique() < 0.9 * len(labels)
+    cycles_backwards = falls and labels.nunique() < (1 - _FEW_TIES) * len(labels)
     if cycles_backwards and len(labels) > _FEWEST_TO_REVERSE:
         raise fault
     if _repeats_a_few(labels, orders, series):

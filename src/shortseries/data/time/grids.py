@@ -17,12 +17,20 @@ from shortseries.data.time.faults import TimeError
 from shortseries.data.time.frequency import BUSINESS_DAYS, WEEKLY, Frequency
 from shortseries.data.time.numeric_dates import are_years
 
-IRREGULAR = "is out of step with the other times"
+_IRREGULAR = "is out of step with the other times"
 # A few times off an otherwise exact grid are faults or holidays, not evidence of a finer step.
 _MOST_ARE_EXACT = 0.8
 _ENOUGH_TO_TELL = 8
 # A holiday may move a weekly date by three days, which is just under this share of a week.
 _HOLIDAY_TOLERANCE = 0.45
+# A gap within this factor of a short one is a single step: it is nearer to one than to two.
+_SINGLE_STEP = 1.5
+# The step is only estimated, so a long gap may be off by this share of its length.
+_STEP_ERROR = 0.01
+# Beyond so many steps, floating point cannot tell one place from the next.
+_MOST_STEPS = 1e15
+# The commonest gap is the step if it is within this share of the mean one.
+_NEAR_USUAL = 0.1
 
 
 class Lattice(NamedTuple):
@@ -45,20 +53,20 @@ def _refuse_strays(places: Indices, offsets: Array, tolerance: float) -> None:
     farther = shared + (np.abs(offsets[shared + 1]) > np.abs(offsets[shared]))
     strays = np.append(np.flatnonzero(np.abs(offsets) > tolerance), farther)
     if len(strays):
-        raise TimeError(strays.min(), IRREGULAR)
+        raise TimeError(strays.min(), _IRREGULAR)
 
 
 def rounded_lattice(times: Array, tolerance: float) -> Lattice:
     """Fit a lattice to times that were rounded, as 1990.083 is, or that wander about it."""
     gaps = np.diff(times)
     usual = np.quantile(gaps, 0.25, method="lower")
-    usual = gaps[(gaps > usual / 1.5) & (gaps < usual * 1.5)].mean()
-    if not times[-1] - times[0] < 1e15 * usual:
-        raise TimeError(len(times) - 1, IRREGULAR)
+    usual = gaps[(gaps > usual / _SINGLE_STEP) & (gaps < usual * _SINGLE_STEP)].mean()
+    if not times[-1] - times[0] < _MOST_STEPS * usual:
+        raise TimeError(len(times) - 1, _IRREGULAR)
     steps = gaps / usual
-    odd = (np.abs(steps - np.rint(steps)) > 2 * tolerance + 0.01 * steps) | (steps < 0.5)
+    odd = (np.abs(steps - np.rint(steps)) > 2 * tolerance + _STEP_ERROR * steps) | (steps < 0.5)
     if odd.any():
-        raise TimeError(odd.argmax() + 1, IRREGULAR)
+        raise TimeError(odd.argmax() + 1, _IRREGULAR)
     places = np.append(0, np.rint(steps).cumsum()).astype(np.int64)
     step = (times[-1] - times[0]) / places[-1]
     offsets = (times - times[0]) / step - places
@@ -96,7 +104,8 @@ def whole_lattice(ticks: Indices, tolerance: float, week: int | None = None) -> 
         rounded, _, step = rounded_lattice((ticks - ticks[0]).astype(float), tolerance)
     except TimeError:
         return exact
-    return Lattice(rounded, int(ticks[0]), usual if abs(step / usual - 1) < 0.1 else round(step))
+    is_usual = abs(step / usual - 1) < _NEAR_USUAL
+    return Lattice(rounded, int(ticks[0]), usual if is_usual else round(step))
 
 
 _DAY = pd.Timedelta(days=1)
@@ -106,6 +115,15 @@ _COUNT_TOLERANCE = 0.05
 # A step in decimal years, such as 0.083, may miss whole months by this much.
 _MONTH_TOLERANCE = 0.03
 _PERIOD_MONTHS = {"M": 1, "Q": 3, "Y": 12}
+# Dates that are typically fewer days apart than this are not monthly, even across February.
+_SHORTEST_MONTH = 27
+# Weekly dates have at least this share of gaps in whole weeks, and none under half a week.
+_MOSTLY_WHOLE_WEEKS = 0.7
+# Holidays move no more than this share of weekly dates, and never so many in a row at the end.
+_MOST_HOLIDAYS = 0.2
+_LASTING_WEEKS = 3
+# So many dates are enough to name a frequency that pandas has already found.
+_SAMPLED_DATES = 400
 
 
 class Grid(NamedTuple):
@@ -214,11 +232,11 @@ def _month_grid(dates: pd.DatetimeIndex, as_periods: bool) -> Grid:
     strays = np.abs(within - phase - moved) > _DATE_TOLERANCE
     shared = np.diff(months) == 0
     if shared.any():
-        raise TimeError(strays.argmax() if strays.any() else shared.argmax() + 1, IRREGULAR)
+        raise TimeError(strays.argmax() if strays.any() else shared.argmax() + 1, _IRREGULAR)
     places, first, spacing = whole_lattice(months, _DATE_TOLERANCE)
     start, step = int(first), int(spacing)
     if step == 1 and strays.any():
-        raise TimeError(strays.argmax(), IRREGULAR)
+        raise TimeError(strays.argmax(), _IRREGULAR)
     if as_periods:
         unit = {3: "Q", 12: "Y"}.get(step, "M")
         size = _PERIOD_MONTHS[unit]
@@ -231,9 +249,11 @@ def _month_grid(dates: pd.DatetimeIndex, as_periods: bool) -> Grid:
 
 def _counts_months(dates: pd.DatetimeIndex, gaps: Indices) -> bool:
     """Say whether dates are whole months apart, and not a fixed number of days."""
-    if np.median(gaps) < 27:
+    if np.median(gaps) < _SHORTEST_MONTH:
         return False
-    every_so_many_days = np.gcd.reduce(gaps) == commonest(gaps) and commonest(gaps) % 365 > 1
+    usual = commonest(gaps)
+    whole_years = usual % 365 <= 1  # The day over is a leap day.
+    every_so_many_days = np.gcd.reduce(gaps) == usual and not whole_years
     return not every_so_many_days or dates.day.nunique() == 1 or bool(dates.is_month_end.all())
 
 
@@ -246,9 +266,10 @@ def _are_business_days(dates: pd.DatetimeIndex, gaps: Indices) -> bool:
 
 def _changes_weekday(dates: pd.DatetimeIndex, gaps: Indices) -> bool:
     """Say whether weekly dates move to another weekday for good, not just for a holiday."""
-    weekly = commonest(gaps) == 7 and np.mean(gaps % 7 == 0) >= 0.7 and gaps.min() > 3
+    in_whole_weeks = np.mean(gaps % 7 == 0) >= _MOSTLY_WHOLE_WEEKS
+    weekly = commonest(gaps) == 7 and in_whole_weeks and gaps.min() > 7 / 2
     unusual = dates.day_of_week != commonest(dates.day_of_week.to_numpy())
-    return bool(weekly and (unusual.mean() > 0.2 or unusual[-3:].all()))
+    return bool(weekly and (unusual.mean() > _MOST_HOLIDAYS or unusual[-_LASTING_WEEKS:].all()))
 
 
 def _date_grid(dates: pd.DatetimeIndex, as_periods: bool) -> Grid:
@@ -304,8 +325,9 @@ def _own_dates_grid(dates: pd.DatetimeIndex) -> Grid:
     places = np.arange(len(dates))
     frequency = Frequency("offset", code=offset if isinstance(offset, str) else offset.freqstr)
     with suppress(TimeError):
-        usual = _date_grid(dates[:400], as_periods=False)
-        if usual.places[-1] < min(400, len(dates)):
+        sample = dates[:_SAMPLED_DATES]
+        usual = _date_grid(sample, as_periods=False)
+        if usual.places[-1] < len(sample):
             frequency = usual.frequency
     return Grid(places, partial(_offset_labels, dates[0], offset), frequency)
 

@@ -36,6 +36,8 @@ _UNITS: dict[Frequency | None, Unit] = {
 }
 _PERIODS = {YEARLY: "Y", QUARTERLY: "Q", DAILY: "D", BUSINESS_DAYS: "D"}
 _FARTHEST = 10_000
+# A label such as 1990.083 is rounded, so a time is sought this much before its own start.
+_ROUNDING = 0.01
 
 
 def _as_start(reading: pd.Index, like: pd.Index) -> Start | None:
@@ -46,8 +48,8 @@ def _as_start(reading: pd.Index, like: pd.Index) -> Start | None:
     if like.dtype.kind in "iuf":
         if isinstance(reading, pd.DatetimeIndex) and are_years(np.floor(like[:1].to_numpy())):
             year = reading[0].year + (reading[0].month - 1) / 12
-            return year - 0.01 if like.dtype.kind == "f" else int(year)
-        return reading[0] - 0.01 * (like[1] - like[0]) if numeric else None
+            return year - _ROUNDING if like.dtype.kind == "f" else int(year)
+        return reading[0] - _ROUNDING * (like[1] - like[0]) if numeric else None
     if isinstance(like, pd.TimedeltaIndex):
         return reading[0] if isinstance(reading, pd.TimedeltaIndex) else None
     if numeric and are_years(reading.to_numpy(dtype=float)):

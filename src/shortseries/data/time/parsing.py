@@ -26,6 +26,8 @@ _MOST_GAPS_A_TIME = 9
 _NOT_A_CODE = 1000
 # Whole numbers that the user has named may have as many gaps as memory allows.
 _MOST_GAPS = 5_000_000
+# In a shorter series, one time that is out of order could be so by chance.
+_FEWEST_STEPS_FOR_A_SLIP = 8
 _DAY_AND_MONTH = re.compile(r"\d\d [A-Z][a-z][a-z]")
 # These are the last values before a count starts again.
 _CYCLES: dict[Unit | None, tuple[int, ...]] = {
@@ -101,7 +103,7 @@ def _too_sparse(grid: Grid, gaps: int) -> TimeError:
 def _refuse_slip(places: Indices) -> None:
     """Refuse a time that is out of order, apart from the rest, and where another is absent."""
     steps = np.diff(places)
-    if len(steps) < 8:
+    if len(steps) < _FEWEST_STEPS_FOR_A_SLIP:
         return
     against = np.flatnonzero(steps * np.median(steps) < 0)
     if len(against) != 1:

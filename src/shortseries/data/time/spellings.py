@@ -44,6 +44,8 @@ _DATE_AND_CLOCK = re.compile(r"[-\d/.]{6,10}([ Tt])\d\d?:\d\d.*")
 _TRIPLE = re.compile(r"(?:[a-z]+[.,]* )?(\d{1,4}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{1,4})\.?")
 _WORD = re.compile(r"[a-z]+")
 _NUMBER = re.compile(r"\d+")
+# Weeks soon pass 12. If under this share of parts do, they are months with a typing error.
+_FEW_BEYOND_DECEMBER = 0.15
 _NOT_A_TIME = "is not a number or a date"
 
 
@@ -324,7 +326,7 @@ def _years_and_parts(texts: list[str], found: list[Spelling], named: Unit | None
         return [pd.Index(years)]
     padded = any(re.search(r"(?<!\d)0\d(?!\d)", text) for text in texts)
     units: tuple[Unit, ...] = ("month", "week") if padded else _PARTS
-    if parts.max() > 12 and (parts > 12).mean() < 0.15 and named != "week":
+    if parts.max() > 12 and (parts > 12).mean() < _FEW_BEYOND_DECEMBER and named != "week":
         units = ("month",)
     return year_and_part(years, parts, named, units) or [dates_of(years, parts)]
 
