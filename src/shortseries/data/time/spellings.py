@@ -41,6 +41,8 @@ CLOCK = re.compile(
     r" ?(?:[a-z]{1,5})?(?:(?P<sign>[-+])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?"
 )
 _DATE_AND_CLOCK = re.compile(r"[-\d/.]{6,10}([ Tt])\d\d?:\d\d.*")
+# In SAS's 04MAR2021:12:05, the end of the year could pass for an hour.
+_DATE_AND_COLON = re.compile(r"^(\d\d?/?[a-z]{3}/?(?:\d\d){1,2}):(?=\d\d?:\d\d)")
 _TRIPLE = re.compile(r"(?:[a-z]+[.,]* )?(\d{1,4}) ?[-/. ] ?(\d{1,2}) ?[-/. ] ?(\d{1,4})\.?")
 _WORD = re.compile(r"[a-z]+")
 _NUMBER = re.compile(r"\d+")
@@ -62,7 +64,10 @@ def _iso_readings(labels: list[str]) -> list[pd.Index]:
 
 def _split_clock(text: str) -> tuple[str, str]:
     """Split a text into its date and its time of day."""
-    found = CLOCK.search(text) if ":" in text else None
+    if ":" not in text:
+        return text, ""
+    text = _DATE_AND_COLON.sub(r"\1 ", text)
+    found = CLOCK.search(text)
     if not found:
         return text, ""
     before = text[: found.start()].removesuffix(" at ").rstrip(" ,")
