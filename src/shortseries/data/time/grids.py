@@ -315,12 +315,16 @@ def _period_grid(periods: pd.PeriodIndex) -> Grid:
     return Grid(places, partial(_period_labels, int(start), int(step), offset), frequency)
 
 
+def _skips_a_weekday_of_month(dates: pd.DatetimeIndex) -> bool:
+    """pandas infers "each first Friday" even if months are absent, or some Fridays are fifth."""
+    return bool(np.ptp(np.diff(dates.month) % 12) or dates.day.max() > 4 * 7)
+
+
 def _own_dates_grid(dates: pd.DatetimeIndex) -> Grid:
     """Use a frequency that pandas knows, such as business month-ends, if the dates have one."""
     with warnings.catch_warnings(action="ignore"):
         offset = dates.freq or (pd.infer_freq(dates) if len(dates) > 2 else None)
-    # pandas infers "each first Friday" even if some months are absent.
-    if offset is None or (str(offset).startswith("WOM") and np.ptp(np.diff(dates.month) % 12)):
+    if offset is None or (str(offset).startswith("WOM") and _skips_a_weekday_of_month(dates)):
         return _date_grid(dates, as_periods=False)
     places = np.arange(len(dates))
     frequency = Frequency("offset", code=offset if isinstance(offset, str) else offset.freqstr)
