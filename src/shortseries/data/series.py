@@ -81,9 +81,11 @@ class SeriesData:
         """Pick the rows of future regressors, by their times if they have any."""
         wanted = self.timeline.future(h)
         labels = table.index
+        # Arrow's text cannot be compared with periods, but Python's can.
+        are_wanted = len(labels) == h and labels.astype(object).isin(wanted).all()
         if self.timeline.grid and wanted.name in table:
             labels = pd.Index(table[wanted.name])
-        elif not is_time(labels) and not (len(labels) == h and labels.isin(wanted).all()):
+        elif not is_time(labels) and not are_wanted:
             return table
         elif not self.timeline.grid and is_time(labels):
             return table.sort_index()
