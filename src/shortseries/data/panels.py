@@ -83,7 +83,7 @@ def _of_series(name: str, given: pd.Series, observations: _Observations) -> pd.S
 def _of_array(name: str, given: Values, observations: _Observations) -> np.ndarray:
     m, n = len(observations.ids), len(observations.times)
     if isinstance(given, list | tuple) and len({np.size(row) for row in given}) > 1:
-        given = pd.DataFrame([np.ravel(row) for row in given])
+        given = pd.DataFrame([pd.Series(np.ravel(row)) for row in given])
     values = as_floats(name, given) if np.ma.isMaskedArray(given) else np.asarray(given)
     if values.shape not in ((m, n), (n,), (1, n), (m, 1)):
         raise InputError(f"{name} has shape {values.shape}; use ({m}, {n}), ({n},) or ({m}, 1)")
