@@ -1,6 +1,9 @@
 """A clean series, and the means to fit any spelling of it."""
 
+import io
 import json
+from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -9,6 +12,8 @@ from click.testing import CliRunner
 
 import shortseries as ss
 from shortseries.cli.main import main
+from shortseries.data.files.cells import FileOptions
+from shortseries.data.files.table import read_table
 
 _RNG = np.random.default_rng(11)
 N = 36
@@ -21,6 +26,13 @@ PANEL = pd.DataFrame(
     index=pd.Index(["Aruba", "Benin", "Chad", "Fiji", "Guam", "Iran", "Laos", "Mali"], name="land"),
     columns=[str(year) for year in range(2015, 2021)],
 )
+
+
+def table_of(content, wide=False, keep_rows=True, **options):
+    """Read text or bytes as a file. The search for totals is slow, so it must be asked for."""
+    data = content.encode() if isinstance(content, str) else content
+    with mock.patch("sys.stdin", io.TextIOWrapper(io.BytesIO(data))):
+        return read_table(Path("-"), FileOptions(keep_rows=keep_rows, **options), wide)
 
 
 def run(command, content, options=""):
