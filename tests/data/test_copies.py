@@ -5,6 +5,12 @@ import pandas as pd
 import pytest
 
 import shortseries as ss
+from shortseries.data.copies import (
+    copy_panel,
+    copy_regressors,
+    copy_series_and_regressors,
+    private_copy,
+)
 
 MONTHS = pd.date_range("2001-01", periods=24, freq="MS", name="month")
 
@@ -129,3 +135,59 @@ def test_xarray_is_matched_by_its_coordinates():
 def test_advise_checks_an_option_that_it_might_not_reach(option):
     with pytest.raises(ss.InputError, match=next(iter(option))):
         ss.advise(n=20, **option)
+
+
+def test_nested_containers_are_copied_all_the_way_down():
+    values = np.zeros(2)
+    parts = [[values], {"a": values}, pd.array(values, copy=False), pd.Index(values, copy=False)]
+    listed, named, extension, index = map(private_copy, parts)
+    frame = private_copy(pd.DataFrame([[0, 0]], columns=pd.Index(values, copy=False)))
+    values += 1
+    for copied in (listed[0], named["a"], extension, index, frame.columns):
+        assert list(copied) == [0, 0]
+    assert [private_copy(value) for value in ([], b"a", range(2))] == [[], b"a", range(2)]
+
+
+def test_an_xarray_has_labels_only_where_it_has_coordinates():
+    xr = pytest.importorskip("xarray")
+    plain = xr.DataArray([7.0, 8], dims="t", name="a")
+    pd.testing.assert_index_equal(private_copy(plain), pd.Index([7.0, 8], name="a"))
+    assert private_copy(plain.to_dataset()).index.name is None
+    assert private_copy(plain.assign_coords(t=[3, 4]).to_dataset()).index.tolist() == [3, 4]
+    square = xr.DataArray(normal(2, 2), dims=["id", "t"], name="a")
+    assert isinstance(private_copy(square), np.ndarray)
+    assert private_copy(square.to_dataset()).index.names == ["id", "t"]
+    assert private_copy(square.assign_coords(t=[3, 4])).columns.tolist() == [3, 4]
+
+
+def test_several_regressors_in_one_labelled_xarray_are_split():
+    xr = pytest.importorskip("xarray")
+    cube = xr.DataArray(normal(4, 3, 2), dims=["id", "t", "k"])
+    assert isinstance(copy_regressors(cube), np.ndarray)
+    assert list(copy_regressors(cube.assign_coords(k=["u", "v"]))) == ["u", "v"]
+    labelled = cube.assign_coords(t=[5, 6, 7])
+    split = copy_regressors(labelled)
+    assert list(split) == ["x1", "x2"]
+    np.testing.assert_array_equal(split["x2"], cube[..., 1])
+    beside_array, beside_frame = (
+        copy_panel(x, {"a": labelled[..., 0]}, is_long=False)[1]["a"]
+        for x in (normal(4, 3), pd.DataFrame(normal(4, 3)))
+    )
+    assert isinstance(beside_array, np.ndarray) and isinstance(beside_frame, pd.DataFrame)
+
+
+def test_a_foreign_series_takes_the_labels_of_as_many_regressors(table):
+    exog = pd.Series([7, 8], ["u", "v"])
+    y, _ = copy_series_and_regressors(table({"y": [1, 2]}), exog)
+    assert y.to_dict() == {"u": 1, "v": 2}
+    y, _ = copy_series_and_regressors(table({"y": [1, 2, 3]}), exog)
+    assert y.index.tolist() == [0, 1, 2]
+    y, _ = copy_series_and_regressors(table({"a": [1, 2], "b": [3, 4]}), exog)
+    assert y.shape == (2, 2)
+
+
+def test_foreign_regressors_without_labels_go_by_position(table):
+    unnamed = table({"column_0": [7, 8], "column_1": [1, 2]})
+    assert copy_series_and_regressors(None, unnamed)[1].tolist() == [[7, 1], [8, 2]]
+    x, exog = copy_panel(pd.DataFrame({"y": [1]}), table({"a": [7]}), is_long=True)
+    assert list(x) == ["y"] and isinstance(exog, dict) and list(exog["a"]) == [7]
