@@ -46,6 +46,18 @@ def test_a_term_is_missing_just_where_it_cannot_be_known(term, values):
     np.testing.assert_array_equal(column(term), values)
 
 
+def test_a_term_may_give_several_columns_which_are_missing_together():
+    found = series_data("y ~ np.column_stack([x, n])", data=DATA).regressors.x
+    np.testing.assert_array_equal(found, [[1, 1], [NAN, NAN], [3, 4], [8, 8]])
+    spline = series_data("y ~ bs(x, degree=1)", data=DATA).regressors.x
+    np.testing.assert_allclose(spline.ravel(), (DATA["x"] - 1) / 7)
+
+
+def test_a_flag_may_be_missing():
+    flags = DATA.assign(on=pd.array([True, None, False, True]))
+    np.testing.assert_array_equal(column("I(2 * on)", flags), [2, NAN, 0, 2])
+
+
 def test_a_lag_goes_by_time_and_not_by_row():
     np.testing.assert_array_equal(column("lag(n)", time=[5, 4, 2, 1]), [NAN, 8, NAN, NAN, 2])
 

@@ -136,6 +136,7 @@ def test_a_series_that_could_go_either_way_is_by_time_unless_its_labels_say(pane
         ([[1], [2, np.inf]], {}, r"series 1 of x has an infinite value at position \[1\]"),
         (WIDE.replace(6, np.inf), {}, r"position \[1, 2\] \(label b\)"),
         (LONG, {}, "x looks long"),
+        (pd.DataFrame({"t1": [1], "t2": [2], "size": [7]}), {}, "Pass only the times' columns"),
         (LONG, {"y": "y"}, "needs both y= and id=; the columns are: land, year, y"),
         (LONG, {"identifier": "land"}, "needs both"),
         (VALUES, {"y": "y", "identifier": "land"}, "needs both y= and id=$"),
@@ -185,6 +186,13 @@ def with_z(*more):
 )
 def test_future_regressors_are_matched_by_series_and_time(exog):
     assert with_z().future_x(2, exog).tolist() == [[1, 1], [1, 2], [1, 3], [1, 4]]
+
+
+def test_a_long_panel_may_take_values_as_regressors_and_its_id_from_either_level():
+    found = panel_data(LONG, {"z": BY_TIME}, y="y", identifier="land")
+    assert found.x[:, 1].tolist() == BY_TIME
+    found = panel_data(STACKED.swaplevel().to_frame("y"), identifier="land", time="year")
+    assert found.values.tolist() == [BY_BOTH]
 
 
 def test_a_time_that_is_a_regressor_goes_on_by_itself():

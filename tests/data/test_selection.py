@@ -120,6 +120,12 @@ def test_a_selection_that_cannot_be_made_is_refused(rows, y, x, time, message):
         selected(rows, y, x, time)
 
 
+def test_what_is_assumed_about_a_wide_tables_times_is_noted():
+    table = read("2021-01-01;2021-01-02;2021-01-19;2021-03-05|4;5;6;7")
+    assert select(table, [], [], FOUND, 1).series["y"].tolist() == [4, 5, 6, 7]
+    assert table.notes[-1].startswith("No even grid fits time")
+
+
 def test_rows_must_meet_every_condition():
     table = read("g;h;y|A;u;1|a;v;2|b;v;3")
     assert rows_where(table, ["g=a", "h =V"]).rows.tolist() == [3]

@@ -85,6 +85,11 @@ def test_a_file_may_be_as_large_as_the_limit_and_no_larger(monkeypatch, pack):
         table_of(pack(b"y\n1\n2\n3\n456"))
 
 
+def test_a_quote_that_is_left_open_is_named():
+    with pytest.raises(InputError, match="is a quote left open"):
+        table_of('a,b\n1,"' + "2" * 200_000)
+
+
 def test_a_table_may_have_as_many_cells_as_the_limit_and_no_more(monkeypatch):
     monkeypatch.setattr(cells, "MOST_CELLS", 6)
     assert len(table_of("a,b\n1,2\n3,4")) == 2

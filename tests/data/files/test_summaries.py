@@ -113,6 +113,24 @@ def test_subtotals_without_labels_are_found_block_by_block():
     assert left_out("y", ["1", "2", "3", "2", "2", "4", "1", "5"]) == []
 
 
+def test_a_subtotal_may_have_a_column_that_does_not_add_up():
+    values = [*Y[:3], 16.3, *Y[3:], 15.2, *Y[:2], 10.49]
+    assert len(left_out("y;z", [f"{y};{i**2 % 7}.5" for i, y in enumerate(values)])) == 3
+
+
+def test_a_block_of_unlabelled_statistics_needs_rows_above_it():
+    precise = ["4.120001", "6.370003", "5.810005", "3.940007"]
+    assert left_out("y", [*precise, "20.240016"]) == ["20.240016"]
+    assert left_out("y", [*precise[:3], "16.300009"]) == []
+
+
+def test_counts_are_a_time_only_in_the_first_column_or_under_a_times_name():
+    rows = [";".join(row.split(";")[::-1]) for row in COUNTED]
+    assert left_out("y;week", [*rows, "5.25;"]) == ["5.25;"]
+    assert left_out("y;a", [*rows, "5.25;"]) == []
+    assert left_out("year", [*map(str, range(2001, 2007)), "12021"]) == ["12021"]
+
+
 def test_a_first_row_without_a_label_goes_only_on_strong_evidence():
     precise = ["4.1201", "6.3702", "5.8103", "3.9404", "6.0505"]
     assert left_out("y", ["26.2915", *precise]) == ["26.2915"]

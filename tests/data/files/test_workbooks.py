@@ -11,6 +11,7 @@ import xlwt
 from data.samples import table_of
 from odf import opendocument, table, text
 
+from shortseries.data.files import workbooks
 from shortseries.data.files.cells import FileOptions, Mark
 from shortseries.data.files.workbooks import read_other, read_xlsx
 from shortseries.exceptions import InputError
@@ -139,6 +140,13 @@ def xls_marks(data):
 
 def test_the_marks_of_an_xls_sheet():
     assert xls_marks(xls()) == XLS_MARKS
+
+
+def test_a_workbook_whose_marks_cannot_be_found_is_read_with_a_note(monkeypatch):
+    monkeypatch.setattr(workbooks, "_xls_stream", lambda data: b"")
+    notes = []
+    assert read_other(xls(), FileOptions(sheet="data"), notes).text[0, 0] == "0.5"
+    assert notes[0].startswith("Only this workbook's values could be read")
 
 
 def test_an_xls_file_too_large_for_the_index_in_its_header_keeps_its_marks():

@@ -140,6 +140,7 @@ def test_the_note_on_uneven_times_says_how_they_were_taken():
     [
         (9, ["12-24"], "every trading day"),
         (8, ["12-24"], "every business day"),
+        (9, [], "every business day"),
         (9, ["12-23"], "every business day"),
         (25, ["12-23", "12-24"], "every business day"),
         (25, ["12-23", "12-24", "12-31"], "every trading day"),
@@ -149,6 +150,7 @@ def test_a_few_absent_weekdays_are_closed_if_most_are_holidays(days, absent, fre
     dates = pd.bdate_range("2021-12-20", periods=days)
     found = assess_labels(dates[~dates.strftime("%m-%d").isin(absent)], DATES, WORDING)
     assert str(found.timeline.frequency) == frequency
+    assert bool(found.notes) == (frequency == "every trading day")
     assert found.timeline.texts([0]) == ["2021-12-20"]
     assert found.timeline.future(2).equals(pd.bdate_range(dates[-1], periods=3)[1:])
 
@@ -195,6 +197,12 @@ def test_the_first_doubt_is_the_one_that_is_noted():
     assert detected(year=YEARS).notes == [
         "The time is taken from year. NAME or IGNORE changes that."
     ]
+
+
+def test_of_two_faulty_times_the_likelier_is_blamed():
+    with pytest.raises(TimeError) as caught:
+        detected(a=["2021Q1", "2021Q3", "2021Q1"], b=["2021Q1", "2021Q3", "2021Q1"])
+    assert caught.value.column == "a"
 
 
 TWICE = ["2021Q1", "2021Q1", "2021Q2", "2021Q2"]

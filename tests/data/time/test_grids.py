@@ -157,6 +157,12 @@ def test_a_calendar_with_its_own_days_off_is_not_called_daily():
     assert described(pd.date_range("2021-01-04", periods=8, freq=week))[1] == "every C"
 
 
+@pytest.mark.filterwarnings("ignore:.*(BDay|Period):FutureWarning")
+def test_business_periods_step_over_the_weekend():
+    periods = pd.period_range("2021-01-07", periods=2, freq="B")
+    assert described(periods) == ([0, 1], "every business day", "2021-01-11")
+
+
 def test_the_next_local_time_is_the_first_of_two_when_the_clocks_go_back():
     times = dates("2021-10-27 01:30, 2021-10-29 01:30, 2021-10-30 01:30")
     assert described(times.tz_localize("Europe/London"))[2] == "2021-10-31 01:30:00+01:00"

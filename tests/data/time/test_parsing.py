@@ -122,6 +122,11 @@ def test_visits_that_all_series_share_may_be_uneven():
         ([1, 2, 3, 13, 27, 40], 3, "13 is out of step, and the times are not evenly spaced"),
         (months(0, 1, 99), 2, "1978-04 is far from the rest: the 3 times, read as monthly, leave"),
         ([4.5, 0.0, 1.0, 2.0, 3.0], 0, "4.5 is out of step with the other times"),
+        (
+            "01/01/2021, 02/01/2021, 03/01/2021, 01/01/2030",
+            3,
+            "01/01/2030 is far from the rest: the 4 times, read as daily",
+        ),
         ([1, 2, 3, 2], 3, "2 is a duplicate of row 1"),
         ([1, None, 3], 1, "the time is missing"),
         ("2021Q1, 2021Q1, 2021Q2, soon", 3, "soon is not a number or a date"),
