@@ -223,6 +223,14 @@ def test_arrow_categories(arrow, groups):
     assert estimates("fit", path, f"{TREND} --x {column}") == right
 
 
+def test_an_odd_column_leaves_the_others_their_types(arrow):
+    columns = {"id": pd.array([2**62 + 1, None]), "on": pd.array([True, None]), "y": [1.5, 2]}
+    found = read_table(arrow(pd.DataFrame(columns), odd=ODD_COLUMNS["unknown zone"][:2]))
+    assert found.cells("id").tolist() == [str(2**62 + 1), "NA"]
+    assert found.regressor("on").cat.categories.tolist() == ["False", "True"]
+    assert found.columns == ["id", "on", "y", "odd"]
+
+
 def test_intervals_are_a_category(path):
     frame = pd.DataFrame({"y": Y, "g": pd.cut(X, [4, 5, 6, 10])}, index=MONTHS)
     frame[::-1].to_feather(path)

@@ -180,6 +180,7 @@ NOISE = [3.1, 1.7, 9.4, 2.2]
         ({"year": [2001, 2002, 2001, 2003], "t": [1, 2, 3, 4]}, "t", "t year"),
         ({"date": UNEVEN, "t": [1, 2, 3, 4, 5]}, "date", "date t"),
         ({"week": [5, 9, 5, 1]}, None, ""),
+        ({"week": [5, 9, 5, 1], "t": [1, 2, 3, 4]}, "t", "t week"),
         ({"month": [3, 3, 4, 4], "day": [30, 31, 1, 2]}, None, "month day"),
         ({"month": [3, 3, 4, 4], "day": [30, 31, 1, 3]}, "month day", "month day"),
         ({"month": [1, 2, 3, 4]}, "month", "month"),
@@ -208,6 +209,11 @@ def test_of_two_faulty_times_the_likelier_is_blamed():
 TWICE = ["2021Q1", "2021Q1", "2021Q2", "2021Q2"]
 
 
+def test_the_times_of_a_declared_panel_may_recur():
+    found = detected(np.array([0, 1, 0, 1]), date=TWICE, land=list("abab"))
+    assert found.timeline.places.tolist() == [0, 0, 1, 1]
+
+
 @pytest.mark.parametrize("columns", [{"date": TWICE, "land": "abab"}, {"t": "1122", "id": "abab"}])
 def test_times_that_recur_for_each_label_are_a_panel(columns):
     with pytest.raises(TimeError, match="as in a panel") as caught:
@@ -223,6 +229,7 @@ def test_times_that_recur_for_each_label_are_a_panel(columns):
         {"date": TWICE, "land": "aabb"},
         {"t": "1122", "land": "abab"},
         {"t": "1123", "id": "abab"},
+        {"HR": "1122", "id": "abab"},
     ],
 )
 def test_other_times_that_recur_leave_the_rows_as_they_are(columns):
