@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from replication.studies.in_process import assert_says, changed
 
 from shortseries.replication.studies.laskar_king import summary
 from shortseries.replication.studies.laskar_king.claims import check_claims
@@ -37,6 +38,8 @@ def test_the_summary_is_of_the_errors_of_each_variant():
     expected = {"bias": -0.15, "skewness": 4 / 3, "third moment": 3 / 32, "at an end": 0.25}
     assert {name: rebuilt[name] for name in expected} == pytest.approx(expected, abs=1e-3)
     assert values(rows)["AML2 - ML2"] == pytest.approx(0.05)
+    (bias,) = where(rows, estimator="ML1", variant="rule", statistic="bias")
+    assert np.mean(bias.folds) == pytest.approx(0.1)
 
 
 def test_a_prediction_scales_and_clips_the_estimates_and_not_their_errors():
@@ -86,3 +89,62 @@ def test_every_claim_holds_on_just_the_numbers_that_bear_it_out(true_of):
     }
     assert found == {name: {"holds" if name == true_of else "fails"} for name in found}
     assert (len(claims), asymptotic.printed_verdict) == (10, "")
+
+
+def claim_on(rows, words, long=()):
+    ours = [row.labelled(group="large", variant="rule") for row in rows]
+    (found,) = (claim for claim in check_claims([*ours, *long], []) if words in claim.claim)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("words", "labels", "value", "numbers"),
+    [
+        # At θ = 0 the MLE's loss is 0.4, and a gain must show in three decimals.
+        ("largest loss", {"estimator": "CML2", "theta": 0}, 0.3994, "It has in 6 of 6 cells."),
+        ("largest loss", {"estimator": "CML2", "theta": 0}, 0.3996, "It has in 4 of 6 cells."),
+        ("largest loss", {"estimator": "CML2", "theta": 0}, np.nan, "It has in 4 of 4 cells."),
+        # There AML1's is 0.11, and a tie in three decimals keeps AML2 first.
+        ("smallest loss", {"estimator": "AML2", "theta": 0}, 0.1104, "three decimals, 6 of 6."),
+        ("smallest loss", {"estimator": "AML2", "theta": 0}, 0.1106, "three decimals, 4 of 6."),
+        ("most biased", {"estimator": "CML1", "theta": 0}, 0, "θ = 0, 0 of 2; CML overall, 4 of 6"),
+        ("less biased", {"estimator": "AML1", "theta": 0.4}, -0.9, "They are in 2 of 4 cells."),
+        (
+            "nearer to normal",
+            {"estimator": "AML1", "statistic": "kurtosis"},
+            2.85,
+            "2 of 2 for kurt",
+        ),
+        (
+            "nearer to normal",
+            {"estimator": "AML1", "statistic": "kurtosis"},
+            2.75,
+            "0 of 2 for kurt",
+        ),
+        ("rise", {"statistic": "sd", "theta": 0.4}, 0, "bias 4 of 4; s.d. 2 of 4; skewness 4 of 4"),
+        ("rise", {"statistic": "sd", "estimator": "ML1"}, np.nan, "s.d. 4 of 4"),
+    ],
+)
+def test_the_evidence_counts_the_cells_that_bear_a_claim_out(words, labels, value, numbers):
+    assert_says(claim_on(changed(tables(True), labels, value), words).evidence, numbers)
+
+
+@pytest.mark.parametrize(("share", "verdict"), [(0.99, "holds"), (1.01, "too close to call")])
+def test_a_gain_has_its_jackknife_error(share, verdict):
+    """Twenty folds at ±d have the error d√19. AML1's gain on ML1 is 0.09, less half a unit."""
+    d = share * 0.0895 / 4 / np.sqrt(19)
+    rows = where(tables(True), statistic="skewness", theta=0)
+    rows = changed(rows, {"estimator": "AML1"}, 0.11, folds=(0.11 - d, 0.11 + d) * 10)
+    assert claim_on(rows, "nearer to normal").verdict == verdict
+
+
+@pytest.mark.parametrize(("error", "verdict"), [(0.012, "holds"), (0.013, "too close to call")])
+def test_the_long_series_is_measured_in_units_of_the_normal_limit(error, verdict):
+    """Each statistic is 0.05 of its own unit inside the limit."""
+    spread = np.sqrt(0.84 / 300)
+    rows = long_series(True, variant="rule")
+    for row, unit in zip(rows, (spread, spread, 1, 3), strict=True):
+        rows = changed(rows, {"statistic": row["statistic"]}, row.value, error * unit)
+    found = claim_on([], "asymptotically", rows)
+    assert found.verdict == verdict
+    assert_says(found.evidence, "over 0.20 of", "over 20% from", "most 0.200,", "within 20% of 3")

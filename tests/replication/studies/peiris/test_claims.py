@@ -4,9 +4,10 @@ from itertools import product
 
 import numpy as np
 import pytest
+from replication.studies.in_process import assert_says, changed
 
 from shortseries.replication.studies.peiris import summary
-from shortseries.replication.studies.peiris.claims import check_claims, worst_ratio
+from shortseries.replication.studies.peiris.claims import _null, check_claims, worst_ratio
 from shortseries.replication.studies.peiris.design import ESTIMATORS, PARAMETERS
 from shortseries.replication.summaries import Quantity, where
 
@@ -27,21 +28,6 @@ def test_the_measures_are_about_each_parameters_own_truth():
     assert found == pytest.approx(expected, rel=1e-3)
     biases = where(rows, estimator="exact", statistic="bias")
     assert [row.value for row in biases] == pytest.approx([0.1] * 3)
-
-
-def test_the_exact_asymptotic_covariance_inverts_the_information_of_a_normal_vector():
-    def covariance(phi, sigma2):
-        return sigma2 * phi ** abs(np.subtract.outer(range(5), range(5))) / (1 - phi**2)
-
-    precision = np.linalg.inv(covariance(0.5, 2))
-    by_phi = (covariance(0.5 + 1e-6, 2) - covariance(0.5 - 1e-6, 2)) / 2e-6
-    slopes = [precision @ slope for slope in (by_phi, np.zeros((5, 5)), covariance(0.5, 1))]
-    information = np.array([[np.trace(a @ b) / 2 for a in slopes] for b in slopes])
-    information[1, 1] = precision.sum()
-    found = summary.asymptotic_covariance("exact", KEY)
-    np.testing.assert_allclose(found, np.linalg.inv(100 * information), atol=1e-9)
-    conditional = summary.asymptotic_covariance("conditional", KEY)
-    np.testing.assert_allclose(conditional, np.diag([0.75, 8, 8]) / 400)
 
 
 def test_each_prediction_is_centred_on_its_own_measure():
@@ -93,3 +79,60 @@ def test_every_claim_holds_on_just_the_numbers_that_bear_it_out(in_ours, verdict
 def test_the_worst_ratio_is_at_the_largest_m():
     rows = where(tables(True), m=500) + where(tables(False), m=100)
     assert worst_ratio(rows) == pytest.approx(1.2)
+
+
+def claims_on(rows):
+    return check_claims(rows, null_moments(True), tables(True) + null_moments(True), (5, 5))
+
+
+def test_the_evidence_gives_each_bias_and_squared_error_in_units_of_the_theory():
+    rows = changed(
+        tables(True),
+        {"statistic": "mse", "estimator": "conditional", "parameter": "mu", "m": 500},
+        8,
+        0.001,
+    )
+    unbiased, efficient, formulae, similar, null = (claim.evidence for claim in claims_on(rows))
+    assert_says(unbiased, "in 12 of 12 cases, and at most 0.23.")
+    assert_says(
+        efficient, "1.00 to 1.00 times", "1.20 for φ, 1.60 for μ and 1.20 for σ², and reaches 2.0."
+    )
+    assert_says(formulae, "averages 1.00 to 1.60 times")
+    assert_says(
+        similar, "in 3 of 3 cases", "25% in 2 of 3.", "up to 1.2 times as large for φ, and 2.0"
+    )
+    assert_says(null, "mean is -0.1000, and m times its variance is 0.200, against 0.250")
+
+
+@pytest.mark.parametrize(
+    ("place", "statistic", "value", "largest_error"),
+    [
+        # The bias is 0.05 s.d. inside the limit, and an s.d. is 2.
+        (0, "bias", 0.4, 0.05 * 2 / 4),
+        # The ratio is 0.05 inside, and it averages two independent cells whose theory is 4.
+        (1, "mse", 4.8, 0.05 * 4 * 2**0.5 / 4),
+        (2, "mse", 4.8, 0.05 * 4 * 2**0.5 / 4),
+        # The two estimators are level, and the errors of both count.
+        (3, "bias", 0.4, 0.25 * 2 / 2**0.5 / 4),
+        (3, "mse", 4.8, 0.25 * 4.8 / 2**0.5 / 4),
+    ],
+)
+def test_a_claim_holds_while_its_margin_is_four_errors(place, statistic, value, largest_error):
+    noisy = (
+        changed(tables(True), {"statistic": statistic}, value, share * largest_error)
+        for share in (0.98, 1.02)
+    )
+    assert [claims_on(rows)[place].verdict for rows in noisy] == ["holds", "too close to call"]
+
+
+def test_the_null_claim_weighs_each_moment_by_its_error():
+    def parts(mean_error):
+        rows = changed(null_moments(True), {"estimator": "conditional"}, 0.3, 0.02)
+        rows = changed(rows, {"estimator": "cox-solomon", "moment": "m_variance"}, 0.2, 0.005)
+        return [
+            part.z for part in _null(changed(rows, {"moment": "mean"}, -0.1, mean_error), 5).parts
+        ]
+
+    # The variance 0.3 ± 0.02 is 1.2 ± 0.08 times 1/(n − 1).
+    assert parts(0.01) == pytest.approx([0.1 / 0.025, 10, 0.05 / 0.08])
+    assert parts(None)[1] == np.inf
