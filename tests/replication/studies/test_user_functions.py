@@ -66,3 +66,7 @@ def test_a_function_is_the_same_in_another_folder_and_knows_if_it_uses_our_estim
     here, there = find(folder), find(folder / "loose")
     assert here == there
     assert (here.uses_shortseries, there.uses_shortseries) == (False, True)
+
+
+def test_a_function_of_the_standard_library_depends_on_its_own_module_alone(folder):
+    assert list(find(folder, "statistics:median").files) == ["statistics.py"]

@@ -1,6 +1,7 @@
 """A function that a config names, and the files on which it is declared to depend."""
 
 import re
+import sysconfig
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -74,7 +75,7 @@ def _files_under(folder: Path, pattern: str) -> Iterator[Path]:
 def _files_beside(module: Path) -> dict[str, Path]:
     """Find the code and data in a module's folder, and the Python packages there."""
     folder = module.parent
-    if folder.name.endswith("-packages"):
+    if folder.name.endswith("-packages") or folder == Path(sysconfig.get_path("stdlib")).resolve():
         return {module.name: module}
     kinds = _CODE + _DATA + _ARRAYS
     found = [path for path in _files_under(folder, "*") if path.suffix.lower() in kinds]
