@@ -122,9 +122,25 @@ def test_a_slip_is_one_wrong_added_or_swapped_digit_or_a_lost_point_or_sign():
     assert errata.suspects(entry, lambda name, value: value == 0.147) == ["mean"]
 
 
+def test_a_table_is_named_as_the_paper_names_it():
+    assert list(map(errata.table_name, ("table4", "table2_3"))) == ["Table 4", "Table 2.3"]
+
+
 def test_a_printed_value_finds_the_row_of_its_table_and_cell():
     rows = [Quantity({"row": row, "kept": kept}, 1.0) for row in "az" for kept in (1, 0)]
     keys = {"keys": ("row",), "down": ("row",), "across": ()}
     table = Table(title="", caption="", sources=(), select=partial(where, kept=1), **keys)
     printed = [*PRINTED, Printed("text", "row=a", "1")]
     assert by_place(printed, {"table": table}, rows) == {("table", "row=a"): rows[0]}
+
+
+def test_a_range_of_one_point_is_too_wide_if_two_estimators_are_both_there():
+    printed = [Printed("t", f"estimator={name}", "1/4") for name in "AB"]
+    ours = {value.place: Prediction.normal(Quantity({}, 0.25)) for value in printed}
+    assert [row.too_wide for row in compare(printed, ours)] == [True, True]
+
+
+def test_the_papers_error_is_added_only_if_both_runs_have_a_known_size():
+    for ours, papers in ((None, 100), (300, None)):
+        found = Prediction.normal(Quantity({}, 0.0, 1.0, replications=ours), papers)
+        assert found.accepted(0) == (-3.3, 3.3)

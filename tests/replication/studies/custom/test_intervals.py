@@ -172,3 +172,12 @@ def test_a_lone_method_in_strained_designs_alone_is_compared_with_nothing():
 def test_a_study_without_intervals_says_so():
     found = judged({("usual", "trend", "ar1"): [[np.nan] * 3]})
     assert (found.conclusion, found.findings) == ("No estimator gave any interval.", [])
+
+
+def test_a_method_that_gives_no_interval_is_left_out_and_one_with_a_gap_is_not():
+    nothing = [np.nan] * 3
+    cases = {place: (nothing, bold, careful) for place, (careful, bold) in CASES.items()}
+    cases["usual", "trend", "walk"] = (nothing, nothing, (0.94, 2, 0.5))
+    found = judged(cases, names=("careful", "bold", "other"))
+    assert found.findings[0].endswith("coefficient is 93% for bold, 94% for other.")
+    assert "careful" not in " ".join([found.conclusion, *found.findings])

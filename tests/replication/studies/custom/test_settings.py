@@ -14,6 +14,7 @@ VMA = {"model": "vma", "grid": {"scale": [1]}, "estimators": ["dr"]}
 VMA |= {"ma": [[[0.5, 0], [0, 0.5]]], "sigma": [[1, 0], [0, 1]]}
 GENERATED = {"generator": "mine:draw", "grid": {"phi": [0.5]}, "estimators": ["mine:fit"]}
 CALIBRATED = {"method": "rmele", "inference": "calibrated"}
+ONE_ARMA = {"grid": {"arma": [{"ma": [0.5]}]}}
 INTERVALS = {"intervals": {}}
 
 
@@ -154,7 +155,7 @@ def test_a_generator_gets_every_combination_and_an_arma_model_is_numbered_from_1
     [
         ({}, (20,), 500, VECTOR_MODELS),
         ({"intervals": {"forecast": 3}}, (23,), 500, VECTOR_MODELS),
-        ({"grid": {"arma": [{"ma": [0.5]}]}}, (20,), 500, VECTOR_MODELS),
+        (ONE_ARMA, (20,), 500, VECTOR_MODELS),
         (PANEL, (20, 5), 500, VECTOR_MODELS),
         (PANEL | {"length": 3}, (20, 3), 500, VECTOR_MODELS),
         (VMA, (20, 2), 50, SCALAR_MODELS),
@@ -172,7 +173,7 @@ def test_a_cell_states_its_size_and_keeps_the_blocks_of_its_streams(
 
 @pytest.mark.parametrize(
     ("change", "values", "seconds"),
-    [({}, 60, 1.5e-5), (PANEL, 100, 3e-5), (VMA, 250, 0.02)],
+    [({}, 60, 1.5e-5), (PANEL, 100, 3e-5), (VMA, 250, 0.02), (ONE_ARMA, 200, 0.05)],
 )
 def test_the_cost_of_a_fit_grows_only_beyond_the_usual_size(build, change, values, seconds):
     costs = [cell.seconds for cell in cells_of(build(sizes=[10, values, 3 * values], **change))]

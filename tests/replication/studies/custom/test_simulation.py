@@ -144,3 +144,15 @@ def test_a_study_of_intervals_stores_each_forecasts_limits_less_the_actual_value
         limits = np.vstack([fit.conf_int()[:2], ahead[["lower", "upper"]] - y[1, 20:, None]])
         assert_allclose([found[f"{name} lower"][1], found[f"{name} upper"][1]], limits.T, rtol=1e-6)
         assert_allclose(found[name][1], limits.mean(axis=1), rtol=1e-6)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_model_without_coefficients_has_no_coverage_of_them_and_no_warning():
+    assert np.isnan(covered(np.empty((2, 0)), np.empty((2, 0)), 0)).all()
+
+
+def test_only_the_differences_that_the_errors_name_are_taken():
+    cell = only_cell(grid={"arma": [{"ma": [0.5], "seasonal_diff": 4}]})
+    y = drawn(cell, 2)
+    fit = ss.fit_regression(y, errors="ma1", seasonal_diff=4, method="mle")
+    assert_allclose(cell.estimate(y)["mle"], fit.params[["ma.L1"]])

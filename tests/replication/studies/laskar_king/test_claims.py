@@ -148,3 +148,21 @@ def test_the_long_series_is_measured_in_units_of_the_normal_limit(error, verdict
     found = claim_on([], "asymptotically", rows)
     assert found.verdict == verdict
     assert_says(found.evidence, "over 0.20 of", "over 20% from", "most 0.200,", "within 20% of 3")
+
+
+def test_no_resampled_error_can_lie_beyond_where_its_estimates_can(monkeypatch):
+    calls, original = [], summary.shape_in_runs
+
+    def noted(errors, size, low, high, runs):
+        calls.append((size, low, high))
+        return original(errors, size, low, high, runs)
+
+    monkeypatch.setattr(summary, "shape_in_runs", noted)
+    monkeypatch.setattr(summary, "ESTIMATORS", ["MLE"])
+    options = {"variants": ("rule", "clipped"), "scales": (1.0, 2.0), "clip": 0.6}
+    list(summary.predict(estimates(), key=KEY, run="tables", **options))
+    ((size, low, high),) = calls
+    assert (size, [*low + 0.4, *high + 0.4]) == (
+        2000,
+        pytest.approx([-1, -2, -0.6, -1.2, 1, 2, 0.6, 1.2]),
+    )

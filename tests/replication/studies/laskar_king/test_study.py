@@ -13,7 +13,7 @@ from replication.studies.in_process import assert_says, drawn, paper, values_by
 import shortseries as ss
 from shortseries.exceptions import InputError
 from shortseries.locations import PACKAGE
-from shortseries.replication.studies.laskar_king import reconstruction, simulation
+from shortseries.replication.studies.laskar_king import reconstruction, simulation, summary
 from shortseries.replication.studies.laskar_king.design import ESTIMATORS, MOMENTS, VARIANTS
 from shortseries.replication.studies.laskar_king.reconstruction import Criteria, newton_search
 from shortseries.replication.studies.laskar_king.regressors import download_spirits, regressors
@@ -129,13 +129,16 @@ def test_a_search_that_runs_out_of_moves_has_not_converged(monkeypatch):
     assert list(found["MLE reconstructed.status"]) == [Status.NOT_CONVERGED.code] * 3
 
 
-def spread_evenly(names, count=2100):
+def spread_evenly(names, count=20_000):
     return {name: np.linspace(-1, 1, count) for name in names}
 
 
-def test_a_table_cell_predicts_every_variant_and_a_large_cell_keeps_its_runs_at_scale_1():
+def test_a_table_cell_predicts_every_variant_and_a_large_cell_keeps_its_runs_at_scale_1(
+    monkeypatch,
+):
+    monkeypatch.setattr(summary, "ESTIMATORS", ["AML1", "MLE"])
     names = [f"{name}{end}" for name in ESTIMATORS for end in ("", " bounded", " reconstructed")]
-    results = spread_evenly(names) | {"AML1 search": np.linspace(0, 1, 2100)}
+    results = spread_evenly(names) | {"AML1 search": np.linspace(0, 1, 20_000)}
     found = list(STUDY.groups["theta2"][4].predict(results))
     assert {(p["run"], p["scale"], p.resampled) for p in found} == {("tables", 1, None)}
     biases = values_by(where(found, estimator="AML1", statistic="bias"), "variant")
@@ -144,12 +147,12 @@ def test_a_table_cell_predicts_every_variant_and_a_large_cell_keeps_its_runs_at_
     (clipped,) = where(found, estimator="MLE", statistic="sd", variant="clipped")
     assert clipped.value == pytest.approx((0.62**2 - 2 * 0.62**3 / 3) ** 0.5, rel=1e-3)
 
-    results = {name: np.random.default_rng(0).uniform(-1, 1, 2100) for name in names}
+    results = {name: np.random.default_rng(0).uniform(-1, 1, 20_000) for name in names}
     large = where(STUDY.groups["large"][6].predict(results), estimator="MLE", variant="rule")
     assert [p.resampled is None for p in large] == [False] * 5 + [True] * 5
     assert len(large[0].resampled) == 10_000
     for each in where(large, statistic=("bias", "sd", "kurtosis")):
-        assert_allclose([each.below[0], each.above[0]], each.mcse * 2.05**0.5, rtol=0.2)
+        assert_allclose([each.below[0], each.above[0]], each.mcse * 11**0.5, rtol=0.2)
 
 
 def test_the_criteria_are_traced_from_0_across_the_interval_and_digit_by_digit_towards_1():

@@ -1,5 +1,7 @@
 """McLeod and Quenneville's exact results, against closed forms and plain sums."""
 
+from itertools import product, takewhile
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -71,8 +73,18 @@ def test_the_limits_are_taken_at_a_very_large_n(rows, name):
     assert limit.value == pytest.approx(risk("mle", 1e5, 0.3) / risk(name, 1e5, 0.3), abs=1e-9)
 
 
-def test_the_appendix_is_tried_up_to_a_half_at_each_size_and_at_an_odd_one(rows):
-    assert_allclose([row.value for row in where(rows, fact="appendix")], np.zeros(300), atol=1e-12)
+def test_the_appendix_is_tried_up_to_a_half_at_each_size_and_at_an_odd_one(monkeypatch):
+    monkeypatch.setattr(binomial, "appendix_gap", lambda n, top, bottom: (n, top / bottom))
+    monkeypatch.setattr(binomial, "closeness", lambda *_, **__: 0)
+    monkeypatch.setattr(binomial, "efficiency", lambda *_, **__: 0)
+    rows = takewhile(
+        lambda row: row.labels.get("fact") != "cycle", paper("mcleod_quenneville").exact()
+    )
+    tried = [row.value for row in where(rows, fact="appendix")]
+    assert_allclose(tried, list(product((10, 30, 31), P[1:101])))
+
+
+def test_the_appendix_gives_the_direct_sum_for_p_up_to_a_half_and_not_beyond():
     assert max(binomial.appendix_gap(n, k, 24) for n in range(2, 14) for k in range(1, 13)) < 1e-12
     assert binomial.appendix_gap(10, 9, 10) > 0.1
 
