@@ -1,3 +1,5 @@
+# A function's process imports this as its second thread starts, and coverage.py can then unload it.
+import py_compile  # noqa: F401
 import warnings
 
 import pytest
