@@ -28,6 +28,12 @@ def test_every_artefact_draws_on_sources_that_exist(name):
     assert [name for name, each in study.artefacts.items() if each.leads] == ["agreement"]
 
 
+@every_paper
+def test_the_leading_figure_leaves_no_gap_in_a_row_of_several_panels(name):
+    figure = paper(name).artefacts["agreement"]
+    assert len(figure.panels) == 1 or len(figure.panels) % figure.per_row == 0
+
+
 def test_the_vector_study_keeps_the_blocks_on_which_its_random_streams_depend():
     cells = [cell for group in paper("flores_serrano").groups.values() for cell in group]
     assert {block_size(cell.numbers, cell.largest_block) for cell in cells} == {50}

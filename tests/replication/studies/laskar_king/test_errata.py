@@ -92,8 +92,8 @@ def test_of_two_equal_entries_the_copy_is_the_one_that_our_run_does_not_fit(
 
 
 def errata_for(gap=1e-6, sd="0.200", fall=2.3, third=-0.1, skewness="0.000"):
-    printed = entry(f"0 {sd} {skewness} 3 0", estimator="AML2") + entry(SOUND, estimator="ML2")
-    printed += entry("0 0.5 0 3 0", "X4", "AML2") + entry("0 0.5 0 3 0", "X4", "ML2")
+    printed = entry("0 0.5 0 3 0", "X4", "AML2") + entry("0 0.5 0 3 0", "X4", "ML2")
+    printed += entry(f"0 {sd} {skewness} 3 0", estimator="AML2") + entry(SOUND, estimator="ML2")
     rows = [Quantity({"statistic": "AML2 - ML2"}, value) for value in (0, gap)]
     rows += [Quantity({"panel": "approach", "series": "ML2", "x": x}, -fall * x) for x in (6.5, 7)]
     rows += [Quantity({"variant": "rule", "statistic": "third moment"}, v) for v in (third, 0, 0.1)]
