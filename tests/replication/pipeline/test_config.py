@@ -87,7 +87,7 @@ def test_a_clusters_time_limit_covers_a_users_fits(stated, tmp_path):
     plan = Plan(load_config({"studies": {"head_to_head": study}}), Invocation(directory=tmp_path))
     seconds = 30 if isinstance(stated.get("seconds_per_fit"), dict) else 0.4
     parts = [part for job, part in plan.work.items() if job.startswith("head_to_head/estimate")]
-    fits = [sum(span.size for f in part if f.user for span in f.spans) for part in parts]
+    fits = [sum(f.size for f in part if f.user) for part in parts]
     assert sum(fits) == 3 * 11 * 500
     assert all(
         60 * minutes_for(part) > 2 * seconds * n for part, n in zip(parts, fits, strict=True)

@@ -60,6 +60,11 @@ class Fitting:
         return tuple(filter(None, [self.generator, self.user.function if self.user else None]))
 
     @property
+    def size(self) -> int:
+        """The number of replications."""
+        return sum(span.size for span in self.spans)
+
+    @property
     def has_guessed_cost(self) -> bool:
         return bool(self.user and not self.user.seconds)
 
@@ -140,7 +145,7 @@ def fittings(cell: "Cell", streams: Streams, group: str, precision: float) -> It
 
 def split_into_parts(work: list[Fitting]) -> list[list[Fitting]]:
     """Pack the work into jobs of bounded time and disk."""
-    guessed = sum(f.seconds * span.size for f in work if f.has_guessed_cost for span in f.spans)
+    guessed = sum(f.size * f.seconds for f in work if f.has_guessed_cost)
     stretch = min(max(guessed / (_ENOUGH_PARTS * _PART_SECONDS), 1), _MOST_STRETCH)
     parts: list[dict[int, list[Batch]]] = []
     load = math.inf
@@ -161,9 +166,5 @@ def split_into_parts(work: list[Fitting]) -> list[list[Fitting]]:
 
 def minutes_for(part: list[Fitting]) -> int:
     """Return a job's time limit on a cluster."""
-    seconds = sum(
-        span.size * (_SLOW_USER_SECONDS if f.has_guessed_cost else f.seconds)
-        for f in part
-        for span in f.spans
-    )
+    seconds = sum(f.size * (_SLOW_USER_SECONDS if f.has_guessed_cost else f.seconds) for f in part)
     return _SPARE_MINUTES + math.ceil(_SAFETY * seconds / 60)

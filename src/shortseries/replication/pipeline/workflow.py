@@ -228,7 +228,7 @@ class Pipeline:
         """Rank a rule's jobs within one step of priority, so that no long one is left till last."""
 
         def priority(wildcards: Wildcards) -> float:
-            seconds = sum(f.seconds * span.size for f in self._work(wildcards) for span in f.spans)
+            seconds = sum(fitting.size * fitting.seconds for fitting in self._work(wildcards))
             return above + seconds / (1 + seconds)
 
         return priority
