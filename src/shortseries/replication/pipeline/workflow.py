@@ -16,11 +16,10 @@ import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from snakemake.io import ancient, local, sourcecache_entry
 from snakemake.logging import logger
-from snakemake.workflow import Workflow
 
 from shortseries.exceptions import InputError
 from shortseries.locations import PACKAGE
@@ -36,6 +35,9 @@ from shortseries.replication.pipeline.plan import Plan, job_name
 from shortseries.replication.pipeline.receipts import Receipt, file_hash, receipt_of
 from shortseries.replication.pipeline.reference import Tree
 from shortseries.replication.summaries import Summary
+
+if TYPE_CHECKING:
+    from snakemake.workflow import Workflow
 
 _OUR_FOLDER = Path(".snakemake", "shortseries")
 _LARGE_FILE = 500_000
@@ -80,7 +82,7 @@ def _tell(text: str) -> None:
 class Pipeline:
     """Raises ``InputError`` for a config that cannot be run."""
 
-    def __init__(self, workflow: Workflow, overrides: Tree) -> None:
+    def __init__(self, workflow: "Workflow", overrides: Tree) -> None:
         self._workflow = workflow
         conda = any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method)
         self._results = Path(workflow.modifier.path_modifier.replace_prefix("results/"))
