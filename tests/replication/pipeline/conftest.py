@@ -1,5 +1,8 @@
 import pytest
 from replication.pipeline.checkouts import Checkout
+from replication.pipeline.toy import Project
+
+from shortseries.display import templating
 
 
 @pytest.fixture
@@ -13,3 +16,10 @@ def built(tmp_path_factory):
     project = Checkout(tmp_path_factory.mktemp("built"))
     project.output = project.run(cores=8)
     return project
+
+
+@pytest.fixture
+def toy(tmp_path, monkeypatch):
+    """A tiny project. Its tables have their numbers, and for speed no typesetting."""
+    monkeypatch.setattr(templating, "render", lambda template, *_, **__: template)
+    return Project(tmp_path, monkeypatch)

@@ -2,16 +2,16 @@ from dataclasses import replace
 from zipfile import ZipFile, ZipInfo
 
 import pytest
+from replication.pipeline.toy import cell
 
-from shortseries.replication.pipeline.batches import Batch, batches_of
+from shortseries.montecarlo.blocks import Streams
+from shortseries.replication.pipeline.batches import Batch, fittings
 from shortseries.replication.pipeline.cache import Cache
-from shortseries.replication.pipeline.config import load_config
-from shortseries.replication.pipeline.plan import Plan
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def batch():
-    return batches_of(next(iter(Plan(load_config({"only": ["peiris"]})).work.values())))[0]
+    return next(fittings(cell(), Streams(1, "toy", {}), "group", 1)).batches[0]
 
 
 def archived(cache, batch, path, *, sealed=True):
@@ -48,3 +48,21 @@ def test_nothing_comes_back_from_an_archive_that_cannot_be_trusted(tmp_path, bat
             archive.writestr(member, b"fats")
     cache.take_back(path)
     assert cache.get(batch) is None
+
+
+def test_an_archive_does_not_replace_a_newer_batch_in_the_cache(tmp_path, batch):
+    cache = Cache(tmp_path / "cache")
+    archive = archived(cache, batch, tmp_path / "fits.zip")
+    cache.keep(batch, b"more fits", ZipInfo(batch.name), is_new=True)
+    cache.take_back(archive)
+    assert cache.get(batch) == b"more fits"
+
+
+@pytest.mark.parametrize("name", ["../outside.npz", "{}/outside.npz"])
+def test_an_archive_writes_nothing_outside_the_cache(tmp_path, name):
+    member = ZipInfo(name.format(tmp_path))
+    member.comment = b"00"
+    with ZipFile(tmp_path / "fits.zip", "w") as archive:
+        archive.writestr(member, b"fits")
+    Cache(tmp_path / "cache").take_back(tmp_path / "fits.zip")
+    assert [path.name for path in tmp_path.iterdir()] == ["fits.zip"]
