@@ -66,6 +66,8 @@ def panel(
     **shared: Unpack[options.Shared],
 ) -> None:
     """Fit an AR(1) to many short series in FILE, which may be long or wide."""
+    if forecast and x:
+        raise InputError("--forecast needs future regressors; use the library's forecast(h, exog)")
     table = options.open_table(file, shared, wide=y is None)
     time = options.time_choice(shared)
     if y and identifier:
