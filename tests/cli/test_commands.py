@@ -1,4 +1,5 @@
 import json
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -51,6 +52,11 @@ def estimates(result):
     return [v for fit in json.loads(result.stdout)["fits"].values() for v in fit["params"].values()]
 
 
+@cache
+def clean_estimates(command):
+    return estimates(run(command, "-", f"{COMMANDS[command]} --json", input=CSV))
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 @pytest.mark.parametrize("form", [*FORMS, "xlsx"])
 def test_saved_forms_give_the_clean_files_result(tmp_path, command, form):
@@ -59,9 +65,7 @@ def test_saved_forms_give_the_clean_files_result(tmp_path, command, form):
         DATA.to_excel(path, index=False, startrow=2)
     else:
         path.write_bytes(FORMS[form])
-    assert estimates(run(command, path, options)) == pytest.approx(
-        estimates(run(command, "-", options, input=CSV))
-    )
+    assert estimates(run(command, path, options)) == pytest.approx(clean_estimates(command))
 
 
 @pytest.mark.parametrize(
