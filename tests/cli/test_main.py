@@ -12,7 +12,7 @@ from shortseries.cli import options
 def test_every_command_in_the_help_has_an_example_of_its_own():
     listed = re.findall(r"^  (\w+)  ", invoke("-h").stdout.partition("Commands:")[2], re.M)
     assert sorted(listed) == ["advise", "fit", "interrupted", "panel", "reproduce", "vma"]
-    assert all(f"  shortseries {name} " in invoke(f"{name} -h").stdout for name in listed)
+    assert all(f"  shortseries {name} " in invoke(f"{name} --help").stdout for name in listed)
 
 
 def test_the_version_is_the_librarys():

@@ -135,5 +135,5 @@ def test_text_has_a_dummy_for_every_level_only_without_a_constant(trend, dummies
     [("vma", ["1", "c"]), ("reproduce", ["all"])],
 )
 def test_the_help_states_the_defaults(command, defaults):
-    found = re.findall(r"\[default:\s+(\w+)", invoke(f"{command} -h").stdout)
+    found = re.findall(r"\[default:\s+(\w+)", invoke(f"{command} --help").stdout)
     assert found == defaults

@@ -62,18 +62,13 @@ def test_each_series_is_forecast_and_a_note_says_if_in_differences(options, data
     assert ("of the differenced series" in notes_of(report)) == ("--diff" in options)
 
 
-@pytest.mark.parametrize(
-    ("text", "options", "cause"),
-    [
-        (
-            "year,place\n2001,a\n2002,b\n2003,c\n",
-            "--time year",
-            "choose the series with --y; the columns are: year, place",
-        ),
-        (TEXT, "--order 0", "'--order': 0 is not in the range"),
-        (TEXT, "--var-order 0", "'--var-order': 0 is not in the range"),
-    ],
-    ids=["no numbers", "order", "var order"],
-)
-def test_a_refusal_names_its_cause(text, options, cause):
-    assert cause in refusal(f"vma - {options}", text)
+@pytest.mark.parametrize("option", ["--order", "--var-order"])
+def test_an_order_is_at_least_one(option):
+    assert f"'{option}': 0 is not in the range" in refusal(f"vma - {option} 0", TEXT)
+
+
+@pytest.mark.parametrize("count", [25, 26])
+def test_among_over_25_columns_the_series_must_be_chosen(count):
+    wide = pd.DataFrame(np.resize(SHOCKS.round(2), (5, count))).add_prefix("c")
+    message = refusal("vma - --method hr", wide.to_csv(index=False))
+    assert ("choose the series with --y; the columns are: c0, c1" in message) == (count > 25)
