@@ -137,3 +137,11 @@ def test_text_has_a_dummy_for_every_level_only_without_a_constant(trend, dummies
 def test_the_help_states_the_defaults(command, defaults):
     found = re.findall(r"\[default:\s+(\w+)", invoke(f"{command} --help").stdout)
     assert found == defaults
+
+
+@pytest.mark.parametrize(
+    ("words", "count"), [("vma - --method hr", 1 + N), ("panel - --method exact", 3 * N)]
+)
+def test_a_first_row_that_counts_is_a_header_only_in_a_wide_panel(words, count):
+    rows = CLEAN[["y", "x"]].assign(z=Y[::-1]).to_csv(index=False, header=False)
+    assert json_of(report_of(words, f"1,2,3\n{rows}"))["data"]["nobs"] == count

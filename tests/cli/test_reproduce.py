@@ -101,6 +101,7 @@ def test_the_list_has_the_configs_own_studies_and_starts_nothing(started, monkey
 def test_a_refusal_names_its_cause_and_starts_nothing(started, words, cause):
     Path("file").touch()
     assert cause in refusal(f"reproduce {words}") and started == []
+    assert invoke("reproduce --configfile file --directory .").exit_code == 0 and started
 
 
 @pytest.mark.parametrize("path", [[], ["mine"]])

@@ -64,6 +64,7 @@ def test_each_series_is_forecast_and_a_note_says_if_in_differences(options, data
 
 @pytest.mark.parametrize("option", ["--order", "--var-order"])
 def test_an_order_is_at_least_one(option):
+    assert "hr" in json_of(report_of(f"vma - --method hr {option} 1", TEXT))["fits"]
     assert f"'{option}': 0 is not in the range" in refusal(f"vma - {option} 0", TEXT)
 
 

@@ -94,13 +94,13 @@ def test_a_differenced_series_is_drawn_in_levels_with_its_predictions():
 
 def test_in_levels_the_old_course_is_the_data_less_the_effect():
     fit = ss.fit_regression(SERIES, diff=1, interruption=2011)
-    ax = fit.plot_fit(alpha=0.1)
-    effects = pd.DataFrame([fit.effect(year, alpha=0.1) for year in YEARS[20:]])
-    without = line(ax, "Without the interruption, with its 90% band")
+    ax = fit.plot_fit(alpha=0.5)
+    effects = pd.DataFrame([fit.effect(year, alpha=0.5) for year in YEARS[20:]])
+    without = line(ax, "Without the interruption, with its 50% band")
     np.testing.assert_allclose(without.get_data(), [YEARS[20:], Y[20:] - effects["estimate"]])
     np.testing.assert_allclose(band(ax, 0), Y[20:, None] - effects[["upper", "lower"]])
     bottom, top = ax.get_ylim()
-    assert bottom < without.get_ydata().min() and top > Y.max()
+    assert bottom < band(ax, 0)["min"].min() and top > Y.max()
     assert 0 < ax.collections[0].get_alpha() < 0.5
 
 
