@@ -24,7 +24,7 @@ def asked(monkeypatch, function, words):
 @pytest.mark.parametrize(
     ("words", "keywords"),
     [
-        ("", PLAIN | {"n": 30, "sd": 1, "power": 0.8, "seed": 0, "theta": None}),
+        ("", PLAIN | {"n": 30, "sd": None, "noise": True, "power": 0.8, "seed": 0, "theta": None}),
         ("--level-change 0", INTERRUPTED | {"level_change": 0, "slope_change": None}),
         (
             "--slope-change 2 --theta 0.1 0.5",
@@ -34,6 +34,12 @@ def asked(monkeypatch, function, words):
         ("--inference calibrated", {"inference": "calibrated", "errors": "ar1"}),
         ("--persistence 0 1 --change level", {"persistence": (0, 1), "change": "level"}),
         ("--sd 2 --power 0.9 --seed 3", {"sd": 2, "power": 0.9, "seed": 3}),
+        (
+            "--no-noise --log --until 20 --phase-in 2",
+            {"noise": False, "log": True, "until": "20", "phase_in": 2},
+        ),
+        ("--season 2 --period 7", {"season": 2, "period": 7}),
+        ("--counts --trials 9 --baseline 0.5", {"counts": True, "trials": 9, "baseline": 0.5}),
         ("--replications 50 --trend n", {"replications": 50, "trend": "n"}),
     ],
 )

@@ -51,8 +51,11 @@ def test_each_option_gives_the_librarys_fit(options, keywords):
 @pytest.mark.parametrize(
     ("options", "expected"),
     [
-        ("", (None, 0, None)),
-        ("--seed 7 --inference calibrated --persistence -0.5 1", ("calibrated", 7, (-0.5, 1))),
+        ("", (None, 0, None, True)),
+        (
+            "--seed 7 --inference calibrated --persistence -0.5 1 --no-noise",
+            ("calibrated", 7, (-0.5, 1), False),
+        ),
     ],
 )
 def test_the_inference_its_seed_and_its_range_reach_the_fit(monkeypatch, options, expected):

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from typing import Unpack
 
@@ -235,13 +234,8 @@ def fit(
 
     compared = fit_each(
         table.name,
-        partial(
-            RegressionFit[Floats],
-            specification,
-            inference=inference,
-            seed=seed,
-            persistence=persistence,
-            noise=noise,
+        lambda method: RegressionFit[Floats](
+            specification, method, inference, seed, persistence, noise
         ),
         methods,
         usual=_usual_methods(specification),

@@ -115,7 +115,7 @@ class InterruptedFit:
             >>> import shortseries as ss
             >>> fit = ss.fit_interrupted(ss.load_nile(), 1899, change="level", log=True)
             >>> print(fit.total(at=1908)["estimate"].round(-2))
-            -2900.0
+            -3000.0
         """
         check_alpha(alpha)
         model = self._model
@@ -159,7 +159,7 @@ class InterruptedFit:
             >>> import shortseries as ss
             >>> table = ss.fit_interrupted(ss.load_nile()[:40], 1899, change="level").sensitivity()
             >>> table.xs("level_change", level="effect")["upper"].round(-1).tolist()
-            [-100.0, -80.0, -70.0, -70.0, -60.0]
+            [-130.0, -110.0, -100.0, -100.0, -90.0]
         """
         found = sensitivity(self._model, self._model.place_of_effect(at), alpha)
         tables = {assumption: as_table(rows) for assumption, rows in found.items()}
@@ -375,7 +375,7 @@ def fit_interrupted(
         >>> import shortseries as ss
         >>> fit = ss.fit_interrupted(ss.load_nile(), 1899, change="level")
         >>> fit.effects().loc["level_change", ["estimate", "lower", "upper"]].round(-1).tolist()
-        [-280.0, -390.0, -170.0]
+        [-280.0, -390.0, -180.0]
 
     References:
         Lopez Bernal, Cummins and Gasparrini (2017), "Interrupted time series regression for the

@@ -17,6 +17,8 @@ _MOST_STEPS = 100
 _CONVERGED = 1e-9
 # A count whose expectation is nearer than this to its limit is on its way there.
 _VANISHING = 1e-6
+# Other times are named with it if their variance is this share of its own.
+_AS_VANISHING = 1e-3
 
 
 class Link(NamedTuple):
@@ -101,4 +103,4 @@ class Counts(NamedTuple):
             before, linear = linear, x @ (design.inverse @ coefficients)
             if np.abs(linear - before)[rows].max() < _CONVERGED:
                 return self._working(linear)
-        raise NoFiniteFitError(rows[variances >= min(1 / _VANISHING, variances.max())])
+        raise NoFiniteFitError(rows[variances >= variances.max() * _AS_VANISHING])

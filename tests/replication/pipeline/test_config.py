@@ -159,3 +159,14 @@ def test_a_studys_arma_model_is_checked(model, message):
     study = {"model": "regression", "sizes": [40], "replications": 10, "estimators": ["mle"]}
     with pytest.raises(ss.InputError, match=f"studies.a.grid.arma.0: .*{message}"):
         Plan(load_config({"studies": {"a": study | {"grid": {"arma": [model]}}}}))
+
+
+def test_our_walks_give_way_if_the_study_of_intervals_becomes_one_of_theta():
+    def grid(**changes):
+        return list(
+            load_config({"studies": {"intervals": changes}})["studies"]["intervals"]["grid"]
+        )
+
+    assert grid() == ["ar1", "ma1", "walk", "noisy_walk"]
+    assert grid(intervals=None) == ["ar1", "ma1"]
+    assert grid(intervals=None, grid={"walk": [0]}) == ["ar1", "ma1", "walk"]

@@ -17,7 +17,6 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
-import scipy
 
 from shortseries.arrays import Array, Indices, Mask
 from shortseries.models.gls.design import Design
@@ -105,10 +104,9 @@ class _Models:
         loadings, triangles, log_determinants = [], [], []
         for root in family.roots():
             PROGRESS.debug("preparing the design")
-            whitened, triangle = np.linalg.qr(
-                scipy.linalg.solve_triangular(root, basis, lower=True)
-            )
-            loadings.append(scipy.linalg.solve_triangular(root.T, whitened))
+            # SciPy's triangular solver has threads of its own, which would fight with NumPy's.
+            whitened, triangle = np.linalg.qr(np.linalg.solve(root, basis))
+            loadings.append(np.linalg.solve(root.T, whitened))
             triangles.append(triangle)
             diagonals = np.append(root.diagonal(), np.abs(triangle.diagonal()))
             log_determinants.append(2 * np.log(diagonals).sum())

@@ -100,7 +100,8 @@ def load_config(*changes: Tree) -> Tree:
     schema = read_yaml(ROOT / "workflow" / "schemas" / "config.schema.yaml")
     defaults = read_yaml(ROOT / "config" / "config.yaml")
     merged = reduce(_merge, changes, defaults)
-    if "intervals" not in _at(merged, "studies", "intervals"):
+    ours = _at(merged, "studies", "intervals")
+    if ours and "intervals" not in ours:
         # The user has made this a study of θ, which our walks lack.
         no_walks = {"studies": {"intervals": {"grid": dict.fromkeys(WALKS)}}}
         merged = reduce(_merge, [no_walks, *changes], defaults)

@@ -47,6 +47,11 @@ def arma(**model):
         ({"innovations": {"distribution": "t", "df": 2}}, "innovations.df: "),
         ({"grid": {"ar1": [0], "scale": [1]}}, "grid.scale: model regression takes"),
         ({"grid": {"walk": [0]}}, "grid.walk: .* needs intervals"),
+        ({"grid": {"noisy_walk": [1]}}, "grid.noisy_walk: .* needs intervals"),
+        (
+            {"estimators": [{"method": "mle", "noise": False}]},
+            "estimators: noise is for calibrated",
+        ),
         (arma(ar=[0.9995]), "grid.arma.1: is not stationary"),
         (arma(ma=[1.001]), "grid.arma.1: is not invertible"),
         (arma(diff=1), "grid.arma.1: needs at least one"),

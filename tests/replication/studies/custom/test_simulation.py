@@ -38,6 +38,26 @@ def test_the_draws_and_the_true_covariance_are_those_of_the_named_errors(grid, a
     assert_allclose(y.T @ y / len(y), expected, rtol=0.05, atol=0.05)
 
 
+def test_a_noisy_walk_is_a_random_walk_plus_noise_of_the_stated_size():
+    cell = only_cell(grid={"noisy_walk": [3]}, sizes=[4], intervals={"forecast": 2})
+    expected = np.minimum.outer(np.arange(1, 7), np.arange(1, 7)) + 9 * np.eye(6)
+    y = drawn(cell, 20_000)
+    assert_allclose(true_covariance(cell.key, 6), expected)
+    assert_allclose(y.T @ y / len(y), expected, atol=0.4)
+
+
+@pytest.mark.parametrize("noise", [True, False])
+def test_an_estimator_says_whether_its_calibration_allows_for_noise(noise):
+    method = {"method": "rmele", "name": "m", "inference": "calibrated", "noise": noise}
+    settings = {"designs": {"d": {"trend": "ct"}}, "intervals": {}, "estimators": [method]}
+    cell = only_cell(grid={"noisy_walk": [2]}, **settings)
+    y = drawn(cell, 3)
+    fit = ss.fit_regression(
+        y, errors="ar1", trend="ct", method="rmele", inference="calibrated", noise=noise
+    )
+    assert_allclose(cell.estimate(y)["m upper"][:, 1], fit.conf_int()["upper"]["trend"])
+
+
 @pytest.mark.parametrize(("differencing", "lag"), [({"diff": 1}, 1), ({"seasonal_diff": 3}, 3)])
 def test_differenced_errors_are_sums_of_the_stationary_ones(differencing, lag):
     changes, levels = (
