@@ -2,23 +2,32 @@
 
 import sys
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from scipy import stats
 
 import shortseries as ss
 from shortseries.arrays import Array
 from shortseries.interruption import Interruption
+from shortseries.models.inference.persistence import covariance
 from shortseries.montecarlo.processes import persistent
 
 SIZES = (12, 17, 30, 60, 100)
 # Apart from 1 and 1.5, these lie between the values at which intervals are calibrated.
-INSIDE = (-0.9, -0.62, -0.3, 0.03, 0.35, 0.66, 0.83, 0.93, 0.98, 1, 1.07, 1.2, 1.38, 1.5)
-OUTSIDE = (-0.98, 1.6, 1.8)
+PERSISTENCES = (-0.9, -0.62, -0.3, 0.03, 0.35, 0.66, 0.83, 0.93, 0.98, 1, 1.07, 1.2, 1.38, 1.5)
+# Each is a persistence and the size of its noise. The first three are members of the family.
+NOISY = ((0.85, 2), (1, 4), (1.5, 16), (0.9, 3), (1, 1.5), (1.1, 0.7), (1.4, 6), (1.5, 11))
+INSIDE = (*((r, 0) for r in PERSISTENCES), *NOISY)
+OUTSIDE = ((-0.98, 0), (1.6, 0), (1.8, 0), (1.8, 6), (1.5, 32))
+WIDTH_SIZES = (24, 60)
+WIDTH_ERRORS = ((0, 0), (0.6, 0), (1, 0), (1.5, 0), (1, 1.5), (1, 3), (0.9, 3), (1.4, 6))
 POWER_SIZES = (12, 24, 48)
 POWER_VALUES = (0, 0.5, 0.9)
 # Power is for a change of so many standard errors of one who knew the errors' covariance.
 EFFECT = 3
+CALIBRATED = {"errors": "ar1", "trend": "ct", "method": "rmele", "inference": "calibrated"}
 
 
 class Design(NamedTuple):
@@ -43,44 +52,60 @@ def designs(n: int, rng: np.random.Generator) -> Iterator[Design]:
     yield Design(np.column_stack([late, season]), [], np.eye(6)[2:4])
 
 
-def coverages(y: Array, design: Design, inference: str) -> list[float]:
-    """Return each contrast's coverage. A failed fit has no limits, and so does not cover."""
+def draw(rng: np.random.Generator, count: int, n: int, r: float, s: float) -> Array:
+    return persistent(rng, count, n, r) + s * rng.standard_normal((count, n))
+
+
+def coverages(y: Array, design: Design) -> Array:
+    """Return each contrast's coverage. A failed fit has no p-value, and so does not cover."""
     y[:, design.missing] = np.nan
-    fit = ss.fit_regression(
-        y, design.exog, errors="ar1", trend="ct", method="rmele", inference=inference
-    )
-    tests = map(fit.contrast, design.contrasts)
-    return [((test["lower"] <= 0) & (test["upper"] >= 0)).mean() for test in tests]
+    fit = ss.fit_regression(y, design.exog, **CALIBRATED)
+    pvalues = fit._of_contrasts(design.contrasts, "calibrated", lambda d: [d.pvalues()], 1)
+    return (pvalues[:, 0] >= 0.05).mean(axis=0)
 
 
 def coverage_table(replications: int, rng: np.random.Generator) -> None:
-    outside = " | ".join(f"Lowest at {value:g}" for value in OUTSIDE)
-    print(f"| n | Mean | Lowest | {outside} | Lowest if averaged |\n" + "|---" * 7 + "|")
+    outside = " | ".join(f"Lowest at {r:g}, {s:g}" for r, s in OUTSIDE)
+    print(f"| n | Mean | Lowest | Lowest under noise | {outside} |")
     for n in SIZES:
-        found = {value: [] for value in (*INSIDE, *OUTSIDE)}
-        averaged = []
+        found = {errors: [] for errors in (*INSIDE, *OUTSIDE)}
         for design in designs(n, rng):
-            for value, shares in found.items():
-                shares += coverages(persistent(rng, replications, n, value), design, "calibrated")
-            averaged += coverages(persistent(rng, replications, n, 1.5), design, "averaged")
-        inside = np.array([found[value] for value in INSIDE])
-        row = [
-            inside.mean(),
-            inside.min(),
-            *(min(found[value]) for value in OUTSIDE),
-            min(averaged),
-        ]
+            for errors, shares in found.items():
+                shares.extend(coverages(draw(rng, replications, n, *errors), design))
+        inside, noisy = (np.array([found[errors] for errors in each]) for each in (INSIDE, NOISY))
+        row = [inside.mean(), inside.min(), noisy.min(), *(min(found[each]) for each in OUTSIDE)]
         print(f"| {n} | {' | '.join(f'{100 * share:.1f}' for share in row)} |", flush=True)
     print(f"\nOne coverage has a standard error of {100 * np.sqrt(0.0475 / replications):.2f}.\n")
+
+
+def width_table(replications: int, rng: np.random.Generator) -> None:
+    """Print the mean width over the t interval's with Ω known, for the level and the slope."""
+    print(f"| n | Noise allowed | {' | '.join(f'{r:g}, {s:g}' for r, s in WIDTH_ERRORS)} |")
+    for n, noise in product(WIDTH_SIZES, (False, True)):
+        times, cells = np.arange(n), []
+        x = np.column_stack([np.ones(n), times, Interruption((n // 2,)).columns(times)])
+        for r, s in WIDTH_ERRORS:
+            y = draw(rng, replications // 5, n, r, s)
+            precision = np.linalg.inv(covariance(r, times) + s**2 * np.eye(n))
+            unit = np.linalg.inv(x.T @ precision @ x)
+            residuals = y - y @ precision @ x @ unit @ x.T
+            sigma = np.sqrt(np.vecdot(residuals @ precision, residuals) / (n - 4))
+            known = 2 * stats.t.ppf(0.975, n - 4) * sigma.mean() * np.sqrt(unit.diagonal()[2:])
+            limits = ss.fit_regression(y, x[:, 2:], noise=noise, **CALIBRATED).conf_int()
+            widths = (limits["upper"] - limits["lower"])[["x1", "x2"]].mean() / known
+            cells.append(" / ".join(f"{width:.2f}" for width in widths))
+        print(f"| {n} | {noise} | {' | '.join(cells)} |", flush=True)
+    print()
 
 
 def power_table(replications: int, rng: np.random.Generator) -> None:
     ways = {
         "Averaged": {"inference": "averaged"},
+        "Calibrated without noise": {"inference": "calibrated", "noise": False},
         "Calibrated": {"inference": "calibrated"},
         "Calibrated up to 0.6": {"inference": "calibrated", "persistence": (-0.95, 0.6)},
     }
-    print(f"| n | φ | {' | '.join(ways)} |\n" + "|---" * 5 + "|")
+    print(f"| n | φ | {' | '.join(ways)} |\n" + "|---" * 6 + "|")
     for n in POWER_SIZES:
         x = np.column_stack(
             [np.ones(n), np.arange(n), Interruption((n // 2,)).columns(np.arange(n))]
@@ -106,6 +131,7 @@ def power_table(replications: int, rng: np.random.Generator) -> None:
 def main(replications: int = 5000) -> None:
     rng = np.random.default_rng(20261220)
     coverage_table(replications, rng)
+    width_table(replications, rng)
     power_table(replications, rng)
 
 

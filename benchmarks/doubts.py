@@ -9,7 +9,7 @@ import pandas as pd
 
 import shortseries as ss
 from shortseries.arrays import Array
-from shortseries.montecarlo.processes import ar1, walk
+from shortseries.montecarlo.processes import ar1, noisy_walk, walk
 
 SIZES = (24, 48)
 Process = Callable[[np.random.Generator, int], Array]
@@ -28,6 +28,11 @@ CASES: dict[str, tuple[Process, str]] = {
     "Nothing: independent errors": (lambda rng, n: rng.standard_normal(n), ""),
     "Nothing: φ = 0.7": (lambda rng, n: ar1(rng, (n,), 0.7), ""),
     "Nothing: persistence 1.3": (lambda rng, n: walk(rng, 1, n, 0.3)[0], ""),
+    "Nothing: a walk under noise": (lambda rng, n: noisy_walk(rng, 1, n, 2)[0], ""),
+    "A cycle of 5 months, of amplitude 2": (
+        lambda rng, n: _mild(rng, n) + 2 * np.sin(np.arange(n) * 2 * np.pi / 5),
+        "Ljung-Box",
+    ),
     "A yearly wave of amplitude 2": (
         lambda rng, n: _mild(rng, n) + 2 * np.sin(np.arange(n) * np.pi / 6),
         "has a season",
