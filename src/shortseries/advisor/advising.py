@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from shortseries.advisor.advice import Advice
-from shortseries.advisor.interrupted_plan import InterruptedPlan, check_baseline
+from shortseries.advisor.interrupted_plan import InterruptedPlan, PlannedOptions, with_normal_errors
 from shortseries.advisor.power import (
     LONGEST_SERIES,
     Plan,
@@ -35,11 +35,9 @@ from shortseries.data.series import series_data
 from shortseries.data.time.lookup import TimeLabel
 from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.exceptions import InputError
-from shortseries.interrupted.model import Assumption, SegmentedModel
-from shortseries.interrupted.outcome import outcome_of
+from shortseries.interrupted.model import Assumption
 from shortseries.interrupted.season import SeasonTerms
 from shortseries.interruption import Interruption, InterruptionTimes
-from shortseries.models.counts import IDENTITY
 from shortseries.models.gls.criteria import fewest_observations
 from shortseries.models.problem import TREND_NAMES
 from shortseries.options import (
@@ -70,8 +68,6 @@ _USUAL_VALUES = 240_000
 _FEWEST_USUAL_REPLICATIONS = 400
 _MOST_REPLICATIONS = 200_000
 _MOST_VALUES = 20_000_000
-# A plan has no dates, and most interrupted series are monthly.
-_PLANNED_PERIOD = 12
 
 # This is called with the number of steps done, and their total.
 Progress = Callable[[int, int], None]
@@ -343,19 +339,12 @@ def advise(
     if changes and has_data:
         raise InputError("power is for a plan: give n, without data")
 
-    # Only fit_interrupted has these options.
-    further = {
-        "change": change == "any",
-        "interruption": np.ndim(cast(Values, interruption)) > 0,
-        "phase_in": phase_in != 0,
-        "until": until is not None,
-        "season": season is not None or period is not None,
-        "log": log is not False,
-        "exposure": exposure is not None,
-        "counts": counts is not False or baseline is not None,
-        "trials": trials is not None,
-    }
-    options = [name for name, is_given in further.items() if is_given]
+    further = PlannedOptions(
+        phase_in, until, season, period, log, exposure, counts, trials, baseline
+    )
+    options = further.given + (["change"] if change == "any" else [])
+    if np.ndim(cast(Values, interruption)):
+        options.append("a list of interruptions")
     if not changes and (options or change):
         option = options[0] if options else "change"
         raise InputError(f"{option} is for a plan with a level_change or a slope_change to detect")
@@ -385,43 +374,29 @@ def advise(
         noise=noise,
     )
 
+    # A plan has only a design, so zeros stand in for its series.
+    values, exog = copy_series_and_regressors(y if has_data else np.zeros(length), exog)
+    series = series_data(
+        values, exog, data=private_copy(data), time=private_copy(time), constant=trend != "n"
+    )
     plan: Plan
     if changes and is_as_interrupted and (options or inference == "calibrated"):
-        # A plan has only a design, so ones stand in for its series.
-        outcome = outcome_of(
-            np.ones(length),
-            exog,
-            private_copy(data),
-            private_copy(time),
-            control=None,
-            exposure=exposure,
-            trials=trials,
-            log=log,
-            counts=counts,
+        times, assumption = (
+            cast(InterruptionTimes, interruption),
+            Assumption(inference, persistence, noise),
         )
-        times = cast(InterruptionTimes, interruption)
-        analysed = Interruption.of(outcome.data.timeline, times, change or "both", phase_in, until)
-        _refuse_unfitted(changes, analysed)
-        if period is None and not outcome.data.timeline.seasonal_period:
-            period = _PLANNED_PERIOD
-        assumption = Assumption(inference, persistence, noise)
-        model = SegmentedModel.of(outcome, analysed, season, period, assumption, seed=0)
-        check_baseline(baseline, model)
-        normal = replace(model, outcome=replace(outcome, link=IDENTITY, is_counted=False))
-        advice = advice_on(normal.informative_specification)
-        if sd is None and outcome.is_counted:
+        model = further.model(series, times, change or "both", assumption)
+        _refuse_unfitted(changes, model.interruption)
+        if sd is None and model.outcome.is_counted:
             if theta is not None:
                 raise InputError("theta is that of the shocks to a mean count, so give their sd")
             sd, thetas = 0.0, [0.0]
+        advice = advice_on(with_normal_errors(model))
         sd = 1.0 if sd is None else sd
         plan = InterruptedPlan(model, sd, baseline, alpha, advice.replications, seed)
     elif changes and exog is not None:
         raise InputError("power with regressors is for a plan with calibrated inference")
     else:
-        values, exog = copy_series_and_regressors(y if has_data else np.zeros(length), exog)
-        series = series_data(
-            values, exog, data=private_copy(data), time=private_copy(time), constant=trend != "n"
-        )
         specification = Specification.of(
             series, covariance_of(errors), trend, interruption=cast(TimeLabel | None, interruption)
         )

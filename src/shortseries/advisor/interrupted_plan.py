@@ -3,35 +3,93 @@
 import math
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
 from shortseries.advisor.power import MOST_REPLICATIONS, scaled_place, unit_errors
 from shortseries.arrays import Array, Mask
-from shortseries.data.series import series_data
+from shortseries.data.series import SeriesData, series_data
+from shortseries.data.time.lookup import TimeLabel
+from shortseries.data.types import Values
 from shortseries.exceptions import InputError
 from shortseries.interrupted.effects import change_of, mean_effect
-from shortseries.interrupted.model import SegmentedModel
-from shortseries.interruption import Interruption
-from shortseries.models.counts import LOGIT
+from shortseries.interrupted.model import Assumption, SegmentedModel
+from shortseries.interrupted.outcome import Outcome, outcome_of
+from shortseries.interrupted.season import SeasonTerms, period_of
+from shortseries.interruption import Interruption, InterruptionTimes
+from shortseries.models.counts import IDENTITY, LOGIT
 from shortseries.montecarlo.blocks import Streams
 from shortseries.montecarlo.measures import Measure, mean
+from shortseries.options import Change
+from shortseries.specification import Specification
 
 # Each series of counts is fitted alone, and so takes a hundred times as long as one of a batch.
 _MOST_COUNTED_REPLICATIONS = 400
 _LARGEST_MEAN_COUNT = 1e12
+# A plan seldom has dates, and most interrupted series are monthly.
+_USUAL_PERIOD = 12
 
 
-def check_baseline(baseline: float | None, model: SegmentedModel) -> None:
-    """A plan for counts must say how common the events are, and no other plan may."""
-    if not model.outcome.is_counted:
-        if baseline is not None:
-            raise InputError("baseline is for a plan with counts or trials")
-    elif not (isinstance(baseline, Real) and 0 < baseline < model.outcome.link.largest):
-        raise InputError(
-            "a plan for counts needs a baseline: the mean count, or with an exposure the rate, or "
-            "with trials a proportion between 0 and 1"
+class PlannedOptions(NamedTuple):
+    """The options of a plan that only ``fit_interrupted`` has, and the ``baseline`` of counts."""
+
+    phase_in: int = 0
+    until: TimeLabel | None = None
+    season: SeasonTerms | None = None
+    period: float | None = None
+    log: bool = False
+    exposure: Values | None = None
+    counts: bool = False
+    trials: Values | int | None = None
+    baseline: float | None = None
+
+    @property
+    def given(self) -> list[str]:
+        """The names of those that are not at their defaults."""
+        defaults = self._field_defaults
+        return [
+            name
+            for name, value in self._asdict().items()
+            if not np.array_equal(value, defaults[name])
+        ]
+
+    def _check_baseline(self, outcome: Outcome) -> None:
+        if not outcome.is_counted:
+            if self.baseline is not None:
+                raise InputError("baseline is for a plan with counts or trials")
+        elif not (isinstance(self.baseline, Real) and 0 < self.baseline < outcome.link.largest):
+            raise InputError(
+                "a plan for counts needs a baseline: the mean count, or with an exposure the rate, "
+                "or with trials a proportion between 0 and 1"
+            )
+
+    def model(
+        self, design: SeriesData, times: InterruptionTimes, change: Change, assumption: Assumption
+    ) -> SegmentedModel:
+        """Return the model that ``fit_interrupted`` would fit to the series of a ``design``."""
+        timeline, x = design.timeline, design.regressors.x
+        outcome = outcome_of(
+            np.ones(timeline.length),
+            x if x.size else None,
+            None,
+            False,
+            control=None,
+            exposure=self.exposure,
+            trials=self.trials,
+            log=self.log,
+            counts=self.counts,
         )
+        self._check_baseline(outcome)
+        interruption = Interruption.of(timeline, times, change, self.phase_in, self.until)
+        period = period_of(timeline, self.period) or _USUAL_PERIOD
+        return SegmentedModel.of(outcome, interruption, self.season, period, assumption, seed=0)
+
+
+def with_normal_errors(model: SegmentedModel) -> Specification:
+    """Return the design of a model, for ranking the estimators of its autocorrelation."""
+    outcome = replace(model.outcome, link=IDENTITY, is_counted=False)
+    return replace(model, outcome=outcome).informative_specification
 
 
 @dataclass(frozen=True)
@@ -97,7 +155,7 @@ class InterruptedPlan:
     @staticmethod
     def _shape(model: SegmentedModel, change: str) -> Array:
         """Return the effect at each time of a change of size 1 at the first interruption."""
-        both: Interruption = replace(model.interruption, change="both")
+        both = replace(model.interruption, change="both")
         return both.columns(model.places)[:, both.names.index(change)]
 
     def _found(self, model: SegmentedModel, change: str, size: float, theta: float) -> Mask:

@@ -20,6 +20,7 @@ from shortseries.display.fit_plots import (
 )
 from shortseries.interrupted.effects import Effect, mean_effect, totals
 from shortseries.interrupted.model import SegmentedModel
+from shortseries.models.counts import LOGIT
 
 _CONTROL_COLOUR = "#009E73"
 # Each time's interval needs a calibration of its own, so the band is drawn through only so many.
@@ -147,7 +148,7 @@ def _plot_effect(
         label = None
     if model.outcome.in_logs:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.set_ylabel("Effect")
+    axes.set_ylabel("Effect on the odds" if model.outcome.link == LOGIT else "Effect")
 
 
 def plot_interrupted(model: SegmentedModel, alpha: float, ax: Sequence[Axes] | None) -> list[Axes]:

@@ -128,7 +128,7 @@ class Wording:
     @property
     def _span(self) -> str:
         (first,) = self._model.timeline.texts(self._model.counted(self._last)[:1])
-        return f"From {first} to {self._end}"
+        return f"At {first}" if first == self._end else f"From {first} to {self._end}"
 
     @property
     def _of_the_effect(self) -> str:
