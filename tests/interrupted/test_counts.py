@@ -95,7 +95,7 @@ def test_an_excess_of_counts_compares_the_totals_even_if_some_or_all_are_zero():
         (Y * (T < 12), {}, "y is 0 at every time from 12.*Set change to any"),
         (Y * (T >= 12), {}, "y is 0 at every time before 12.*Add up longer"),
         (np.where(T < 12, Y, 20), {"trials": 20}, "all of its trials at every time from 12"),
-        (Y * (T <= 12), {}, "y is 0 at .*23.*a change of level alone"),
+        (Y * (T <= 12), {}, "y is 0 at .* more.*a change of level alone"),
         (
             Y,
             {"season": "dummies", "period": 12, "change": "slope"},
