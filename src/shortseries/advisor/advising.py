@@ -381,10 +381,8 @@ def advise(
     )
     plan: Plan
     if changes and is_as_interrupted and (options or inference == "calibrated"):
-        times, assumption = (
-            cast(InterruptionTimes, interruption),
-            Assumption(inference, persistence, noise),
-        )
+        times = cast(InterruptionTimes, interruption)
+        assumption = Assumption(inference, persistence, noise)
         model = further.model(series, times, change or "both", assumption)
         _refuse_unfitted(changes, model.interruption)
         if sd is None and model.outcome.is_counted:

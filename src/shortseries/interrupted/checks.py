@@ -13,6 +13,8 @@ from shortseries.models.gls.design import Design
 _FEWEST_DF_FOR_SEASON = 4
 _FEWEST_DF_IN_PHASE = 1.5
 _NEGLIGIBLE = 1e-8
+# With so many observations for each, the regressors leave the autocorrelations as they are.
+_AMPLE_FOR_A_REGRESSOR = 500
 
 
 class Test(NamedTuple):
@@ -51,21 +53,24 @@ def autocorrelation(whitened: Whitened, times: Indices, lags: int) -> Test:
     autocorrelation e′Ae/e′e is centred and scaled by its exact moments (Durbin and Watson, 1950),
     and their sum of squares is referred to a scaled χ² with the right mean and variance.
     """
-    spread = np.zeros((times[-1] - times[0] + 1 + 2 * lags, 1 + whitened.basis.shape[1]))
+    basis = whitened.basis
+    if len(times) > _AMPLE_FOR_A_REGRESSOR * basis.shape[1]:
+        basis = basis[:, :0]
+    spread = np.zeros((times[-1] - times[0] + 1 + 2 * lags, 1 + basis.shape[1]))
     rows = times - times[0] + lags
-    spread[rows] = np.column_stack([whitened.residuals, whitened.basis])
+    spread[rows] = np.column_stack([whitened.residuals, basis])
     # A is half the sum of the shifts forward and back by a lag.
     shifted = np.array([spread[rows - lag] + spread[rows + lag] for lag in range(1, lags + 1)]) / 2
     correlations = shifted[:, :, 0] @ whitened.residuals / whitened.squares
 
     # These are tr(MA) and tr(MAMA′) for the projection M = I − BB′ on the residuals.
-    m = len(times) - whitened.basis.shape[1]
+    m = len(times) - basis.shape[1]
     of_basis = shifted[:, :, 1:]
-    inner = whitened.basis.T @ of_basis
+    inner = basis.T @ of_basis
     pairs = [np.isin(times + lag, times).sum() for lag in range(1, lags + 1)]
     traces = -np.trace(inner, axis1=1, axis2=2)
-    products = np.diag(pairs) / 2 - 2 * np.einsum("jnk,lnk->jl", of_basis, of_basis)
-    products += np.einsum("jab,lab->jl", inner, inner)
+    products = np.diag(pairs) / 2 - 2 * np.tensordot(of_basis, of_basis, axes=((1, 2), (1, 2)))
+    products += np.tensordot(inner, inner, axes=((1, 2), (1, 2)))
     covariance = 2 * (products - np.outer(traces, traces) / m) / (m * (m + 2))
 
     varies = covariance.diagonal() > _NEGLIGIBLE / m

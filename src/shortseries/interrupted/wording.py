@@ -109,10 +109,8 @@ class Wording:
         name = f"the odds of {outcome.own_name}" if outcome.link == LOGIT else outcome.name
         if outcome.controls:
             name += f", relative to the {'controls' if len(outcome.controls) > 1 else 'control'},"
-        slope, per = (
-            "rate of growth" if outcome.in_logs else "slope",
-            per_step(self._model.timeline),
-        )
+        slope = "rate of growth" if outcome.in_logs else "slope"
+        per = per_step(self._model.timeline)
         for number, start in enumerate(self._starts, 1):
             if "level" in interruption.kinds:
                 level = self._change(self._effects[interruption.name("level", number)])

@@ -64,7 +64,7 @@ def test_a_seed_that_the_function_gives_is_respected(ask):
         ),
         ("os._exit(3)", "crashed the process (exit status 3)", ""),
         ("os._exit(0)", "crashed the process (exit status 0)", ""),
-        ("os.kill(os.getpid(), signal.SIGHUP)", "crashed the process (SIGHUP)", ""),
+        ("os.kill(os.getpid(), signal.SIGUSR1)", "crashed the process (SIGUSR1)", ""),
         (
             "os.kill(os.getpid(), signal.SIGKILL)",
             "crashed the process (SIGKILL)",
