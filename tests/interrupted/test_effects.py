@@ -191,3 +191,8 @@ def test_the_plot_of_an_excess_has_the_expected_band_and_the_running_total(optio
     expected = last / PEOPLE[-1] / np.exp(gaps) if options else last - gaps
     assert last_limits(above) == pytest.approx(expected)
     plt.close("all")
+
+
+def test_too_many_affected_times_are_refused_in_their_own_terms():
+    with pytest.raises(ss.InputError, match="limited to 256 affected times, not 500; add up"):
+        ss.fit_interrupted(ERRORS.ravel()[:3000], 2500, change="any")

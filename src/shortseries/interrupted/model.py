@@ -18,12 +18,10 @@ from shortseries.interrupted.season import Season, SeasonTerms, period_of
 from shortseries.interruption import Interruption
 from shortseries.models.counts import Counts, NoFiniteFitError, Working
 from shortseries.models.error_models.arma import ARMA
+from shortseries.models.gls.design import most_regressors
 from shortseries.options import Inference, Persistence, listed
 from shortseries.regression import RegressionFit
 from shortseries.specification import Specification
-
-# An effect of any shape has a coefficient for each time, and the work grows as their cube.
-_MOST_FREE_TIMES = 400
 
 
 class Assumption(NamedTuple):
@@ -109,10 +107,11 @@ class SegmentedModel:
     @cached_property
     def changes(self) -> Array:
         """The regressors whose weighted sum is the effect, as (times, changes)."""
-        if len(self.free) > _MOST_FREE_TIMES:
+        most = most_regressors(len(self.observed)) - len(self._regressors) - 2
+        if len(self.free) > max(most, 0):
             raise InputError(
-                f"an effect of any shape is limited to {_MOST_FREE_TIMES} affected times, not "
-                f"{len(self.free):,}; add up longer periods, or end the series sooner"
+                f"in so long a series an effect of any shape is limited to {most} affected times, "
+                f"not {len(self.free):,}; add up longer periods, such as weeks"
             )
         own_coefficients = np.equal.outer(self.places, self.free)
         return np.hstack([self.interruption.columns(self.places), own_coefficients])

@@ -11,10 +11,13 @@ _LARGEST_VALUE = 1e140
 _MOST_PRODUCTS = 200_000_000
 
 
+def most_regressors(n: int) -> int:
+    return int(np.sqrt(_MOST_PRODUCTS / max(n, 1)))
+
+
 def _refuse_sizes(x: Array, names: list[str]) -> None:
     n, k = x.shape
-    if k**2 * n > _MOST_PRODUCTS:
-        most = int(np.sqrt(_MOST_PRODUCTS / n))
+    if k > (most := most_regressors(n)):
         raise InputError(f"{n:,} observations are limited to {most} regressors, not {k}")
     for name, size in zip(names, np.abs(x).max(axis=0), strict=True):
         if size > _LARGEST_VALUE or 0 < size < 1 / _LARGEST_VALUE:
