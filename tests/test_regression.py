@@ -116,3 +116,8 @@ def test_importing_the_package_is_light():
         "set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_future_regressors_are_refused_for_a_model_that_has_none():
+    with pytest.raises(ss.InputError):
+        ss.fit_regression(ss.load_nile(), errors="ar1").forecast(2, [1.0, 2.0])

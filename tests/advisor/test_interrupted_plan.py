@@ -98,3 +98,24 @@ def test_a_plan_for_counts_has_about_the_power_of_their_analysis(plan_of, option
 def test_refusals_name_their_cause(plan_of, options, message):
     with pytest.raises(ss.InputError, match=message):
         plan_of(**options)
+
+
+@pytest.mark.parametrize(
+    ("options", "said", "unsaid"),
+    [
+        ({"log": True, "sd": 0.1}, "The changes and sd are in logs.", "counts"),
+        (
+            {"trials": 9, "baseline": 0.5},
+            "in log odds. It is for counts with a baseline of 0.5",
+            "noise",
+        ),
+        (
+            {"change": "any", "noise": False},
+            "any effect and calibrated intervals that do not",
+            "logs",
+        ),
+    ],
+)
+def test_a_plan_says_which_analysis_it_is_for(plan_of, options, said, unsaid):
+    text = str(plan_of(**options))
+    assert said in text and unsaid not in text

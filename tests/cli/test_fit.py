@@ -215,3 +215,8 @@ def test_repeated_times_are_refused_only_if_the_model_needs_an_order(options, is
 )
 def test_a_refusal_names_its_cause(options, cause):
     assert cause in refusal(f"fit - --y y {options}", TEXT)
+
+
+def test_a_rejection_is_not_held_against_a_model_with_many_dummies():
+    text = CLEAN.assign(y=np.sin(np.arange(N)), group=list("abcdefghijkl") * 3).to_csv(index=False)
+    assert "it rejects far too often" in fitted("--x group --errors iid", text).notes[-1]

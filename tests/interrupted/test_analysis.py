@@ -263,7 +263,7 @@ def test_the_plot_shows_the_data_the_control_the_counterfactual_and_the_effect()
         ({"season": 7}, "at most 6"),
         ({"season": "monthly"}, "dummies or a number"),
         ({"season": 1, "time": False, "interruption": MONTHS[18]}, "needs a period"),
-        ({"season": 1, "period": 40}, "no longer than its season"),
+        ({"season": 1, "period": 36}, "no longer than its season"),
         ({"period": 1}, "at least 2"),
         ({"y": "price", "log": True}, "price is -.* at 2020-0.*positive"),
         ({"control": "price", "log": True}, "price is -"),
@@ -320,3 +320,8 @@ def test_rows_without_a_regressor_are_not_counted_as_data():
     assert fit.summary().facts["Data"].startswith("30 ") and fit.effect().equals(fit.effect(29))
     panel = ss.fit_ar1_panel(NOISE, exog={"x": np.tile(x, (5, 1))})
     assert panel.summary().facts["Data"].startswith("150 ")
+
+
+def test_a_time_that_the_series_skips_takes_no_value_from_a_labelled_control():
+    fit = ss.fit_interrupted(Y.drop(MONTHS[7]), "2021-07", control=DATA["north"].drop(MONTHS[7]))
+    assert fit.counterfactual.isna().tolist() == (T == 7).tolist()

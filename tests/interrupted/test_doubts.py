@@ -1,5 +1,7 @@
 """Each doubt is raised when its fault is there, and seldom when it is not."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 import shortseries as ss
-from shortseries.interrupted.checks import PhaseVariances, Whitened, autocorrelation
+from shortseries.interrupted.checks import PhaseVariances, Whitened, added_terms, autocorrelation
 from shortseries.montecarlo.processes import ar1, walk
 
 T = np.arange(48)
@@ -196,3 +198,62 @@ def test_counts_that_are_modelled_as_such_are_doubted_only_if_they_are_rare():
     assert share("", [rng.poisson(3, 48)], counts=True, **plain) == 0
     assert share("rare", [rng.poisson(0.5, 48)], counts=True, **plain) == 1
     assert share("rare", [rng.binomial(50, 0.99, 48)], trials=50, **plain) == 1
+
+
+def test_the_test_of_a_season_averages_the_f_test_over_the_marginal_likelihood():
+    y, x = NOISE[0] + 0.15 * WAVE, np.column_stack([np.ones(48), T])
+    larger = np.column_stack([x, np.sin(T * np.pi / 6), np.cos(T * np.pi / 6)])
+    rows = []
+    for phi in np.linspace(-0.99, 0.99, 100):
+        omega = phi ** np.abs(np.subtract.outer(T, T))
+        without, within = (sm.GLS(y, each, omega).fit() for each in (x, larger))
+        determinants = np.linalg.det(omega) / np.linalg.det(within.normalized_cov_params)
+        rows.append([within.compare_f_test(without)[1], (determinants * within.ssr**44) ** -0.5])
+    pvalues, likelihood = np.array(rows).T
+    found = added_terms(y, x, T, larger[:, 2:])
+    assert (found.df, found.pvalue) == pytest.approx(
+        (2, np.average(pvalues, weights=likelihood)), rel=0.01
+    )
+
+
+@pytest.mark.parametrize(("n", "is_tested"), [(17, False), (18, True)])
+def test_a_season_is_tested_from_a_period_and_a_half(n, is_tested):
+    fit = ss.fit_interrupted(pd.Series(NOISE[0], MONTHS)[:n], MONTHS[9], inference="plugin")
+    assert np.isfinite(fit.diagnostics().loc["Season", "pvalue"]) == is_tested
+
+
+@pytest.mark.parametrize(
+    ("y", "options", "said", "unsaid"),
+    [
+        (NOISE[0], {"start": 41}, "from 2023-06 has only 7.* or set change to level", "variance"),
+        (NOISE[0], {"start": 7, "change": "level"}, "before 2020-08 has only 7", "set change"),
+        (NOISE[0], {"start": 46, "change": "any"}, "^$", "too few"),
+        (
+            NOISE[0] * np.where(T >= 38, 4, 1),
+            {"start": 38},
+            "from 2023-03, and of .* before.*Widen",
+            "the log",
+        ),
+        (
+            50 + NOISE[0] * np.where(T >= 24, 1, 4),
+            {"start": 10, "change": "level", "until": MONTHS[23]},
+            "variance differs.*model the log",
+            "affected",
+        ),
+        (
+            NOISE[0] * np.where(T >= 30, 4, 1),
+            {"start": 24, "change": "any", "until": MONTHS[29]},
+            "that of the affected times",
+            "Widen",
+        ),
+        (
+            np.random.default_rng(0).poisson(np.where(T < 32, 30, 8)),
+            {"log": True},
+            "small counts, with a mean of .* from 2022-09",
+            "rare",
+        ),
+    ],
+)
+def test_a_doubt_names_its_phase_and_only_the_cures_that_apply(y, options, said, unsaid):
+    text = " ".join(doubts(y, inference="plugin", **options))
+    assert re.search(said, text) and unsaid not in text

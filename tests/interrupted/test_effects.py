@@ -196,3 +196,31 @@ def test_the_plot_of_an_excess_has_the_expected_band_and_the_running_total(optio
 def test_too_many_affected_times_are_refused_in_their_own_terms():
     with pytest.raises(ss.InputError, match="limited to 256 affected times, not 500; add up"):
         ss.fit_interrupted(ERRORS.ravel()[:3000], 2500, change="any")
+
+
+def test_with_correlated_errors_fiellers_interval_uses_their_covariance():
+    fit = plain(Y - WAVE + 300 * (T >= 24))
+    found, covariance = (
+        fit.effects().loc["relative_effect"],
+        fit.regression.cov_params().iloc[:4, :4],
+    )
+    a = fit.effects().loc["average_effect", "estimate"]
+    mean = (Y - WAVE).iloc[24:].mean() + 300
+    for ratio in found[["lower", "upper"]]:
+        weights = np.array([0, 0, 1, 5.5]) - ratio * np.array([1, 30.5, 0, 0])
+        t = (a - ratio * (mean - a)) / np.sqrt(weights @ covariance @ weights)
+        assert abs(t) == pytest.approx(stats.t.ppf(0.975, 32))
+
+
+@pytest.mark.parametrize("mean", [0.7, 40])
+def test_a_predicted_count_has_the_farther_of_its_limits_by_the_log_and_by_a_line(mean):
+    y = np.random.default_rng(0).poisson(mean, 36)
+    glm = sm.GLM(y[:24], LINE[:24], sm.families.Poisson()).fit(scale="X2", tol=1e-12)
+    means = glm.predict(LINE[24:26])
+    x, expected = means @ LINE[24:26] / means.sum(), means.sum()
+    margin = stats.t.ppf(0.975, 22) * np.sqrt(glm.scale / expected + x @ glm.cov_params() @ x)
+    limits = expected * np.array([np.exp(margin), max(1 - margin, 0)])
+    found = independent(plain(pd.Series(y, MONTHS), counts=True, change="any"), "2022-02")
+    with np.errstate(divide="ignore"):
+        ratios = y[24:26].sum() / limits
+    assert found.loc["relative_effect"].iloc[1:3].tolist() == pytest.approx(ratios - 1)

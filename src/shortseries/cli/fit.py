@@ -44,6 +44,8 @@ from shortseries.specification import Specification, needs_order
 
 _ERRORS = f"{SPELLINGS}, het:COL or groups:COL"
 _LONGEST_TESTED = 100_000
+# With fewer observations than this for each, the regressors themselves correlate the residuals.
+_FEW_FOR_A_REGRESSOR = 5
 _PLOT_OF_THE_FIT = "The data and the fit"
 _INTERVALS = {
     "averaged": (
@@ -151,6 +153,8 @@ def _ljung_box_section(fit: RegressionFit[Floats]) -> Section:
         else "so it does not detect correlation up to that lag. It does not look further, and "
         "in a short series it misses much"
     )
+    if test.pvalue < 0.05 and fit.nobs < _FEW_FOR_A_REGRESSOR * len(fit._coefficients):
+        verdict = "but with so many regressors, such as season dummies, it rejects far too often"
     note = (
         f"The Ljung-Box test of {fit.method}'s innovations, to lag {test.lags}, gives "
         f"{pvalue_text(test.pvalue)}, {verdict}."

@@ -185,7 +185,7 @@ def _relative(model: SegmentedModel, places: Indices, average: Effect, alpha: fl
     if model.outcome.in_logs:
         return average.from_logs()
     mean = _seen(model)[places].mean()
-    if len(model.free) or average == _NO_EFFECT:
+    if len(model.free) or average is _NO_EFFECT:
         # An effect of any shape is measured from these very values, so their mean has no error.
         return average.relative_to(mean)
     fit = model.with_effects

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+import shortseries as ss
 from shortseries.data.time.faults import MixedTimesError, TimeError
 from shortseries.data.time.spellings import Spelling, readings, spelling_of
 
@@ -154,3 +155,9 @@ def test_the_label_that_cannot_be_read_is_named(labels, position, cause):
         meanings(labels)
     assert (caught.value.position, caught.value.cause) == (position, cause)
     assert isinstance(caught.value, MixedTimesError) == ("but other rows" in cause)
+
+
+def test_roman_quarters_are_read_as_their_numbers():
+    labels = pd.Index([f"2020 {numeral}" for numeral in ("I", "II", "III", "IV")] + ["2021 I"])
+    fit = ss.fit_regression(pd.Series([1.0, 4, 2, 8, 5], labels), errors="iid")
+    assert "2020Q1 to 2021Q1, quarterly" in fit.summary().facts["Data"]

@@ -117,6 +117,11 @@ def test_only_persistences_within_the_range_are_seen_through_noise(ends, noisy):
     assert len(members) == len(grid_of(ends, len(TIMES))) + 6 * len(noisy)
 
 
+def test_the_stated_error_of_the_coverage_is_near_that_of_a_members_share_of_the_draws():
+    stated = calibration.Calibration(X[TIMES], FAMILY, 0).coverage_error(np.eye(5)[3:4])
+    assert np.sqrt(0.0475 / 28_000) < stated < np.sqrt(0.0475 * len(FAMILY.members) / 28_000)
+
+
 def test_the_noisy_members_share_as_much_weight_as_the_grid_has():
     assert FAMILY.weights[-36:] == pytest.approx(np.full(36, 1 / 72))
 
