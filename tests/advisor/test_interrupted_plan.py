@@ -61,10 +61,11 @@ def test_the_power_is_the_share_of_the_same_series_that_the_analysis_finds(
 
 
 def test_another_length_keeps_the_shares_of_the_design_and_one_too_short_has_no_power(plan_of):
-    plan = plan_of(interruption=[10, 20], until=24, season=2, phase_in=2, exposure=SIZE)
+    plan = plan_of(interruption=[10, 20], until=24, season=2, phase_in=2, exposure=SIZE, exog=T**2)
     model = plan._at_length(60)
     assert (model.interruption.starts, model.interruption.end) == ((20, 40), 49)
     assert model.outcome.divisor == pytest.approx(SIZE.repeat(2))
+    assert model.outcome.data.regressors.x[:, 0] == pytest.approx(T.repeat(2) ** 2)
     assert np.isnan(plan.power("level_change", 1, 0, 9).value)
     assert "2 pairs of harmonics for a season of period 12, a phase-in of 2 and calib" in str(plan)
 
@@ -87,6 +88,7 @@ def test_a_plan_for_counts_has_about_the_power_of_their_analysis(plan_of, option
     ("options", "message"),
     [
         ({"counts": True}, "needs a baseline"),
+        ({"counts": True, "baseline": 0}, "needs a baseline"),
         ({"trials": 10, "baseline": 3}, "needs a baseline"),
         ({"baseline": 3}, "baseline is for a plan with counts"),
         ({"counts": True, "baseline": 3, "theta": 0.5}, "give their sd"),

@@ -8,7 +8,13 @@ from click.testing import CliRunner
 from scipy import stats
 
 import shortseries as ss
-from shortseries.advisor.power import StudyPlan, planned_thetas, power_table, scaled_place
+from shortseries.advisor.power import (
+    StudyPlan,
+    planned_thetas,
+    power_table,
+    scaled_place,
+    unit_errors,
+)
 from shortseries.advisor.ranking import simulate_errors
 from shortseries.cli.main import main
 from shortseries.montecarlo.measures import Measure
@@ -127,3 +133,9 @@ def test_the_command_and_the_library_agree_on_a_calibrated_plan():
     assert json.loads(result.stdout)["advice"]["power"] == plan.power.reset_index().to_dict(
         "records"
     )
+
+
+@pytest.mark.parametrize("theta", [0.6, 1, 1.6])
+def test_a_plans_errors_or_the_steps_of_its_walk_have_a_variance_of_one(theta):
+    errors = np.vstack(list(unit_errors("ar1", 20, theta, 2000, 0)))
+    assert (np.diff(errors) if theta >= 1 else errors).var() == pytest.approx(1, abs=0.05)

@@ -6,10 +6,12 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from shortseries.advisor.ranking import (
+    Experiment,
     Replications,
     calibrate_deviance,
     coefficient_coverage,
     rank_methods,
+    replicate,
 )
 
 NOISE = np.random.default_rng(0).normal(size=(400, 1))
@@ -79,3 +81,10 @@ def test_coverage_is_checked_on_the_half_that_did_not_set_the_critical_value():
 def test_a_failed_fit_counts_against_the_interval():
     found = calibrate_deviance([with_deviances([np.nan, np.nan, np.nan, 1])], alpha=0.05)
     assert (found.critical.item(), found.coverage.value) == (60, 0.5)
+
+
+def test_the_simulated_intervals_are_calibrated_over_the_stated_range():
+    options = {"methods": ("reml", "rmele"), "inference": "calibrated", "persistence": (0, 0.2)}
+    narrow = Experiment("ar1", "ct", b"", bytes(30), replications=100, seed=0, **options)
+    of_trend = [replicate(narrow, theta, 0.05).covered[:, 1, 1].mean() for theta in (0.1, 0.9)]
+    assert of_trend[0] > 0.88 and of_trend[1] < 0.7

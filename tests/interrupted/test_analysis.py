@@ -217,6 +217,7 @@ def test_a_pvalue_is_never_zero():
     [
         (MONTHS, "a month"),
         (pd.period_range("2000Q1", periods=36, freq="Q"), "a quarter"),
+        (pd.date_range("2000-01", periods=36, freq="6MS"), "a half-year"),
         (pd.date_range("2020-01-06", periods=36, freq="14D"), "every 2 weeks"),
         (pd.Index(T + 1, name="session"), "per unit of session"),
         (pd.RangeIndex(36), "per observation"),

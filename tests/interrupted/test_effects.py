@@ -194,8 +194,8 @@ def test_the_plot_of_an_excess_has_the_expected_band_and_the_running_total(optio
 
 
 def test_too_many_affected_times_are_refused_in_their_own_terms():
-    with pytest.raises(ss.InputError, match="limited to 256 affected times, not 500; add up"):
-        ss.fit_interrupted(ERRORS.ravel()[:3000], 2500, change="any")
+    with pytest.raises(ss.InputError, match="limited to 254 affected times, not 500; add up"):
+        ss.fit_interrupted(ERRORS.ravel()[:3000], 2500, change="any", season=1, period=9)
 
 
 def test_with_correlated_errors_fiellers_interval_uses_their_covariance():
