@@ -241,6 +241,7 @@ class Fit(Shaped[Params_co], ABC):
             Data            volume: 100 observations, 1871 to 1970, yearly
             ...
         """
+        from shortseries.display.numbers import level_text
         from shortseries.display.summary import Summary
 
         description, data = self._describe(), self._data_used()
@@ -252,7 +253,7 @@ class Fit(Shaped[Params_co], ABC):
             table = pd.DataFrame(self.params).agg(["mean", "std", "min", "median", "max"]).T
             return Summary(description.title, facts, table, notes)
         estimates = pd.DataFrame({"estimate": self.params, "s.e.": self.bse})
-        limits = self.conf_int(alpha).add_suffix(f" {100 * (1 - alpha):g}%")
+        limits = self.conf_int(alpha).add_suffix(f" {level_text(alpha)}")
         table = pd.concat([estimates, limits, pd.DataFrame({"p": self.pvalues})], axis=1)
         facts["Log-likelihood"] = f"{self.llf:.4f}"
         facts["Status"] = str(self.status)

@@ -7,6 +7,7 @@ import pandas as pd
 from shortseries.advisor.power import longest_planned
 from shortseries.advisor.ranking import DEFAULT_METHOD, MATERIAL_GAIN
 from shortseries.data.types import Floats
+from shortseries.display.numbers import level_text
 from shortseries.display.summary import wrapped
 from shortseries.montecarlo.measures import Measure
 from shortseries.options import PlannedInference, RegressionMethod
@@ -85,7 +86,7 @@ class Advice:
         return f"The RMSE of {best} is {gain:.1%} lower, only as its bias happens to help."
 
     def _sentences(self) -> list[str]:
-        level = f"{100 * (1 - self.alpha):g}%"
+        level = level_text(self.alpha)
         recommendation = f"Recommended method: {self.method}. {self._reason()}"
         if self.tied:
             recommendation += f" The simulation cannot tell it from {', '.join(self.tied)}."

@@ -360,6 +360,8 @@ def advise(
     is_as_interrupted = (errors, trend) == ("ar1", "ct")
     if options and not is_as_interrupted:
         raise InputError(f"{options[0]} is for fit_interrupted, which has ar1 errors and a trend")
+    has_stated_sd = sd is not None
+    sd = 1.0 if sd is None else sd
     check_plan(changes, sd, power)
     thetas = planned_thetas(theta, inference)
     advice_on = partial(
@@ -385,12 +387,11 @@ def advise(
         assumption = Assumption(inference, persistence, noise)
         model = further.model(series, times, change or "both", assumption)
         _refuse_unfitted(changes, model.interruption)
-        if sd is None and model.outcome.is_counted:
+        if model.outcome.is_counted and not has_stated_sd:
             if theta is not None:
                 raise InputError("theta is that of the shocks to a mean count, so give their sd")
             sd, thetas = 0.0, [0.0]
         advice = advice_on(with_normal_errors(model))
-        sd = 1.0 if sd is None else sd
         plan = InterruptedPlan(model, sd, baseline, alpha, advice.replications, seed)
     elif changes and exog is not None:
         raise InputError("power with regressors is for a plan with calibrated inference")
@@ -409,7 +410,7 @@ def advise(
             trend=trend,
             n=length,
             before=analysed.first,
-            sd=1.0 if sd is None else sd,
+            sd=sd,
             alpha=alpha,
             replications=advice.replications,
             seed=seed,

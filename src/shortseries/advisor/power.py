@@ -113,9 +113,8 @@ class StudyPlan:
         return mean(np.concatenate(rejected).ravel())
 
 
-def check_plan(changes: dict[str, float], sd: float | None, power: float) -> None:
+def check_plan(changes: dict[str, float], sd: float, power: float) -> None:
     """Refuse a change, a standard deviation or a wanted power that is not a number other than 0."""
-    sd = 1.0 if sd is None else sd
     for name, value in (*changes.items(), ("sd", sd), ("power", power)):
         if not (isinstance(value, Real) and math.isfinite(value) and value):
             raise InputError(f"{name} must be a number other than 0, not {value!r}")

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from shortseries.arrays import Array, Indices, Mask
 from shortseries.data.time.timeline import Timeline
-from shortseries.display.numbers import pvalue_text
+from shortseries.display.numbers import level_text, pvalue_text
 from shortseries.exceptions import InputError
 from shortseries.models.diagnostics import LjungBox, autocorrelations
 from shortseries.specification import Specification
@@ -129,7 +129,7 @@ def plot_levels(
         weights = np.zeros((len(rows), len(beta)))
         weights[:, np.isin(problem.names, change.names)] = change.columns(rows)
         line, band = y[rows] - weights @ beta, y[rows] - band_at(weights)
-        label = f"Without the interruption, with its {100 * (1 - alpha):g}% band"
+        label = f"Without the interruption, with its {level_text(alpha)} band"
         ax.plot(times[rows], line, "--", color=COUNTERFACTUAL_COLOUR, label=label)
         ax.fill_between(
             times[rows], band[0], band[1], color=COUNTERFACTUAL_COLOUR, alpha=0.16, linewidth=0
@@ -164,7 +164,7 @@ def plot_fit(
             ax.fill_between(times[rows], band[0], band[1], color=colour, alpha=0.16, linewidth=0)
             bands.append(band.ravel())
 
-    with_band = f"with its {100 * (1 - alpha):g}% band"
+    with_band = f"with its {level_text(alpha)} band"
     places = np.arange(len(y))
     is_after = places >= (change.first if change else np.inf)
     draw(problem.x, ~is_after, FIT_COLOUR, "-", f"Fit, {with_band}")

@@ -10,6 +10,11 @@ _SMALLEST_PVALUE = 0.001
 _MOST_EXTRA_DIGITS = 3
 
 
+def level_text(alpha: float) -> str:
+    """Write the confidence level, as in "95%"."""
+    return f"{100 * (1 - alpha):g}%"
+
+
 def pvalue_cell(value: float, largest: float = 1.0) -> str:
     """Write a p-value for a table. It is never 0, and has no digits beyond ``largest``."""
     if math.isnan(value):

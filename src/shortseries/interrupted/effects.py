@@ -235,11 +235,13 @@ def slopes(model: SegmentedModel, alpha: float) -> dict[str, Effect]:
 
 def sensitivity(model: SegmentedModel, last: int, alpha: float) -> dict[str, dict[str, Effect]]:
     """Estimate the effects under each assumption, or average where none can be calibrated."""
-    found = {}
+    found: dict[str, dict[str, Effect]] = {}
     for name, assumption in ASSUMPTIONS.items():
         other = replace(model, assumption=assumption)
-        label = "averaged AR(1)" if other.with_effects._obstacles else name
-        found[label] = effects(other, last, alpha)
+        if other.with_effects._obstacles:
+            # The remaining assumptions are calibrated too, and would all be averaged alike.
+            return found | {"averaged AR(1)": effects(other, last, alpha)}
+        found[name] = effects(other, last, alpha)
     return found
 
 

@@ -107,17 +107,11 @@ class SegmentedModel:
     @cached_property
     def changes(self) -> Array:
         """The regressors whose weighted sum is the effect, as (times, changes)."""
-        most = most_regressors(len(self.observed)) - len(self._regressors) - 2
-        if len(self.free) > max(most, 0):
-            raise InputError(
-                f"in so long a series an effect of any shape is limited to {most} affected times, "
-                f"not {len(self.free):,}; add up longer periods, such as weeks"
-            )
         own_coefficients = np.equal.outer(self.places, self.free)
         return np.hstack([self.interruption.columns(self.places), own_coefficients])
 
-    def _refuse_too_few(self) -> None:
-        """Refuse too few informative times, before a message could count the free ones too."""
+    def _refuse_sizes(self) -> None:
+        """Refuse too many free times or too few others, which the solver would not tell apart."""
         needed = len(self._regressors) + 4
         if len(self.informative) < needed and (len(self.free) or self.outcome.is_counted):
             unaffected = "unaffected " if len(self.free) else ""
@@ -125,11 +119,16 @@ class SegmentedModel:
                 f"this model needs at least {needed} {unaffected}observations, but has "
                 f"{len(self.informative)}"
             )
+        most = most_regressors(len(self.observed)) - len(self._regressors) - 2
+        if len(self.free) > max(most, 0):
+            raise InputError(
+                f"in so long a series an effect of any shape is limited to {most} affected times, "
+                f"not {len(self.free):,}; add up longer periods, such as weeks"
+            )
 
     def _refuse_extreme_phases(self) -> None:
         outcome, phases = self.outcome, self.interruption.phase(self.informative)
         rates = outcome.rate[self.informative]
-        # The time after an end shares its line with the time before.
         for phase, when in enumerate(self.interruption.phases_in_words(self.timeline)):
             own = rates[phases == phase]
             is_extreme = not own.any() or (own == outcome.link.largest).all()
@@ -145,7 +144,7 @@ class SegmentedModel:
     def _working(self) -> Working:
         """The series that is regressed, and the variances of its noise up to a factor."""
         outcome = self.outcome
-        self._refuse_too_few()
+        self._refuse_sizes()
         if not outcome.is_counted:
             return Working(outcome.modelled, 1 / outcome.divisor)
         x = np.column_stack([np.ones(len(self.places)), self.places, *self._regressors.values()])
@@ -175,7 +174,7 @@ class SegmentedModel:
         data = self.outcome.data
         y = np.full((1, len(self.places)), np.nan)
         y[0, rows] = self._working.response[rows]
-        x = np.column_stack([self.changes[:, :0], *regressors.values()])
+        x = np.column_stack([np.empty((len(self.places), 0)), *regressors.values()])
         encoding = ColumnEncoding(dict.fromkeys(regressors), None)
         encoded = EncodedRegressors(x, encoding, True, data.regressors.constant)
         errors = ARMA(0, 0) if self.assumption.independent else ARMA(1, 0)

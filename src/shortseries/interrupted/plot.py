@@ -18,6 +18,7 @@ from shortseries.display.fit_plots import (
     plot_data,
     time_axis,
 )
+from shortseries.display.numbers import level_text
 from shortseries.interrupted.effects import Effect, mean_effect, totals
 from shortseries.interrupted.model import SegmentedModel
 from shortseries.models.counts import LOGIT
@@ -89,10 +90,6 @@ def _shade(
     axes.fill_between(times, *band, color=colour, alpha=0.16, linewidth=edge, label=label)
 
 
-def _level(alpha: float) -> str:
-    return f"{100 * (1 - alpha):g}%"
-
-
 def _plot_expected_band(
     axes: Axes, model: SegmentedModel, times: NDArray[np.generic], alpha: float
 ) -> None:
@@ -105,7 +102,7 @@ def _plot_expected_band(
         outcome.link.slope(expected),
     )
     band = band.clip(0, outcome.link.largest) if outcome.in_logs else band
-    _shade(axes, times[free], band, COUNTERFACTUAL_COLOUR, f"Its {_level(alpha)} band")
+    _shade(axes, times[free], band, COUNTERFACTUAL_COLOUR, f"Its {level_text(alpha)} band")
 
 
 def _plot_running_total(
@@ -115,7 +112,7 @@ def _plot_running_total(
     running = ((outcome.rate - model.counterfactual) * outcome.divisor)[free].cumsum()
     band = _band(free, running, lambda row: totals(model, free[: row + 1], alpha).change)
     axes.axhline(0, color=COUNTERFACTUAL_COLOUR, linestyle="--", linewidth=1)
-    label = f"Running total of the effect, with its {_level(alpha)} interval"
+    label = f"Running total of the effect, with its {level_text(alpha)} interval"
     axes.plot(times[free], running, _style(free, "-"), color=FIT_COLOUR, label=label)
     _shade(axes, times[free], band, FIT_COLOUR)
     axes.set_ylabel(f"Excess {outcome.own_name}", parse_math=False)
@@ -138,7 +135,7 @@ def _plot_effect(
     axes.plot(
         times, gaps, ".", color=GUIDE_COLOUR, markersize=3, label="Data less the counterfactual"
     )
-    label: str | None = f"Effect, with its {_level(alpha)} interval"
+    label: str | None = f"Effect, with its {level_text(alpha)} interval"
     for places in _phases(model):
         if not model.changes[places].any():
             continue

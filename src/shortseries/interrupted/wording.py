@@ -8,7 +8,7 @@ import pandas as pd
 
 from shortseries.data.time.frequency import Frequency
 from shortseries.data.time.timeline import Timeline
-from shortseries.display.numbers import pvalue_cell, pvalue_text, rounded
+from shortseries.display.numbers import level_text, pvalue_cell, pvalue_text, rounded
 from shortseries.interrupted.effects import Effect, effects, main_contrasts, slopes, totals
 from shortseries.interrupted.model import SegmentedModel
 from shortseries.models.counts import IDENTITY, LOG, LOGIT
@@ -79,7 +79,7 @@ class Wording:
         self._model, self._last, self._alpha = model, last, alpha
         self._effects = effects(model, last, alpha)
         self._slopes = slopes(model, alpha)
-        self._level = f"{100 * (1 - alpha):g}%"
+        self._level = level_text(alpha)
         self._largest_pvalue = (
             _LARGEST_CALIBRATED_PVALUE if model.with_effects._is_calibrated else 1.0
         )
