@@ -15,7 +15,7 @@ for package in (root / "src" / "shortseries", root.parent):
         break
 
 from shortseries.exceptions import InputError
-from shortseries.replication.pipeline.invocation import ENVIRONMENT
+from shortseries.locations import ENVIRONMENT
 from shortseries.replication.pipeline.workflow import Pipeline
 
 try:

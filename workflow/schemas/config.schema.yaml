@@ -22,6 +22,7 @@ $defs:
   sizes: &sizes {<<: *set, items: {type: integer, minimum: 3}}
   law: &law {<<: *closed, required: [distribution], properties: {distribution: {enum: [normal, t, skewed]}, df: *positive}}
   argument: &argument {type: [integer, number, string, boolean], pattern: "^[A-Za-z][A-Za-z0-9_.-]*$"}
+  arguments: &arguments {type: object, additionalProperties: {type: [integer, number, string, boolean, array, object]}}
   inference: &inference {enum: [plugin, averaged, satterthwaite, calibrated]}
   vma: &vma {<<: *closed, required: [theta, sigma], properties: {theta: *matrices, sigma: *matrix}}
 
@@ -91,7 +92,7 @@ properties:
     propertyNames: *name
     additionalProperties:
       <<: *closed
-      required: [model, sizes, grid, estimators, replications]
+      required: [sizes, grid, estimators, replications]
       # Only a user's generator can go beyond the stationary and invertible values.
       if: {required: [generator]}
       else: {properties: {grid: {properties: {ma1: {items: *theta}, ar1: {items: *phi}, walk: {items: *phi}, noisy_walk: {items: {minimum: 0}}}}}}
@@ -100,7 +101,22 @@ properties:
         model: {enum: [regression, panel, vma]}
         sizes: *sizes
         generator: {type: string}
-        measures: {<<: *set, items: {type: string}}
+        measures:
+          <<: *set
+          items:
+            type: [string, object]
+            additionalProperties: false
+            required: [function]
+            properties: {function: {type: string}, name: {<<: *name, type: string}, arguments: *arguments}
+        published:
+          <<: *closed
+          required: [file, replications]
+          properties:
+            file: {type: string}
+            replications: *replications
+            reference: {type: string}
+            assumed: {type: boolean}
+            shared_draws: {type: boolean}
         inputs: {type: array, items: {type: string}}
         grid:
           type: object
@@ -157,6 +173,6 @@ properties:
               inference: *inference
               noise: {type: boolean}
               errors: {type: string}
-              arguments: {type: object, additionalProperties: {type: [integer, number, string, boolean, array, object]}}
+              arguments: *arguments
         seconds_per_fit: {type: [number, object], exclusiveMinimum: 0, additionalProperties: *positive}
         replications: *replications

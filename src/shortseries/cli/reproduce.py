@@ -1,6 +1,7 @@
 """``shortseries reproduce``: run the workflow that the package carries."""
 
 import os
+import shutil
 import sys
 from itertools import takewhile
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import click
 
 from shortseries.exceptions import InputError
-from shortseries.locations import PACKAGE, ROOT
+from shortseries.locations import EXAMPLES, PACKAGE, ROOT
 from shortseries.replication.pipeline.invocation import no_such_target
 
 _RULES = {"check": "Compare with the reference", "update_reference": "Lock a new reference"}
@@ -54,6 +55,18 @@ def _defer_to_checkout() -> None:
         os.execve(sys.executable, command, os.environ | {"PYTHONPATH": path})
 
 
+def _copy_example(name: str, directory: Path) -> None:
+    copy = directory / name
+    if copy.exists():
+        raise InputError(f"{copy} exists already; move it, or choose another --directory")
+    copy.mkdir(parents=True)
+    for path in (EXAMPLES / name).glob("*.*"):
+        shutil.copyfile(path, copy / path.name)
+    click.echo(
+        f"The example is in {copy}. There, run: shortseries reproduce --configfile study.yaml"
+    )
+
+
 def _expanded(names: list[str], targets: dict[str, _Target]) -> list[str]:
     """Replace each short name by what it stands for."""
     expanded = []
@@ -92,6 +105,11 @@ def _expanded(names: list[str], targets: dict[str, _Target]) -> list[str]:
 )
 @click.option("--quick", is_flag=True, help="Use the small config that tries every rule.")
 @click.option("--list", "listing", is_flag=True, help="List the targets and stop.")
+@click.option(
+    "--example",
+    type=click.Choice(["fuller", "r_estimator"]),
+    help="Copy the folder of a worked example, and stop.",
+)
 def reproduce(
     arguments: tuple[str, ...],
     directory: Path,
@@ -99,12 +117,16 @@ def reproduce(
     configfiles: tuple[Path, ...],
     quick: bool,
     listing: bool,
+    example: str | None,
 ) -> None:
     """Rebuild the papers' tables and figures, or a study of your own.
 
     Without a target it builds everything. Options not listed here go to Snakemake.
     """
     _defer_to_checkout()
+    if example:
+        _copy_example(example, directory)
+        return
     configs = [path.resolve() for path in configfiles]
     if quick:
         configs.insert(0, ROOT / "config" / "quick.yaml")

@@ -4,22 +4,26 @@ This is the Bayesian bootstrap's prediction (Rubin, 1981), so it holds the error
 as the paper's. It need not be normal: a kurtosis can hang on two or three extreme replications.
 """
 
+from collections.abc import Iterator
 from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shortseries.arrays import Array
+from shortseries.arrays import Array, Indices, Mask
 
 RUNS = 10_000
-# These are enough for a range that no verdict rests on.
+# With these a range is as often wrong, but its ends are less steady.
 FEWER_RUNS = 4_000
 # Replications are added up in batches, which are then resampled in their place. These many
 # batches put little more noise into a range than the finite number of runs does.
 _RUNS_PER_BATCH = 10
 _FEWEST_BATCHES_IN_A_RUN = 10
 _RUNS_AT_ONCE = 200
+# A run is at most so many times as long as ours, and ours is used as far as so many runs.
+_LONGEST_RUN = 4
+_MOST_RUNS_HELD = 200
 # Even a large run can miss a rare extreme that the paper's had. So half a replication (Jeffreys's
 # prior) is added at each end, this many times as far from the mean as our furthest.
 _BEYOND = 1.5
@@ -49,29 +53,71 @@ def unseen_extremes(values: Array) -> Array:
     return mean + _BEYOND * (extremes - mean)
 
 
-def _batch_size(replications: int, size: int, batches: int) -> int:
+def _largest_batch(replications: int, size: int, runs: int) -> int:
+    return max(1, min(replications // (runs // _RUNS_PER_BATCH), size // _FEWEST_BATCHES_IN_A_RUN))
+
+
+def _batch_size(replications: int, size: int, runs: int) -> int:
     """Choose a batch size that divides ``size``, so that a run is a whole number of batches."""
-    most = max(1, min(replications // batches, size // _FEWEST_BATCHES_IN_A_RUN))
+    most = _largest_batch(replications, size, runs)
     return max(batch for batch in range(1, most + 1) if size % batch == 0)
 
 
-@lru_cache(maxsize=1)
-def _counts(batches: int, draws: int, runs: int) -> NDArray[np.uint16]:
-    """Count how often each run draws each batch, and then each of the two unseen values.
+def affordable(replications: int, size: int, runs: int = RUNS) -> tuple[int, int]:
+    """Return how many replications to resample, and in runs of what size, in bounded memory.
+
+    Either limit only widens a range. A size such as 999 moves to the nearest whole batches.
+    """
+    size = min(size, _LONGEST_RUN * replications)
+    replications = min(replications, _MOST_RUNS_HELD * size)
+    most = _largest_batch(replications, size, runs)
+    if 2 * _batch_size(replications, size, runs) < most:
+        size = most * round(size / most)
+    return replications, size
+
+
+@lru_cache(maxsize=2)
+def _urn(batches: int, draws: int, runs: int) -> tuple[NDArray[np.uint16], Indices]:
+    """Return the batches that each run draws, and how often it draws each of two unseen values.
 
     The draws come from Pólya's urn, in which every batch that is drawn goes back with a copy.
     """
     rng = np.random.default_rng(0)
-    counts = np.zeros((runs, batches + 2), dtype=np.uint16)
-    drawn = np.zeros((draws, runs), dtype=np.int32)
+    drawn = np.zeros((draws, runs), dtype=np.min_scalar_type(batches))
     each = np.arange(runs)
     for turn in range(draws):
         ball = rng.integers(batches + turn, size=runs)
         copy_of_earlier = drawn[np.maximum(ball - batches, 0), each]
         drawn[turn] = np.where(ball < batches, ball, copy_of_earlier)
-        counts[each, drawn[turn]] += 1
-    counts[:, batches:] = rng.poisson(draws / batches * rng.gamma(0.5, size=(runs, 2)))
+    return drawn.T, rng.poisson(draws / batches * rng.gamma(0.5, size=(runs, 2)))
+
+
+@lru_cache(maxsize=1)
+def _counts(batches: int, draws: int, runs: int) -> NDArray[np.uint16]:
+    """Count how often each run draws each batch, and then each of the two unseen values."""
+    drawn, unseen = _urn(batches, draws, runs)
+    counts = np.zeros((runs, batches + 2), dtype=np.uint16)
+    for run, own in enumerate(drawn):
+        counts[run] = np.bincount(own, minlength=batches + 2)
+    counts[:, batches:] = unseen
     return counts
+
+
+def rows_in_runs(kept: Mask, used: int, size: int, runs: int, first: int) -> Iterator[Indices]:
+    """Yield the rows of the ``first`` runs, for a statistic that is no mean.
+
+    Of the first ``used`` replications, a run draws ``size`` and leaves out those not ``kept``. The
+    rows count the kept replications, and the two unseen values follow them.
+    """
+    batch, count = _batch_size(used, size, runs), int(kept.sum())
+    places = np.where(kept, np.cumsum(kept) - 1, -1)
+    batches = places[: used - used % batch].reshape(-1, batch)
+    drawn, unseen = _urn(len(batches), size // batch, runs)
+    for own, (below, above) in zip(drawn[:first], unseen.tolist(), strict=False):
+        rows = batches[own].ravel()
+        rows[:below] = count
+        rows[below : below + above] = count + 1
+        yield rows if count == len(kept) else rows[rows >= 0]
 
 
 def means_in_runs(terms: Array, unseen: Array, size: int, runs: int = RUNS) -> Runs:
@@ -84,7 +130,7 @@ def means_in_runs(terms: Array, unseen: Array, size: int, runs: int = RUNS) -> R
     known = np.isfinite(columns)
     # The last columns count the replications behind each mean. Without failures one serves all.
     counted = known[:, :1] if known.all() else known
-    batch = _batch_size(len(terms), size, runs // _RUNS_PER_BATCH)
+    batch = _batch_size(len(terms), size, runs)
     add_up = partial(np.add.reduceat, indices=np.arange(0, len(terms), batch), dtype=float)
     batches = np.hstack([add_up(np.where(known, columns, 0)), add_up(counted)])
     extra = np.hstack([unseen.reshape(2, -1), np.ones((2, counted.shape[1]))])

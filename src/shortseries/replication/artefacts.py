@@ -93,7 +93,7 @@ def agreement_figure(panels: dict[str, str], per_row: int = 2) -> Figure:
         title="Published against reproduced",
         caption=(
             "Each point is one printed value. Points on the diagonal are reproduced exactly. "
-            "Misprints are left out."
+            "Any misprints that we found are left out."
         ),
         sources=("verdicts",),
         select=partial(where, figure="agreement"),

@@ -1,6 +1,7 @@
 """What a study's simulation comes to: labelled quantities, and an account of every fit."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -96,6 +97,11 @@ def label(value: object) -> str:
 def cell_name(labels: Mapping[str, Label], keys: Iterable[str]) -> str:
     """Name a cell for the comparison and the check, as in ``design=X3 n=30``."""
     return " ".join(f"{key}={label(labels[key])}" for key in keys)
+
+
+def labels_in(cell: str) -> dict[str, str]:
+    """Read a cell's name back. A label may have spaces, as ``forecast 1`` does."""
+    return dict(re.findall(r"(\w+)=(.*?)(?= \w+=|$)", cell))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The config: the user's changes merged over the defaults, validated, and made into studies."""
 
 import math
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import partial, reduce
 from itertools import chain
@@ -12,8 +13,9 @@ from jsonschema import Draft202012Validator, ValidationError
 from jsonschema.exceptions import best_match
 
 from shortseries.exceptions import InputError
-from shortseries.locations import ROOT
+from shortseries.locations import REFERENCE, ROOT
 from shortseries.replication.pipeline.batches import replications_of
+from shortseries.replication.pipeline.invocation import Invocation
 from shortseries.replication.pipeline.reference import Tree
 from shortseries.replication.studies.contract import Run, Study
 from shortseries.replication.studies.custom.design import WALKS
@@ -21,6 +23,7 @@ from shortseries.replication.studies.custom.study import own_study
 from shortseries.replication.studies.papers import PAPERS
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_DEFAULTS = ROOT / "config" / "config.yaml"
 _RESERVED = ("logs", "downloads", "custom", "all", "check")
 # A replication's results are held a few times over while they are summarised; one data set,
 # many times over while it is fitted.
@@ -98,7 +101,7 @@ def _one_line(error: ValidationError) -> str:
 def load_config(*changes: Tree) -> Tree:
     """Apply the user's changes to the default config, or raise an error that names the key."""
     schema = read_yaml(ROOT / "workflow" / "schemas" / "config.schema.yaml")
-    defaults = read_yaml(ROOT / "config" / "config.yaml")
+    defaults = read_yaml(_DEFAULTS)
     merged = reduce(_merge, changes, defaults)
     ours = _at(merged, "studies", "intervals")
     if ours and "intervals" not in ours:
@@ -109,6 +112,14 @@ def load_config(*changes: Tree) -> Tree:
     if error := best_match(Draft202012Validator(schema).iter_errors(config)):
         raise InputError(_one_line(error))
     return config
+
+
+def reference_folder(study: str, invocation: Invocation) -> Path:
+    """Return where a config's study is locked: beside the first config that has it, unless ours."""
+    for path in (_DEFAULTS, *invocation.configfiles):
+        if study in _at(read_yaml(path), "studies"):
+            return REFERENCE if path == _DEFAULTS else path.parent / "reference"
+    return invocation.directory / "reference"
 
 
 def _refuse_oversized(study: Study, precision: float, limit_mb: int) -> None:
@@ -126,6 +137,12 @@ def _refuse_oversized(study: Study, precision: float, limit_mb: int) -> None:
 
 def describe_studies(config: Tree, run: Run) -> dict[str, Study]:
     """Build the papers' studies and the config's own, or raise an error that names the key."""
+    blocks = config.get("studies", {}).values()
+    names = [
+        Path(block["published"]["file"]).expanduser() for block in blocks if "published" in block
+    ]
+    printed = frozenset((folder / name).resolve() for folder in run.folders for name in names)
+    run = replace(run, printed=printed)
     recipes = {p.name: (p.name, partial(p.study, config[p.name])) for p in PAPERS}
     for name, block in config.get("studies", {}).items():
         if name in recipes or name in _RESERVED:

@@ -6,13 +6,15 @@ for every job until someone says otherwise. A name stands for every file that st
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from shortseries.locations import PACKAGE, ROOT
-from shortseries.replication.pipeline.receipts import Sources, file_hash
-from shortseries.replication.studies.user_functions import Function, written_files
+from shortseries.locations import ENVIRONMENT, PACKAGE, ROOT
+from shortseries.replication.pipeline.packages import Packages
+from shortseries.replication.pipeline.receipts import Sources, state_of
+from shortseries.replication.studies.file_use import WrittenFiles
+from shortseries.replication.studies.user_functions import Function
 
 _STUDIES = "replication/studies/"
 # These bear on no result of ours. A regressor file counts by its numbers, however they were read.
@@ -21,7 +23,8 @@ _NEVER = (
     *(f"data/time/{name}" for name in ("parsing", "spellings", "frequency", "numeric_dates")),
     *(f"data/time/{name}" for name in ("candidates", "detection", "grids")),
     *(f"replication/pipeline/{name}" for name in ("logs", "workflow", "invocation", "reference")),
-    *(f"replication/pipeline/{name}" for name in ("config", "plan", "stages/checking")),
+    *(f"replication/pipeline/{name}" for name in ("config", "plan")),
+    *(f"replication/pipeline/stages/{name}" for name in ("checking", "recomputing")),
 )
 _RENDERING = (
     *("display/", "replication/report/", "reports/templates/"),
@@ -30,7 +33,7 @@ _RENDERING = (
 _JUDGING = ("replication/verdicts/", "reports/published/", "reports/held_out/")
 # In a study's own folder, these only plan the fits, whose settings are hashed, or come after them.
 _AROUND_THE_FITS = (
-    *("study", "settings"),
+    *("study", "settings", "own_paper", "published", "measures", "predictions", "agreement"),
     *("summary", "exact", "intervals", "claims", "errata", "verdicts", "artefacts"),
 )
 SOLVERS = (
@@ -70,26 +73,27 @@ def installed_versions() -> dict[str, str]:
     return {name: python if name == "python" else version(name) for name in LIBRARIES}
 
 
-def our_files() -> Sources:
-    """Hash the package's files, and the templates and printed values under ``reports/``."""
-    hashes = {}
+def our_paths() -> dict[str, str]:
+    """Name the package's files, and the templates and printed values under ``reports/``."""
+    paths = {}
     for top, base in ((PACKAGE, PACKAGE), (ROOT / "reports", ROOT)):
         for folder, inner, files in os.walk(top):
             inner[:] = [name for name in inner if name[0] not in "._" and name != "reference"]
             for name in (name for name in files if name[0] != "." and name[-1] != "~"):
                 path = f"{folder}/{name}"
-                hashes[path.removeprefix(f"{base}/")] = (file_hash(path) or "")[:16]
-    return dict(sorted(hashes.items()))
+                paths[path.removeprefix(f"{base}/")] = path
+    return dict(sorted(paths.items()))
 
 
 class Inventory:
     """The present hashes and versions, from which each job's dependencies are picked."""
 
-    def __init__(self, versions: dict[str, str], environment: str, cache: Path) -> None:
-        self.files = our_files()
+    def __init__(self, versions: dict[str, str], cache: Path) -> None:
+        self.files = {name: state_of(path).hash for name, path in our_paths().items()}
+        self.packages: dict[str, Packages] = {}
+        self._digests: Sources = {}
         self._versions = versions
-        self._environment = environment
-        self._written = written_files(cache)
+        self._written = WrittenFiles(cache)
 
     def of_job(self, kind: Dependencies, folder: str = "", unused: Iterable[str] = ()) -> Sources:
         """Pick for a job of the study in ``folder``. It depends on no other study's files."""
@@ -102,11 +106,23 @@ class Inventory:
                 sources[name] = found
         return sources
 
+    def _installed(self, language: str, find: Callable[[], Packages]) -> Sources:
+        name = f"environment:the set of {language}'s installed packages"
+        if name not in self.packages:
+            self.packages[name] = find()
+            self._digests[name] = self.packages[name].digest()
+        return {name: self._digests[name]}
+
     def of_functions(self, functions: Iterable[Function]) -> Sources:
-        sources = {}
+        sources: Sources = {}
         for function in functions:
-            sources["environment:the set of installed packages"] = self._environment
-            sources |= function.hashes(without=self._written)
-            if function.uses_shortseries:
+            sources |= self._installed("Python", Packages.of_python)
+            sources[f"environment:{ENVIRONMENT.name}"] = state_of(ENVIRONMENT).hash
+            for name, path in function.sources.items():
+                if path not in self._written:
+                    sources[name] = state_of(path).hash
+            if function.mentions(b"Rscript", b"rpy2", b'.R"', b".R'"):
+                sources |= self._installed("R", Packages.of_r)
+            if function.mentions(b"shortseries"):
                 sources |= {k: v for k, v in self.files.items() if not k.startswith(_NO_LIBRARY)}
         return sources

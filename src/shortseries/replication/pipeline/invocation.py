@@ -2,20 +2,15 @@
 
 import json
 import shlex
-import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import cached_property
 from pathlib import Path
 
 import yaml
 
-from shortseries.locations import IN_CHECKOUT, ROOT
+from shortseries.locations import ENVIRONMENT, IN_CHECKOUT, ROOT
 from shortseries.replication.pipeline.dependencies import LIBRARIES, installed_versions
-from shortseries.replication.pipeline.receipts import digest, file_hash
-
-ENVIRONMENT = ROOT / "environment.yml"
 
 
 def pinned_versions() -> dict[str, str]:
@@ -46,13 +41,6 @@ class Invocation:
     def folders(self) -> list[Path]:
         """Where the files that a config names are looked for."""
         return [*(path.parent for path in self.configfiles), self.directory, self.started_in]
-
-    @cached_property
-    def environment(self) -> str:
-        """A digest of the installed packages' names and versions, for users' functions."""
-        folders = (Path(folder) for folder in sys.path if folder.endswith("-packages"))
-        installed = sorted({path.name for folder in folders for path in folder.glob("*-info")})
-        return digest([installed, file_hash(ENVIRONMENT)])
 
     def command(self, result: str) -> str:
         """Write the command that builds one result as this run does."""

@@ -4,20 +4,25 @@ import argparse
 import json
 import os
 import pickle
-import shutil
 import sys
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from shortseries.exceptions import InputError
-from shortseries.replication.pipeline.dependencies import our_files
 from shortseries.replication.pipeline.logs import CAUSE, CAUSE_IS_SHOWN, Log
-from shortseries.replication.pipeline.receipts import Receipt, as_json, change, digest, file_hash
+from shortseries.replication.pipeline.packages import Packages
+from shortseries.replication.pipeline.receipts import FileState, Receipt, as_json, digest, file_hash
+from shortseries.replication.pipeline.watch import Watch
+from shortseries.replication.studies.file_use import WrittenFiles
 from shortseries.replication.studies.user_functions import Function
+
+if TYPE_CHECKING:
+    from shortseries.replication.studies.worker import Workers
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,7 @@ class Task:
         makers: The fingerprint of each of those jobs, in the order in which their receipts come.
         planned: Its receipt, as far as that is known before it runs.
         functions: The users' functions that the job runs.
+        packages: The installed packages that they may use, by their names in the receipt.
     """
 
     name: str
@@ -38,6 +44,7 @@ class Task:
     outputs: list[str]
     planned: Receipt
     functions: tuple[Function, ...]
+    packages: dict[str, Packages]
     cache: Path
 
     @property
@@ -49,9 +56,19 @@ class Job:
     """What a stage works with. It is the first argument of every function in ``stages/``.
 
     Snakemake gives the task's inputs and then their receipts, and its outputs and then its own.
+    ``loaded`` has the states of our files from before this process loaded them.
     """
 
-    def __init__(self, task: Task, inputs: list[Path], outputs: list[Path], log: Log) -> None:
+    def __init__(
+        self,
+        task: Task,
+        inputs: list[Path],
+        outputs: list[Path],
+        log: Log,
+        loaded: Mapping[str, FileState],
+    ) -> None:
+        self._watch = Watch(task.planned.sources, task.functions, task.packages, loaded)
+        self._written = WrittenFiles(task.cache)
         self.task = task
         self.log = log
         self.inputs = dict(zip(task.inputs, inputs, strict=False))
@@ -68,25 +85,26 @@ class Job:
                 reason = reason or "it was edited"
                 raise InputError(f"{self.inputs[name]} is out of date: {reason}. Run again.")
 
-    def _refuse_changed_code(self) -> None:
-        now = our_files()
-        for function in self.task.functions:
-            now |= function.hashes(suffix=".py")
-        planned = {name: was for name, was in self.task.planned.sources.items() if name in now}
-        if changed := change(planned, now):
-            if self.task.planned.rule == "estimate":
-                # Some of the fits in the cache may be by the new code.
-                shutil.rmtree(self.task.study_cache, ignore_errors=True)
-            raise InputError(f"{changed} while the run was under way. Run again.")
+    def _workers(self) -> "Workers":
+        # This loads NumPy, which a table's job has no use for.
+        from shortseries.replication.studies.worker import workers
+
+        return workers
+
+    def confirm(self) -> str:
+        """Refuse to go on with changed code. Return any doubt about users' files and packages."""
+        written = self._workers().written if self.task.functions else set()
+        self._written.begin(written)
+        # Another job of this run may have written a file since the list was read.
+        return self._watch.confirm(
+            lambda path: path.resolve() in written or path in WrittenFiles(self.task.cache)
+        )
 
     def finish(self) -> None:
-        task, doubt = self.task, ""
-        self._refuse_changed_code()
+        task, doubt = self.task, self.confirm()
         if task.functions:
-            # This loads NumPy, which a table's job has no use for.
-            from shortseries.replication.studies.worker import workers
-
-            doubt = workers.conclude(task.cache)
+            self._written.finish(self._workers().written)
+            doubt = doubt or self._workers().doubt
         if doubt:
             self.log.warn(f"Warning: {doubt}, so {task.name} will run again next time.")
         inputs = {name: receipt.outputs[name] for name, receipt in self.receipts.items()}
@@ -105,7 +123,9 @@ def _peak_megabytes() -> int | None:
     return None
 
 
-def _run(task: Task, inputs: list[Path], outputs: list[Path], log: Log) -> None:
+def _run(
+    task: Task, inputs: list[Path], outputs: list[Path], log: Log, loaded: Mapping[str, FileState]
+) -> None:
     start = time.perf_counter()
     # Numba does not notice an edit to what a cached function calls.
     compiled = task.cache.resolve() / "numba-code" / digest(task.planned.sources)
@@ -113,7 +133,8 @@ def _run(task: Task, inputs: list[Path], outputs: list[Path], log: Log) -> None:
     for path in outputs:
         path.parent.mkdir(parents=True, exist_ok=True)
     try:
-        job = Job(task, inputs, outputs, log)
+        job = Job(task, inputs, outputs, log, loaded)
+        job.confirm()
         task.call(job)
         job.finish()
     except Exception:
@@ -124,7 +145,7 @@ def _run(task: Task, inputs: list[Path], outputs: list[Path], log: Log) -> None:
     print(json.dumps({"rule": task.planned.rule, "seconds": seconds, "peak_mb": _peak_megabytes()}))
 
 
-def main() -> int:
+def main(loaded: Mapping[str, FileState]) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("task", type=Path, help="as the Snakefile has written it")
     parser.add_argument("inputs", type=Path, nargs="*")
@@ -139,7 +160,7 @@ def main() -> int:
         if arguments.show:
             print(as_json({"runs": task.call, "depends on": task.planned.sources}, indent=1))
         else:
-            _run(task, arguments.inputs, arguments.output, log)
+            _run(task, arguments.inputs, arguments.output, log, loaded)
         sys.stdout.flush()
     except Exception as error:
         expected = isinstance(error, InputError | OSError)

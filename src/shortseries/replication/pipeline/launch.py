@@ -50,10 +50,12 @@ def _run() -> int:
         return status
     pin_package()
     from shortseries.replication.pipeline.job import main
+    from shortseries.replication.pipeline.watch import our_states
 
+    loaded = our_states()
     if not is_server:
-        return main()
-    fork_server.serve(sys.argv[2:], main)
+        return main(loaded)
+    fork_server.serve(sys.argv[2:], lambda: main(loaded))
     return 0
 
 

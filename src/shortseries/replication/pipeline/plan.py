@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from shortseries import __version__
+from shortseries.locations import REFERENCE
 from shortseries.montecarlo.blocks import Streams
 from shortseries.replication.artefacts import Figure, Table
 from shortseries.replication.pipeline import dependencies
@@ -16,7 +17,7 @@ from shortseries.replication.pipeline.batches import (
     replications_of,
     split_into_parts,
 )
-from shortseries.replication.pipeline.config import describe_studies
+from shortseries.replication.pipeline.config import describe_studies, reference_folder
 from shortseries.replication.pipeline.dependencies import (
     FIGURES,
     FITS,
@@ -29,7 +30,7 @@ from shortseries.replication.pipeline.dependencies import (
 from shortseries.replication.pipeline.invocation import Invocation
 from shortseries.replication.pipeline.job import Task
 from shortseries.replication.pipeline.receipts import Receipt, Sources, digest
-from shortseries.replication.pipeline.reference import Lock, Tree
+from shortseries.replication.pipeline.reference import Tree, locked_in, references_for
 from shortseries.replication.pipeline.stages import (
     checking,
     fitting,
@@ -37,9 +38,17 @@ from shortseries.replication.pipeline.stages import (
     rendering,
     summarising,
 )
+from shortseries.replication.pipeline.stages.recomputing import Sample
 from shortseries.replication.pipeline.stages.summarising import Reduction
 from shortseries.replication.replications import ListedCell
-from shortseries.replication.report.contents import Chapter, Provenance, Step, commit, steps_behind
+from shortseries.replication.report.contents import (
+    Chapter,
+    Provenance,
+    Step,
+    code_of,
+    commit,
+    steps_behind,
+)
 from shortseries.replication.studies.contract import Cell, Run, Study
 from shortseries.replication.studies.papers import PAPERS
 from shortseries.replication.studies.user_functions import Function
@@ -64,6 +73,10 @@ def _summaries(study: str, sources: list[str] | tuple[str, ...]) -> list[str]:
     return [f"{study}/summaries/{source}.json" for source in sources]
 
 
+def _measures_of(cells: list[Cell]) -> tuple[Function, ...]:
+    return tuple(dict.fromkeys(function for cell in cells for function in cell.measures))
+
+
 class _Job(NamedTuple):
     """A job, with its own dependencies. Its ``Task`` adds those of all the jobs before it."""
 
@@ -85,11 +98,10 @@ class Plan:
         self.jobs: dict[str, _Job] = {}
         self.work: dict[str, list[Fitting]] = {}
         self.predicting: dict[str, list[Reduction]] = {}
+        self._measuring: dict[str, list[Reduction]] = {}
         self.task = cache(self._task)
         self._cache = Path(self.invocation.results, ".cache")
-        self._inventory = Inventory(
-            self.invocation.versions, self.invocation.environment, self._cache
-        )
+        self._inventory = Inventory(self.invocation.versions, self._cache)
         self._sources = cache(self._inventory.of_job)
         self._fit_sources = cache(self._declared_for_fits)
         self._by_digest: dict[str, Sources] = {}
@@ -116,8 +128,17 @@ class Plan:
             Step.of(job.call).function, digest([settings, sources]), settings, sources
         )
         makers = {task.name: task.planned.fingerprint for task in earlier}
+        packages = {k: v for k, v in self._inventory.packages.items() if k in job.sources}
         return Task(
-            name, job.call, inputs, makers, job.outputs, planned, job.functions, self._cache
+            name=name,
+            call=job.call,
+            inputs=inputs,
+            makers=makers,
+            outputs=job.outputs,
+            planned=planned,
+            functions=job.functions,
+            packages=packages,
+            cache=self._cache,
         )
 
     def _declared_for_fits(
@@ -173,7 +194,11 @@ class Plan:
             evidence.append("exact")
         judge = partial(summarising.judge, verdicts=study.judge, predicting=self.predicting[name])
         inputs = _summaries(name, evidence) + predicted_from
-        jobs[job_name("judge", name)] = _Job(judge, inputs, _summaries(name, ["verdicts"]), sources)
+        cells = [cell for cells in study.groups.values() for cell in cells if cell.predict]
+        measures = _measures_of(cells)
+        sources = sources | self._inventory.of_functions(measures)
+        verdicts = _summaries(name, ["verdicts"])
+        jobs[job_name("judge", name)] = _Job(judge, inputs, verdicts, sources, measures)
         for what, artefact in study.artefacts.items():
             outputs = [f"{name}/{what}.{extension}" for extension in artefact.extensions]
             if isinstance(artefact, Table):
@@ -226,18 +251,21 @@ class Plan:
         parts = enumerate(split_into_parts(work))
         estimates = [self._add_part(study, f"{group}.{number}", part) for number, part in parts]
         aggregate = partial(summarising.aggregate, study=study, group=group, cells=reductions)
-        measures = tuple(dict.fromkeys(function for cell in cells for function in cell.measures))
+        measures = _measures_of(cells)
         sources = self._sources(SUMMARIES, _folder_of(study)) | self._inventory.of_functions(
             measures
         )
         self.jobs[job_name("aggregate", study, group)] = _Job(
             aggregate, estimates, _summaries(study, [group]), sources, measures
         )
+        if measures:
+            self._measuring[job_name("aggregate", study, group)] = reductions
         return reductions, estimates
 
     def _add_publishing(self) -> None:
         sources = self._sources(REPORT)
-        verdicts = [f"{name}/summaries/verdicts.json" for name in self.chosen if name in _PAPERS]
+        judged = [name for name in self.chosen if name in _PAPERS or self.studies[name].has_print]
+        verdicts = [f"{name}/summaries/verdicts.json" for name in judged]
         collect = publishing.collect_verdicts
         self.jobs["collect_verdicts"] = _Job(collect, verdicts, _COLLECTED, self._sources(LISTS))
         shown = {name: self.invocation.versions[name] for name in _SHOWN_LIBRARIES}
@@ -250,6 +278,8 @@ class Plan:
                 name=name,
                 title=study.title,
                 is_paper=name in _PAPERS,
+                has_print=name in judged,
+                code=code_of(study),
                 facts=study.facts,
                 artefacts=study.artefacts,
                 commands=commands,
@@ -276,12 +306,29 @@ class Plan:
             if job.partition("/")[0] in self.chosen
         }
         downloads = {path for part in work.values() for f in part for path in f.downloads.values()}
+        summaries = {
+            self.jobs[job].outputs[0]: cells
+            for job, cells in self._measuring.items()
+            if job.partition("/")[0] in self.chosen
+        }
+        folders = {
+            study: REFERENCE if study in _PAPERS else reference_folder(study, self.invocation)
+            for study in self.chosen
+        }
+        is_every_study = not self.config["only"]
+        locked = references_for(locked_in(folders), is_every_study)
         # Nothing is built for a check that the config already rules out.
-        is_futile = Lock().difference(self.config, self.chosen)
-        inputs = [] if is_futile else [*numbers, *work, *sorted(downloads)]
+        is_futile = any(reference.difference(self.config) for reference in locked)
+        inputs = [] if is_futile else [*numbers, *work, *summaries, *sorted(downloads)]
         check = partial(
-            checking.check, config=self.config, studies=self.chosen, numbers=numbers, work=work
+            checking.check,
+            config=self.config,
+            studies=self.chosen,
+            references=locked,
+            numbers=numbers,
+            sample=Sample(work, summaries),
         )
         self.jobs["check"] = _Job(check, inputs, [], sources)
-        update = partial(checking.update_reference, config=self.config, studies=self.chosen)
+        references = references_for(folders, is_every_study)
+        update = partial(checking.update_reference, config=self.config, references=references)
         self.jobs["update_reference"] = _Job(update, numbers, [], sources)

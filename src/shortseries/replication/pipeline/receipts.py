@@ -1,10 +1,12 @@
 """A receipt says what made some results. It holds no absolute path, so it can move with them."""
 
 import json
+import os
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cache, partial
 from hashlib import sha256
 from pathlib import Path
+from typing import NamedTuple
 
 # The hash of each of our files by its name, of each user's file as ``function:name``, and the
 # version of each library as ``library:name``.
@@ -22,6 +24,28 @@ def file_hash(path: Path | str) -> str | None:
     except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
         return None
     return found.hexdigest()
+
+
+class FileState(NamedTuple):
+    """When a file was last saved, and a short hash of it. A missing file has 0 and no hash."""
+
+    saved: int
+    hash: str
+
+
+@cache
+def _short_hash(path: Path | str, *_status: int) -> str:
+    return (file_hash(path) or "")[:16]
+
+
+def state_of(path: Path | str) -> FileState:
+    """Look at a file. It is read again only if its inode has changed."""
+    try:
+        status = os.stat(path)  # noqa: PTH116
+    except OSError:
+        return FileState(0, "")
+    found = _short_hash(path, status.st_ino, status.st_ctime_ns, status.st_size)
+    return FileState(status.st_mtime_ns, found)
 
 
 @cache

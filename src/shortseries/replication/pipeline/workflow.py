@@ -14,7 +14,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
@@ -35,11 +35,13 @@ from shortseries.replication.pipeline.plan import Plan, job_name
 from shortseries.replication.pipeline.receipts import Receipt, file_hash, receipt_of
 from shortseries.replication.pipeline.reference import Tree
 from shortseries.replication.summaries import Summary
+from shortseries.replication.verdicts.records import Verdicts
 
 if TYPE_CHECKING:
     from snakemake.workflow import Workflow
 
 _OUR_FOLDER = Path(".snakemake", "shortseries")
+_LOCKS = Path(".snakemake", "locks")
 _LARGE_FILE = 500_000
 _REASONS_SHOWN = 3
 # What many jobs would each take long to import.
@@ -107,10 +109,12 @@ class Pipeline:
         self._audits = workflow.is_main_process and not self._uses_storage
         self._receipt = cache(lambda job: Receipt.read(self._results / receipt_of(job)))
         self._keep_fits_once = cache(self._keep_fits)
+        self._once_locked: list[Callable[[], None]] = []
         self._task_files: dict[str, str] = {}
         self._reasons: set[str] = set()
         self._refusal = ""
-        if workflow.modifier.is_main_snakefile():
+        self._is_main_snakefile = workflow.modifier.is_main_snakefile()
+        if self._is_main_snakefile:
             logger.addFilter(self._explain)
 
     def launcher(self, wildcards: Wildcards, output: object) -> str:
@@ -161,6 +165,22 @@ class Pipeline:
             if archive not in jobs or self._reason_to_rerun(self._plan.task(jobs[archive])):
                 Cache(self._results / ".cache" / study).take_back(archive)
 
+    def _prepare_cache(self, task: Task, is_stale: bool) -> None:
+        """Empty or fill the cache for a job, but not before this run holds the folder's lock."""
+        study, _, what = task.name.partition(f"/{task.planned.rule}_")
+        if self._is_refit_forced():
+            self._once_locked.append(partial(shutil.rmtree, task.study_cache, ignore_errors=True))
+        elif is_stale:
+            self._once_locked.append(partial(self._keep_fits_once, study, what.partition(".")[0]))
+        has_hooks = self._is_main_snakefile and not self._workflow.execution_settings.no_hooks
+        # Without hooks nothing calls ``start``. It is then enough that no other run has a lock.
+        if not (has_hooks or any(_LOCKS.glob("*"))):
+            self._act_on_cache()
+
+    def _act_on_cache(self) -> None:
+        while self._once_locked:
+            self._once_locked.pop()()
+
     def _write_task(self, job: str) -> str:
         """Write a job's task to the file that is its first input, and return that input.
 
@@ -185,11 +205,7 @@ class Pipeline:
             draft.write_bytes(content)
             draft.replace(path)
         if task.planned.rule in ("estimate", "aggregate") and self._will_run():
-            study, _, what = job.partition(f"/{task.planned.rule}_")
-            if self._is_refit_forced():
-                shutil.rmtree(task.study_cache, ignore_errors=True)
-            elif reason:
-                self._keep_fits_once(study, what.partition(".")[0])
+            self._prepare_cache(task, is_stale=bool(reason))
         if self._uses_storage:
             # Each machine writes its own copy. An input marked as local would keep the job here.
             return sourcecache_entry(str(path.resolve()), str(path))
@@ -262,7 +278,8 @@ class Pipeline:
         return True
 
     def start(self) -> None:
-        """Load the libraries once for all jobs, if they run on this machine and in this Python."""
+        """Prepare the cache, and load the libraries once for all jobs that run in this Python."""
+        self._act_on_cache()
         workflow = self._workflow
         is_local = workflow.local_exec and not workflow.deployment_settings.deployment_method
         # Elsewhere than on Linux, the system's numerical libraries are not safe to fork.
@@ -272,7 +289,7 @@ class Pipeline:
             fork_server.start(self._launcher, first, _TO_RENDER if "render_figure" in rules else [])
 
     def conclude(self) -> None:
-        """End a run that wants the report by saying where it is, and what has no results."""
+        """End a run that wants the report by saying where it is, and what a user must not miss."""
         # Snakemake would wait a second for the timer of its scheduler, which has no more to do.
         for thread in threading.enumerate():
             if isinstance(thread, threading.Timer):
@@ -285,3 +302,6 @@ class Pipeline:
                 for tally in Summary.read(verdicts).tallies:
                     if tally.all_failed:
                         _tell(f"WARNING: {study} has no results for {tally.estimator}.")
+                if self.studies[study].has_print:
+                    found = Verdicts.read(self._results / study / "summaries/verdicts.json")
+                    _tell(" ".join([f"{study}: {found.conclusion}", *found.warnings]))

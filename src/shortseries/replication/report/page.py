@@ -1,5 +1,6 @@
 """The report, which holds its own images, data and mathematics, and the page of its code."""
 
+import math
 import re
 from base64 import b64encode
 from collections import Counter
@@ -34,7 +35,7 @@ class Section:
         self.title = chapter.title
         self.facts = chapter.facts
         self.is_paper = chapter.is_paper
-        self.artefacts = chapter.artefacts
+        self.has_print = chapter.has_print
         self.commands = chapter.commands
         self.steps = chapter.steps
         self.settings = chapter.settings
@@ -45,6 +46,9 @@ class Section:
         self.claims = Counter(row.verdict for row in self.verdicts.claims)
         self.errata = Counter(row.kind for row in self.verdicts.errata)
         self._quantities: dict[str, list[Quantity]] = {}
+        self.artefacts = {
+            name: a for name, a in chapter.artefacts.items() if self.is_paper or self._shown(a)
+        }
         self.tallies = Summary.read([self._summary("verdicts")]).tallies
         everyone = add_up(Tally("", tally.statuses) for tally in self.tallies)
         self.total = everyone[0] if everyone else Tally("", {})
@@ -57,8 +61,14 @@ class Section:
             self._quantities[source] = Summary.read([self._summary(source)]).quantities
         return artefact.select([q for source in artefact.sources for q in self._quantities[source]])
 
+    def _shown(self, artefact: Artefact) -> list[Quantity]:
+        """Leave out each measure that has no number at all, such as coverage without intervals."""
+        rows = self._selected(artefact)
+        known = {row.labels.get("statistic") for row in rows if not math.isnan(row.value)}
+        return [row for row in rows if self.is_paper or row.labels.get("statistic") in known]
+
     def layout(self, table: Table) -> PrintedTable:
-        return lay_out(table, self._selected(table))
+        return lay_out(table, self._shown(table))
 
     def description(self, figure: Figure) -> str:
         return describe(figure, self._selected(figure))
@@ -124,8 +134,13 @@ def _with_function_names(source: str) -> list[tuple[str, str]]:
 def render_code(chapters: list[Chapter], provenance: Provenance) -> str:
     """Render the files of the steps that the report links to, as they were in this run."""
     steps = (step for chapter in chapters for own in chapter.steps.values() for step in own)
-    files = {
-        name: _with_function_names((PACKAGE / name).read_text("utf-8"))
-        for name in dict.fromkeys(step.file for step in steps)
-    }
-    return render("code.html", files=files, provenance=provenance)
+    theirs = {name: text for chapter in chapters for name, text in chapter.code.items()}
+    names = dict.fromkeys(step.file for step in steps if step.file not in theirs)
+    ours = {name: (PACKAGE / name).read_text("utf-8") for name in names}
+    return render(
+        "code.html",
+        {"yaml": _as_yaml, "with_function_names": _with_function_names},
+        own_studies=[chapter for chapter in chapters if not chapter.is_paper],
+        files=ours,
+        provenance=provenance,
+    )

@@ -34,10 +34,14 @@ SCALAR_MODELS = ("models/first_order/", "models/general/", "models/kalman/", "mo
 
 @dataclass(frozen=True)
 class Run:
-    """What all studies share: the precision, and the folders where users' files may be."""
+    """What all studies share: the precision, and the folders where users' files may be.
+
+    ``printed`` has the files of printed values that the config names.
+    """
 
     precision: float
     folders: list[Path]
+    printed: frozenset[Path] = frozenset()
 
 
 class UserEstimator(Protocol):
@@ -111,6 +115,7 @@ class Study:
     exact: the quantities that need no simulation.
     downloads: by name, a step that writes ``results/downloads/<name>.csv`` to a given path.
     unused: folders of the package that its fits never run, so that an edit there refits nothing.
+    has_print: whether a config's study is compared with printed values, as every paper is.
     """
 
     title: str
@@ -121,6 +126,7 @@ class Study:
     exact: Callable[[], Iterable[Quantity]] | None = None
     downloads: dict[str, Callable[[Path], None]] = field(default_factory=dict)
     unused: tuple[str, ...] = ()
+    has_print: bool = False
 
 
 @dataclass(frozen=True)

@@ -2,33 +2,32 @@
 
 import re
 import sysconfig
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
 from shortseries.exceptions import InputError
-from shortseries.replication.pipeline.receipts import Sources, file_hash
 from shortseries.replication.studies.user_inputs import locate
 
-# Files of these kinds count as a function's inputs if they lie beside it.
-_CODE = (".py", ".so", ".r", ".jl", ".m", ".sh", ".stan")
+# Files of these kinds count as a function's inputs if they lie beside it. Python cannot see what
+# another language loads, so its scripts also count in the folders there.
+_OTHER_SCRIPTS = (".r", ".jl", ".m", ".sh", ".stan")
 _DATA = (".txt", ".csv", ".tsv", ".dat", ".xlsx", ".parquet", ".feather", ".h5", ".rds")
-_ARRAYS = (".npy", ".npz", ".pkl")
-# In the cache, this lists the files that functions write. Those are not their inputs.
-WRITTEN = "written-files"
+_BINARY = (".so", ".npy", ".npz", ".pkl")
+_PROSE = re.compile(r"readme|licen[cs]e|changelog|~\$", re.IGNORECASE)
+_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib")).resolve()
 
 
-def written_files(cache_folder: Path) -> set[Path]:
-    listed = cache_folder / WRITTEN
-    return set(map(Path, listed.read_text("utf-8").splitlines())) if listed.is_file() else set()
+def is_script(path: Path) -> bool:
+    return path.suffix.lower() in (".py", *_OTHER_SCRIPTS)
 
 
-@cache
-def _hash(path: Path, changed_at: int) -> str:
-    """Functions share their files, and a data file can be large."""
-    return (file_hash(path) or "")[:16]
+def is_installed(path: Path) -> bool:
+    """Say whether a file came with Python or with one of its packages."""
+    in_a_package = "site-packages" in path.parts or "dist-packages" in path.parts
+    return in_a_package or path.is_relative_to(_STANDARD_LIBRARY)
 
 
 @dataclass(frozen=True)
@@ -48,21 +47,35 @@ class Function:
     path: Path = field(compare=False)
     files: dict[str, Path] = field(compare=False)
 
-    def hashes(self, suffix: str = "", without: Container[Path] = ()) -> Sources:
-        return {
-            f"{self.key}:{name}": _hash(path, path.stat().st_ctime_ns)
-            for name, path in self.files.items()
-            if name.endswith(suffix) and path.is_file() and path not in without
-        }
+    @property
+    def sources(self) -> dict[str, Path]:
+        """Its files, as a receipt names them."""
+        return {f"{self.key}:{name}": path for name, path in self.files.items()}
 
     @property
     def modules(self) -> list[Path]:
         return [path for path in self.files.values() if path.suffix == ".py"]
 
-    @cached_property
-    def uses_shortseries(self) -> bool:
-        """Whether it must be run again when our estimators change."""
-        return any(b"shortseries" in path.read_bytes() for path in self.modules)
+    def mentions(self, *words: bytes) -> bool:
+        """Say whether its Python code has any of these words."""
+        return any(word in path.read_bytes() for path in self.modules for word in words)
+
+    def code(self) -> dict[str, str]:
+        """Return the text of its file, and of each script beside it that any of these names."""
+        unread = {name: path for name, path in self.files.items() if is_script(path)}
+        found: dict[str, str] = {}
+        named = [name for name, path in unread.items() if path.resolve() == self.path]
+        while named:
+            found |= {name: unread.pop(name).read_text("utf-8", "replace") for name in named}
+            text = "\n".join(found.values())
+            named = [name for name, path in unread.items() if re.search(_mention_of(path), text)]
+        return found
+
+
+def _mention_of(script: Path) -> str:
+    """Return a pattern for a script's file name, or for the import of a module."""
+    module = script.parent.name if script.stem == "__init__" else script.stem
+    return rf"\b{re.escape(script.name)}\b|\b(from|import)\b.*\b{re.escape(module)}\b"
 
 
 def _files_under(folder: Path, pattern: str) -> Iterator[Path]:
@@ -73,15 +86,21 @@ def _files_under(folder: Path, pattern: str) -> Iterator[Path]:
 
 
 def _files_beside(module: Path) -> dict[str, Path]:
-    """Find the code and data in a module's folder, and the Python packages there."""
+    """Find the code and data in a module's folder, and the packages and scripts in those there."""
     folder = module.parent
-    if folder.name.endswith("-packages") or folder == Path(sysconfig.get_path("stdlib")).resolve():
+    if folder.name in ("site-packages", "dist-packages") or folder == _STANDARD_LIBRARY:
         return {module.name: module}
-    kinds = _CODE + _DATA + _ARRAYS
-    found = [path for path in _files_under(folder, "*") if path.suffix.lower() in kinds]
+    found = [
+        path
+        for path in _files_under(folder, "*")
+        if is_script(path)
+        or (path.suffix.lower() in _DATA + _BINARY and not _PROSE.match(path.name))
+    ]
     for marker in _files_under(folder, "*/__init__.py"):
         found += _files_under(marker.parent, "**/*.py")
-    return {str(path.relative_to(folder)): path for path in found}
+    for suffix in (*_OTHER_SCRIPTS, ".R"):
+        found += _files_under(folder, f"*/*{suffix}")
+    return {str(path.relative_to(folder)): path for path in found} | {module.name: module}
 
 
 def names_a_function(entry: str) -> bool:
@@ -89,9 +108,16 @@ def names_a_function(entry: str) -> bool:
 
 
 class Finder:
-    """Finds a study's functions. Each depends on the files beside it, and on the ``inputs``."""
+    """Finds a study's functions. Each depends on the files beside it, and on the ``inputs``.
 
-    def __init__(self, study: str, inputs: list[str], folders: list[Path]) -> None:
+    The files of ``printed`` values are only ever compared with, and so do not count as beside it.
+    """
+
+    def __init__(
+        self, study: str, inputs: list[str], folders: list[Path], printed: Collection[Path] = ()
+    ) -> None:
+        self._printed = printed
+        self._files_beside = cache(_files_beside)
         self._study = study
         self._folders = folders
         self._inputs: dict[str, Path] = {}
@@ -126,11 +152,12 @@ class Finder:
             path, installed = self._module(module)
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
+        beside = self._files_beside(path).items()
         return Function(
             key=f"{self._study}.{key}.{label or name}",
             name=name,
             source=module if installed else path.name,
             installed=installed,
             path=path,
-            files=_files_beside(path) | self._inputs,
+            files={n: p for n, p in beside if p.resolve() not in self._printed} | self._inputs,
         )

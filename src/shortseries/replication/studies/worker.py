@@ -3,18 +3,20 @@
 import faulthandler
 import gc
 import inspect
+import math
 import multiprocessing
 import os
 import pickle
 import random
 import select
 import signal
+import subprocess
 import sys
 import threading
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
 from hashlib import sha256
@@ -27,20 +29,33 @@ from typing import Generic, NamedTuple, TypeVar, cast
 import numpy as np
 from numpy.random import BitGenerator, bit_generator
 
-from shortseries.arrays import Array
+from shortseries.arrays import Array, Indices
 from shortseries.exceptions import InputError
-from shortseries.locations import PACKAGE
 from shortseries.replication.pipeline.bytecode import refresh_bytecode
-from shortseries.replication.studies.user_functions import WRITTEN, Function, written_files
+from shortseries.replication.studies.file_use import FileUse
+from shortseries.replication.studies.user_functions import Function
 
 _Value = TypeVar("_Value")
-# These failures say something of the machine, and not of the replication.
-_PASSING_FAULTS = (ImportError, OSError, MemoryError)
 _MILLISECONDS_BETWEEN_CHECKS = 200
 # Being woken for each reply would take longer than a quick function does, so a few may gather.
 _SECONDS_TO_GATHER = 0.001
-_SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/usr", "/lib", "/System", "/Library")
-_NO_INPUTS = tuple(f"{folder}/" for folder in (*_SYSTEM, sys.prefix, sys.base_prefix, PACKAGE))
+
+
+class Resampling(NamedTuple):
+    """The names of some arguments that have a row for each replication, and the rows to pick."""
+
+    names: list[str]
+    rows: Callable[[], Iterable[Indices]]
+
+    def answers(self, function: Callable[..., object], /, **named: Array) -> list[object]:
+        """Call the function on each resample. One without any row has no answer."""
+        columns = {name: named.pop(name) for name in self.names if name in named}
+        return [
+            function(**named, **{name: own[rows] for name, own in columns.items()})
+            if len(rows)
+            else math.nan
+            for rows in self.rows()
+        ]
 
 
 class Calls(NamedTuple, Generic[_Value]):
@@ -52,6 +67,7 @@ class Calls(NamedTuple, Generic[_Value]):
         arguments: What every call gets by name.
         offered: Further arguments, for a function that has parameters of their names.
         read: Turns what it returns into plain numbers, in the function's own process.
+        resampling: Makes each call return a list, with its answer for each of many resamples.
     """
 
     entropies: list[int]
@@ -59,6 +75,7 @@ class Calls(NamedTuple, Generic[_Value]):
     arguments: Mapping[str, object]
     offered: Mapping[str, object]
     read: Callable[[object], _Value]
+    resampling: Resampling | None = None
 
     def after(self, count: int) -> "Calls[_Value]":
         samples = None if self.samples is None else self.samples[count:]
@@ -69,46 +86,20 @@ class CallError(Exception):
     """A call has failed. The message continues "The function …"."""
 
 
-# A call's answer or ``CallError``, any doubt that it raises, and the files that it first wrote.
-_Reply = tuple[object, str, set[Path]]
+class _Reply(NamedTuple):
+    """A call's answer or ``CallError``, any doubt that it raises, and what else was seen of it."""
+
+    answer: object
+    doubt: str
+    first_written: set[Path]
+    runs_other_programs: bool
 
 
-class _FileUse:
-    """Notices what a function opens. That adds no dependency: an undeclared file raises a doubt."""
-
-    def __init__(self, function: Function) -> None:
-        self._declared = {path.resolve() for path in function.files.values()}
-        self._read: set[str] = set()
-        self._written: set[str] = set()
-        self._told: set[str] = set()
-        sys.addaudithook(self._on_event)
-
-    def _on_event(self, event: str, arguments: tuple[object, ...]) -> None:
-        name, is_written = None, False
-        if event == "open":
-            name, _, flags = arguments
-            is_written = isinstance(flags, int) and bool(flags & (os.O_WRONLY | os.O_RDWR))
-        elif event == "exec":
-            # A module that comes from its bytecode is never opened.
-            name = getattr(arguments[0], "co_filename", None)
-        if isinstance(name, str | bytes | os.PathLike):
-            (self._written if is_written else self._read).add(os.fsdecode(name))
-
-    def undeclared(self) -> str | None:
-        """Name a file that was read since the last call, and that is not among the inputs."""
-        read, self._read = self._read - self._written, set()
-        for path in sorted(Path(name).resolve() for name in read):
-            is_a_librarys = any(part in str(path) for part in ("-packages/", "/.", "__pycache__"))
-            is_known = is_a_librarys or str(path).startswith(_NO_INPUTS) or path in self._declared
-            if not is_known and path.is_file():
-                return str(path)
-        return None
-
-    def written(self) -> set[Path]:
-        """Return the data files that were first written since the last call, and still exist."""
-        new, self._told = self._written - self._told, set(self._written)
-        paths = (Path(name).resolve() for name in new)
-        return {path for path in paths if path.suffix != ".py" and path.is_file()}
+def _is_passing_fault(error: BaseException) -> bool:
+    """Say whether a failure tells of the machine, and not of the replication."""
+    if isinstance(error, subprocess.CalledProcessError):
+        return error.returncode < 0
+    return isinstance(error, ImportError | OSError | MemoryError | subprocess.TimeoutExpired)
 
 
 def _mixed(*parts: object) -> int:
@@ -181,7 +172,7 @@ class _Server:
     def __init__(self, function: Function) -> None:
         faulthandler.enable()
         self._name = function.name
-        self._files = _FileUse(function)
+        self._files = FileUse(function)
         self._seeding = _Seeding()
         with self._seeding.importing():
             self._call = _load(function)
@@ -194,13 +185,14 @@ class _Server:
         """Give each call its own copy of the arguments, which it may therefore change."""
         wanted = {name: value for name, value in calls.offered.items() if name in self._accepted}
         shared = pickle.dumps({**wanted, **calls.arguments})
+        call = partial(calls.resampling.answers, self._call) if calls.resampling else self._call
         for row, entropy in enumerate(calls.entropies):
             given = () if calls.samples is None else (calls.samples[row].copy(),)
             named = pickle.loads(shared)
             self._seeding.start(entropy)
             if "rng" in self._accepted:
                 named.setdefault("rng", np.random.default_rng(entropy))
-            yield self._reply(partial(self._call, *given, **named), calls.read)
+            yield self._reply(partial(call, *given, **named), calls.read)
 
     def _reply(self, call: Callable[[], object], read: Callable[[object], object]) -> _Reply:
         doubt = ""
@@ -213,11 +205,11 @@ class _Server:
                 traceback.print_exc()
             fault = f"raised {type(error).__name__}: {error}".rstrip(": ")
             value = error if isinstance(error, CallError) else CallError(fault)
-            doubt = f"{self._name} {fault}" if isinstance(error, _PASSING_FAULTS) else ""
+            doubt = f"{self._name} {fault}" if _is_passing_fault(error) else ""
         sys.stdout.flush()
         if file := self._files.undeclared():
             doubt = f"{self._name} reads {file}, which is not among the study's inputs"
-        return value, doubt, self._files.written()
+        return _Reply(value, doubt, self._files.written(), self._files.runs_other_programs)
 
 
 def _end_with_the_job() -> None:
@@ -253,6 +245,7 @@ class Worker:
         self._function = function
         self.doubt = ""
         self.written: set[Path] = set()
+        self._runs_other_programs = False
         self._start()
 
     def _start(self) -> None:
@@ -296,31 +289,36 @@ class Worker:
             if done < count - 1 and not self._replies.poll(0):
                 time.sleep(_SECONDS_TO_GATHER)
             try:
-                answer, doubt, written = cast(_Reply, self._receive())
+                reply = cast(_Reply, self._receive())
             except CallError as crash:
                 self._start()
                 is_sent = False
                 yield crash
                 continue
-            self.doubt = self.doubt or doubt
-            self.written |= written
-            yield cast("_Value | CallError", answer)
+            self.doubt = self.doubt or reply.doubt
+            self.written |= reply.first_written
+            self._runs_other_programs = reply.runs_other_programs
+            yield cast("_Value | CallError", reply.answer)
+
+    def note_that_all_failed(self) -> None:
+        """Doubt a batch without any estimate, if the cause may lie in another program."""
+        if self._runs_other_programs and not self.doubt:
+            self.doubt = f"{self._function.name} runs another program, and all of a batch failed"
 
 
-class _Workers(dict[Function, Worker]):
+class Workers(dict[Function, Worker]):
     def __missing__(self, function: Function) -> Worker:
         self[function] = Worker(function)
         return self[function]
 
-    def conclude(self, cache: Path) -> str:
-        """List the files that the functions wrote, and return any doubt about their results."""
-        written = {path for worker in self.values() for path in worker.written}
-        if new := sorted(written - written_files(cache)):
-            cache.mkdir(parents=True, exist_ok=True)
-            with (cache / WRITTEN).open("a", encoding="utf-8") as file:
-                print(*new, sep="\n", file=file)
+    @property
+    def written(self) -> set[Path]:
+        return {path for worker in self.values() for path in worker.written}
+
+    @property
+    def doubt(self) -> str:
         return next((worker.doubt for worker in self.values() if worker.doubt), "")
 
 
 # One process serves a function throughout a job. It starts when it is first asked for.
-workers = _Workers()
+workers = Workers()

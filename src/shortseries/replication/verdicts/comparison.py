@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import NamedTuple, cast
 
 from shortseries.locations import PUBLISHED
 from shortseries.replication.artefacts import Artefact, Table
 from shortseries.replication.csv_files import read_csv
-from shortseries.replication.summaries import Quantity, Row, cell_name
+from shortseries.replication.summaries import Quantity, Row, cell_name, labels_in
 from shortseries.replication.verdicts.predictions import Prediction
 from shortseries.replication.verdicts.records import Compared
 
@@ -31,7 +32,7 @@ class Printed:
 
     @property
     def keys(self) -> dict[str, str]:
-        return dict(part.split("=") for part in self.cell.split())
+        return labels_in(self.cell)
 
     @property
     def value(self) -> float:
@@ -44,12 +45,16 @@ class Printed:
 
     @property
     def decimals(self) -> int:
-        return len(self.text.partition(".")[2])
+        return 0 if "/" in self.text else max(0, -self._exponent)
+
+    @property
+    def _exponent(self) -> int:
+        return int(Decimal(self.text).as_tuple().exponent)
 
     @property
     def unit(self) -> float:
         """The size of the last printed digit. A fraction is exact."""
-        return 0.0 if "/" in self.text else 10.0**-self.decimals
+        return 0.0 if "/" in self.text else 10.0**self._exponent
 
 
 def read_printed(study: str) -> list[Printed]:

@@ -25,8 +25,9 @@ ALL_SHARE: tuple[Sharing, ...] = ((),)
 def _scores(printed: Printed, ours: Prediction) -> Array:
     """Return the z of the printed value, and then of each simulated one, rounded as it is."""
     assert ours.resampled is not None
-    rounded = np.rint(ours.resampled.astype(float) / printed.unit) * printed.unit
-    return ours.z(np.append(printed.value, rounded), printed.unit)
+    # The printed value is rounded too, so that it ties exactly with a run that would print it.
+    values = np.append(printed.value, ours.resampled)
+    return ours.z(np.rint(values / printed.unit) * printed.unit, printed.unit)
 
 
 def _drawn_apart(scores: Array, column: list[Prediction], sharing: Sharing) -> Array:

@@ -55,7 +55,7 @@ class Version:
     caveat: str = ""
 
     def at_scale(self, scale: float) -> list[Prediction]:
-        return [each for each in self.predictions if each.labels.get("scale", 1.0) == scale]
+        return [each for each in self.predictions if each.scale == scale]
 
 
 def _cell_without_statistic(value: Printed) -> Hashable:

@@ -14,7 +14,7 @@ from shortseries.replication.summaries import Quantity
 # A printed value differs if its z is beyond this, which happens by chance once in 1,000 times.
 THRESHOLD = 3.3
 LEVEL = 2 * NormalDist().cdf(-THRESHOLD)
-# A prediction's label ``scale`` says what its estimates were multiplied by.
+# What the estimates are multiplied by: not at all, and for a negative control.
 SCALES = (1.0, 1.05)
 _SCORES = np.array([1.0, 2.0, THRESHOLD])
 _TAILS = np.array([NormalDist().cdf(-score) for score in _SCORES])
@@ -26,24 +26,29 @@ class Prediction(Quantity):
 
     ``below`` and ``above`` are the distances from our value to that distribution's quantiles at
     the normal scores 1, 2 and 3.3. A joint test needs the ``resampled`` runs themselves. The
-    ``disjoint`` runs are parts of our own, which can be passed off as print to another.
+    ``disjoint`` runs are parts of our own, which can be passed off as print to another. The
+    estimates were multiplied by ``scale``.
     """
 
     below: Array
     above: Array
     resampled: NDArray[np.float32] | None = None
     disjoint: tuple[float, ...] = ()
+    scale: float = 1.0
 
     @staticmethod
-    def from_runs(ours: Quantity, runs: Runs, *, for_joint_test: bool) -> "Prediction":
+    def from_runs(
+        ours: Quantity, runs: Runs, scale: float = 1.0, *, for_joint_test: bool = True
+    ) -> "Prediction":
         """Predict from resampled runs. They take much memory, so only a joint test keeps them."""
-        ordered = np.sort(runs.resampled)
-        beyond = np.rint(_TAILS * len(ordered)).astype(int) - 1
+        ordered = np.sort(runs.resampled[np.isfinite(runs.resampled)])
+        beyond = np.maximum(np.rint(_TAILS * len(ordered)).astype(int) - 1, 0)
         return Prediction(
             **vars(ours),
             below=np.maximum(ours.value - ordered[beyond], 0),
             above=np.maximum(ordered[-1 - beyond] - ours.value, 0),
-            resampled=runs.resampled.astype(np.float32) if for_joint_test else None,
+            resampled=runs.resampled.astype(np.float32) if for_joint_test and scale == 1 else None,
+            scale=scale,
             disjoint=tuple(runs.disjoint.tolist()),
         )
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from shortseries.replication.summaries import Quantity, Summary, Tally
+from shortseries.replication.summaries import Quantity, Summary, Tally, labels_in
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Compared:
 
     @property
     def keys(self) -> dict[str, str]:
-        return dict(part.split("=") for part in self.cell.split())
+        return labels_in(self.cell)
 
     @property
     def counts(self) -> bool:
@@ -165,11 +165,13 @@ class Verdicts:
     """All that is concluded about one study.
 
     ``conclusion`` is one plain sentence for the scorecard, so it uses no term of the paper's.
-    ``quantities`` feed the artefacts whose source is ``verdicts``.
+    ``quantities`` feed the artefacts whose source is ``verdicts``. ``warnings`` say why the
+    verdicts may not be what they seem.
     """
 
     conclusion: str
     findings: list[str]
+    warnings: list[str] = field(default_factory=list)
     quantities: list[Quantity] = field(default_factory=list)
     comparison: list[Compared] = field(default_factory=list)
     scores: list[Score] = field(default_factory=list)
@@ -181,7 +183,11 @@ class Verdicts:
         """Write the verdicts, in a file that can also be read as a ``Summary``."""
         parts = {name: [asdict(row) for row in getattr(self, name)] for name in _PARTS}
         stored = Summary(self.quantities, tallies).stored() | parts
-        stored |= {"conclusion": self.conclusion, "findings": self.findings}
+        stored |= {
+            "conclusion": self.conclusion,
+            "findings": self.findings,
+            "warnings": self.warnings,
+        }
         path.write_text(json.dumps(stored), encoding="utf-8")
 
     @staticmethod
@@ -192,6 +198,7 @@ class Verdicts:
         return Verdicts(
             conclusion=stored["conclusion"],
             findings=stored["findings"],
+            warnings=stored.get("warnings", []),
             quantities=quantities,
             **parts,
         )

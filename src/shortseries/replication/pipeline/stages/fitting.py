@@ -113,11 +113,15 @@ class _Estimation:
                 self._job.log.write(f"{user.name} {remark}")
         return _packed(joined([*parts, new])), True
 
+    def _is_in_doubt(self, batch: Batch) -> bool:
+        doubt = self._job.confirm()
+        return any(doubt or workers[function].doubt for function in batch.fitting.functions)
+
     def add(self, batch: Batch, archive: ZipFile) -> None:
         """Add a batch to the archive. One that is in doubt gets no seal, and is never reused."""
         content, is_new = self._complete(batch)
         member = ZipInfo(batch.name)
-        if not (is_new and any(workers[function].doubt for function in batch.fitting.functions)):
+        if not (is_new and self._is_in_doubt(batch)):
             self._cache.keep(batch, content, member, is_new=is_new)
         archive.writestr(member, content)
 

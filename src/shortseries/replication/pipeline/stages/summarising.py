@@ -91,4 +91,7 @@ def judge(job: Job, *, verdicts: Callable[..., Verdicts], predicting: list[Reduc
         cells = reduce_cells(estimates, predicting)
         verdicts = partial(verdicts, predictions=[each for _, found in cells for each in found])
     summary = Summary.read(summaries)
-    verdicts(summary.quantities).write(job.outputs[0], summary.tallies)
+    found = verdicts(summary.quantities)
+    for warning in found.warnings:
+        job.log.warn(f"Warning for {job.task.name.partition('/')[0]}: {warning}")
+    found.write(job.outputs[0], summary.tallies)

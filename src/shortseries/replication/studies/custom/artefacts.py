@@ -1,10 +1,11 @@
 """The tables and figures of a study that a config describes."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
-from shortseries.replication.artefacts import Artefact, Figure, Panel, Table
+from shortseries.replication.artefacts import Artefact, Figure, Panel, Table, agreement_figure
 from shortseries.replication.summaries import Label, Quantity, cell_name, label, where
 
 
@@ -70,6 +71,7 @@ _FURTHER_MEANINGS = {
     "empirical_se": "Standard deviation of the estimates",
     "model_se": "Root mean square of the stated standard errors, over the fits that state one",
 }
+AGREEMENT = "agreement"
 _CURVES = {"rmse": ("RMSE", None), "coverage": ("Coverage", 0.95)}
 
 
@@ -91,33 +93,36 @@ def catalogue(
     processes: list[str],
     sizes: dict[str, list[int]],
     settings: list[dict[str, Label]],
-    further: list[str],
+    further: Mapping[str, str],
+    has_model: bool,
     reference: str,
     replications: int,
 ) -> dict[str, Artefact]:
     """Describe the tables and figures. ``sizes`` has the lengths of each design.
 
-    ``settings`` are the combinations of a generator's other arguments, and ``further`` names the
-    measures that the study asks for.
+    ``settings`` are the combinations of a generator's other arguments, and ``further`` says what
+    each measure is that the study asks for. Without a model there are no errors or designs to show.
     """
     arguments = list(settings[0])
+    of_the_model = ("process", "design") if has_model else ()
+    labels = LABELS if has_model else LABELS | {"parameter": processes[0]}
     titles = {}
     for design, lengths in sizes.items():
         for n, setting in product(lengths, settings):
             shown = (f"{name} = {label(value)}" for name, value in {"n": n, **setting}.items())
             name = _panel_name({"design": design, "n": n, **setting}, arguments)
-            titles[name] = ", ".join([design, *shown])
+            titles[name] = ", ".join([design, *shown] if has_model else shown)
     size = f"{replications:,} replications a cell"
     artefacts: dict[str, Artefact] = {
         "overall": Table(
             title="Overall",
             caption=f"Each measure averaged over every design, size and true value, with {size}.",
             sources=("verdicts",),
-            select=where,
+            select=partial(where, process=tuple(processes)),
             keys=("process", "estimator", "statistic"),
-            down=("process", "estimator"),
+            down=(*of_the_model[:1], "estimator"),
             across=("statistic",),
-            labels=LABELS,
+            labels=labels,
         )
     }
     meanings = {
@@ -128,7 +133,7 @@ def catalogue(
         "coverage": "Share of 95% intervals that hold the true value",
         "coefficient_coverage": "Share of 95% intervals that hold the true regression coefficient",
     }
-    meanings |= {name: _FURTHER_MEANINGS.get(name, f"Your measure {name}") for name in further}
+    meanings |= {name: _FURTHER_MEANINGS.get(what, what) for name, what in further.items()}
     for process, (statistic, (name, line)) in product(processes, _CURVES.items()):
         artefacts[f"{statistic}_{process}"] = Figure(
             title=f"{name}, {PROCESSES[process]}",
@@ -155,9 +160,22 @@ def catalogue(
             sources=tuple(processes),
             select=partial(where, statistic=statistic),
             keys=("process", "design", "n", *arguments, "parameter", "estimator"),
-            down=("process", "design", "n", *arguments, "parameter"),
+            down=(*of_the_model, "n", *arguments, "parameter"),
             across=("estimator",),
-            labels=LABELS,
+            labels=labels,
             aside=True,
         )
     return artefacts
+
+
+def beside_the_print(
+    artefacts: dict[str, Artefact], decimals: dict[str, int]
+) -> dict[str, Artefact]:
+    """Lead with the agreement plot and the printed measures, which have so many ``decimals``."""
+    panels = {name: artefacts[name].title for name in decimals}
+    shown: dict[str, Artefact] = {AGREEMENT: agreement_figure(panels, min(3, len(panels)))}
+    for name, most in decimals.items():
+        table = artefacts[name]
+        assert isinstance(table, Table)
+        shown[name] = replace(table, aside=False, decimals=max(most, 3))
+    return shown | {n: replace(a, aside=True) for n, a in artefacts.items() if n not in shown}

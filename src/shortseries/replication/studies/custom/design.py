@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 _LARGEST_ROOT = 0.999
 # These errors have no mean, and no true θ.
 WALKS = ("walk", "noisy_walk")
+# The model of a study that names none, since its data and its estimators are all the user's.
+OWN = "own"
 
 
 class DesignSettings(TypedDict, total=False):
@@ -41,6 +43,20 @@ class MethodSettings(TypedDict):
     noise: NotRequired[bool]
     errors: NotRequired[str]
     arguments: NotRequired[dict[str, object]]
+
+
+class MeasureSettings(TypedDict):
+    function: str
+    name: NotRequired[str]
+    arguments: NotRequired[dict[str, object]]
+
+
+class PublishedSettings(TypedDict):
+    file: str
+    replications: int
+    reference: NotRequired[str]
+    assumed: NotRequired[bool]
+    shared_draws: NotRequired[bool]
 
 
 class ARMASettings(TypedDict, total=False):
@@ -66,7 +82,8 @@ class Settings(TypedDict):
     replications: int
     title: NotRequired[str]
     generator: NotRequired[str]
-    measures: NotRequired[list[str]]
+    measures: NotRequired[list[str | MeasureSettings]]
+    published: NotRequired[PublishedSettings]
     inputs: NotRequired[list[str]]
     designs: NotRequired[dict[str, DesignSettings]]
     length: NotRequired[int]
@@ -99,6 +116,12 @@ class Key(TypedDict):
     length: NotRequired[int]
     ma: NotRequired[list[Matrix]]
     sigma: NotRequired[Matrix]
+
+
+def labels_of(key: Key) -> dict[str, Label]:
+    """Return what names a cell in the results."""
+    named = {"process": key["process"], "design": key["design"]}
+    return {**named, "n": key["n"], "parameter": key["parameter"], **key.get("arguments", {})}
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ and the verdict on whose intervals cover and what that costs.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import product
 from statistics import NormalDist
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from shortseries.arrays import Array
-from shortseries.montecarlo.measures import Measure, mean
+from shortseries.arrays import Array, Mask
 from shortseries.montecarlo.outcomes import Outcomes, completed
 from shortseries.replication.artefacts import Artefact, Figure, Panel, Table
 from shortseries.replication.studies.custom.artefacts import LABELS, PROCESSES, SYMBOLS
@@ -21,10 +21,20 @@ from shortseries.replication.studies.custom.design import (
     WALKS,
     Design,
     Key,
+    labels_of,
     specification_of,
     true_covariance,
 )
-from shortseries.replication.summaries import Label, Quantity, frame, groups_of, label, where
+from shortseries.replication.studies.custom.measures import (
+    Average,
+    Columns,
+    Measured,
+    Rows,
+    Statistic,
+    error_of_average,
+    share,
+)
+from shortseries.replication.summaries import Quantity, frame, groups_of, label, where
 from shortseries.replication.verdicts.records import Verdicts
 
 if TYPE_CHECKING:
@@ -69,46 +79,61 @@ def _ideal_errors(key: Key, design: Design) -> Array:
     return np.sqrt(np.append(np.diag(covariance), np.diag(in_levels)))
 
 
-def _median(values: Array) -> Measure:
-    """Measure the median, with an error from the order statistics one binomial s.d. away."""
-    if not len(values):
-        return Measure(np.nan, np.nan)
-    spread = min(0.5 / np.sqrt(len(values)), 0.5)
-    below, middle, above = np.quantile(values, [0.5 - spread, 0.5, 0.5 + spread])
-    return Measure(middle, (above - below) / 2)
-
-
 def named_truth(*, key: Key, design: Design) -> dict[str, float]:
     """Name the coefficients and the errors of forecast, whose true values are all 0."""
     steps = [f"forecast {step + 1}" for step in range(key.get("forecast", 0))]
     return dict.fromkeys(specification_of(key, design).problem.names + steps, 0.0)
 
 
-def summarise(
-    results: Outcomes, *, key: Key, design: Design, estimators: list[str], effect: float
-) -> Iterator[Quantity]:
+def targets_among(terms: Iterable[str], key: Key) -> list[str]:
+    """Name the intervals that are measured. A walk has no mean."""
+    return [name for name in terms if not (name == "const" and key["process"] in WALKS)]
+
+
+def _medians(columns: Columns, rows: Rows) -> Array:
+    return np.array([np.median(columns["width"][own]) if len(own) else np.nan for own in rows()])
+
+
+def _median(widths: Array, kept: Mask) -> Statistic:
+    """Measure the median, with an error from the order statistics one binomial s.d. away."""
+    spread = 0.5 / np.sqrt(max(len(widths), 1))
+    levels = [0.5 - spread, 0.5, 0.5 + spread]
+    below, middle, above = np.quantile(widths, levels) if len(widths) else [np.nan] * 3
+    return Statistic(middle, lambda: (above - below) / 2, {"width": widths}, kept, _medians)
+
+
+def measures(
+    results: Outcomes,
+    scale: float = 1.0,
+    is_wanted: Callable[[str, str], bool] = lambda estimator, statistic: True,
+    *,
+    key: Key,
+    design: Design,
+    estimators: list[str],
+    effect: float,
+) -> Iterator[Measured]:
     """Measure coverage, width and power. A coefficient only shifts its interval, so it is added."""
-    cell: dict[str, Label] = {name: key[name] for name in ("process", "design", "n", "parameter")}
-    targets = named_truth(key=key, design=design)
-    coefficients = len(targets) - key.get("forecast", 0)
-    for column, (target, se) in enumerate(zip(targets, _ideal_errors(key, design), strict=True)):
-        if target == "const" and key["process"] in WALKS:
-            continue  # A walk has no mean.
-        for name in estimators:
-            limits = np.column_stack(
-                [results[f"{name} {end}"][:, column] for end in ("lower", "upper")]
-            )
-            lower, upper = limits[completed(limits)].T / se
-            measures = {
-                "coverage": mean((lower <= 0) & (upper >= 0)),
-                "width": _median((upper - lower) / _IDEAL_WIDTH),
-            }
-            if column < coefficients:
-                measures["power"] = mean((lower + effect > 0) | (upper + effect < 0))
-            kind = "coefficient" if column < coefficients else "forecast"
-            labels = cell | {"target": target, "kind": kind, "estimator": name}
-            for statistic, measure in measures.items():
-                yield Quantity(labels | {"statistic": statistic}, *measure)
+    terms = list(named_truth(key=key, design=design))
+    coefficients, errors = len(terms) - key.get("forecast", 0), _ideal_errors(key, design)
+    for target, name in product(targets_among(terms, key), estimators):
+        column = terms.index(target)
+        lower, upper = (
+            scale * results[f"{name} {end}"][:, column] / errors[column]
+            for end in ("lower", "upper")
+        )
+        kept = completed(lower, upper)
+        widths = (upper[kept] - lower[kept]) / _IDEAL_WIDTH
+        found: dict[str, Average | Statistic] = {
+            "coverage": share((lower <= 0) & (upper >= 0), kept),
+            "width": _median(widths, kept),
+        }
+        if column < coefficients:
+            found["power"] = share((lower + effect > 0) | (upper + effect < 0), kept)
+        kind = "coefficient" if column < coefficients else "forecast"
+        labels = labels_of(key) | {"target": target, "kind": kind, "estimator": name}
+        for statistic, how in found.items():
+            if is_wanted(name, statistic):
+                yield Measured(labels | {"statistic": statistic}, how)
 
 
 def _last_target(rows: list[Quantity]) -> list[Quantity]:
@@ -151,7 +176,7 @@ def catalogue(
                 "Width is relative to the ideal interval, which knows the errors' covariance."
             ),
             sources=("verdicts",),
-            select=where,
+            select=partial(where, statistic=("coverage", "worst", "width", "power")),
             keys=("process", "design", "estimator", "kind", "statistic"),
             down=("process", "design", "estimator"),
             across=("kind", "statistic"),
@@ -194,12 +219,12 @@ def catalogue(
     return artefacts
 
 
-def _overall(table: "pd.DataFrame") -> Iterator[Quantity]:
+def _overall(table: "pd.DataFrame", share_draws: bool) -> Iterator[Quantity]:
     """Average over cells. Their errors add in squares, but those of one cell's targets do not."""
     keys = ["process", "design", "estimator", "kind", "statistic"]
     for labels, rows in groups_of(table, keys):
         cells = rows.groupby(["n", "parameter"])[["value", "mcse"]].mean()
-        yield Quantity(labels, cells["value"].mean(), math.hypot(*cells["mcse"]) / len(cells))
+        yield Quantity(labels, cells["value"].mean(), error_of_average(cells["mcse"], share_draws))
         if labels["statistic"] == "coverage":
             worst = rows.sort_values("value", kind="stable").iloc[0]
             yield Quantity(labels | {"statistic": "worst"}, worst["value"], worst["mcse"])
@@ -278,11 +303,16 @@ def _conclusion(usual: "pd.DataFrame", kind: str, meanings: dict[str, str]) -> t
 
 
 def judge(
-    rows: list[Quantity], *, meanings: dict[str, str], careful: list[str], strained: list[str]
+    rows: list[Quantity],
+    *,
+    meanings: dict[str, str],
+    careful: list[str],
+    strained: list[str],
+    share_draws: bool = False,
 ) -> Verdicts:
     """Say whose intervals cover. The ``strained`` designs have a wrong model or are not normal."""
     table = frame(rows)
-    overall = list(_overall(table))
+    overall = list(_overall(table, share_draws))
     # If every design is strained, there is none to set them apart from.
     apart = [] if table["design"].isin(strained).all() else strained
     usual = table[~table["design"].isin(apart)]

@@ -13,7 +13,13 @@ from numpy.random import Generator
 from shortseries.arrays import Array
 from shortseries.exceptions import InputError
 from shortseries.montecarlo.outcomes import REMARK, STATUS, Outcomes, completed
-from shortseries.replication.studies.custom.design import Design, Key, specification_of, true_errors
+from shortseries.replication.studies.custom.design import (
+    OWN,
+    Design,
+    Key,
+    specification_of,
+    true_errors,
+)
 from shortseries.replication.studies.custom.simulation import covered, true_values
 from shortseries.replication.studies.user_functions import Function
 from shortseries.replication.studies.worker import CallError, Calls, workers
@@ -76,6 +82,9 @@ def _numbers(name: str, value: object, size: int) -> list[float]:
 
 def read_answer(returned: object, parameters: int, coefficients: int) -> Answer:
     """Read a function's result. An unknown key or half an interval only adds a remark."""
+    # The usual answer would otherwise take as long to read as a quick function does to give it.
+    if isinstance(returned, float) and parameters == 1 and math.isfinite(returned):
+        return Answer({"estimate": [float(returned)]}, "")
     given = dict(returned) if isinstance(returned, Mapping) else {"estimate": returned}
     unknown = ", ".join(repr(key) for key in given if key not in _FIELDS)
     remark = f"returned the unknown key {unknown}; use {', '.join(_FIELDS)}" if unknown else ""
@@ -97,15 +106,17 @@ def read_answer(returned: object, parameters: int, coefficients: int) -> Answer:
     return Answer(fields, _one_line(remark))
 
 
-def _shape(key: Key) -> tuple[int, ...]:
+def _shape(key: Key) -> tuple[int, ...] | None:
+    if key["model"] == OWN:
+        return None
     if key["model"] == "regression":
         return (key["n"],)
     return key["n"], key["length"] if key["model"] == "panel" else len(key["sigma"])
 
 
-def _read_sample(returned: object, *, shape: tuple[int, ...]) -> Array:
+def _read_sample(returned: object, *, shape: tuple[int, ...] | None) -> Array:
     sample = real_numbers("the data", returned)
-    if sample.shape != shape:
+    if shape and sample.shape != shape:
         raise CallError(f"returned the shape {sample.shape}, not {shape}")
     return sample
 
@@ -128,10 +139,15 @@ def draw(rng: Generator, count: int, *, key: Key, function: Function, first: int
     new = [seed for seed in seeds if (function, cell, seed) not in _samples]
     for seed, sample in zip(new, _generated(function, key, new), strict=True):
         _samples[function, cell, seed] = sample
-    drawn = np.array([_samples[function, cell, seed] for seed in seeds])
+    samples = [_samples[function, cell, seed] for seed in seeds]
+    if len(shapes := sorted({sample.shape for sample in samples})) > 1:
+        raise InputError(
+            f"the generator {function.name} returned both the shapes {shapes[0]} and {shapes[1]} "
+            f"for n = {key['n']}; use one shape, with NaN for what is missing"
+        )
     for oldest in list(_samples)[:-_KEPT_SAMPLES]:
         del _samples[oldest]
-    return drawn
+    return np.array(samples)
 
 
 @dataclass(frozen=True)
@@ -149,6 +165,8 @@ class OwnEstimator:
     @cached_property
     def _offer(self) -> tuple[dict[str, object], int]:
         """What the function may ask for by name, and how many coefficients the model has."""
+        if self.key["model"] == OWN:
+            return {}, 0
         if self.key["model"] == "vma":
             return {"order": len(self.key["ma"])}, 0
         if self.key["model"] == "panel":
@@ -167,13 +185,17 @@ class OwnEstimator:
         n, name = self.key["n"], self.name
         sizes = {"parameters": len(truth), "coefficients": coefficients}
         read = partial(read_answer, **sizes)
-        calls = Calls(entropies, samples[:, :n], self.arguments, offered, read)
+        # In a study of intervals, the values that are to be forecast come last.
+        seen = samples[:, :n] if self.of_intervals else samples
+        calls = Calls(entropies, seen, self.arguments, offered, read)
         answers = []
         for answer in workers[self.function].ask(calls):
             answers.append(no_answer(str(answer)) if isinstance(answer, CallError) else answer)
             tick()
         fields = stacked(answers, **sizes)
         codes = np.where(completed(fields["estimate"]), Status.OK.code, Status.FAILED.code)
+        if (codes == Status.FAILED.code).all():
+            workers[self.function].note_that_all_failed()
         results: Outcomes = {
             name: fields["estimate"],
             name + STATUS: codes.astype(np.int8),

@@ -12,17 +12,20 @@ from typing import NamedTuple, cast
 from shortseries.exceptions import InputError
 from shortseries.montecarlo.processes import InnovationLaw
 from shortseries.options import METHODS
-from shortseries.replication.studies.custom.artefacts import LABELS, METHODS_IN_WORDS
+from shortseries.replication.studies.custom.artefacts import AGREEMENT, LABELS, METHODS_IN_WORDS
 from shortseries.replication.studies.custom.design import (
+    OWN,
     WALKS,
     ARMASettings,
     Design,
     DesignSettings,
+    MeasureSettings,
     Method,
     MethodSettings,
     Settings,
     check_arma,
 )
+from shortseries.replication.studies.custom.measures import OwnMeasure
 from shortseries.replication.studies.custom.summary import BUILT_IN
 from shortseries.replication.studies.user_functions import Finder, Function, names_a_function
 from shortseries.replication.studies.user_inputs import FileSettings, check_vma, regressor_file
@@ -83,11 +86,12 @@ def _of_our_processes(settings: Settings) -> Grid:
 def _of_a_generator(settings: Settings) -> Grid:
     """The first key is the true value, and every key is an argument of the generator."""
     others = dict(cast(dict[str, list[Label]], settings["grid"]))
-    if taken := [name for name in others if name in _TAKEN]:
+    reserved = (*_TAKEN, *(("measure", "published") if "published" in settings else ()))
+    if taken := [name for name in others if name in reserved]:
         raise InputError(f"grid.{taken[0]}: this name is taken; give the argument another")
     first = next(iter(others))
     truths = others.pop(first)
-    if (first == "scale") != (settings["model"] == "vma"):
+    if settings["model"] != OWN and (first == "scale") != (settings["model"] == "vma"):
         raise InputError(f"grid.{first}: the first key is scale for model vma, and for no other")
     if not re.fullmatch("(?!verdicts|exact)[a-z0-9_]+", first):
         raise InputError(f"grid.{first}: the first key names files, so use another, in lower case")
@@ -201,6 +205,16 @@ def in_words(estimator: OwnMethod | Method) -> str:
     return f"{method}, with {' and '.join(extras)}" if extras else method
 
 
+def measure_in_words(name: str, measure: str | OwnMeasure) -> str:
+    """Describe a user's measure. One of ours keeps its name."""
+    if isinstance(measure, str):
+        return measure
+    if not measure.arguments:
+        return f"Your measure {name}"
+    given = ", ".join(f"{key} = {value}" for key, value in measure.arguments.items())
+    return f"Your measure {measure.function.name}, with {given}"
+
+
 def checked_law(law: InnovationLaw, key: str) -> InnovationLaw:
     name = law["distribution"]
     if name == "normal":
@@ -287,6 +301,19 @@ def described(scenarios: dict[str, Scenario], usual: InnovationLaw) -> dict[str,
     return words
 
 
+def with_model(settings: Settings) -> Settings:
+    """Fill in the model, which only our own generators and methods need."""
+    methods = (each if isinstance(each, str) else each["method"] for each in settings["estimators"])
+    if settings.get("model"):
+        return settings
+    if "generator" not in settings or not all(map(names_a_function, methods)):
+        raise InputError(
+            "model: is needed unless the generator and all the estimators are your own; use "
+            + ", ".join(_PROCESSES)
+        )
+    return settings | {"model": OWN}
+
+
 def check_keys(settings: Settings) -> None:
     model = settings["model"]
     for key, owner in _OWN_KEYS.items():
@@ -314,20 +341,26 @@ def stated_costs(settings: Settings, functions: list[str]) -> dict[str, float]:
     return stated
 
 
-def further_measures(settings: Settings, finder: Finder) -> dict[str, str | Function]:
-    found: dict[str, str | Function] = {}
+def further_measures(settings: Settings, finder: Finder) -> dict[str, str | OwnMeasure]:
+    found: dict[str, str | OwnMeasure] = {}
     for entry in settings.get("measures", []):
-        if entry in BUILT_IN:
-            found[entry] = entry
-            continue
-        if not names_a_function(entry):
+        given = MeasureSettings(function=entry) if isinstance(entry, str) else entry
+        what = given["function"]
+        measure: str | OwnMeasure = what
+        if names_a_function(what):
+            function = finder.function("measures", what, given.get("name", ""))
+            measure = OwnMeasure(function, given.get("arguments", {}))
+        elif what not in BUILT_IN:
             known = ", ".join(BUILT_IN)
-            raise InputError(f"measures: {entry!r} is neither module:function nor one of {known}")
-        function = finder.function("measures", entry)
-        name = function.name
-        if name in (*found, *LABELS, "overall") or name.startswith(("rmse_", "coverage_")):
-            raise InputError(f"measures: the name {name} is taken; rename your function")
-        found[name] = function
+            raise InputError(f"measures: {what!r} is neither module:function nor one of {known}")
+        elif "arguments" in given:
+            raise InputError(f"measures: arguments are for your own functions, and not for {what}")
+        name = given.get("name", what.rpartition(":")[2])
+        ours = (*LABELS, "overall", *([AGREEMENT] if "published" in settings else []))
+        is_ours = name in ours or name.startswith(("rmse_", "coverage_"))
+        if name in found or (is_ours and name != what):
+            raise InputError(f"measures: the name {name} is taken; give the measure another name")
+        found[name] = measure
     return found
 
 

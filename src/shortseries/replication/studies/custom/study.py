@@ -10,10 +10,12 @@ from shortseries.replication.studies.contract import SCALAR_MODELS, VECTOR_MODEL
 from shortseries.replication.studies.custom import intervals, own_functions, simulation, summary
 from shortseries.replication.studies.custom.artefacts import catalogue
 from shortseries.replication.studies.custom.design import (
+    OWN,
     Key,
     Method,
     Settings,
 )
+from shortseries.replication.studies.custom.measures import OwnMeasure
 from shortseries.replication.studies.custom.own_functions import OwnEstimator
 from shortseries.replication.studies.custom.settings import (
     Estimators,
@@ -28,9 +30,11 @@ from shortseries.replication.studies.custom.settings import (
     further_measures,
     grid_of,
     in_words,
+    measure_in_words,
     refuse_unknown_errors,
     scenarios_of,
     stated_costs,
+    with_model,
 )
 from shortseries.replication.studies.custom.verdicts import judge
 from shortseries.replication.studies.user_functions import Finder, Function
@@ -52,11 +56,17 @@ class _Resolved:
     costs: dict[str, float]
     grid: Grid
     generator: Function | None
-    further: list[str | Function]
+    further: summary.Further
 
     @property
     def effect(self) -> float:
         return self.settings.get("intervals", {}).get("effect", _USUAL_EFFECT)
+
+    @property
+    def shares_draws(self) -> bool:
+        return "published" in self.settings and self.settings["published"].get(
+            "shared_draws", False
+        )
 
     def _key(
         self, process: str, design: str, n: int, value: float, others: dict[str, Label]
@@ -90,18 +100,19 @@ class _Resolved:
         if of_intervals:
             estimate = partial(simulation.estimate_intervals)
             outputs = 2 * (key.get("forecast", 0) + 6)
-            summarise = partial(intervals.summarise, design=design, effect=self.effect)
+            measures = partial(intervals.measures, design=design, effect=self.effect)
             truth = partial(intervals.named_truth, key=key, design=design)
         else:
             estimate = partial(simulation.estimate, with_se=bool(self.further))
             outputs = len(simulation.true_values(key)) + 2
-            summarise = partial(summary.summarise, further=self.further)
+            measures = partial(summary.measures, further=self.further)
             truth = partial(simulation.named_truth, key=key)
         estimate = partial(estimate, key=key, design=design, methods=methods)
+        measures = partial(measures, key=key, estimators=labels)
         draw = partial(simulation.draw, key=key)
         if self.generator:
             draw = partial(own_functions.draw, key=key, function=self.generator)
-        seconds, usual_numbers = _COSTS["arma" if "arma" in key else key["model"]]
+        seconds, usual_numbers = _COSTS.get("arma" if "arma" in key else key["model"], (0, 1))
         return Cell(
             key=key,
             replications=self.settings["replications"],
@@ -116,20 +127,23 @@ class _Resolved:
                 for own in self.estimators.values()
                 if isinstance(own, OwnMethod)
             ),
-            summarise=partial(summarise, key=key, estimators=labels),
+            summarise=partial(summary.summarise, measures=measures),
+            stream={"shared": True} if self.shares_draws else None,
             truth=truth,
             generator=self.generator,
-            measures=tuple(each for each in self.further if isinstance(each, Function)),
+            measures=tuple(m.function for m in self.further.values() if isinstance(m, OwnMeasure)),
         )
 
 
 def own_study(name: str, settings: Settings, run: Run) -> Study:
     """Build a study from its config block, with a group for each process."""
+    settings = with_model(settings)
     check_keys(settings)
     law = checked_law(
         settings.get("innovations", InnovationLaw(distribution="normal")), "innovations"
     )
-    grid, finder = grid_of(settings), Finder(name, settings.get("inputs", []), run.folders)
+    grid = grid_of(settings)
+    finder = Finder(name, settings.get("inputs", []), run.folders, run.printed)
     scenarios = scenarios_of(settings, law, run.folders)
     estimators = estimators_of(settings, finder)
     own = [label for label, function in estimators.items() if isinstance(function, OwnMethod)]
@@ -147,7 +161,7 @@ def own_study(name: str, settings: Settings, run: Run) -> Study:
         costs=costs,
         grid=grid,
         generator=generator,
-        further=list(further.values()),
+        further=further,
     )
     sizes = {label: s.sizes for label, s in scenarios.items()}
     replications = scaled(settings["replications"], run.precision)
@@ -164,12 +178,13 @@ def own_study(name: str, settings: Settings, run: Run) -> Study:
             processes=processes,
             sizes=sizes,
             settings=grid.settings,
-            further=list(further),
+            further={label: measure_in_words(label, each) for label, each in further.items()},
+            has_model=settings["model"] != OWN,
             reference=next(iter(estimators)),
             replications=replications,
         )
         judging = partial(judge, meanings=meanings)
-    return Study(
+    study = Study(
         title=settings.get("title", name),
         groups={
             process: [
@@ -180,7 +195,7 @@ def own_study(name: str, settings: Settings, run: Run) -> Study:
             for process, values in grid.values.items()
         },
         artefacts=artefacts,
-        judge=judging,
+        judge=partial(judging, share_draws=resolved.shares_draws),
         facts={
             **settings,
             "innovations": law,
@@ -189,3 +204,9 @@ def own_study(name: str, settings: Settings, run: Run) -> Study:
         },
         unused=SCALAR_MODELS if settings["model"] == "vma" else VECTOR_MODELS,
     )
+    if "published" not in settings:
+        return study
+    # Reading the file loads pandas, which a run without one should not wait for.
+    from shortseries.replication.studies.custom.own_paper import with_print
+
+    return with_print(study, settings, run, list(estimators), list(further))

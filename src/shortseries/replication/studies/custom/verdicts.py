@@ -1,11 +1,11 @@
 """Where each method wins and loses."""
 
-import math
 from collections.abc import Iterator
 from statistics import fmean
 from typing import TYPE_CHECKING
 
 from shortseries.replication.studies.custom.artefacts import PROCESSES, SYMBOLS
+from shortseries.replication.studies.custom.measures import error_of_average
 from shortseries.replication.summaries import Quantity, frame, groups_of, label
 from shortseries.replication.verdicts.records import Standing, Verdicts
 
@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 _NEAR = 1.01
 
 
-def _overall(table: "pd.DataFrame") -> Iterator[Quantity]:
-    """Average each measure over the cells, whose errors are independent."""
+def _overall(table: "pd.DataFrame", share_draws: bool) -> Iterator[Quantity]:
+    """Average each measure over the cells."""
     keys = ["process", "estimator", "statistic"]
     for labels, cells in groups_of(table, keys):
         known = cells.dropna(subset="value") if cells["value"].notna().any() else cells
-        error = math.hypot(*known["mcse"]) / len(known)
+        error = error_of_average(known["mcse"], share_draws)
         yield Quantity(labels, fmean(known["value"]), error)
 
 
@@ -68,13 +68,13 @@ def _conclusion(table: "pd.DataFrame", meanings: dict[str, str]) -> str:
     return text + (f", against {errors[others[0]]:.3f} for {named(others[0])}." if others else ".")
 
 
-def judge(rows: list[Quantity], *, meanings: dict[str, str]) -> Verdicts:
+def judge(rows: list[Quantity], *, meanings: dict[str, str], share_draws: bool = False) -> Verdicts:
     """Say where each method wins and loses. ``meanings`` says what each one is."""
     table = frame(rows)
     processes = [(str(labels["process"]), own) for labels, own in groups_of(table, ["process"])]
     return Verdicts(
         conclusion=_conclusion(table, meanings),
-        quantities=list(_overall(table)),
+        quantities=list(_overall(table, share_draws)),
         findings=[text for item in processes for text in _headline(*item)],
         standings=[row for item in processes for row in _standings(*item)],
     )

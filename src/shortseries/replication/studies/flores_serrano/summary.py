@@ -63,8 +63,7 @@ def predict(results: Outcomes, *, model: Model, table: str) -> Iterator[Predicti
                 unseen[:] = [[0], [100]]
             runs = means_in_runs(terms, unseen, PAPER_REPLICATIONS)
             for column, row in enumerate(_means(panel, model, label, statistic)):
-                ours = row.labelled(group=table, scale=scale)
-                yield Prediction.from_runs(ours, runs.pick(column), for_joint_test=scale == 1)
+                yield Prediction.from_runs(row.labelled(group=table), runs.pick(column), scale)
 
 
 def _calibration(values: Array, errors: Array) -> Measure:

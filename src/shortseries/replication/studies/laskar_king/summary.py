@@ -105,9 +105,7 @@ def predict(
         np.transpose(errors), PAPER_REPLICATIONS, -edges - theta, edges - theta, runs
     )
     for (label, variant, scale), own, statistics in zip(series, errors, in_runs, strict=True):
-        cell = _place(key) | {"estimator": label, "variant": variant, "run": run, "scale": scale}
+        cell = _place(key) | {"estimator": label, "variant": variant, "run": run}
         for name, found in shape(own[completed(own)]).items():
             ours = Quantity(cell | {"statistic": name}, *found)
-            yield Prediction.from_runs(
-                ours, statistics[name], for_joint_test=run == "large" and scale == 1
-            )
+            yield Prediction.from_runs(ours, statistics[name], scale, for_joint_test=run == "large")

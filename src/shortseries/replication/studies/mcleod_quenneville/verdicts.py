@@ -44,12 +44,12 @@ def _conclusion(rows: list[Quantity]) -> str:
 
 def _predictions(curve: list[Quantity]) -> list[Prediction]:
     """Predict the quoted values from ``curve``, which has our probabilities against θ."""
-    scaled = (
-        replace(row, value=scale * row.value, labels={"theta": row.x, "scale": scale})
-        for row in curve
+    quoted = (replace(row, labels={"theta": row.x, "event": "maximum_at_1"}) for row in curve)
+    return [
+        replace(Prediction.normal(row), value=scale * row.value, scale=scale)
+        for row in quoted
         for scale in SCALES
-    )
-    return [Prediction.normal(row.labelled(event="maximum_at_1")) for row in scaled]
+    ]
 
 
 def _quoted_finding(comparison: list[Compared]) -> str:

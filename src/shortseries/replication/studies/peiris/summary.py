@@ -94,8 +94,7 @@ def predict(
         )
         runs = means_in_runs(terms, unseen_extremes(terms), size)
         for column, row in enumerate(simulated):
-            ours = row.labelled(group=group, scale=scale)
-            yield Prediction.from_runs(ours, runs.pick(column), for_joint_test=scale == 1)
+            yield Prediction.from_runs(row.labelled(group=group), runs.pick(column), scale)
 
 
 def null_distribution(results: Outcomes, *, key: Key) -> Iterator[Quantity]:
