@@ -17,7 +17,7 @@ from shortseries.replication.pipeline.config import load_config
 from shortseries.replication.pipeline.invocation import Invocation, pinned_versions
 from shortseries.replication.pipeline.plan import Plan
 from shortseries.replication.pipeline.receipts import digest
-from shortseries.replication.pipeline.reference import drifts
+from shortseries.replication.pipeline.reference import Reference
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_a_computed_x_matches_the_reference_within_a_processors_noise(tmp_path, 
     row = table["series"] == "minimum"
     table.loc[row, "x"] = str(float(table.loc[row, "x"].item()) + shift)
     table.to_csv(tmp_path / "moved.csv", index=False)
-    assert len(list(drifts(name, tmp_path / "moved.csv", None))) == count
+    assert len(list(Reference(REFERENCE, []).drifts(name, tmp_path / "moved.csv"))) == count
 
 
 @pytest.mark.parametrize(

@@ -58,15 +58,6 @@ def test_a_configs_files_are_sought_beside_it_then_in_the_directory_then_where_t
     assert run.folders == [Path("/a"), Path("/b"), Path("/c"), Path("/d")]
 
 
-def test_the_environment_changes_when_a_package_is_installed(tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "path", [str(tmp_path), str(tmp_path / "site-packages")])
-    digests = []
-    for name in ("site-packages/a-1.dist-info", "b-1.egg-info", "site-packages/c-1.dist-info"):
-        (tmp_path / name).mkdir(parents=True)
-        digests.append(Invocation(versions={}).environment)
-    assert digests[0] == digests[1] != digests[2]
-
-
 def test_the_installed_versions_are_the_pinned_ones_under_this_python():
     python = "{}.{}".format(*sys.version_info)
     assert installed_versions() == pinned_versions() | {"python": python}

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from replication.pipeline.toy import WORLD
 
@@ -16,6 +17,7 @@ from shortseries import InputError
 from shortseries.replication.pipeline import job
 from shortseries.replication.pipeline.logs import CAUSE_IS_SHOWN
 from shortseries.replication.pipeline.receipts import Receipt, file_hash, receipt_of
+from shortseries.replication.pipeline.watch import our_states
 
 FIT, SUMMARY = "own/estimate_normal.0", "own/aggregate_normal"
 ESTIMATES = "own/estimates/normal.0.zip"
@@ -51,24 +53,56 @@ def test_a_job_refuses_an_input_that_does_not_match_its_receipt(toy, edited, rea
         toy.job(toy.plan().task(SUMMARY))
 
 
+@pytest.mark.parametrize("is_undone", [False, True])
+@pytest.mark.parametrize("edited", ["package/montecarlo/blocks.py", "mine/first.py"])
+def test_no_fit_is_stored_after_an_edit_to_its_code_even_if_that_is_undone(toy, edited, is_undone):
+    toy.own |= {"extras": ["user"], "estimate": None}
+    original = Path(edited).read_text()
+
+    def answer(values):
+        if WORLD.fitted["first"] > 4:
+            toy.edit(edited)
+            if is_undone:
+                Path(edited).write_text(original)
+                os.utime(edited, (1, 1))
+        return values
+
+    WORLD.answer = answer
+    with pytest.raises(InputError, match=f"{Path(edited).name} has changed while the run was"):
+        toy.build(FIT)
+    Path(edited).write_text(original)
+    WORLD.answer = np.array
+    assert toy.build(FIT) == {"first": 2}
+
+
+def test_a_job_fails_if_our_code_was_saved_since_its_process_loaded_it(toy):
+    toy.build(FIT)
+    loaded = our_states()
+    toy.job(toy.plan().task(SUMMARY), loaded).confirm()
+    os.utime("package/montecarlo/blocks.py", (1, 1))
+    with pytest.raises(InputError, match=r"blocks\.py has changed while"):
+        toy.job(toy.plan().task(SUMMARY), loaded).confirm()
+
+
 @pytest.mark.parametrize(
-    ("name", "edited", "keeps_fits"),
+    ("edited", "is_its_own", "doubt"),
     [
-        (FIT, "package/montecarlo/blocks.py", False),
-        (FIT, "mine/first.py", False),
-        (SUMMARY, "package/montecarlo/blocks.py", True),
+        ("mine/table.csv", False, "table.csv has changed while the run was under way"),
+        ("mine/table.csv", True, ""),
+        ("site-packages/new-1.dist-info/RECORD", False, "the set of Python's installed packages"),
+        ("site-packages/__pycache__/six.pyc", False, ""),
     ],
 )
-def test_a_job_fails_if_its_code_changes_and_drops_fits_that_may_be_by_the_new(
-    toy, name, edited, keeps_fits
+def test_data_or_packages_that_change_under_a_job_leave_its_fits_in_doubt(
+    toy, edited, is_its_own, doubt
 ):
     toy.own["extras"] = ["user"]
+    toy.edit("mine/table.csv")
+    WORLD.answer = lambda values: toy.edit(edited) or values
+    WORLD.written = {Path(edited).resolve()} if is_its_own else set()
     toy.build(FIT)
-    running = toy.job(toy.plan().task(name))
-    toy.edit(edited)
-    with pytest.raises(InputError, match=f"{Path(edited).name} has changed while the run was"):
-        running.finish()
-    assert bool(toy.cached("own")) == keeps_fits
+    assert receipt(FIT).doubt.startswith(doubt) and bool(receipt(FIT).doubt) == bool(doubt)
+    assert any(".first." in path.name for path in toy.cached("own")) == (not doubt)
 
 
 def test_a_job_is_not_disturbed_by_an_edit_to_code_that_it_does_not_use(toy):
@@ -110,7 +144,7 @@ def command(toy, monkeypatch, capfd):
         with monkeypatch.context() as patch, open(1, "w", closefd=False) as stdout:
             patch.setattr(sys, "argv", words)
             patch.setattr(sys, "stdout", stdout)
-            status = job.main()
+            status = job.main({})
         for number, stream in enumerate(streams, 1):
             os.dup2(stream, number)
             os.close(stream)
@@ -157,5 +191,5 @@ def test_a_command_needs_its_outputs_and_its_log(monkeypatch, capsys, tmp_path, 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", ["launch.py", "task", *words])
     with pytest.raises(SystemExit):
-        job.main()
+        job.main({})
     assert "required" in capsys.readouterr().err

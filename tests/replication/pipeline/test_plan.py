@@ -3,7 +3,6 @@
 import pytest
 
 from shortseries.replication.pipeline import dependencies
-from shortseries.replication.pipeline.invocation import Invocation
 
 FIT, OWN_FIT = "paper/estimate_normal.0", "own/estimate_normal.0"
 PAPER = [FIT, "paper/aggregate_normal", "paper/table_table", "paper/figure_curve"]
@@ -73,7 +72,7 @@ def test_an_edit_to_a_users_function_counts_from_the_job_that_runs_it(toy, extra
 
 def test_other_installed_packages_count_only_for_a_users_function(toy, monkeypatch):
     toy.own["extras"] = ["user"]
-    stale = changed_by(toy, lambda: monkeypatch.setattr(Invocation, "environment", "others"))
+    stale = changed_by(toy, lambda: toy.edit("site-packages/new-1.dist-info/RECORD"))
     assert stale == OWN + REPORT
 
 
@@ -88,14 +87,14 @@ def test_a_users_fits_depend_on_our_solvers_only_if_the_function_uses_us(toy, im
 
 
 def test_our_files_leave_out_the_reference_and_what_editors_and_python_leave_behind(toy):
-    before = dependencies.our_files()
+    before = dependencies.our_paths()
     for name in (".a.py.swp", "a.py~", "__pycache__/a.pyc", ".hidden/a.py", "_bundle/a.py"):
         toy.edit(f"package/{name}")
     toy.edit("reports/reference/claims.csv")
-    assert dependencies.our_files() == before
+    assert dependencies.our_paths() == before
     toy.edit("package/__init__.py")
     toy.edit("reports/published/paper.csv")
-    assert dependencies.our_files().keys() - before == {
+    assert dependencies.our_paths().keys() - before == {
         "__init__.py",
         "reports/published/paper.csv",
     }
@@ -147,6 +146,6 @@ def test_the_report_has_the_chosen_studies_and_the_verdicts_only_the_papers(toy,
     tables = [name for name in plan.jobs["write_manifest"].inputs if name.endswith("table.tex")]
     assert tables == [f"{name}/table.tex" for name in chosen]
     assert len(plan.jobs["collect_verdicts"].inputs) == ("paper" in chosen)
-    assert list(plan.jobs["check"].call.keywords["work"]) == [
+    assert list(plan.jobs["check"].call.keywords["sample"].work) == [
         f"{name}/estimates/normal.0.zip" for name in chosen
     ]

@@ -5,8 +5,9 @@ import json
 
 import pytest
 
+from shortseries import InputError
 from shortseries.replication.pipeline import reference
-from shortseries.replication.pipeline.reference import Lock, drifts
+from shortseries.replication.pipeline.reference import Reference
 
 CONFIG = {
     **{"seed": 1, "precision": 1, "only": []},
@@ -16,10 +17,17 @@ CONFIG = {
 BOTH = ["paper", "own"]
 
 
+def ours(studies, is_whole=False):
+    return Reference(reference.REFERENCE, studies, is_whole)
+
+
+def lock(config, studies, numpy):
+    ours(studies, not config["only"]).update({}, config, numpy)
+
+
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.setattr(reference, "REFERENCE", tmp_path)
-    monkeypatch.setattr(reference, "_LOCK", tmp_path / "config.json")
     (tmp_path / "s").mkdir()
     return tmp_path
 
@@ -29,7 +37,7 @@ def compare(folder):
     def lines(header, expected, actual, name="s/t.csv", studies=None):
         (folder / name).write_text("\n".join([header, *expected]))
         (folder / "result").write_text("\n".join([header, *actual]))
-        return list(drifts(name, folder / "result", studies))
+        return list(ours(studies or ["a"], not studies).drifts(name, folder / "result"))
 
     return lines
 
@@ -92,7 +100,8 @@ def test_a_file_of_verdicts_is_compared_only_for_the_chosen_studies(compare):
 
 
 def test_a_table_without_a_reference_is_a_drift(folder):
-    assert list(drifts("s/new.csv", folder / "unread", None)) == ["s/new: has no reference"]
+    (folder / "result").write_text("value")
+    assert list(ours(["s"]).drifts("s/new.csv", folder / "result")) == ["s/new: has no reference"]
 
 
 @pytest.mark.parametrize(
@@ -111,34 +120,51 @@ def test_a_table_without_a_reference_is_a_drift(folder):
     ],
 )
 def test_the_lock_names_each_setting_that_could_change_a_number(changes, studies, difference):
-    Lock().update(copy.deepcopy(CONFIG), BOTH, "2.0")
-    assert Lock().difference(CONFIG | changes, studies) == difference
+    lock(copy.deepcopy(CONFIG), BOTH, "2.0")
+    assert ours(studies).difference(CONFIG | changes) == difference
 
 
 @pytest.mark.parametrize(("names", "more"), [("abc", ""), ("abcd", "; and 1 more")])
 def test_the_lock_names_three_differences_and_counts_the_rest(names, more):
     expected = "a has no reference; b has no reference; c has no reference"
-    assert Lock().difference(CONFIG, list(names)) == expected + more
+    assert ours(list(names)).difference(CONFIG) == expected + more
 
 
 @pytest.mark.parametrize("study", BOTH)
 def test_each_study_is_held_to_the_seed_and_numpy_that_it_was_locked_with(study):
     (other,) = set(BOTH) - {study}
-    Lock().update(copy.deepcopy(CONFIG), BOTH, "2.0")
+    lock(copy.deepcopy(CONFIG), BOTH, "2.0")
     later = CONFIG | {"seed": 2, "only": [study], "paper": {"a": 1}, "studies": {"own": {"a": 1}}}
-    Lock().update(later, [study], "3.0")
-    lock = Lock()
-    assert (lock.difference(later, [study]), lock.difference(CONFIG, [other])) == ("", "")
-    assert (lock.numpy(study), lock.numpy(other)) == ("3.0", "2.0")
+    lock(later, [study], "3.0")
+    assert (ours([study]).difference(later), ours([other]).difference(CONFIG)) == ("", "")
+    assert [ours([name]).numpy_versions() for name in (study, other)] == [{"3.0"}, {"2.0"}]
 
 
 def test_an_update_of_everything_forgets_a_study_that_has_gone():
-    Lock().update(copy.deepcopy(CONFIG), BOTH, "2.0")
-    Lock().update(CONFIG | {"studies": {}}, ["paper"], "2.0")
-    assert Lock().difference(CONFIG, BOTH) == "own has no reference"
+    lock(copy.deepcopy(CONFIG), BOTH, "2.0")
+    lock(CONFIG | {"studies": {}}, ["paper"], "2.0")
+    assert ours(BOTH).difference(CONFIG) == "own has no reference"
 
 
 def test_a_lock_that_does_not_say_what_each_study_had_goes_by_its_config(folder):
     (folder / "config.json").write_text(json.dumps(CONFIG))
-    assert Lock().difference(CONFIG | {"seed": 2}, BOTH) == "seed is 2, not 1"
-    assert Lock().numpy("paper") is None
+    assert ours(BOTH).difference(CONFIG | {"seed": 2}) == "seed is 2, not 1"
+    assert ours(BOTH).numpy_versions() == set()
+
+
+@pytest.mark.parametrize("size", [1e-8, 1, 1e12])
+def test_a_users_numbers_are_held_to_their_own_size(folder, size):
+    theirs, result = Reference(folder / "theirs", ["own"]), folder / "result"
+
+    def write(value):
+        result.write_text(f"n,value,mcse\n1,{value * size},{size / 100}\n2,{value * 1e-17},0")
+        return result
+
+    theirs.update({"own/t.csv": write(1.23456789)}, CONFIG, "2.0")
+    assert [len(list(theirs.drifts("own/t.csv", write(v)))) for v in (1.23457, 1.2347)] == [0, 1]
+
+
+def test_a_damaged_lock_is_named(folder):
+    (folder / "config.json").write_text("<<<<<<< HEAD")
+    with pytest.raises(InputError, match=r"config\.json is damaged"):
+        ours(BOTH).difference(CONFIG)

@@ -72,7 +72,7 @@ def pipeline(toy, monkeypatch, logger, servers):
             config_settings=Stub(configfiles=[], config={}),
             dag_settings=Stub(forceall=False, forcerun=[], forcetargets=False, targets=[]),
             deployment_settings=Stub(deployment_method=[]),
-            execution_settings=Stub(),
+            execution_settings=Stub(no_hooks=False),
             storage_settings=Stub(default_storage_provider=None),
         )
         for name, value in (changes or {}).items():
@@ -245,14 +245,35 @@ def test_a_forced_run_empties_the_cache_only_if_it_will_really_run(toy, pipeline
     assert bool(toy.cached("own")) == kept
 
 
+@pytest.mark.parametrize(
+    ("changes", "is_locked", "kept"),
+    [
+        ({}, False, True),
+        ({"execution_settings.no_hooks": True}, True, True),
+        ({"execution_settings.no_hooks": True}, False, False),
+        ({"modifier.is_main_snakefile": lambda: False}, False, False),
+    ],
+)
+def test_a_forced_run_deletes_nothing_while_the_lock_could_refuse_it(
+    toy, pipeline, changes, is_locked, kept
+):
+    toy.build("own/estimate_normal.0")
+    if is_locked:
+        toy.edit(".snakemake/locks/0.output.lock")
+    task_files(pipeline(changes | {"dag_settings.forceall": True}))
+    assert bool(toy.cached("own")) == kept
+
+
 def test_only_archives_that_will_be_replaced_or_deleted_are_copied_to_the_cache(toy, pipeline):
     toy.own |= {"sizes": [2, 3], "seconds": 1}
     toy.build("own/table_table")
     toy.own["scale"] = 2
-    task_files(pipeline())
+    task_files(run := pipeline())
+    run.start()
     assert toy.cached("own") == []
     toy.own |= {"seconds": 1e-6}
-    task_files(pipeline())
+    task_files(run := pipeline())
+    run.start()
     assert toy.build("own/table_table") == {}
 
 

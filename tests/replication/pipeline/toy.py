@@ -13,8 +13,9 @@ from shortseries.replication.artefacts import Figure, Table
 from shortseries.replication.pipeline import dependencies, plan, reference
 from shortseries.replication.pipeline.invocation import Invocation
 from shortseries.replication.pipeline.job import Job
+from shortseries.replication.pipeline.packages import Packages
 from shortseries.replication.pipeline.receipts import receipt_of
-from shortseries.replication.pipeline.stages import checking, fitting, publishing
+from shortseries.replication.pipeline.stages import fitting, publishing
 from shortseries.replication.studies import worker
 from shortseries.replication.studies.contract import Cell, Study
 from shortseries.replication.studies.user_functions import Function
@@ -44,8 +45,10 @@ def estimate(x, shift=None):
 
 
 def summarise(outcomes, *, n, scale=1):
+    scale *= WORLD.weight
     for name in (name for name in outcomes if "." not in name):
         labels = {"n": n, "estimator": name, "panel": "all", "series": name, "x": n}
+        labels["statistic"] = "average"
         yield Quantity(labels, scale * float(np.nanmean(outcomes[name])), 0.5)
 
 
@@ -70,7 +73,8 @@ def fetch(path):
 
 def function(name):
     path = Path("mine", f"{name}.py").resolve()
-    return Function(f"own.{name}", name, path.name, False, path, {path.name: path})
+    files = [path, *path.parent.glob("*.csv")]
+    return Function(f"own.{name}", name, path.name, False, path, {p.name: p for p in files})
 
 
 @dataclass(frozen=True)
@@ -87,7 +91,7 @@ class User:
         for _ in samples:
             tick()
         return {
-            self.name: samples[:, 0],
+            self.name: WORLD.answer(samples[:, 0]),
             f"{self.name}.status": np.zeros(len(samples), int),
             f"{self.name}.remark": np.full(len(samples), WORLD.remark),
         }
@@ -145,8 +149,8 @@ class Workers:
     def __getitem__(self, function):
         return WORLD
 
-    def conclude(self, cache):
-        return WORLD.doubt
+    doubt = property(lambda _: WORLD.doubt)
+    written = property(lambda _: WORLD.written)
 
 
 class Log:
@@ -172,13 +176,16 @@ class Project:
         self.versions, self.log = dict(VERSIONS), Log()
         self.root, self.results, self.reference = root, Path("results"), root / "reference"
         self.reference.mkdir()
+        self.own_reference = self.reference
         for name in CODE:
             self.edit(f"package/{name}")
         for name in ("reports/templates/table.tex", "mine/first.py", "mine/generate.py"):
             self.edit(name)
         self.edit("mine/measure.py")
-        vars(WORLD).update(fitted=defaultdict(int), entropies=[], bias=0, status=Status.OK)
-        vars(WORLD).update(remark="", doubt="", download="0")
+        vars(WORLD).update(
+            fitted=defaultdict(int), entropies=[], bias=0, status=Status.OK, weight=1
+        )
+        vars(WORLD).update(remark="", doubt="", download="0", written=set(), answer=np.array)
         monkeypatch.chdir(root)
         # The check sets this variable, and so it has to be put back.
         monkeypatch.setenv("NUMBA_CACHE_DIR", str(root / "numba"))
@@ -188,10 +195,10 @@ class Project:
             (plan, "describe_studies", describe_studies),
             (plan, "_PAPERS", ["paper"]),
             (plan, "commit", lambda: "abc123"),
-            (Invocation, "environment", "some packages"),
+            (Packages, "of_python", lambda: Packages((root / "site-packages",))),
             (reference, "REFERENCE", self.reference),
-            (reference, "_LOCK", self.reference / "config.json"),
-            (checking, "REFERENCE", self.reference),
+            (plan, "REFERENCE", self.reference),
+            (plan, "reference_folder", lambda *_: self.own_reference),
             (publishing, "installed_versions", lambda: self.versions),
             (fitting, "workers", Workers()),
             (worker, "workers", Workers()),
@@ -214,11 +221,11 @@ class Project:
         outputs = task.outputs + ([receipt_of(task.name)] if has_receipt else [])
         return [[self.results / name for name in names] for names in (inputs, outputs)]
 
-    def job(self, task):
+    def job(self, task, loaded=None):
         inputs, outputs = self.files(task)
         for path in outputs:
             path.parent.mkdir(parents=True, exist_ok=True)
-        return Job(task, inputs, outputs, self.log)
+        return Job(task, inputs, outputs, self.log, loaded or {})
 
     def run(self, task):
         job = self.job(task)

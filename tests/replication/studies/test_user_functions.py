@@ -6,7 +6,9 @@ from shortseries.exceptions import InputError
 from shortseries.replication.studies.user_functions import Finder
 
 BESIDE = ["mine.py", "fit.R", "x.csv", "w.npy", "package/__init__.py", "package/inner/deep.py"]
+BESIDE += ["R/helper.R"]
 IGNORED = ["notes.md", ".hidden.py", "loose/other.py", "package/__pycache__/a.py", "data/.hidden"]
+IGNORED += ["README.txt", "~$book.xlsx"]
 
 
 @pytest.fixture
@@ -53,19 +55,24 @@ def test_an_entry_that_names_no_file_is_refused(folder, entry):
         find(folder, entry)
 
 
-def test_each_file_has_a_hash_of_its_own_unless_it_is_left_out_or_gone(folder):
-    function = find(folder)
-    assert len(set(function.hashes().values())) == len(BESIDE)
-    assert list(function.hashes(".csv")) == ["own.estimators.fit:x.csv"]
-    (folder / "w.npy").unlink()
-    assert len(function.hashes(without={folder / "x.csv"})) == len(BESIDE) - 2
+def test_a_file_of_printed_values_is_no_dependency_unless_it_is_listed(folder):
+    for inputs in ([], ["x.csv"]):
+        function = Finder("own", inputs, [folder], {folder / "x.csv"}).function("key", "mine:fit")
+        assert ("x.csv" in function.files) == bool(inputs)
+
+
+def test_the_code_that_is_shown_is_what_the_function_names_and_nothing_else_there(folder):
+    (folder / "mine.py").write_text("from package import a\nrun('fit.R')  # x.csv")
+    (folder / "fit.R").write_bytes(b"source('R/helper.R') # \xe9")
+    (folder / "secrets.py").touch()
+    assert set(find(folder).code()) == {"mine.py", "package/__init__.py", "fit.R", "R/helper.R"}
 
 
 def test_a_function_is_the_same_in_another_folder_and_knows_if_it_uses_our_estimators(folder):
     (folder / "loose" / "mine.py").write_text("import shortseries")
     here, there = find(folder), find(folder / "loose")
     assert here == there
-    assert (here.uses_shortseries, there.uses_shortseries) == (False, True)
+    assert [each.mentions(b"shortseries") for each in (here, there)] == [False, True]
 
 
 def test_a_function_of_the_standard_library_depends_on_its_own_module_alone(folder):

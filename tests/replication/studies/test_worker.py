@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from shortseries.exceptions import InputError
-from shortseries.replication.studies.user_functions import Finder, written_files
+from shortseries.replication.studies.user_functions import Finder
 from shortseries.replication.studies.worker import Calls, workers
 
 MINE = """
-import os, random, signal, sys
+import os, random, signal, subprocess, sys
 import numpy as np
 
 KEPT = [np.random.default_rng(), np.random.default_rng(1), np.random.default_rng(2)]
@@ -31,7 +31,6 @@ def runs(code):
 @pytest.fixture
 def ask(tmp_path, new_job):
     (tmp_path / "mine.py").write_text(MINE)
-    (tmp_path / "declared.csv").touch()
 
     def ask(entry, entropies=(0,), **arguments):
         function = Finder("own", [], [tmp_path]).function("key", entry)
@@ -63,6 +62,16 @@ def test_a_seed_that_the_function_gives_is_respected(ask):
             "runs raised",
         ),
         ("os._exit(3)", "crashed the process (exit status 3)", ""),
+        (
+            "subprocess.check_call('exit 1', shell=True)",
+            "raised CalledProcessError: Command 'exit 1' returned non-zero exit status 1.",
+            "",
+        ),
+        (
+            "subprocess.check_call('kill $$', shell=True)",
+            "raised CalledProcessError: Command 'kill $$' died with <Signals.SIGTERM: 15>.",
+            "runs raised",
+        ),
         ("os._exit(0)", "crashed the process (exit status 0)", ""),
         ("os.kill(os.getpid(), signal.SIGUSR1)", "crashed the process (SIGUSR1)", ""),
         (
@@ -77,34 +86,19 @@ def test_a_failure_is_put_in_words_and_doubted_if_the_machine_may_be_its_cause(
 ):
     assert list(map(str, ask("mine:runs", code=code))) == [answer]
     assert ask("mine:runs", code="[1]") == [[1]]
-    found = workers.conclude(tmp_path)
+    found = workers.doubt
     assert found.startswith(doubt) and bool(found) == bool(doubt)
 
 
-def test_only_reading_an_undeclared_file_raises_a_doubt_and_written_files_are_listed(ask, tmp_path):
-    cache = tmp_path / "results" / "cache"
-
-    def doubt_after(name, mode="r"):
-        assert ask("mine:runs", code=f"[open({str(tmp_path / name)!r}, {mode!r}).close()]") == [
-            [None]
-        ]
-        return workers.conclude(cache)
-
-    for name in ("undeclared.json", ".settings"):
-        (tmp_path / name).touch()
-    assert doubt_after("declared.csv") == doubt_after(".settings") == ""
-    assert not cache.exists()
-    for name, mode in (("log.txt", "w"), ("log.txt", "r"), ("both.txt", "w+"), ("made.py", "w")):
-        assert doubt_after(name, mode) == ""
-    assert written_files(cache) == {tmp_path / "log.txt", tmp_path / "both.txt"}
-    assert sum(len(path.read_text().splitlines()) for path in cache.iterdir()) == 2
-    assert f"runs reads {tmp_path / 'undeclared.json'}," in doubt_after("undeclared.json")
-
-
-def test_code_that_is_run_from_an_undeclared_file_raises_a_doubt_too(ask, tmp_path):
-    (tmp_path / "script").touch()
-    ask("mine:runs", code=f"[exec(compile('', {str(tmp_path / 'script')!r}, 'exec'))]")
-    assert "script, which is not among" in workers.conclude(tmp_path)
+@pytest.mark.parametrize(
+    ("code", "is_doubted"), [("1 / 0", False), ("os.system('true') / 0", True)]
+)
+def test_a_batch_that_failed_wholly_is_doubted_only_if_another_program_ran(ask, code, is_doubted):
+    ask("mine:runs", code=code)
+    (worker,) = workers.values()
+    assert not workers.doubt
+    worker.note_that_all_failed()
+    assert ("runs another program" in workers.doubt) == is_doubted
 
 
 def test_the_first_failure_of_each_kind_is_traced(ask, capfd):

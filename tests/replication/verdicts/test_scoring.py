@@ -207,7 +207,7 @@ def test_controls_count_values_and_whole_entries_and_own_tables_count_false_alar
 
 def test_the_controls_are_the_neighbours_then_the_impostors_and_then_5_percent_off():
     ours = table(A=0.0, B=0.2)
-    off = [replace(each, value=1.05 * each.value).labelled(scale=1.05) for each in ours.values()]
+    off = [replace(each, value=1.05 * each.value, scale=1.05) for each in ours.values()]
     version = Version(
         predictions=[*ours.values(), *off], impostors={"another B": list(table(B=0.5).values())}
     )

@@ -23,7 +23,7 @@ from shortseries.replication.studies.custom.study import own_study
 from shortseries.replication.studies.papers import PAPERS
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_DEFAULTS = ROOT / "config" / "config.yaml"
+_DEFAULTS = "config/config.yaml"
 _RESERVED = ("logs", "downloads", "custom", "all", "check")
 # A replication's results are held a few times over while they are summarised; one data set,
 # many times over while it is fitted.
@@ -101,7 +101,7 @@ def _one_line(error: ValidationError) -> str:
 def load_config(*changes: Tree) -> Tree:
     """Apply the user's changes to the default config, or raise an error that names the key."""
     schema = read_yaml(ROOT / "workflow" / "schemas" / "config.schema.yaml")
-    defaults = read_yaml(_DEFAULTS)
+    defaults = read_yaml(ROOT / _DEFAULTS)
     merged = reduce(_merge, changes, defaults)
     ours = _at(merged, "studies", "intervals")
     if ours and "intervals" not in ours:
@@ -116,9 +116,9 @@ def load_config(*changes: Tree) -> Tree:
 
 def reference_folder(study: str, invocation: Invocation) -> Path:
     """Return where a config's study is locked: beside the first config that has it, unless ours."""
-    for path in (_DEFAULTS, *invocation.configfiles):
+    for path in (ROOT / _DEFAULTS, *invocation.configfiles):
         if study in _at(read_yaml(path), "studies"):
-            return REFERENCE if path == _DEFAULTS else path.parent / "reference"
+            return REFERENCE if path == ROOT / _DEFAULTS else path.parent / "reference"
     return invocation.directory / "reference"
 
 

@@ -4,9 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from copy import deepcopy
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -87,7 +85,7 @@ class Reference:
     def is_ours(self) -> bool:
         return self.folder == REFERENCE
 
-    @cached_property
+    @property
     def _config(self) -> Tree:
         path = self.folder / "config.json"
         try:
@@ -187,7 +185,7 @@ class Reference:
 
     def update(self, results: Mapping[str, Path], config: Tree, numpy: str) -> None:
         """Store the studies' results, and the settings that they were made with."""
-        locked = {} if self.is_whole else deepcopy(self._config)
+        locked = {} if self.is_whole else self._config
         if self.is_ours and not locked:
             locked = config | {"only": [], "studies": {}}
         for path in self.no_longer_built(results):

@@ -17,7 +17,7 @@ ADVISED_MULTIPLE = 10
 _LARGEST_Z = 2.5
 _TAIL = 2 * NormalDist().cdf(-_LARGEST_Z)
 _EXPECTED = 1 - _TAIL - 2 * _LARGEST_Z * NormalDist().pdf(_LARGEST_Z) + _TAIL * _LARGEST_Z**2
-_SIZES = np.geomspace(1, 1e8, 1601)
+_SIZES = np.geomspace(1, 1e8, 801)
 _INTERVAL = (0.05, 0.95)
 
 
@@ -81,13 +81,11 @@ def suggested_replications(gaps: list[Gap], ours: int, independent: int) -> Sugg
     if not varying:
         return None
     gap, variance, rounding = np.array(varying).T
-    squares = [
-        np.minimum(gap**2 / (variance * (1 / size + 1 / ours) + rounding), _LARGEST_Z**2).mean()
-        for size in _SIZES
-    ]
+    expected = np.outer(1 / _SIZES + 1 / ours, variance) + rounding
+    squares = np.minimum(gap**2 / expected, _LARGEST_Z**2).mean(axis=1)
 
     def size_at(ratio: float) -> float:
-        reached = np.flatnonzero(np.array(squares) >= min(ratio * _EXPECTED, _LARGEST_Z**2))
+        reached = np.flatnonzero(squares >= min(ratio * _EXPECTED, _LARGEST_Z**2))
         return float(_SIZES[reached[0]]) if len(reached) else math.inf
 
     least, most = (size_at(float(chdtri(independent, 1 - p)) / independent) for p in _INTERVAL)

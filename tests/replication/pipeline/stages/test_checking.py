@@ -1,6 +1,7 @@
 """What the check accepts and refuses, and what an update of the reference keeps."""
 
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from replication.pipeline.toy import WORLD, study
 from shortseries import InputError
 from shortseries.replication.csv_files import read_csv
 from shortseries.replication.pipeline import plan
-from shortseries.replication.pipeline.stages import checking
+from shortseries.replication.pipeline.stages import checking, recomputing
 
 PASSED = "tables and figures, the verdicts, the claims and the errata match the reference."
 
@@ -162,3 +163,61 @@ def test_an_installed_package_has_no_reference_to_update(toy, monkeypatch):
     with pytest.raises(InputError, match="only in a checkout"):
         toy.build("update_reference")
     assert not list(toy.reference.iterdir())
+
+
+@pytest.mark.parametrize("in_checkout", [False, True])
+def test_a_users_study_is_locked_in_its_own_folder(toy, monkeypatch, in_checkout):
+    monkeypatch.setattr(checking, "IN_CHECKOUT", in_checkout)
+    toy.own_reference = toy.root / "mine" / "reference"
+    toy.build("update_reference")
+    assert sorted(path.name for path in toy.own_reference.rglob("*.*")) == [
+        "config.json",
+        "table.csv",
+    ]
+    assert (toy.reference / "paper").exists() == in_checkout and not (
+        toy.reference / "own"
+    ).exists()
+    toy.config["only"] = ["own"]
+    toy.build("check")
+    assert toy.log.announced[-1] == f"Check passed: 1 {PASSED} Only own was checked."
+    toy.own["scale"] = 1
+    assert "studies.own.scale is 1, not None" in refusal(toy)[0]
+
+
+def test_a_users_study_that_a_release_locked_with_ours_is_still_held_to_that(toy):
+    toy.build("update_reference")
+    toy.own_reference = toy.root / "mine" / "reference"
+    toy.edit("reference/own/table.csv", "9,gone,1,1\n")
+    assert refusal(toy)[1:] == ["own/table [n=9 estimator=gone]: missing"]
+
+
+@pytest.fixture
+def unlocked(toy):
+    """A user's study of 200 replications that has no reference."""
+    toy.config["only"], toy.own_reference = ["own"], toy.root / "mine" / "reference"
+    toy.own |= {"extras": ["user", "measure"], "replications": 200, "largest_block": 100}
+    toy.build("check")
+    return toy
+
+
+def test_without_a_reference_the_check_says_so_and_still_computes_again(unlocked):
+    assert "There is no reference for own" in unlocked.log.announced[-1]
+    assert check_again(unlocked)["first"] >= 200
+    WORLD.weight = 100
+    assert "first for average in results/own/summaries/normal.json" in refusal(unlocked)[0]
+
+
+@pytest.mark.parametrize("edit", ["highest", "lowest", "tiny"])
+def test_an_edit_that_moves_only_an_extreme_fit_is_found_without_any_time(
+    unlocked, monkeypatch, edit
+):
+    monkeypatch.setattr(recomputing, "_FURTHER_SECONDS", 0)
+    seen, size = [], 1e-9 if edit == "tiny" else 1
+    WORLD.answer = lambda values: seen.extend(values) or size * values
+    shutil.rmtree("results")
+    unlocked.build("own/table_table", "collect_verdicts")
+    _, lowest, *_, highest, _ = sorted(seen)
+    assert check_again(unlocked)["first"] < 10
+    bounds = (lowest, None) if edit == "lowest" else (None, highest)
+    WORLD.answer = lambda values: size * values.clip(*bounds)
+    assert "first for first in" in refusal(unlocked)[0]

@@ -61,7 +61,7 @@ def test_the_cache_keeps_fits_whose_archives_are_in_remote_storage(toy):
     toy.build("paper/estimate_normal.0")
     task = toy.plan().task(SUMMARY)
     (estimates, receipt), _ = toy.files(task)
-    task.call(Job(task, [Path(shutil.copy(estimates, ".")), receipt], [Path("out")], toy.log))
+    task.call(Job(task, [Path(shutil.copy(estimates, ".")), receipt], [Path("out")], toy.log, {}))
     assert len(toy.cached("paper")) == 4 and estimates.exists()
 
 

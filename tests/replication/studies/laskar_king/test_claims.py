@@ -46,7 +46,7 @@ def test_a_prediction_scales_and_clips_the_estimates_and_not_their_errors():
     results = estimates() | {REML: np.resize([0.1, 0.3], 4000)}
     options = {"variants": ("rule", "clipped"), "scales": (1.0, 1.05), "clip": 0.5}
     biases = where(summary.predict(results, key=KEY, run="tables", **options), statistic="bias")
-    found = {(row["variant"], row["scale"]): row.value for row in where(biases, estimator="MLE")}
+    found = {(row["variant"], row.scale): row.value for row in where(biases, estimator="MLE")}
     assert found == pytest.approx(
         {("rule", 1): 0.1, ("rule", 1.05): 0.125, ("clipped", 1): 0, ("clipped", 1.05): 0.02}
     )

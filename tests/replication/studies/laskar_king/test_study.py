@@ -140,7 +140,7 @@ def test_a_table_cell_predicts_every_variant_and_a_large_cell_keeps_its_runs_at_
     names = [f"{name}{end}" for name in ESTIMATORS for end in ("", " bounded", " reconstructed")]
     results = spread_evenly(names) | {"AML1 search": np.linspace(0, 1, 20_000)}
     found = list(STUDY.groups["theta2"][4].predict(results))
-    assert {(p["run"], p["scale"], p.resampled) for p in found} == {("tables", 1, None)}
+    assert {(p["run"], p.scale, p.resampled) for p in found} == {("tables", 1, None)}
     biases = values_by(where(found, estimator="AML1", statistic="bias"), "variant")
     assert biases == pytest.approx(dict.fromkeys(VARIANTS, -0.4) | {"search": 0.1})
     # Clipped at c, a uniform variable has the variance c² − 2c³/3.

@@ -38,7 +38,12 @@ def test_each_prediction_is_centred_on_its_own_measure():
     assert len(found) == 48
     for each in where(found, scale=1.0):
         assert each.resampled.mean() == pytest.approx(each.value, rel=0.02)
-    (off,) = where(found, scale=1.05, estimator="exact", parameter="mu", statistic="mean")
+    (off,) = where(
+        [each for each in found if each.scale == 1.05],
+        estimator="exact",
+        parameter="mu",
+        statistic="mean",
+    )
     assert off.value == pytest.approx(1.05 * 4.1)
 
 

@@ -7,7 +7,7 @@ from shortseries.montecarlo.resampling import affordable
 from shortseries.replication.artefacts import Table
 from shortseries.replication.studies.custom.design import PublishedSettings
 from shortseries.replication.summaries import Quantity
-from shortseries.replication.verdicts.comparison import Printed, out_of, scatter
+from shortseries.replication.verdicts.comparison import Printed, scatter
 from shortseries.replication.verdicts.judge import Publication, Version, rule_on
 from shortseries.replication.verdicts.predictions import LEVEL, Prediction
 from shortseries.replication.verdicts.records import Compared, Score, Verdicts
@@ -98,7 +98,7 @@ def _suggestion(judged: list[tuple[Printed, Prediction]], ours: int, theirs: int
 def _conclusion(score: Score) -> str:
     if not score.count.of:
         return "No printed value could be judged."
-    text = f"{out_of(score.count.agreeing, score.count.of)} printed values agree with ours"
+    text = f"{score.count.agreeing} of {score.count.of} printed values agree with ours"
     if score.joint:
         text += f", and the joint test rejects {len(score.rejected) or 'none'} of their "
         text += f"{len(score.joint)} column{'s' if score.joint[1:] else ''}"
