@@ -36,8 +36,9 @@ class Gap(NamedTuple):
     @staticmethod
     def of(printed: Printed, ours: Prediction, replications: int, size: int) -> "Gap":
         """The prediction is for a run of ``size``, from one of so many ``replications``."""
-        assert ours.resampled is not None
-        variance = np.nanvar(ours.resampled, dtype=float) / (1 / size + 1 / replications)
+        # The middle of the distribution is free of the allowance for extremes that we did not see.
+        deviation = (ours.below[0] + ours.above[0]) / 2
+        variance = deviation**2 / (1 / size + 1 / replications)
         return Gap(printed.value - ours.value, float(variance), printed.unit**2 / 12)
 
 

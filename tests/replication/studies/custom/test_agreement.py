@@ -95,6 +95,13 @@ def test_a_rate_that_we_never_met_has_the_range_of_jeffreys(
     assert (row.verdict, row.upper / whole * 1000) == ("agrees", pytest.approx(most, abs=1.1))
 
 
+@pytest.mark.parametrize("function", ["far", "each_far"])
+@pytest.mark.parametrize(("times", "printed"), [(1, "0.998"), (100, "99.8")])
+def test_a_rate_that_we_always_met_may_be_printed_a_little_lower(judge, function, times, printed):
+    found = judge([f"m,10,{printed}"], NORMAL + 99, measure(function, times=times), theirs=1000)
+    assert found.comparison[0].verdict == "agrees" and found.comparison[0].lower > 0.99 * times
+
+
 def test_a_column_of_certainties_agrees_and_one_far_from_them_does_not(judge):
     for printed, verdict in (("1.000", "agrees"), ("0.700", "differs")):
         rows = [f"coverage,{n},{printed}" for n in (10, 20, 30)]

@@ -32,8 +32,9 @@ _NEARLY_ALL = (0.01, 0.99)
 def _unseen(values: Array) -> Array:
     """Return a value beyond each end of ours, but not past an edge that ours respect, such as 0."""
     known = values[np.isfinite(values)]
-    if known.size and np.isin(known, (0, 1)).all():
-        return np.stack([np.zeros_like(values[0]), np.ones_like(values[0])])
+    for whole in (1.0, 100.0):
+        if known.size and np.isin(known, (0, whole)).all():
+            return np.stack([np.zeros_like(values[0]), np.full_like(values[0], whole)])
     lowest = max((e for e in _USUAL_EDGES if (known >= e).all()), default=-math.inf)
     highest = min((e for e in _USUAL_EDGES if (known <= e).all()), default=math.inf)
     return unseen_extremes(values).clip(lowest, highest) if known.size else values[[0, 0]]
