@@ -123,16 +123,17 @@ class History:
         assert results == self.fresh[state]
         self.is_built = True
 
-    def edit(self, names=FILES):
-        name = self.rng.choice(list(names))
+    def edit(self):
+        name = self.rng.choice(list(FILES))
         was = self.digits[name]
         self.write(name, 3 - was)
-        self.is_built &= name in NO_INPUTS
+        self.is_built = False
         return name, was
 
     def edit_what_is_no_input(self):
         self.run()
-        self.edit(NO_INPUTS)
+        for name in NO_INPUTS:
+            self.write(name, 3 - self.digits[name])
 
     def redesign(self):
         self.design = self.design | self.rng.choice(
@@ -176,12 +177,13 @@ class History:
 @pytest.mark.parametrize("seed", range(int(os.environ.get("HISTORIES", 1))))
 def test_a_finished_run_equals_a_build_from_an_empty_folder(tmp_path, seed):
     history = History(tmp_path, seed)
-    events = [history.edit, history.redesign, history.lose_a_file, history.edit_what_is_no_input]
+    events_that_may_pile_up = [history.edit, history.redesign, history.lose_a_file]
+    events = [*events_that_may_pile_up, history.edit_what_is_no_input]
     events += [history.meddle_with_a_run] * 3
     history.rng.shuffle(events)
     history.run()
     for event in events:
         event()
-        if event == history.meddle_with_a_run or history.rng.random() < 0.6:
+        if event not in events_that_may_pile_up or history.rng.random() < 0.5:
             history.run()
     history.run()

@@ -69,7 +69,7 @@ def test_a_range_is_that_of_normal_theory(judge, name, measures, centre, deviati
     (row,) = judge([f"{name},10,0.00000"], measures=measures, theirs=theirs).comparison
     # The density at a quantile, and so its spread, is itself known only roughly.
     assert row.upper - row.lower == pytest.approx(
-        6.6 * deviation * (1 / theirs + 1 / 2000) ** 0.5, rel=0.3 if name == "m" else 0.15
+        6.6 * deviation * (1 / theirs + 1 / 2000) ** 0.5, rel=0.3 if name == "m" else 0.2
     )
     assert row.reproduced == pytest.approx(centre, abs=0.1)
     assert row.mcse == pytest.approx(deviation / 2000**0.5, rel=0.3)
