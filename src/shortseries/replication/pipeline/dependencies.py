@@ -119,7 +119,7 @@ class Inventory:
             sources |= self._installed("Python", Packages.of_python)
             sources[f"environment:{ENVIRONMENT.name}"] = state_of(ENVIRONMENT).hash
             for name, path in function.sources.items():
-                if path not in self._written:
+                if path.suffix == ".py" or path not in self._written:
                     sources[name] = state_of(path).hash
             if function.mentions(b"Rscript", b"rpy2", b'.R"', b".R'"):
                 sources |= self._installed("R", Packages.of_r)

@@ -52,11 +52,13 @@ class Watch:
     def confirm(self, is_written: Callable[[Path], bool]) -> str:
         """Refuse changed code, and return a doubt about any other change.
 
-        The functions may write files themselves. A program that they start can do so unseen, and
-        so a change in a user's data is only a doubt.
+        The functions may write files themselves, other than new Python. A program that they start
+        can do so unseen, and so a change in a user's data is only a doubt.
         """
         for path, (name, expected) in self._expected.items():
-            if state_of(path) != expected and (name in self._ours or not is_written(Path(path))):
+            now = state_of(path)
+            is_new_python = name.endswith(".py") and now.hash != expected.hash
+            if now != expected and (is_new_python or not is_written(Path(path))):
                 change = f"{name.rpartition(':')[2]} has changed while the run was under way"
                 if name in self._ours or is_script(Path(path)):
                     raise InputError(f"{change}. Run again.")
