@@ -21,6 +21,7 @@ dependencies:
       - certifi==2026.10.19.post1
       - charset-normalizer==3.5.3
       - click==8.5.1
+      - cloudpickle==3.1.3
       - conda-inject==1.3.2
       - ConfigArgParse==1.10.2
       - connection_pool==0.0.3
@@ -148,5 +149,6 @@ dependencies:
       - urllib3==2.8.1
       - wrapt==2.5.2
       - xarray==2026.9.0
+      - xlrd==2.0.2
       - xlwt==1.3.0
       - yte==1.9.4

@@ -1,5 +1,8 @@
 """The exception and the warnings that users can catch by name."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """Data, options or a config cannot be used. The message names the cause and the place.
@@ -70,3 +73,12 @@ class CalibrationWarning(UserWarning):
         >>> print(caught[0].message)
         A forecast cannot be calibrated, so its interval is averaged over the error parameter.
     """
+
+
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Put a place, such as a file or a key of the config, before the cause of an error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shortseries.arrays import Array, Indices, Mask
-from shortseries.data.time.lookup import TimeLabel, place_of
+from shortseries.data.time.lookup import TimeLabel, places_of
 from shortseries.data.time.timeline import Timeline
 from shortseries.exceptions import InputError
 from shortseries.options import CHANGES, Change, choose, whole_number
@@ -50,12 +50,12 @@ class Interruption:
         """Find the times that a user names."""
         is_several = isinstance(interruption, Iterable) and not isinstance(interruption, str)
         times = cast(Iterable[TimeLabel], interruption if is_several else [interruption])
-        starts = sorted(place_of("the interruption", when, timeline) for when in times)
+        starts = sorted(places_of("the interruption", when, timeline).first for when in times)
         if not starts:
             raise InputError("give the time of at least one interruption")
         if repeated := [start for start in starts if starts.count(start) > 1]:
             raise InputError(f"two interruptions fall at {timeline.texts(repeated)[0]}")
-        end = None if until is None else place_of("until", until, timeline)
+        end = None if until is None else places_of("until", until, timeline).last
         if end is not None and end < starts[-1]:
             raise InputError(f"until is before the interruption at {timeline.texts(starts)[-1]}")
         change = choose("change", change, CHANGES)

@@ -14,7 +14,7 @@ from shortseries.cautions import cautions_on
 from shortseries.covariances import ErrorComponents, Heteroscedastic, covariance_of
 from shortseries.data.copies import copy_regressors, copy_series_and_regressors, private_copy
 from shortseries.data.series import series_data
-from shortseries.data.time.lookup import TimeLabel, place_of
+from shortseries.data.time.lookup import TimeLabel, places_of
 from shortseries.data.types import Floats, Regressors, Time, Values
 from shortseries.exceptions import CalibrationWarning, InputError
 from shortseries.gls_results import GLSFit, Statistics
@@ -318,7 +318,9 @@ class RegressionFit(GLSFit[Params_co]):
         data = self._specification.data
         if at is None:
             return int(data.observed_places[-1])
-        return place_of("the effect's time", at, data.timeline)
+        return places_of("the effect's time", at, data.timeline).last_by(
+            int(data.observed_places[-1])
+        )
 
     def effect(self, at: TimeLabel | None = None, *, alpha: float = 0.05) -> Params_co:
         """Estimate an interruption's effect at a time: the change of level, plus that of slope.

@@ -10,7 +10,7 @@ from shortseries.covariances import ErrorComponents, Heteroscedastic, checked_bo
 from shortseries.data.conversion import refuse_repeated
 from shortseries.data.regressors import feedback_of, future_regressors, lag_of
 from shortseries.data.series import SeriesData
-from shortseries.data.time.lookup import TimeLabel, place_of
+from shortseries.data.time.lookup import TimeLabel, places_of
 from shortseries.data.types import Regressors
 from shortseries.exceptions import InputError
 from shortseries.interruption import Interruption
@@ -29,7 +29,7 @@ def needs_order(covariance: Covariance, trend: Trend) -> bool:
 def _interruption_at(when: TimeLabel, data: SeriesData, has_slope: bool) -> Interruption:
     """Find the time that a user names, and check that there is data on both sides of it."""
     timeline = data.timeline
-    start = place_of("the interruption", when, timeline)
+    start = places_of("the interruption", when, timeline).first
     change = Interruption((start,), "both" if has_slope else "level")
     for side, count in zip(("before", "from"), change.counts(data.observed_places), strict=True):
         if count < change.fewest:

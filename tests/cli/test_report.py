@@ -43,7 +43,9 @@ def order(text):
 @pytest.fixture
 def undrawn(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(report, "_image_of", lambda draw, suffix: f"{draw()}{suffix}".encode())
+    monkeypatch.setattr(
+        report.Report, "_image_of", lambda _, draw, suffix: f"{draw()}{suffix}".encode()
+    )
 
 
 def test_the_text_has_each_kind_of_part_together_and_no_note_twice():

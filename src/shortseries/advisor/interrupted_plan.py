@@ -70,7 +70,7 @@ class PlannedOptions(NamedTuple):
         """Return the model that ``fit_interrupted`` would fit to the series of a ``design``."""
         timeline, x = design.timeline, design.regressors.x
         outcome = outcome_of(
-            np.ones(timeline.length),
+            np.where(np.isnan(design.y[0]), np.nan, 1.0),
             x if x.size else None,
             None,
             False,

@@ -24,7 +24,7 @@ from shortseries.covariances import SPELLINGS, ErrorComponents, Heteroscedastic,
 from shortseries.data.files.table import FileTable
 from shortseries.data.types import Floats
 from shortseries.display.numbers import interval_text, pvalue_text
-from shortseries.exceptions import CalibrationWarning, InputError
+from shortseries.exceptions import CalibrationWarning, InputError, naming
 from shortseries.interrupted.wording import ASSUMPTIONS, per_step
 from shortseries.interruption import Interruption
 from shortseries.models.differencing import Differencing
@@ -231,7 +231,7 @@ def fit(
     timed = bool(differencing.lost or interruption) or needs_order(covariance, trend)
     time = options.time_choice(shared, timed)
     data = options.regression_data(table, y, x, trend, time, interruption)
-    with options.naming(table):
+    with naming(table.name):
         specification = Specification.of(
             data, covariance, trend, differencing=differencing, interruption=interruption
         )

@@ -17,7 +17,7 @@ from shortseries.cli.sections import data_section, fit_as_json
 from shortseries.data.files.table import FileTable, normalised
 from shortseries.data.labels import match_labels
 from shortseries.data.selection import Selection, TimeChoice, rows_where, select
-from shortseries.exceptions import CalibrationWarning, InputError
+from shortseries.exceptions import CalibrationWarning, InputError, naming
 from shortseries.interrupted import effects
 from shortseries.interrupted.analysis import InterruptedFit, fit_interrupted
 from shortseries.interrupted.season import SeasonTerms
@@ -233,7 +233,7 @@ def interrupted(
 
     # The report says so itself if nothing can be calibrated.
     with (
-        options.naming(table),
+        naming(table.name),
         warnings.catch_warnings(action="ignore", category=CalibrationWarning),
     ):
         fit = fit_interrupted(

@@ -2,6 +2,8 @@
 
 import sys
 from importlib import import_module
+from io import TextIOWrapper
+from typing import Any
 
 import click
 
@@ -20,6 +22,12 @@ _COMMANDS = {
 
 class _Commands(click.Group):
     """The commands, each loaded only when it runs. Bad input gives one message and status 2."""
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        # On Windows a pipe has a code page, and click would expand a * into the names of files.
+        if isinstance(sys.stdout, TextIOWrapper) and sys.stdout.errors != "backslashreplace":
+            sys.stdout.reconfigure(errors="backslashreplace")
+        return super().main(*arguments, **{"windows_expand_args": False} | options)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)

@@ -1,7 +1,7 @@
 """Options that several commands share, and the data that they select."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, TypedDict
@@ -13,7 +13,7 @@ from shortseries.data.files.table import FileTable, read_table
 from shortseries.data.selection import Selection, TimeChoice, refuse_unclear_row, rows_where, select
 from shortseries.data.series import SeriesData, series_data
 from shortseries.data.time.spellings import FREQUENCIES
-from shortseries.exceptions import InputError
+from shortseries.exceptions import InputError, naming
 from shortseries.models.differencing import Differencing
 from shortseries.options import Trend, listed
 
@@ -217,9 +217,10 @@ class ListCommand(click.Command):
         for position, word in enumerate(args):
             if awaited:
                 awaited -= 1
-            elif word.startswith("-") and word != "-":
-                option = word if word in by_name else ""
-                awaited = by_name[option].nargs if option else 0
+            elif re.match(r"-[^\d.]", word):
+                name, has_value, _ = word.partition("=")
+                option = name if name in by_name else ""
+                awaited = by_name[option].nargs if option and not has_value else 0
             elif option and by_name[option].multiple and word != "-":
                 further[position] = option
             else:
@@ -274,15 +275,6 @@ def time_choice(shared: Shared, needed: bool = True) -> TimeChoice:
     return TimeChoice(shared["time"], shared["file_order"], needed)
 
 
-@contextmanager
-def naming(table: FileTable) -> Iterator[None]:
-    """Put the file's name before an error of the library's."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{table.name}: {error}") from None
-
-
 def note_missing(table: FileTable, selection: Selection) -> None:
     """Note how many values each chosen column lacks."""
     for frame in (selection.series, selection.regressors):
@@ -328,6 +320,6 @@ def regression_data(
     selection = select(table, [y] if y else [], x, time, most=1)
     check_series(table, selection, time, [interruption] if interruption else [])
     series, regressors, timeline = selection
-    with naming(table):
+    with naming(table.name):
         exog = regressors if x else None
         return series_data(series.iloc[:, 0], exog, time=timeline, constant=trend != "n")

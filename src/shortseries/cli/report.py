@@ -4,6 +4,8 @@ import hashlib
 import io
 import json
 import math
+import os
+import re
 import shlex
 import warnings
 from base64 import b64encode
@@ -129,19 +131,6 @@ def _strict_json(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _image_of(drawing: Drawing, suffix: str) -> bytes:
-    """Draw a figure without a screen, and return it in the format that the suffix names."""
-    import matplotlib.pyplot as plt
-
-    plt.switch_backend("agg")
-    image = io.BytesIO()
-    with warnings.catch_warnings(action="ignore"):
-        drawing()
-        plt.savefig(image, format=suffix.removeprefix("."), dpi=150)
-    plt.close()
-    return image.getvalue()
-
-
 class Report:
     """A command's sections under one title.
 
@@ -155,6 +144,28 @@ class Report:
         self.whole = reduce(Section.then, sections)
         self.notes = list(dict.fromkeys(self.whole.notes))
         self.leads_with_drawing = leads_with_drawing
+
+    def _image_of(self, drawing: Drawing, suffix: str) -> bytes:
+        """Draw a figure without a screen, and note any letters that its font lacks."""
+        # A notebook names a backend of its own, which matplotlib refuses if it is not installed.
+        os.environ.pop("MPLBACKEND", None)
+        import matplotlib.pyplot as plt
+
+        plt.switch_backend("agg")
+        image = io.BytesIO()
+        without_tex = plt.rc_context({"text.usetex": False})
+        with without_tex, warnings.catch_warnings(record=True, action="always") as caught:
+            drawing()
+            plt.savefig(image, format=suffix.removeprefix("."), dpi=150)
+        plt.close()
+        codes = re.findall(r"Glyph (\d+) ", " ".join(str(each.message) for each in caught))
+        if letters := "".join(chr(int(code)) for code in dict.fromkeys(codes)):
+            note = (
+                f"The plot's font has no glyph for {letters}, and shows boxes. Rename the column, "
+                "or set font.family in your matplotlibrc to a font that has them."
+            )
+            self.notes = list(dict.fromkeys([*self.notes, note]))
+        return image.getvalue()
 
     def as_text(self) -> str:
         whole = self.whole
@@ -173,7 +184,7 @@ class Report:
         from shortseries.display.templating import render
 
         images = {
-            heading: b64encode(_image_of(drawing, ".svg")).decode()
+            heading: b64encode(self._image_of(drawing, ".svg")).decode()
             for heading, drawing in self.whole.drawings.items()
         }
         tables = {heading: table_html(each, "grid") for heading, each in self.whole.tables.items()}
@@ -194,13 +205,14 @@ class Report:
             raise InputError(f"--plot {path}: the name must end in {', '.join(_IMAGE_SUFFIXES)}")
         if not self.whole.drawings:
             raise InputError("there is no fit to plot")
-        path.write_bytes(_image_of(next(iter(self.whole.drawings.values())), suffix))
+        path.write_bytes(self._image_of(next(iter(self.whole.drawings.values())), suffix))
 
     def deliver(self, shared: Shared) -> None:
         """Save the files and then print, so that a failure leaves a message and no half result."""
-        text = self.as_json() if shared["as_json"] else self.as_text()
+        render = self.as_json if shared["as_json"] else self.as_text
+        text, notes = render(), self.notes
         if shared["plot"]:
             self._save_plot(shared["plot"])
         if shared["report"]:
             shared["report"].write_text(self.as_html(), encoding="utf-8")
-        click.echo(text)
+        click.echo(text if self.notes == notes else render())

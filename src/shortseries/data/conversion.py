@@ -76,12 +76,14 @@ def with_own_type(labels: pd.Index) -> pd.Index:
     """Give their own type to dates and numbers that are held as categories or objects."""
     if isinstance(labels, pd.CategoricalIndex):
         labels = pd.Index(np.asarray(labels), name=labels.name)
+    if labels.dtype.kind in "mM" and not is_calendar(labels):  # These are backed by Arrow.
+        labels = labels.astype(object)
     if labels.dtype.kind != "O" or isinstance(labels, pd.PeriodIndex | pd.MultiIndex):
         return labels
     if labels.inferred_type == "string":
         return labels
     if labels.inferred_type == "date":
-        return pd.DatetimeIndex(np.asarray(labels))
+        return pd.DatetimeIndex(np.asarray(labels), name=labels.name)
     return labels.infer_objects()
 
 

@@ -27,10 +27,11 @@ from shortseries.data.time.grids import counting_grid
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import is_time, naming_positions
 from shortseries.data.types import Regressors, Time, Values
-from shortseries.data.vocabulary import folded
+from shortseries.data.vocabulary import bare
 from shortseries.data.wide_tables import LongTableError, UnclearColumnError, WideTable, wide_table
 from shortseries.exceptions import InputError
 from shortseries.options import listed
+from shortseries.threads import in_turn
 
 
 class _Observations(NamedTuple):
@@ -65,9 +66,7 @@ def _along(name: str, wanted: pd.Index, offered: pd.Index, what: str) -> Indices
 
 def _of_series(name: str, given: pd.Series, observations: _Observations) -> pd.Series:
     """Lay out a value for each series or for each time, whichever its labels show."""
-    ids = observations.ids
-    times = observations.times
-    labels = given.index
+    ids, times, labels = observations.ids, observations.times, given.index
     by_id, by_time = _covers(labels, ids), _covers(labels, times)
     if by_id and by_time and not labels.equals(times) and labels.name not in (ids.name, times.name):
         raise InputError(f"{name} could be labelled by series or by time; name its index")
@@ -223,9 +222,7 @@ def _ragged(x: object) -> list[Array] | None:
     """Read a list of series, which may differ in length. Return None for anything else."""
     if not (isinstance(x, list | tuple) and x):
         return None
-    if not all(np.ndim(row[:1]) == 1 for row in x if hasattr(row, "__len__")):
-        return None
-    if not all(hasattr(row, "__len__") and not isinstance(row, str) for row in x):
+    if not all(hasattr(row, "__len__") and np.ndim(row[:1]) == 1 for row in x):
         return None
     return [as_floats("x", row) for row in x]
 
@@ -308,7 +305,7 @@ def refuse_lookalikes(ids: pd.Index, series: Indices, places: Indices) -> None:
     if ids.inferred_type != "string":
         return
     for code, label in enumerate(ids):
-        other = first.setdefault(folded(label).rstrip(".,;"), code)
+        other = first.setdefault(bare(label), code)
         if other != code and not np.isin(places[series == code], places[series == other]).any():
             rare, usual = sorted((code, other), key=lambda c: ((series == c).sum(), c))
             fault = TimeError(
@@ -374,6 +371,7 @@ def _keyed(x: object) -> pd.DataFrame | None:
     return long.rename_axis(["series", long.index.names[1] or "time"]).to_frame("x")
 
 
+@in_turn
 def panel_data(
     x: Values,
     exog: Regressors = None,

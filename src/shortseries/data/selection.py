@@ -1,7 +1,9 @@
 """What the user asks of a file's table: series and regressors with their time, or a panel."""
 
+import shlex
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import partial
 from typing import NamedTuple
@@ -21,21 +23,25 @@ from shortseries.data.panels import (
     wide_panels,
 )
 from shortseries.data.time.candidates import SAMPLE, join_time_columns, time_headers
-from shortseries.data.time.detection import NO_TIME, DetectedTime, Wording, detect_time
+from shortseries.data.time.detection import NO_TIME, POOLED, DetectedTime, Wording, detect_time
 from shortseries.data.time.faults import MixedTimesError, TimeError, UnclearDatesError
 from shortseries.data.time.numeric_dates import EARLIEST
 from shortseries.data.time.parsing import timeline_of
 from shortseries.data.time.spellings import CALENDAR_KINDS, spelling_of
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import time_of_labels
-from shortseries.data.vocabulary import names_total
+from shortseries.data.vocabulary import bare, names_total
 from shortseries.data.wide_tables import LongTableError, UnclearColumnError, WideTable, wide_table
-from shortseries.exceptions import InputError
+from shortseries.exceptions import InputError, naming
 from shortseries.options import listed
 
 _MOST_COLUMNS = 100
+_FEWEST_TIMES = 4
 _DIGITS_OF_AN_INTEGER = 18
-_CURES: dict[type[TimeError], str] = {
+_CURES: dict[type[InputError], str] = {
+    LongTableError: "; for a long file give --y, --id and --time",
+    UnclearColumnError: "; list the times' columns after --time, or for a long file give --y and "
+    "--id",
     UnclearDatesError: "; give --dates dmy or --dates mdy",
     MixedTimesError: "; choose one with --frequency",
 }
@@ -45,31 +51,32 @@ def _wording(table: FileTable) -> Wording:
     return Wording(lambda position: f"row {table.rows[position]}", "--time", "--file-order")
 
 
+def _where_for(table: FileTable, first: int, second: int) -> str:
+    """Suggest ``--where``, if a column of few values tells two rows of the same time apart."""
+    for name in table.distinct_columns[:_MOST_COLUMNS]:
+        labels = table.labels(name)
+        if labels[first] != labels[second] and labels.nunique() <= len(table) / _FEWEST_TIMES:
+            return f". Choose one series, as with --where {shlex.quote(f'{name}={labels[first]}')}"
+    return ""
+
+
 @contextmanager
-def _naming_rows(table: FileTable, cure: str = "") -> Iterator[None]:
+def _naming_rows(table: FileTable, cure: str = "", is_one_series: bool = False) -> Iterator[None]:
     """Turn a fault in a time into an error that names the file's row, and a ``cure``."""
     try:
         yield
     except TimeError as fault:
+        if is_one_series and fault.earlier is not None:
+            cure = _where_for(table, fault.earlier, fault.position) or cure
         cause = fault.explain(_wording(table).row) + _CURES.get(type(fault), cure)
         raise table.error(fault.position, fault.column, cause) from None
-
-
-@contextmanager
-def _naming_file(table: FileTable) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{table.name}: {error}") from None
 
 
 def _labels(table: FileTable, column: str) -> pd.Series:
     """Return a column's times. Text stays text, since 2015.10 is not 2015.1."""
     cells = table.time_cells(column)
-    if (
-        np.strings.isdecimal(cells).all()
-        and np.strings.str_len(cells).max() < _DIGITS_OF_AN_INTEGER
-    ):
+    is_short = np.strings.str_len(cells).max() < _DIGITS_OF_AN_INTEGER
+    if is_short and np.strings.isdecimal(cells).all():
         return pd.Series(cells.astype(np.int64))
     if (np.strings.find(cells, ",") >= 0).any() and all(map(is_number, cells.tolist())):
         return pd.Series(table.numbers(column))
@@ -93,15 +100,15 @@ def _read_time(
     order = table.options.dates
     if stated:
         names = [table.find(name) for name in stated]
-        with _naming_file(table):
+        with naming(table.name):
             labels = join_time_columns(_columns(table, names))
-        with _naming_rows(table):
+        with _naming_rows(table, is_one_series=series is None):
             return DetectedTime(timeline_of(labels, series, order=order), names, [])
     searched = [name for name in table.distinct_columns[:_MOST_COLUMNS] if name not in data]
     head = table.only(np.arange(min(len(table), SAMPLE)))
     sample = pd.DataFrame({name: head.labels(name) for name in searched})
     cure = ". --time names another column, and --file-order takes the rows as they stand"
-    with _naming_rows(table, cure):
+    with _naming_rows(table, cure, is_one_series=series is None):
         return detect_time(
             sample, partial(_columns, table), _wording(table), regressors, series, order
         )
@@ -154,6 +161,13 @@ def rows_where(table: FileTable, conditions: Sequence[str]) -> FileTable:
             raise InputError(
                 f"{table.name}: no row has {condition}; the values are: {listed(labels.unique())}"
             )
+        others = labels[~labels.isin(wanted)].value_counts()
+        rare = others.index[2 * others < labels.isin(wanted).sum()]
+        near = [label for label in others.index if bare(label) == bare(value)]
+        if near := near or get_close_matches(wanted[0], rare, cutoff=0.8):
+            table.note(
+                f"--where {condition} left out rows that are spelt {listed(map(repr, near))}."
+            )
         table = table.only(np.flatnonzero(labels.isin(wanted)))
     return table
 
@@ -185,7 +199,7 @@ def _header_times(table: FileTable, headers: pd.Index) -> Timeline:
     found = time_of_labels(headers.rename("time"), "header", table.options.dates)
     for note in found.notes:
         table.note(note)
-    return found.timeline or Timeline(headers)
+    return replace(found.timeline or Timeline(headers), order=table.options.dates)
 
 
 def _rows(table: FileTable, y: Sequence[str], x: Sequence[str], times: list[str]) -> Selection:
@@ -247,22 +261,26 @@ def select(
     if not y:
         columns = table.distinct_columns[len(table.row_names) :]
         numeric = [name for name in columns if table.is_numeric(name) and name not in regressors]
-    named = [table.find(name) for name in y] or (numeric if len(numeric) == 1 else [])
+    named = [table.find(name) for name in y] or (
+        numeric if len(numeric) == 1 and not time.columns else []
+    )
     try:
         found = _read_time(table, time.columns, named, list(regressors.columns))
-    except InputError:
+    except InputError as error:
         if time.columns or (time.needed and not time.ignored):
             raise
-        found = NO_TIME
+        found = DetectedTime(None, [], [POOLED.format(error)])
     if not y:
         not_times = [name for name in numeric if name not in found.columns]
-        named = [name for name in not_times if not _only_counts(table, name)] or named
+        named = [name for name in not_times if not _only_counts(table, name)]
+        named = named or (not_times if len(numeric) == 1 else [])
     if repeated := [name for name in named if name in regressors]:
         raise InputError(f"{table.name}: the column {repeated[0]} is used twice")
     if time.ignored:
         found = NO_TIME
     table.notes += found.notes
     timeline = found.timeline or Timeline(pd.RangeIndex(1, len(table) + 1))
+    timeline = replace(timeline, order=table.options.dates)
     return Selection(table.frame(named if y or len(named) <= most else []), regressors, timeline)
 
 
@@ -296,7 +314,7 @@ def long_panel(
     if timeline:
         with _naming_rows(table):
             refuse_lookalikes(labels, series, timeline.places)
-    with _naming_file(table):
+    with naming(table.name):
         model = NamedModel.of(y, names, frame, constant=True)
         if id_name in frame:  # An id that is also a regressor sorts as one: 2 comes before 10.
             series, labels = series_codes(frame[id_name])
@@ -328,29 +346,17 @@ def wide_panel(table: FileTable, identifier: str | None, time: TimeChoice) -> Pa
         frame.index = pd.Index(table.identifiers(label))
         again = frame.index.duplicated()
         if again.any():
-            cause = (
-                f"{frame.index[again][0]} is a duplicate; for a long file give --y, --id and --time"
-            )
+            cause = f"{frame.index[again][0]} is a duplicate{_CURES[LongTableError]}"
             raise table.error(int(again.argmax()), label, cause)
-    try:
-        if time.columns:
+    with naming(table.name):
+        try:
             wide = WideTable(frame, Timeline(frame.columns), [])
-        else:
-            wide = wide_table(frame, order=table.options.dates)
+            wide = wide if time.columns else wide_table(frame, order=table.options.dates)
+        except (LongTableError, UnclearColumnError) as error:
+            raise InputError(f"{error}{_CURES[type(error)]}") from None
         if time.ignored:
             wide = wide._replace(timeline=Timeline(wide.values.columns))
         if not wide.values.shape[1]:
             raise InputError("has no column of numbers")
         table.note(f"Each row was read as a series, at the times {listed(wide.values.columns)}.")
         return wide_panels(wide.values, None, wide)
-    except LongTableError as error:
-        raise InputError(
-            f"{table.name}: {error}; for a long file give --y, --id and --time"
-        ) from None
-    except UnclearColumnError as error:
-        raise InputError(
-            f"{table.name}: {error}; list the times' columns after --time, or for a long file give "
-            "--y and --id"
-        ) from None
-    except InputError as error:
-        raise InputError(f"{table.name}: {error}") from None

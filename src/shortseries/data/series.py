@@ -20,13 +20,14 @@ from shortseries.data.regressors import (
     regressor_table,
 )
 from shortseries.data.time.candidates import holds_dates
-from shortseries.data.time.detection import NO_TIME, DetectedTime
+from shortseries.data.time.detection import POOLED, DetectedTime
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import UnusableTimeError, is_time, time_of_rows
 from shortseries.data.types import Regressors, Time, Values
 from shortseries.data.wide_tables import LongTableError, wide_table
 from shortseries.exceptions import InputError
 from shortseries.options import listed
+from shortseries.threads import in_turn
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,7 @@ class SeriesData:
             return table
         return table.iloc[rows_for("exog", wanted, labels)]
 
+    @in_turn
     def future_x(self, h: int, exog: Regressors) -> Array:
         """Return the user's regressors at the next h times."""
         needed = self.regressors.encoding.needed
@@ -118,10 +120,10 @@ def _rows_time(find: Callable[[], DetectedTime], time: Time, timed: bool) -> Det
     """Find the time. A model that does not depend on the rows' order can do without a bad one."""
     try:
         return find()
-    except UnusableTimeError:
+    except UnusableTimeError as error:
         if timed or time is not None:
             raise
-        return NO_TIME
+        return DetectedTime(None, [], [POOLED.format(error)])
 
 
 def _numbers(series: Values) -> tuple[Array, str | None]:
@@ -200,6 +202,7 @@ def _lone_series(frame: pd.DataFrame, time: Time) -> str | None:
     return others[0] if len(others) == 1 and isinstance(others[0], str) else None
 
 
+@in_turn
 def series_data(
     y: Values | str,
     exog: Regressors = None,

@@ -11,6 +11,7 @@ from shortseries.data.time.timeline import Timeline
 from shortseries.data.time_column import time_of_rows
 from shortseries.data.types import Time, Values
 from shortseries.exceptions import InputError
+from shortseries.threads import in_turn
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class VectorData:
         return replace(self, values=np.where(steady, changes[:, :1], changes), diff=times)
 
 
+@in_turn
 def vector_data(z: Values, time: Time = None) -> VectorData:
     """Read one sample with a column for each series, or a batch of them."""
     found = None

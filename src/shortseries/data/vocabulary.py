@@ -62,6 +62,11 @@ def folded(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
+def bare(label: str) -> str:
+    """Reduce a label to what a slip of case or of punctuation leaves alone."""
+    return folded(label).rstrip(".,;:*")
+
+
 def _words(name: object) -> set[str]:
     """Split a name into its words, without those that only qualify a unit."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name) if isinstance(name, str) else ""

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from shortseries.arrays import Array, Indices, Mask
 from shortseries.data.time.timeline import Timeline
 from shortseries.display.numbers import level_text, pvalue_text
+from shortseries.display.users_style import band_opacity, figure_size, on, text_size
 from shortseries.exceptions import InputError
 from shortseries.models.diagnostics import LjungBox, autocorrelations
 from shortseries.specification import Specification
@@ -74,7 +75,13 @@ def panels_of(ax: Sequence[Axes], count: int) -> list[Axes]:
 
 def plot_data(axes: Axes, times: NDArray[np.generic], y: Array) -> None:
     axes.plot(
-        times, y, "o-", color="black", markersize=_marker_size(y), linewidth=0.5, label="Data"
+        times,
+        y,
+        "o-",
+        color=on(axes, "black"),
+        markersize=_marker_size(y),
+        linewidth=0.5,
+        label="Data",
     )
 
 
@@ -84,7 +91,7 @@ def legend_above(axes: Axes) -> None:
         loc="lower left",
         bbox_to_anchor=(0, 1),
         ncols=4,
-        fontsize=8.5,
+        fontsize=0.85 * text_size(),
         borderaxespad=0.2,
     )
 
@@ -92,7 +99,7 @@ def legend_above(axes: Axes) -> None:
 def _start(specification: Specification, ax: Axes | None) -> tuple[Axes, NDArray[np.generic]]:
     """Plot the data in levels. Return the axes and the times."""
     if ax is None:
-        _, ax = plt.subplots(figsize=(7.2, 4.2), layout="constrained")
+        _, ax = plt.subplots(figsize=figure_size(7.2, 4.2), layout="constrained")
     times = time_axis(ax, specification.data.timeline)
     plot_data(ax, times, specification.problem.levels_y[0])
     ax.set_ylabel(specification.data.name or "y", parse_math=False)
@@ -132,7 +139,12 @@ def plot_levels(
         label = f"Without the interruption, with its {level_text(alpha)} band"
         ax.plot(times[rows], line, "--", color=COUNTERFACTUAL_COLOUR, label=label)
         ax.fill_between(
-            times[rows], band[0], band[1], color=COUNTERFACTUAL_COLOUR, alpha=0.16, linewidth=0
+            times[rows],
+            band[0],
+            band[1],
+            color=COUNTERFACTUAL_COLOUR,
+            alpha=band_opacity(ax),
+            linewidth=0,
         )
         _set_height(ax, [y, predicted, line], [band[~np.isnan(band)]])
     return _finish(ax, specification, times)
@@ -161,7 +173,9 @@ def plot_fit(
         if is_estimated.any():
             band = np.array([line, line])
             band[:, is_estimated] = band_at(x[rows][is_estimated])
-            ax.fill_between(times[rows], band[0], band[1], color=colour, alpha=0.16, linewidth=0)
+            ax.fill_between(
+                times[rows], band[0], band[1], color=colour, alpha=band_opacity(ax), linewidth=0
+            )
             bands.append(band.ravel())
 
     with_band = f"with its {level_text(alpha)} band"
@@ -204,7 +218,7 @@ def plot_diagnostics(
 ) -> list[Axes]:
     """Plot the standardised innovations over time, by lag, and against normal quantiles."""
     if ax is None:
-        _, mosaic = plt.subplot_mosaic("aa;bc", figsize=(7.2, 5), layout="constrained")
+        _, mosaic = plt.subplot_mosaic("aa;bc", figsize=figure_size(7.2, 5), layout="constrained")
         ax = list(mosaic.values())
     panels = panels_of(ax, 3)
     over_time, by_lag, by_quantile = panels

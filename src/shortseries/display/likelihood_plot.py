@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from shortseries.arrays import Array
 from shortseries.data.types import Floats
 from shortseries.display.palette import style_of
+from shortseries.display.users_style import figure_size, on
 from shortseries.exceptions import InputError
 
 _POINTS = 161
@@ -29,7 +30,9 @@ def _new_panels(count: int) -> list[Axes]:
     across = min(count, _PANELS_PER_ROW)
     down = math.ceil(count / across)
     size = (max(7.0, 3.2 * across), 1.4 + 2.6 * down)
-    _, grid = plt.subplots(down, across, figsize=size, layout="constrained", squeeze=False)
+    _, grid = plt.subplots(
+        down, across, figsize=figure_size(*size), layout="constrained", squeeze=False
+    )
     for spare in grid.flat[count:]:
         spare.remove()
     return list(grid.flat[:count])
@@ -56,12 +59,16 @@ def plot_slices(
             values = curve.negative_llf(points)
             style = style_of(curve.method)
             relative = np.exp(np.nanmin(values) - values)
-            axes.plot(x, relative, label=curve.label, color=style.colour, linestyle=style.dash)
+            axes.plot(
+                x, relative, label=curve.label, color=on(axes, style.colour), linestyle=style.dash
+            )
         for position, (method, mark) in enumerate(marks.items()):
             style = style_of(method)
             height = 0.06 + 0.07 * position
-            axes.axvline(mark, color=style.colour, linewidth=0.7, alpha=0.6)
-            axes.plot(mark, height, style.marker, label=method, markersize=7, color=style.colour)
+            axes.axvline(mark, color=on(axes, style.colour), linewidth=0.7, alpha=0.6)
+            axes.plot(
+                mark, height, style.marker, label=method, markersize=7, color=on(axes, style.colour)
+            )
         axes.set_xlabel(name, parse_math=False)
         axes.locator_params(axis="x", nbins=4)
         axes.set(ylabel="Relative likelihood", ylim=(0, 1.05))

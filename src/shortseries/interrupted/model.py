@@ -9,7 +9,7 @@ import numpy as np
 from shortseries.arrays import Array, Indices
 from shortseries.data.conversion import refuse_repeated
 from shortseries.data.regressors import ColumnEncoding, EncodedRegressors
-from shortseries.data.time.lookup import TimeLabel, place_of
+from shortseries.data.time.lookup import TimeLabel, places_of
 from shortseries.data.time.timeline import Timeline
 from shortseries.data.types import Floats
 from shortseries.exceptions import InputError
@@ -218,7 +218,8 @@ class SegmentedModel:
         interruption = self.interruption
         if at is None:
             return int(self.observed[~interruption.has_ended(self.observed)][-1])
-        place = place_of("the effect's time", at, self.timeline)
+        places = places_of("the effect's time", at, self.timeline)
+        place = places.last_by(int(self.observed[-1]))
         interruption.refuse_earlier(at, place, self.timeline)
         if place > self.observed[-1]:
             (last,) = self.timeline.texts(self.observed[-1:])

@@ -19,6 +19,7 @@ from shortseries.display.fit_plots import (
     time_axis,
 )
 from shortseries.display.numbers import level_text
+from shortseries.display.users_style import band_opacity, figure_size, on
 from shortseries.interrupted.effects import Effect, mean_effect, totals
 from shortseries.interrupted.model import SegmentedModel
 from shortseries.models.counts import LOGIT
@@ -87,7 +88,9 @@ def _shade(
     axes: Axes, times: NDArray[np.generic], band: Array, colour: str, label: str | None = None
 ) -> None:
     edge = 0 if len(times) > 1 else 4
-    axes.fill_between(times, *band, color=colour, alpha=0.16, linewidth=edge, label=label)
+    axes.fill_between(
+        times, *band, color=colour, alpha=band_opacity(axes), linewidth=edge, label=label
+    )
 
 
 def _plot_expected_band(
@@ -133,7 +136,12 @@ def _plot_effect(
     gaps = shown(model.outcome.modelled - model.without_changes)
     axes.axhline(0, color=COUNTERFACTUAL_COLOUR, linestyle="--", linewidth=1)
     axes.plot(
-        times, gaps, ".", color=GUIDE_COLOUR, markersize=3, label="Data less the counterfactual"
+        times,
+        gaps,
+        ".",
+        color=on(axes, GUIDE_COLOUR),
+        markersize=3,
+        label="Data less the counterfactual",
     )
     label: str | None = f"Effect, with its {level_text(alpha)} interval"
     for places in _phases(model):
@@ -154,7 +162,11 @@ def plot_interrupted(model: SegmentedModel, alpha: float, ax: Sequence[Axes] | N
         # A running total has only the affected times, which may be a sliver of the whole.
         shares_times = not len(model.free)
         _, ax = plt.subplots(
-            2, figsize=(7.2, 6), height_ratios=(3, 2), layout="constrained", sharex=shares_times
+            2,
+            figsize=figure_size(7.2, 6),
+            height_ratios=(3, 2),
+            layout="constrained",
+            sharex=shares_times,
         )
     panels = panels_of(ax, 2)
     interruption = model.interruption

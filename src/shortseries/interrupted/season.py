@@ -7,19 +7,17 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from shortseries.arrays import Array, Indices
-from shortseries.data.time.frequency import BUSINESS_DAYS, DAILY, HOURLY, WEEKLY, Frequency
+from shortseries.data.time.frequency import BUSINESS_DAYS, DAILY, DAYS_IN_A_YEAR, HOURLY, Frequency
 from shortseries.data.time.timeline import Timeline
 from shortseries.exceptions import InputError
 from shortseries.options import whole_number
 
 SeasonTerms: TypeAlias = Literal["dummies"] | int
-_DAYS_IN_A_YEAR = 365.2425
-_WEEKS_IN_A_YEAR = _DAYS_IN_A_YEAR / 7
 # The calendar has several cycles for these times, each of so many steps.
 _CYCLES: dict[Frequency | None, dict[str, float]] = {
-    DAILY: {"weekly": 7, "yearly": _DAYS_IN_A_YEAR},
-    BUSINESS_DAYS: {"weekly": 5, "yearly": 5 * _WEEKS_IN_A_YEAR},
-    HOURLY: {"daily": 24, "weekly": 7 * 24, "yearly": 24 * _DAYS_IN_A_YEAR},
+    DAILY: {"weekly": 7, "yearly": DAYS_IN_A_YEAR},
+    BUSINESS_DAYS: {"weekly": 5, "yearly": DAYS_IN_A_YEAR / 7 * 5},
+    HOURLY: {"daily": 24, "weekly": 7 * 24, "yearly": 24 * DAYS_IN_A_YEAR},
 }
 _SAME_PERIOD = 0.01
 
@@ -30,7 +28,7 @@ def period_of(timeline: Timeline, stated: float | None) -> float:
         if not (isinstance(stated, Real) and 2 <= stated < np.inf):
             raise InputError(f"period must be a number of at least 2, not {stated!r}")
         return float(stated)
-    period = _WEEKS_IN_A_YEAR if timeline.frequency == WEEKLY else timeline.seasonal_period
+    period = timeline.frequency.cycle if timeline.frequency else 0
     return period if period >= 2 else 0
 
 
@@ -72,9 +70,12 @@ class Season:
         """Return the regressors at every time. A dummy is named for its first time."""
         places = np.arange(timeline.length)
         if self.terms == "dummies":
-            steps = places % round(self.period)
+            # If whole steps would drift through the season, each dummy takes an equal share of it.
+            count = round(self.period)
+            period = count if abs(self.period / count - 1) <= _SAME_PERIOD else self.period
+            steps = np.rint(places * count / period).astype(int) % count
             _, *marked = np.unique(steps[observed])
-            names = timeline.texts(marked) if marked else []
+            names = timeline.texts([(steps == step).argmax() for step in marked]) if marked else []
             return {
                 f"season[{name}]": 1.0 * (steps == step)
                 for name, step in zip(names, marked, strict=True)

@@ -79,10 +79,10 @@ def test_a_file_that_cannot_be_split_is_refused(content, options, message):
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_a_file_may_be_as_large_as_the_limit_and_no_larger(monkeypatch, pack):
-    monkeypatch.setattr(source, "_MOST_BYTES", 10)
-    assert len(table_of(pack(b"y\n1\n2\n3\n45"))) == 4
+    monkeypatch.setattr(source, "_MOST_BYTES", 100)
+    assert len(table_of(pack(b"y\n" + b"1\n" * 49))) == 49
     with pytest.raises(InputError, match="the limit"):
-        table_of(pack(b"y\n1\n2\n3\n456"))
+        table_of(pack(b"y\n" + b"1\n" * 49 + b"1"))
 
 
 def test_a_quote_that_is_left_open_is_named():

@@ -143,7 +143,7 @@ def test_the_marks_of_an_xls_sheet():
 
 
 def test_a_workbook_whose_marks_cannot_be_found_is_read_with_a_note(monkeypatch):
-    monkeypatch.setattr(workbooks, "_xls_stream", lambda data: b"")
+    monkeypatch.setattr(workbooks, "_xls_areas", lambda *_: [][0])
     notes = []
     assert read_other(xls(), FileOptions(sheet="data"), notes).text[0, 0] == "0.5"
     assert notes[0].startswith("Only this workbook's values could be read")

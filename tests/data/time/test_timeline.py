@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shortseries.data.time.lookup import place_of
+from shortseries.data.time.lookup import places_of
 from shortseries.data.time.parsing import timeline_of
 from shortseries.data.time.timeline import Timeline
 from shortseries.exceptions import InputError
@@ -95,7 +95,8 @@ TIMELINES = {
         ("months", "2021-12", 23),
         ("months", "2020-01", 0),
         ("months", "13/02/20", 1),
-        ("months", "20/02/19", 0),
+        ("months", "20/02/19", 1),
+        ("months", "31/12/19", 0),
         ("two months", "2020-03-31 23:00", 1),
         ("quarters", 202003, 2),
         ("quarters", "2020-05-01", 1),
@@ -128,7 +129,7 @@ TIMELINES = {
     ],
 )
 def test_a_named_time_finds_its_place(kind, when, place):
-    assert place_of("at", when, TIMELINES[kind]) == place
+    assert places_of("at", when, TIMELINES[kind]).first == place
 
 
 @pytest.mark.parametrize(
@@ -150,4 +151,4 @@ def test_a_named_time_finds_its_place(kind, when, place):
 )
 def test_a_named_time_that_has_no_one_place_is_refused(kind, when, message):
     with pytest.raises(InputError, match=message):
-        place_of("at", when, TIMELINES[kind])
+        places_of("at", when, TIMELINES[kind])

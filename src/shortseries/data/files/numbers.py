@@ -70,9 +70,9 @@ def parse_number(cell: str, mark: str) -> Number | None:
     return Number(value, (before or inner or after or last).strip(), flag.strip())
 
 
-def numbers_among(cells: Iterable[str]) -> list[float]:
+def numbers_among(cells: Iterable[str]) -> Array:
     """Return the values of those cells that are numbers with a decimal point."""
-    return [number.value for number in (parse_number(cell, ".") for cell in cells) if number]
+    return np.array([number.value for cell in cells if (number := parse_number(cell, "."))])
 
 
 @np.errstate(over="ignore")
@@ -158,7 +158,7 @@ _LABEL_FOR_MISSING = re.compile(
 def stated_missing(values: Array, labels: ValueLabels, options: FileOptions) -> np.ndarray:
     """Mark the values that are codes which the user calls missing, by number or by label."""
     labelled = [code for code, label in labels.items() if label in options.missing]
-    return is_code(values, numbers_among(options.missing) + labelled)
+    return is_code(values, [*numbers_among(options.missing), *labelled])
 
 
 class CellError(InputError):

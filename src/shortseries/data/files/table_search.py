@@ -49,10 +49,6 @@ def _filled(row: Row) -> int:
     return sum(cell != "" for cell in row)
 
 
-def _numbers(row: Row) -> np.ndarray:
-    return np.array(numbers_among(row))
-
-
 def _are_times(values: np.ndarray, fewest: int) -> bool:
     """Say whether there are at least so many distinct years, or codes such as 202312."""
     distinct = len(set(values)) == len(values) >= fewest
@@ -97,10 +93,10 @@ class _Rows:
         """Say whether a row is a header of years, of visits, or of pandas' 0, 1, 2."""
         row = self[position]
         below = self[position + 1]
-        values = _numbers(row)
+        values = numbers_among(row)
         if not len(values):
             return False
-        if _are_times(values, 2 if self._wide else 3) and not _are_times(_numbers(below), 2):
+        if _are_times(values, 2 if self._wide else 3) and not _are_times(numbers_among(below), 2):
             return True
         if not below:
             return False
@@ -120,11 +116,11 @@ class _Rows:
         kinds = self._over_numbers(row)
         enough = _filled(row) >= min(2, self._width)
         if times := [kind_of(row[column]) for column in self._shape.times]:
-            dated = Kind.TIME in times or _are_times(_numbers([row[self._shape.times[0]]]), 1)
+            dated = Kind.TIME in times or _are_times(numbers_among([row[self._shape.times[0]]]), 1)
             if dated or Kind.TEXT in times or not below_header:
                 return dated and (enough or below_header)
         if below_header:
-            years = _are_times(_numbers(row), 3) and self.numbers_the_columns(position)
+            years = _are_times(numbers_among(row), 3) and self.numbers_the_columns(position)
             # Dashes beside a blank time or label are a row of units.
             labelled = bool(row[self._shape.used[0]])
             all_missing = labelled and Kind.MISSING in kinds and Kind.TEXT not in kinds
@@ -193,10 +189,12 @@ def _is_row_named(header: Row, length: int, body: Cells) -> bool:
     if len(set(names)) < len(names):
         return False
     if unit_named(header[0], loosely=True) or names_identifier(header[0]):
-        times_follow = kind_of(following[0]) in _WORDS or has_constant_step(_numbers(following))
+        times_follow = kind_of(following[0]) in _WORDS or has_constant_step(
+            numbers_among(following)
+        )
         if not times_follow:
             return False
-    numbers = _numbers(names)
+    numbers = numbers_among(names)
     if len(numbers) < len(names):
         return True
     # After a comma, the extra cell could also be the rest of a number with a decimal comma.
@@ -209,7 +207,7 @@ def _is_row_named(header: Row, length: int, body: Cells) -> bool:
 
 def _refuse_unclear_zero(body: Cells) -> None:
     """Refuse a first 0 that could be pandas' name for a lone column, or a first value."""
-    values = np.append(0, _numbers(body.text[:SAMPLE, 0].tolist()))
+    values = np.append(0, numbers_among(body.text[:SAMPLE, 0].tolist()))
     if len(values) <= 3:
         return
     usual_step = np.sqrt(np.mean(np.diff(values[1:]) ** 2))
@@ -272,8 +270,7 @@ def _find_header(
         named = _from_comment(comment, len(shape.used)) if comment and stated is None else []
         blanks = [""] * (cells.text.shape[1] - len(shape.used))
         return _Header([names + blanks for names in named], start, cells.text.shape[1])
-    first = cells.rows[top]
-    last = cells.rows[start - 1]
+    first, last = cells.rows[[top, start - 1]]
     if len(found) > 1:
         notes.append(f"Rows {first} to {last} were read as the header.")
     elif stated is None and not any(kind_of(cell) in _WORDS for cell in found[0]):

@@ -232,17 +232,12 @@ def _with_times(
     return frame
 
 
-def read_sas_or_spss(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
-    """Read a SAS or SPSS file. What it declares to be missing, such as .A, is missing."""
+def read_sas_or_spss(suffix: str, data: bytes, options: FileOptions, notes: list[str]) -> Cells:
+    """Read the format with this suffix. What it declares to be missing, such as .A, is missing."""
     import pyreadstat
 
-    is_spss = data.startswith(b"$FL")
-    encoding = options.encoding
-    read: Callable[..., Any] = pyreadstat.read_sas7bdat
-    if is_spss:
-        read = pyreadstat.read_sav
-    elif data.startswith(b"HEADER"):
-        read = pyreadstat.read_xport
+    read: Callable[..., Any] = getattr(pyreadstat, f"read_{suffix}")
+    encoding = None if suffix == "por" else options.encoding
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "data"
         path.write_bytes(data)
@@ -256,7 +251,7 @@ def read_sas_or_spss(data: bytes, options: FileOptions, notes: list[str]) -> Cel
             frame, meta = read(str(path), disable_datetime_conversion=True, encoding="ISO-8859-1")
     forms = list(map(meta.original_variable_types.get, frame))
     labels = meta.variable_value_labels
-    frame = _with_times(frame, forms, _spss_times if is_spss else _sas_times)
+    frame = _with_times(frame, forms, _spss_times if suffix in ("sav", "por") else _sas_times)
     if encoding:
         frame, labels = _in_encoding(frame, labels, encoding)
     return _cells(frame, labels, options)

@@ -1,7 +1,7 @@
 """Spreadsheets: xlsx by openpyxl, which keeps errors and formats, and the rest by calamine.
 
 calamine gives an error or an unsaved formula as an empty cell and has no number formats, so these
-are looked up in the file itself.
+are looked up by xlrd, or in the XML of an ods file.
 """
 
 import io
@@ -108,96 +108,35 @@ def _ods_areas(data: bytes, sheet: str) -> list[_Area]:
     return []
 
 
-def _chain(sectors: bytes, size: int, links: bytes, sector: int) -> bytes:
-    """Join the sectors of one stream of an xls file. ``links`` says which follows which."""
-    following = np.frombuffer(links, "<i4")
-    parts: list[bytes] = []
-    while sector >= 0 and len(parts) < len(following):
-        parts.append(sectors[sector * size : (sector + 1) * size])
-        sector = int(following[sector])
-    return b"".join(parts)
-
-
-def _xls_stream(data: bytes) -> bytes:
-    """Take the workbook out of its container, which Microsoft describes in [MS-CFB]."""
-    power, directory, small_links, more, count = struct.unpack_from("<30xH16xi8xi4xii", data)
-    size = 2**power
-    sectors, index = data[size:], data[76:512]
-    for _ in range(min(count, len(sectors) // size)):
-        index += sectors[more * size : (more + 1) * size - 4]
-        (more,) = struct.unpack_from("<i", sectors, (more + 1) * size - 4)
-    places = np.frombuffer(index, "<i4").tolist()
-    links = b"".join(sectors[place * size : (place + 1) * size] for place in places if place >= 0)
-    entries = list(struct.iter_unpack("<64s52xiI4x", _chain(sectors, size, links, directory)))
-    names = tuple(f"{name}\0".encode("utf-16-le") for name in ("workbook", "book"))
-    _, start, length = next(entry for entry in entries if entry[0].lower().startswith(names))
-    if length >= 4096:
-        return _chain(sectors, size, links, start)
-    # A small stream lies in sectors of 64 bytes, within the stream of the root entry.
-    _, root_start, _ = entries[0]
-    small_sectors = _chain(sectors, size, links, root_start)
-    return _chain(small_sectors, 64, _chain(sectors, size, links, small_links), start)
-
-
-# The kinds of record, by their names in [MS-XLS].
-_FORMULA = 0x06
-_EOF = 0x0A
-_BOUND_SHEET = 0x85
-_MUL_RK = 0xBD
-_XF = 0xE0
-_NUMBER = 0x203
-_BOOL_ERR = 0x205
-_RK = 0x27E
-_FORMAT = 0x41E
-
-
-def _records(stream: bytes, place: int) -> Iterator[tuple[int, bytes]]:
-    """Yield the kind and the bytes of each record, from ``place`` to the end of its sheet."""
-    while place + 4 <= len(stream):
-        kind, length = struct.unpack_from("<HH", stream, place)
-        if kind == _EOF:
-            return
-        yield kind, stream[place + 4 : place + 4 + length]
-        place += 4 + length
-
-
-def _xls_areas(data: bytes, sheet: int) -> list[_Area]:
+def _xls_areas(data: bytes, name: str) -> list[_Area]:
     """Return all the marks of one xls sheet but its merges, which calamine gives."""
-    stream = _xls_stream(data)
-    percent_formats = {9, 10}
-    is_percent = []
-    starts = []
-    for kind, record in _records(stream, 0):
-        if kind == _FORMAT and _shows_percent(record[4:].replace(b"\0", b"").decode("latin-1")):
-            percent_formats.add(int.from_bytes(record[:2], "little"))
-        elif kind == _XF:
-            is_percent.append(int.from_bytes(record[2:4], "little") in percent_formats)
-        elif kind == _BOUND_SHEET:
-            starts.append(int.from_bytes(record[:4], "little"))
-    percent_styles = set(np.flatnonzero(is_percent).tolist())
+    import xlrd
+
+    options = {"formatting_info": True, "on_demand": True, "ragged_rows": True}
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), **options)
+    read_record, formulas = book.get_record_parts, []
+
+    def noting_formulas() -> tuple[int, int, bytes]:
+        """xlrd gives a formula's result, and does not say that it was one."""
+        kind, length, record = read_record()
+        if kind in xlrd.biffh.XL_FORMULA_OPCODES:
+            formulas.append(struct.unpack_from("<HH", record))
+        return kind, length, record
+
+    book.get_record_parts = noting_formulas
+    sheet, forms = book.sheet_by_name(name), book.format_map
+    is_percent = [_shows_percent(forms[xf.format_key].format_str or "") for xf in book.xf_list]
     areas = []
-    empty = []
-    formulas = 0
-    for kind, record in _records(stream, starts[sheet]):
-        if kind not in (_NUMBER, _RK, _MUL_RK, _FORMULA, _BOOL_ERR):
-            continue
-        row, column, style = struct.unpack_from("<HHH", record)
-        if kind == _FORMULA:
-            formulas += 1
-        # A formula's result that is not a number starts with 2 for an error, and 3 for nothing.
-        result = record[6] if kind == _FORMULA and record[12:14] == b"\xff\xff" else None
-        if result == 2 or (kind == _BOOL_ERR and record[7]):
-            areas.append(_Area(Mark.ERROR, row, column))
-        elif result == 3:
-            empty.append(_Area(Mark.UNSAVED, row, column))
-        elif kind == _MUL_RK:
-            for step, (style,) in enumerate(struct.iter_unpack("<H4x", record[4:-2])):
-                if style in percent_styles:
-                    areas.append(_Area(Mark.PERCENT, row, column + step))
-        elif style in percent_styles:
-            areas.append(_Area(Mark.PERCENT, row, column))
+    for row, cells in enumerate(sheet.get_rows()):
+        for column, cell in enumerate(cells):
+            if cell.ctype == xlrd.XL_CELL_ERROR:
+                areas.append(_Area(Mark.ERROR, row, column))
+            elif cell.ctype == xlrd.XL_CELL_NUMBER and is_percent[cell.xf_index]:
+                areas.append(_Area(Mark.PERCENT, row, column))
     # A formula may well give empty text, but if all do then none was calculated.
-    return areas + empty if len(empty) == formulas else areas
+    if all(sheet.cell_value(*place) == "" for place in formulas):
+        areas += [_Area(Mark.UNSAVED, *place) for place in formulas]
+    return areas
 
 
 Rows = list[Sequence[object]]
@@ -329,10 +268,16 @@ def read_xlsx(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
 
 def read_other(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
     """Read one sheet of an xls, xlsb or ods file."""
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    found = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+    file = io.BytesIO(data)
+    if data.startswith(b"PK") and b"content.xml" in data:
+        with zipfile.ZipFile(file, "a") as archive:
+            if "mimetype" not in archive.namelist():  # calamine insists on it.
+                archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+    book = CalamineWorkbook.from_filelike(io.BytesIO(file.getvalue()))
+    names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    found = {name: book.get_sheet_by_name(name) for name in names}
     sheets = {name: _trimmed(s.to_python(skip_empty_area=False)) for name, s in found.items()}
     name = _chosen(sheets, options.sheet)
     areas = [
@@ -341,11 +286,11 @@ def read_other(data: bytes, options: FileOptions, notes: list[str]) -> Cells:
     ]
     try:
         if not data.startswith(b"PK"):
-            areas += _xls_areas(data, book.sheet_names.index(name))
+            areas += _xls_areas(data, name)
         elif b"xl/workbook.bin" not in data:
             areas += _ods_areas(data, name)
         else:
             notes.append(_VALUES_ONLY)
-    except (struct.error, LookupError, StopIteration, SyntaxError, ValueError):
+    except Exception:  # Each reader has errors of its own for what it does not know.
         notes.append(_VALUES_ONLY)
     return _cells(sheets[name], areas)

@@ -7,7 +7,6 @@ evaluated on all rows and in order of time.
 import ast
 import builtins
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -45,7 +44,7 @@ _BY_ROW = re.compile(r"\.(shift|diff|rolling|pct_change|ewm)\(")
 def _explained(text: str) -> Iterator[None]:
     """Turn whatever a user's formula raises into an error that names the formula."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with np.errstate(all="ignore"):
             yield
     except InputError:
         raise
@@ -195,6 +194,8 @@ def _scope_of(sides: list[Side], data: pd.DataFrame) -> Scope:
     trees = [tree for side in sides for tree in side.trees.values()]
     outside = [name for side in sides for name in side.variables if name not in data]
     scope = Scope.of_caller(set(outside).union(*map(function_names, trees)))
+    # A variable that cannot be called does not hide the formula's function of its name.
+    scope = Scope({k: v for k, v in scope.items() if k in outside or callable(v)})
     alone = {tree.id for tree in trees if isinstance(tree, ast.Name)}
     for name in outside:
         value = scope.get(name)

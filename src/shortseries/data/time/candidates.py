@@ -100,6 +100,9 @@ def join_time_columns(columns: pd.DataFrame) -> pd.Index:
             "year with its quarter, week or month, a month with its day, or a date with its hour"
         )
     labels = parts[units[0]].ffill()
+    has_month_names = "month" in parts and parts["month"].str.isalpha().any()
+    if has_month_names and labels.str.contains(r"\d\d[-/]\d\d").any():
+        raise InputError(f"in {name}, a month could be in either year; give the calendar year")
     for unit in units[1:]:
         if unit == "hour":
             clock = parts[unit].map(

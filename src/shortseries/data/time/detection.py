@@ -40,6 +40,7 @@ from shortseries.exceptions import InputError
 _BY_CHANCE = 1e-4
 _MOST_UNREADABLE = 10
 _FEWEST_TO_REVERSE = 8
+_FEWEST_TO_COUNT = 5
 # With this share of ties, rows in order have a coarse time, such as the year of half-yearly data.
 _COARSE = 0.4
 # Ties in under this share of rows are slips. More of them are a pattern, such as a cycle.
@@ -96,6 +97,7 @@ class DetectedTime(NamedTuple):
 
 
 NO_TIME = DetectedTime(None, [], [])
+POOLED = "All rows were pooled, whatever their times: {}."
 
 
 def _steps(places: Indices, series: Indices | None) -> Indices:
@@ -116,8 +118,7 @@ def _chance_of_no_tie(timeline: Timeline, series: Indices | None) -> float:
 def _is_trusted(timeline: Timeline, evidence: Evidence, series: Indices | None) -> bool:
     """Say whether the evidence is strong enough for what the timeline would do to the rows."""
     steps = _steps(timeline.places, series)
-    forwards = bool((steps > 0).all())
-    backwards = bool((steps < 0).all())
+    forwards, backwards = bool((steps > 0).all()), bool((steps < 0).all())
     match evidence:
         case Evidence.DATES:
             return True
@@ -125,7 +126,12 @@ def _is_trusted(timeline: Timeline, evidence: Evidence, series: Indices | None) 
             return forwards or backwards
         case Evidence.NAME | Evidence.VALUES:
             turned = backwards and len(steps) + 1 >= _FEWEST_TO_REVERSE
-            return forwards or turned or _chance_of_no_tie(timeline, series) < _BY_CHANCE
+            # Measurements under such a name do not count from the start, or fill their range.
+            counts = timeline.labels(np.arange(1))[0] in (0, 1) or not len(timeline.absent)
+            is_a_count = series is None and counts and len(steps) + 1 >= _FEWEST_TO_COUNT
+            return (
+                forwards or turned or is_a_count or _chance_of_no_tie(timeline, series) < _BY_CHANCE
+            )
         case Evidence.SYMBOL:
             return forwards and (series is not None or np.mean(steps == 1) >= MOSTLY)
     return timeline.as_given

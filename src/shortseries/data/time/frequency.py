@@ -21,6 +21,7 @@ StepUnit: TypeAlias = Literal[
     "offset",
     "period",
 ]
+DAYS_IN_A_YEAR = 365.2425
 _SECONDS: dict[StepUnit, int] = {"week": 7 * 86_400, "day": 86_400, "hour": 3600, "minute": 60}
 
 
@@ -42,11 +43,11 @@ class Frequency:
         return cls("second", seconds)
 
     @property
-    def seasonal_period(self) -> int:
+    def cycle(self) -> float:
         """The steps in the cycle that data of this frequency usually has, or 0 for none."""
         if self in _OWN_CYCLES:
             return _OWN_CYCLES[self]
-        return int(_UNITS_IN_CYCLE.get(self.unit, 0) // self.count) if self.count else 0
+        return _UNITS_IN_CYCLE.get(self.unit, 0) / self.count if self.count else 0
 
     def __str__(self) -> str:
         if self in _ADJECTIVES:
@@ -87,5 +88,10 @@ _ADJECTIVES = {
 }
 # Months and weeks cycle in a year, and hours and minutes in a day. But single days cycle in a week,
 # single minutes in an hour, and years not at all.
-_UNITS_IN_CYCLE: dict[StepUnit, int] = {"month": 12, "week": 52, "hour": 24, "minute": 1440}
+_UNITS_IN_CYCLE: dict[StepUnit, float] = {
+    "month": 12,
+    "week": DAYS_IN_A_YEAR / 7,
+    "hour": 24,
+    "minute": 1440,
+}
 _OWN_CYCLES = {YEARLY: 0, DAILY: 7, BUSINESS_DAYS: 5, Frequency("minute"): 60}

@@ -92,13 +92,15 @@ def whole_lattice(ticks: Indices, tolerance: float, week: int | None = None) -> 
     if usual == exact.step:
         return exact
     phase = commonest(ticks % usual)
-    if len(ticks) >= _ENOUGH_TO_TELL and np.mean(ticks % usual == phase) >= _MOST_ARE_EXACT:
-        start = phase + usual * round(int(ticks[0] - phase) / usual)
-        steps = (ticks - start) / usual
-        places = np.rint(steps).astype(np.int64)
+    start = phase + usual * round(int(ticks[0] - phase) / usual)
+    steps = (ticks - start) / usual
+    places = np.rint(steps).astype(np.int64)
+    has_few_gaps = exact.places[-1] < 2 * len(ticks)
+    can_tell = len(ticks) >= _ENOUGH_TO_TELL or (not has_few_gaps and (np.diff(places) == 1).all())
+    if can_tell and np.mean(ticks % usual == phase) >= _MOST_ARE_EXACT:
         _refuse_strays(places, steps - places, _HOLIDAY_TOLERANCE if usual == week else tolerance)
         return Lattice(places, start, usual)
-    if exact.places[-1] < 2 * len(ticks):
+    if has_few_gaps:
         return exact
     try:
         rounded, _, step = rounded_lattice((ticks - ticks[0]).astype(float), tolerance)
@@ -194,9 +196,7 @@ def number_grid(times: pd.Index, exact: bool = False) -> Grid:
     if values.dtype.kind == "f" and len(values) > 1:
         places, start, step = rounded_lattice(values, _DATE_TOLERANCE)
     elif values.dtype.kind == "f":
-        places = np.zeros(1, dtype=int)
-        start = values[0]
-        step = 1
+        places, start, step = Lattice(np.zeros(1, dtype=int), values[0], 1)
     else:
         lattice = exact_lattice(values) if exact else whole_lattice(values, _COUNT_TOLERANCE)
         places, start, step = lattice
@@ -322,7 +322,8 @@ def _skips_a_weekday_of_month(dates: pd.DatetimeIndex) -> bool:
 
 def _own_dates_grid(dates: pd.DatetimeIndex) -> Grid:
     """Use a frequency that pandas knows, such as business month-ends, if the dates have one."""
-    with warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*infer_freq")
         offset = dates.freq or (pd.infer_freq(dates) if len(dates) > 2 else None)
     if offset is None or (str(offset).startswith("WOM") and _skips_a_weekday_of_month(dates)):
         return _date_grid(dates, as_periods=False)
@@ -333,6 +334,10 @@ def _own_dates_grid(dates: pd.DatetimeIndex) -> Grid:
         usual = _date_grid(sample, as_periods=False)
         if usual.places[-1] < len(sample):
             frequency = usual.frequency
+    wall = dates.tz_localize(None)
+    if dates.tz and (wall - wall.normalize()).nunique() == 1:  # The clocks may skip that very time.
+        labels = partial(_in_zone, partial(_offset_labels, wall[0], offset), dates.tz)
+        return Grid(places, labels, frequency)
     return Grid(places, partial(_offset_labels, dates[0], offset), frequency)
 
 

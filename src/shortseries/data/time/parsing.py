@@ -28,6 +28,8 @@ _NOT_A_CODE = 1000
 _MOST_GAPS = 5_000_000
 # In a shorter series, one time that is out of order could be so by chance.
 _FEWEST_STEPS_FOR_A_SLIP = 8
+# In days, a quarter or a month with a gap.
+_LONGEST_STEP = 100
 _DAY_AND_MONTH = re.compile(r"\d\d [A-Z][a-z][a-z]")
 # These are the last values before a count starts again.
 _CYCLES: dict[Unit | None, tuple[int, ...]] = {
@@ -115,11 +117,20 @@ def _refuse_slip(places: Indices) -> None:
             raise TimeError(row, "stands where another time is absent, and so looks mistyped")
 
 
+def _refuse_financial_years(dates: pd.DatetimeIndex, rows: _Rows) -> None:
+    """Refuse labels that run on through the calendar, but keep their year over New Year."""
+    for forwards in (1, -1):
+        days = forwards * np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
+        goes_back = (days < -_LONGEST_STEP) & (np.diff(dates.year) == 0)
+        if len(days) > 3 and goes_back.any() and (days % 366 <= _LONGEST_STEP).all():
+            cause = "is in the same year as the row before, as in a financial year; give full dates"
+            raise TimeError(rows.first_with(int(goes_back.argmax()) + 1), cause)
+
+
 def _place(reading: pd.Index, rows: _Rows, sparse: bool = False) -> _Placed:
     """Place the rows by one reading of their labels. A ``sparse`` one may have many gaps."""
     if reading.is_monotonic_increasing and reading.is_unique:
-        ranks = np.arange(len(reading))
-        times = reading
+        ranks, times = np.arange(len(reading)), reading
     else:
         ranks, distinct = reading.factorize(sort=True)
         times = pd.Index(distinct)
@@ -127,7 +138,7 @@ def _place(reading: pd.Index, rows: _Rows, sparse: bool = False) -> _Placed:
     _refuse_duplicates(ranks, rows.series)
     visits = rows.shared and times.dtype.kind in "iu" and np.abs(times).max() < _NOT_A_CODE
     try:
-        grid = grid_of(times, rows.spelt, exact=visits or sparse)
+        grid = grid_of(times, rows.spelt, exact=visits)
     except TimeError as fault:
         raise TimeError(int((ranks == fault.position).argmax()), fault.cause) from None
     grid = grid._replace(places=grid.places[ranks])
@@ -138,6 +149,8 @@ def _place(reading: pd.Index, rows: _Rows, sparse: bool = False) -> _Placed:
         raise _too_sparse(grid, gaps)
     if rows.series is None:
         _refuse_slip(grid.places)
+    if rows.spelt and isinstance(reading, pd.DatetimeIndex):
+        _refuse_financial_years(reading, rows)
     in_order = reading.is_monotonic_increasing or reading.is_monotonic_decreasing
     return _Placed(gaps, not in_order, grid)
 

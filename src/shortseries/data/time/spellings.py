@@ -85,7 +85,8 @@ def _date_fields(text: str) -> _DateFields | None:
     """Read the numbers of a date, or return None if the text is not one."""
     months = [MONTHS[word] for word in _WORD.findall(text) if word in MONTHS]
     numbers = _NUMBER.findall(text) if months else []
-    if len(numbers) == 2:
+    # In "2019/20 Jan", the 20 is no day.
+    if len(numbers) == 2 and not re.search(r"\d{4}[-/]\d\d(?![-/.]?[a-z])", text):
         year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
         # "Jan 1 - Jan 28" has no year.
         has_year = len(year) == 4 or (len(year) == 2 and len(months) == 1)
@@ -253,6 +254,10 @@ def _tidy(label: str) -> str:
         text = found[1]
     # R puts an X before a name that starts with a digit.
     return _FOOTNOTE.sub("", text[1:] if text[:1] == "x" and text[1:5].isdigit() else text)
+
+
+def names_a_range(label: str) -> bool:
+    return bool(_RANGE.fullmatch(folded(label)))
 
 
 def spelling_of(label: str) -> Spelling:

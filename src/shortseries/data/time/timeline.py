@@ -25,12 +25,14 @@ class Timeline:
     """The place in time of each row, where a place counts whole steps from the first time.
 
     ``given`` has the user's label for each row. Without a ``grid`` the rows follow one another,
-    from the last to the first if they run ``backwards``.
+    from the last to the first if they run ``backwards``. ``order`` is that of day and month, if
+    the user has given it.
     """
 
     given: pd.Index
     grid: Grid | None = None
     backwards: bool = False
+    order: str | None = None
 
     @cached_property
     def places(self) -> Indices:
@@ -60,7 +62,7 @@ class Timeline:
     @property
     def seasonal_period(self) -> int:
         """The steps in the cycle that such times usually have, or 0 for none."""
-        return self.frequency.seasonal_period if self.frequency else 0
+        return int(self.frequency.cycle) if self.frequency else 0
 
     @property
     def as_given(self) -> bool:

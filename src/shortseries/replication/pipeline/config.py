@@ -12,7 +12,7 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 from jsonschema.exceptions import best_match
 
-from shortseries.exceptions import InputError
+from shortseries.exceptions import InputError, naming
 from shortseries.locations import REFERENCE, ROOT
 from shortseries.replication.pipeline.batches import replications_of
 from shortseries.replication.pipeline.invocation import Invocation
@@ -156,8 +156,6 @@ def describe_studies(config: Tree, run: Run) -> dict[str, Study]:
             studies[name] = describe(run)
         except InputError as error:
             raise InputError(f"{where}.{error}") from None
-        try:
+        with naming(where):
             _refuse_oversized(studies[name], run.precision, config["memory_limit_mb"])
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from None
     return studies

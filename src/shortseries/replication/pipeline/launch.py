@@ -42,6 +42,8 @@ def _run() -> int:
     # The order of a threaded sum would make results depend on the number of cores.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
+    # A notebook names a backend of its own, which matplotlib refuses if it is not installed.
+    os.environ["MPLBACKEND"] = "agg"
     # Most of a short job is imports, which leave no garbage to look for.
     gc.set_threshold(50_000)
     fork_server = _beside("fork_server")

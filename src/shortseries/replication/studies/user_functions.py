@@ -8,7 +8,7 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from shortseries.exceptions import InputError
+from shortseries.exceptions import InputError, naming
 from shortseries.replication.studies.user_inputs import locate
 
 # Files of these kinds count as a function's inputs if they lie beside it. Python cannot see what
@@ -122,10 +122,8 @@ class Finder:
         self._folders = folders
         self._inputs: dict[str, Path] = {}
         for name in inputs:
-            try:
+            with naming("inputs"):
                 top = locate(name, folders, or_folder=True)
-            except InputError as error:
-                raise InputError(f"inputs: {error}") from None
             within = {f"{name}/{p.relative_to(top)}": p for p in _files_under(top, "**/*")}
             self._inputs |= within if top.is_dir() else {name: top}
 
@@ -148,10 +146,8 @@ class Finder:
         if not names_a_function(entry):
             raise InputError(f"{key}: {entry!r} is not module:function")
         module, _, name = entry.rpartition(":")
-        try:
+        with naming(key):
             path, installed = self._module(module)
-        except InputError as error:
-            raise InputError(f"{key}: {error}") from None
         beside = self._files_beside(path).items()
         return Function(
             key=f"{self._study}.{key}.{label or name}",

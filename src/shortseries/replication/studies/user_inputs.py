@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NotRequired, TypedDict
 
-from shortseries.exceptions import InputError
+from shortseries.exceptions import InputError, naming
 from shortseries.replication.pipeline.receipts import digest
 
 if TYPE_CHECKING:
@@ -112,12 +112,10 @@ def regressor_file(
     key: str, source: FileSettings, trend: str, sizes: list[int], folders: list[Path]
 ) -> RegressorFile:
     """Check that the file gives usable regressors at every size. Errors name the config key."""
-    try:
+    with naming(key):
         path = locate(source["file"], folders)
         _, numbers = _read(path, source.get("columns"))
         found = RegressorFile(path, numbers, source.get("columns"))
         for n in sizes:
             found.read(trend, n)
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
     return found

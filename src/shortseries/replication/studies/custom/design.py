@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from shortseries.arrays import Array
-from shortseries.exceptions import InputError
+from shortseries.exceptions import InputError, naming
 from shortseries.montecarlo import processes
 from shortseries.montecarlo.processes import InnovationLaw
 from shortseries.options import Inference, Trend
@@ -206,7 +206,7 @@ def differencing_of(model: ARMASettings) -> "Differencing":
 
 
 def check_arma(key: str, model: ARMASettings) -> None:
-    try:
+    with naming(key):
         blocks = _blocks(model)
         if not any(blocks):
             raise InputError("needs at least one coefficient")
@@ -216,8 +216,6 @@ def check_arma(key: str, model: ARMASettings) -> None:
             raise InputError("is not stationary; use diff for a unit root")
         if processes.largest_root(ma) > 1 + 1e-4:
             raise InputError("is not invertible, so no fit could return these coefficients")
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
 
 
 def draw_arma(rng: Generator, count: int, n: int, key: Key) -> Array:

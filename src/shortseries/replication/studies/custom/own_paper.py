@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import cast
 
-from shortseries.exceptions import InputError
+from shortseries.exceptions import naming
 from shortseries.montecarlo.blocks import scaled
 from shortseries.replication.artefacts import Table
 from shortseries.replication.studies.contract import Cell, Run, Study
@@ -60,14 +60,10 @@ def with_print(
     }
     cells = (cell for group in study.groups.values() for cell in group)
     labels = [own for cell in cells for own in _labels(cell, "intervals" in settings)]
-    try:
+    with naming("published.file"):
         path = locate(published["file"], run.folders)
-    except InputError as error:
-        raise InputError(f"published.file: {error}") from None
-    try:
+    with naming(f"published.file: {published['file']}"):
         file = read_printed_file(path, labels, estimators, list(tables), asked)
-    except InputError as error:
-        raise InputError(f"published.file: {published['file']}: {error}") from None
     printed, decimals = [], dict.fromkeys((value.measure for value in file.values), 0)
     for value in file.values:
         name = cell_name({**value.cell, "estimator": value.estimator}, tables[value.measure].keys)

@@ -11,7 +11,7 @@ from shortseries.data.files.cells import FileOptions
 from shortseries.data.files.numbers import is_missing
 from shortseries.data.files.source import read_cells
 from shortseries.data.files.table import normalised
-from shortseries.exceptions import InputError
+from shortseries.exceptions import InputError, naming
 from shortseries.options import listed
 from shortseries.replication.summaries import Label, label
 
@@ -183,13 +183,11 @@ def read_printed_file(
             continue
         if set(columns.values()) & set(above) - set(given):
             repeating.append(number)
-        try:
+        with naming(f"row {number}"):
             place = matcher.place(above)
             if place in found:
                 raise InputError(f"is for the same number as row {found[place][0]}")
             found[place] = number, _digits(row[_VALUE], place[2], has_points)
-        except InputError as error:
-            raise InputError(f"row {number}: {error}") from None
     if not found:
         raise InputError("has no printed value")
     if empty:
