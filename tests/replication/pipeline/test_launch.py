@@ -86,6 +86,8 @@ def test_a_job_runs_here_only_if_no_server_takes_it_and_always_on_one_thread(
         monkeypatch.setattr(launch, name, value)
     monkeypatch.setattr(job, "main", lambda loaded: done.append("job") or 1)
     assert (launch._run(), done) == (status, steps)
-    assert environment == {f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL")}
+    assert environment == {"MPLBACKEND": "agg"} | {
+        f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL")
+    }
     is_ignored = on_ctrl_c == signal.SIG_IGN
     assert handlers[signal.SIGINT] == (signal.SIG_IGN if is_ignored else signal.SIG_DFL)

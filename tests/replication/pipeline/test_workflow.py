@@ -68,6 +68,7 @@ def pipeline(toy, monkeypatch, logger, servers):
                 Stub(name="judge", has_wildcards=lambda: True),
             ],
             dag=Stub(needrun_jobs=list),
+            scheduler=Stub(resources={"_cores": 8}),
             modifier=Stub(path_modifier=Stub(replace_prefix=str), is_main_snakefile=lambda: True),
             config_settings=Stub(configfiles=[], config={}),
             dag_settings=Stub(forceall=False, forcerun=[], forcetargets=False, targets=[]),
@@ -373,7 +374,7 @@ def test_only_a_local_run_on_linux_starts_the_server(
 def test_the_server_loads_only_the_libraries_that_the_run_needs(
     pipeline, servers, monkeypatch, rule
 ):
-    run = pipeline({"dag.needrun_jobs": lambda: [Stub(rule=Stub(name=rule))]})
+    run = pipeline({"dag.needrun_jobs": lambda: [Stub(rule=Stub(name=rule), threads=1)]})
     monkeypatch.setattr(workflow, "sys", Stub(platform="linux"))
     run.start()
     ((_, first, later),) = servers
@@ -405,3 +406,20 @@ def test_a_run_ends_by_naming_its_report_and_any_estimator_without_results(
     report = f"The report is {Path('results/report.html').resolve()}"
     assert logger.told == [report, "WARNING: own has no results for mean."][:lines]
     assert timer.finished.is_set()
+
+
+@pytest.mark.parametrize(
+    ("processors", "extras", "threads", "at_once"),
+    [(2, [], 1, 2), (16, [], 1, 8), (2, ["user"], 1, 8), (2, [], 4, 8)],
+)
+def test_our_jobs_do_not_outnumber_the_processors(
+    toy, pipeline, monkeypatch, processors, extras, threads, at_once
+):
+    toy.own["extras"], free = extras, {"_cores": 8}
+    jobs = [Stub(rule=Stub(name="estimate"), threads=threads)]
+    run = pipeline({"dag.needrun_jobs": lambda: jobs, "scheduler.resources": free})
+    task_files(run)
+    monkeypatch.setattr(workflow, "sys", Stub(platform="linux"))
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(processors), raising=False)
+    run.start()
+    assert free["_cores"] == at_once

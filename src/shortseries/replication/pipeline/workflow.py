@@ -287,6 +287,18 @@ class Pipeline:
             rules = {job.rule.name for job in workflow.dag.needrun_jobs()}
             first = _TO_PLAN + (_TO_FIT if "estimate" in rules else [])
             fork_server.start(self._launcher, first, _TO_RENDER if "render_figure" in rules else [])
+            self._spare_the_processors()
+
+    def _spare_the_processors(self) -> None:
+        """Run no more jobs than there are processors, since taking turns costs a fifth of the time.
+
+        A run keeps its cores if a user's function may only be waiting, or a user's rule needs them.
+        """
+        work = (part for job, part in self._plan.work.items() if job in self._task_files)
+        is_ours = not any(fitting.functions for part in work for fitting in part)
+        if is_ours and all(job.threads == 1 for job in self._workflow.dag.needrun_jobs()):
+            free = self._workflow.scheduler.resources
+            free["_cores"] = min(free["_cores"], len(os.sched_getaffinity(0)))
 
     def conclude(self) -> None:
         """End a run that wants the report by saying where it is, and what a user must not miss."""
