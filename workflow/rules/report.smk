@@ -2,7 +2,7 @@
 
 
 rule collect_verdicts:
-    """Gather the verdicts on numbers, columns, controls, claims and errata."""
+    """Gather the verdicts on numbers, columns, controls, claims and errata, and the findings."""
     input:
         task=pipeline.task("collect_verdicts"),
         verdicts=pipeline.inputs("collect_verdicts"),
@@ -12,6 +12,7 @@ rule collect_verdicts:
         controls="results/controls.csv",
         claims="results/claims.csv",
         errata="results/errata.csv",
+        findings="results/findings.csv",
         receipt="results/receipts/all/collect_verdicts.json",
     log:
         local("results/logs/collect_verdicts.log"),
@@ -30,7 +31,7 @@ rule collect_verdicts:
 
 
 rule render_report:
-    """Write the HTML report, and the page of code that it links to."""
+    """Write the HTML report, and the pages of code and of our own studies that it links to."""
     input:
         task=pipeline.task("render_report"),
         results=pipeline.inputs("render_report"),
@@ -42,6 +43,7 @@ rule render_report:
             labels={"artefact": "Report"},
         ),
         code="results/code.html",
+        studies="results/studies.html",
         receipt="results/receipts/all/render_report.json",
     log:
         local("results/logs/render_report.log"),

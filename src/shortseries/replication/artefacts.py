@@ -7,14 +7,17 @@ from typing import ClassVar
 
 from shortseries.replication.summaries import Quantity, where
 
+# More lines than this cannot be told apart in one panel.
+MOST_LINES = 6
+
 
 @dataclass(frozen=True, kw_only=True)
 class Artefact:
     """A table or a figure, whose quantities ``select`` picks from the summaries in ``sources``.
 
     The report puts one that ``leads`` beside the study's findings. It folds away a figure that is
-    an ``aside``, and leaves such a table to its own page. Beside one that is ``fitted`` to the
-    print, it repeats the caveat of the study's score.
+    an ``aside``, and leaves such a table to its own page. It does not boast of the agreement in one
+    that is ``fitted`` to the print.
     """
 
     kind: ClassVar[str]
@@ -69,6 +72,7 @@ class Figure(Artefact):
     ``by_series``, each series has a panel and the label ``panel`` picks the line. If it
     ``merges``, series that are everywhere within half a standard error share one line. Too many
     lines are shared out over copies of the panels, and those named ``apart`` are kept together.
+    With ``one_scale`` all the panels have the same vertical axis.
     """
 
     kind = "figure"
@@ -78,6 +82,7 @@ class Figure(Artefact):
     per_row: int = 2
     by_series: bool = False
     merges: bool = False
+    one_scale: bool = False
     apart: tuple[str, ...] = ()
 
     def as_drawn(self, rows: list[Quantity]) -> list[Quantity]:
@@ -87,7 +92,7 @@ class Figure(Artefact):
         return rows
 
 
-def agreement_figure(panels: dict[str, str], per_row: int = 2) -> Figure:
+def agreement_figure(panels: dict[str, str]) -> Figure:
     """Describe a plot of reproduced against published values, with one panel a statistic."""
     return Figure(
         title="Published against reproduced",
@@ -101,6 +106,6 @@ def agreement_figure(panels: dict[str, str], per_row: int = 2) -> Figure:
             name: Panel(title, "Published", "Reproduced", marks="agreement")
             for name, title in panels.items()
         },
-        per_row=per_row,
+        per_row=3 if len(panels) == 3 else 2,
         leads=True,
     )

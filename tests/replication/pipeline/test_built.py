@@ -174,6 +174,14 @@ def test_the_check_names_a_drift_in_numbers_verdicts_claims_and_errata(built):
         assert output.count(expected) == 1
 
 
+def test_the_check_fails_on_a_reversed_conclusion(built):
+    built.run("update_reference")
+    code = "src/shortseries/replication/studies/peiris/verdicts.py"
+    with built.edited(code, "For many very", "It is false that for many very"):
+        assert "findings [study=peiris part=conclusion]" in built.run("check", succeeds=False)
+    built.run()
+
+
 def test_an_update_of_one_study_keeps_the_others_references(built):
     def references():
         return {p: p.read_bytes() for p in (built.root / "reports/reference").rglob("*.*")}
@@ -276,7 +284,6 @@ def test_the_report_works_in_a_browser(built, width):
         )
         panels = page.locator("#laskar_king-agreement img").bounding_box()
         assert (panels["height"] > 3 * panels["width"]) == (width == 390)
-        assert page.locator("#head_to_head-bias table").count() == 0
         page.emulate_media(color_scheme="dark")
         background = page.evaluate("getComputedStyle(document.body).backgroundColor")
         assert max(map(int, re.findall(r"\d+", background))) < 50
@@ -285,7 +292,15 @@ def test_the_report_works_in_a_browser(built, width):
         page.emulate_media(media="print")
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
         assert folded.is_visible()
-    assert problems == []
+        assert page.locator("main").text_content().count("about 300 tries") == 2
+        assert page.locator("#references li").count() == 10
+        assert problems == []
+        page.emulate_media(media="screen")
+        page.goto(f"{address}#head_to_head-bias")
+        page.wait_for_url("**/studies.html#head_to_head-bias")
+        assert page.locator("#head_to_head-bias a").count()
+        assert page.locator("#head_to_head-bias table").count() == 0
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
 def test_each_studys_replications_can_be_listed(built):

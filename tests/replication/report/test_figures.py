@@ -227,3 +227,16 @@ def test_the_files_are_the_same_on_every_run_whatever_the_users_own_style(tmp_pa
         assert saved() == first
     # The PNG has 200 dots to the inch, and the PDF a font whose text can be selected.
     assert imread(paths[2]).shape[1] == 1440 and b"/CIDFontType2" in first[1]
+
+
+@pytest.mark.parametrize(("one_scale", "scales"), [(True, 1), (False, 2)])
+def test_panels_can_share_one_scale(look, one_scale, scales):
+    rows = curve("mle", 0, 1) + curve("mle", 0, 5, panel="1")
+    drawn, _ = look(figure(*[Panel("", "p", "Efficiency")] * 2, one_scale=one_scale), rows)
+    assert len({axes.get_ylim() for axes in drawn}) == scales
+
+
+def test_a_bar_from_nearly_0_does_not_stretch_a_log_axis(look):
+    none = Quantity({"panel": "0", "series": "mle", "x": 3}, 0, lower=1e-20, upper=0.001)
+    (axes,), _ = look(figure(Panel("", "θ", "p", log=True)), [*curve("mle", 1e-4, 0.1), none])
+    assert axes.get_ylim() == pytest.approx((5e-5, 0.2))

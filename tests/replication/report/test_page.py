@@ -9,7 +9,7 @@ from replication.studies.in_process import assert_says, custom, paper, predicted
 
 from shortseries.replication.report import contents
 from shortseries.replication.report.contents import Chapter, Provenance, Step, steps_behind
-from shortseries.replication.report.page import Section, render_code, render_report
+from shortseries.replication.report.page import Section, _own_page, render_code, render_report
 from shortseries.replication.summaries import Quantity, Summary, Tally
 from shortseries.replication.verdicts.comparison import Printed
 from shortseries.replication.verdicts.judge import RECONSTRUCTED, Publication, Version, rule_on
@@ -27,6 +27,7 @@ def chapter_of(name, study, is_paper=False):
         name=name,
         title=study.title,
         is_paper=is_paper,
+        is_ours=is_paper,
         has_print=is_paper,
         code={},
         facts=study.facts,
@@ -62,7 +63,7 @@ def results(tmp_path):
 
 def test_the_report_holds_a_studys_words_numbers_images_and_settings(results):
     assert_says(
-        render_report([chapter_of("own", STUDY)], results, PROVENANCE),
+        render_report([chapter_of("own", STUDY)], results, PROVENANCE)[0],
         "So &lt;it&gt; is.",
         "2 of their 1,202 fits failed.",
         '<span class="r">0.250</span><span class="e">0.0100</span>',
@@ -131,3 +132,9 @@ def test_the_commit_is_gits_own_where_there_is_one(monkeypatch, tmp_path):
     assert contents.commit() == "unknown"
     git("commit", "--allow-empty", "--message", "First")
     assert contents.commit() == git("rev-parse", "HEAD")[:12]
+
+
+def test_only_our_own_studies_leave_the_report_and_only_beside_a_paper():
+    theirs, a_paper = chapter_of("theirs", STUDY), chapter_of("paper", STUDY, is_paper=True)
+    ours = replace(theirs, name="ours", is_ours=True)
+    assert (_own_page([a_paper, ours, theirs]), _own_page([ours, theirs])) == (["ours"], [])

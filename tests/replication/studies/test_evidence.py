@@ -26,7 +26,7 @@ def test_a_likely_value_is_offered_only_where_the_evidence_picks_one():
     }
     assert len(correct) == 6
     assert (correct["40030"], correct["-0.0092"]) == ("Likely 4.0030", "Not known")
-    copy, *others = misprints.find_misprints(read_printed("laskar_king"), {})
+    copy, *others = misprints.find_misprints(read_printed("laskar_king"), {}, {})
     assert (len(copy.places), copy.erratum.kind) == (10, "proven error")
     assert "cannot tell which" in copy.erratum.evidence
     assert [e.erratum.correct for e in others if e.erratum.correct != "Not known"] == [

@@ -54,7 +54,7 @@ from shortseries.replication.studies.papers import PAPERS
 from shortseries.replication.studies.user_functions import Function
 
 _SHOWN_LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "jinja2", "snakemake")
-_PAGES = ["report.html", "code.html"]
+_PAGES = ["report.html", "code.html", "studies.html"]
 _COLLECTED = [f"{name}.csv" for name in publishing.COLLECTED]
 _PAPERS = [paper.name for paper in PAPERS]
 
@@ -264,8 +264,7 @@ class Plan:
 
     def _add_publishing(self) -> None:
         sources = self._sources(REPORT)
-        judged = [name for name in self.chosen if name in _PAPERS or self.studies[name].has_print]
-        verdicts = [f"{name}/summaries/verdicts.json" for name in judged]
+        verdicts = [f"{name}/summaries/verdicts.json" for name in self.chosen]
         collect = publishing.collect_verdicts
         self.jobs["collect_verdicts"] = _Job(collect, verdicts, _COLLECTED, self._sources(LISTS))
         shown = {name: self.invocation.versions[name] for name in _SHOWN_LIBRARIES}
@@ -278,7 +277,8 @@ class Plan:
                 name=name,
                 title=study.title,
                 is_paper=name in _PAPERS,
-                has_print=name in judged,
+                is_ours=name in _PAPERS or reference_folder(name, self.invocation) == REFERENCE,
+                has_print=name in _PAPERS or study.has_print,
                 code=code_of(study),
                 facts=study.facts,
                 artefacts=study.artefacts,

@@ -11,6 +11,7 @@ from typing import Any
 from shortseries.exceptions import InputError
 from shortseries.locations import REFERENCE
 from shortseries.replication.csv_files import read_csv, write_csv
+from shortseries.version import __version__
 
 # docs/reproducibility.md gives the measurements behind this tolerance.
 TOLERANCE = 2e-5
@@ -34,6 +35,7 @@ _TEXTS = (
     "correct",
     "kind",
     "section",
+    "statement",
     "too_wide",
     "reconstructed_too_wide",
     "replications",
@@ -73,7 +75,7 @@ def _home(config: Tree, study: str) -> Tree:
 class Reference:
     """The locked numbers and verdicts of some ``studies``, in a ``folder``.
 
-    Its config.json has their settings, and each one's seed, precision and NumPy in ``locked_with``.
+    Its config.json has their settings, with each one's seed and versions under ``locked_with``.
     Unless it ``is_whole``, the folder may also hold other studies, which are left alone.
     """
 
@@ -143,7 +145,11 @@ class Reference:
     def drifts(self, name: str, result: Path) -> Iterator[str]:
         """Yield a line for each entry of a result that has moved, come or gone."""
         artefact, path = name.removesuffix(".csv"), self.folder / name
-        actual = _by_cell(self._own_rows(name, result))
+        rows = self._own_rows(name, result)
+        if name == "findings.csv":
+            # Releases before 0.3.0 did not lock these, and did not record their version.
+            rows = [row for row in rows if "shortseries" in self._made_with(row["study"])]
+        actual = _by_cell(rows)
         if not path.is_file():
             if actual or "/" in name:
                 yield f"{artefact}: has no reference"
@@ -197,7 +203,7 @@ class Reference:
             blocks = locked if is_paper else locked.setdefault("studies", {})
             blocks[study] = _home(config, study)[study]
             made_with = {"seed": config["seed"], "precision": config["precision"], "numpy": numpy}
-            locked.setdefault("locked_with", {})[study] = made_with
+            locked.setdefault("locked_with", {})[study] = made_with | {"shortseries": __version__}
         (self.folder / "config.json").write_text(json.dumps(locked, indent=1) + "\n")
 
 

@@ -65,12 +65,14 @@ def code_of(study: Study) -> dict[str, str]:
 class Chapter:
     """One study. For each artefact it has the command that rebuilds it, and the steps behind it.
 
-    A user's study has the ``code`` of its functions, and like our papers may have a print.
+    A study ``is_ours`` if it comes with shortseries. A user's has the ``code`` of its functions,
+    and like our papers may have a print.
     """
 
     name: str
     title: str
     is_paper: bool
+    is_ours: bool
     has_print: bool
     code: dict[str, str]
     facts: Mapping[str, object]

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from shortseries.display.palette import style_of
-from shortseries.replication.artefacts import Figure, Panel
+from shortseries.replication.artefacts import MOST_LINES, Figure, Panel
 from shortseries.replication.summaries import Quantity, where
 
 # A PDF states where each glyph goes, so its font needs no tables of kerning and ligatures. Cutting
@@ -62,8 +62,8 @@ _MARKED: dict[str, dict[str, Any]] = {
     "path": {"color": "#CC79A7", "marker": "o", "markersize": 6, "linestyle": ":", "zorder": 3},
     "minimum": {"color": "#000000", "marker": "*", "markersize": 10, "linestyle": "", "zorder": 3},
 }
+_ACCEPTED_RANGES: dict[str, Any] = {"color": "#b8cfe0", "zorder": 0.8}
 _ROUNDING = 1e-7
-_MOST_LINES = 6
 # For the lines of a figure that has a panel for each series.
 _IN_TURN = [("#0072B2", "-"), ("#D55E00", "--"), ("#009E73", "-."), ("#000000", ":")]
 # Inches. Fixed margins draw three times as fast as a layout engine, and never vary.
@@ -125,12 +125,12 @@ def _lines(figure: Figure, rows: list[Quantity]) -> list[_Line]:
 
 def _uncrowded(figure: Figure, lines: list[_Line]) -> list[list[_Line]]:
     """Split the lines into sets that are few enough to tell apart in one panel."""
-    if len(lines) <= _MOST_LINES:
+    if len(lines) <= MOST_LINES:
         return [lines]
     sets = []
     for is_apart in (False, True):
         own = [line for line in lines if (line.series in figure.apart) == is_apart]
-        count = math.ceil(len(own) / _MOST_LINES)
+        count = math.ceil(len(own) / MOST_LINES)
         sets += [own[first::count] for first in range(count)]
     return sets
 
@@ -146,7 +146,8 @@ def _draw_line(axes: Axes, panel: Panel, line: _Line, rows: list[Quantity]) -> N
         # One broken line is much quicker to draw than a line for each bar.
         at = [row["x"] for row in bounded for _ in range(3)]
         ends = [end for row in bounded for end in (row.lower, row.upper, math.nan)]
-        axes.plot(at, np.array(ends), color=style["color"], linewidth=0.8, solid_capstyle="butt")
+        bars = _ACCEPTED_RANGES if panel.marks == "agreement" else {"color": style["color"]}
+        axes.plot(at, np.array(ends), linewidth=0.8, solid_capstyle="butt", **bars)
 
 
 def _draw_panel(axes: Axes, key: str, panel: Panel, lines: list[_Line]) -> None:
@@ -161,10 +162,17 @@ def _draw_panel(axes: Axes, key: str, panel: Panel, lines: list[_Line]) -> None:
     if panel.marks == "agreement" and shown:
         axes.axline((shown[0].x, shown[0].x), slope=1, **guide)
     if not (shown and isinstance(shown[0]["x"], str)):
-        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        # Printed values have more digits than the true values of a design.
+        most_steps = 4 if panel.marks == "agreement" else 5
+        axes.xaxis.set_major_locator(MaxNLocator(most_steps, steps=[1, 2, 5, 10]))
     if panel.log:
         axes.set_yscale("log")
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        heights = [row.value for row in shown if row.value > 0] or [1]
+        spans_decades = max(heights) > 100 * min(heights)
+        if spans_decades:
+            # A bar that starts at 0 would stretch the axis without end.
+            axes.set_ylim(min(heights) / 2, 2 * max(heights))
+        axes.yaxis.set_major_locator(LogLocator(subs=(1,) if spans_decades else (1, 2, 5)))
         axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.yaxis.minorticks_off()
@@ -223,11 +231,13 @@ def save_figure(figure: Figure, rows: list[Quantity], paths: list[Path], narrow:
         canvas = Canvas()
         lines = _lines(figure, figure.as_drawn(rows))
         first_copy: dict[str, Axes] = {}
-        for own, (key, panel) in product(_uncrowded(figure, lines), figure.panels.items()):
-            axes = canvas.add_axes((0, 0, 1, 1), sharey=first_copy.get(key))
-            first_copy.setdefault(key, axes)
+        sets = _uncrowded(figure, lines)
+        for (key, panel), own in product(figure.panels.items(), sets):
+            scale = "" if figure.one_scale else key
+            axes = canvas.add_axes((0, 0, 1, 1), sharey=first_copy.get(scale))
+            first_copy.setdefault(scale, axes)
             _draw_panel(axes, key, panel, own)
-        _arrange(canvas, lines, _WIDE, figure.per_row)
+        _arrange(canvas, lines, _WIDE, min(3, len(sets)) if len(sets) > 1 else figure.per_row)
         for path in paths:
             canvas.savefig(path, dpi=200, **_SAVING[path.suffix])
         _arrange(canvas, lines, _NARROW, 1)

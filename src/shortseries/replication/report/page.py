@@ -4,6 +4,7 @@ import math
 import re
 from base64 import b64encode
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import yaml
@@ -100,17 +101,29 @@ def _as_yaml(settings: object) -> str:
     return yaml.safe_dump(settings, sort_keys=False, default_flow_style=None, allow_unicode=True)
 
 
-def render_report(chapters: list[Chapter], results: Path, provenance: Provenance) -> str:
-    return render(
-        "report.html",
-        {
+def _own_page(chapters: list[Chapter]) -> list[str]:
+    """Name the studies that would distract from an article on the papers: our own."""
+    has_papers = any(chapter.is_paper for chapter in chapters)
+    return [c.name for c in chapters if has_papers and c.is_ours and not c.has_print]
+
+
+def render_report(
+    chapters: list[Chapter], results: Path, provenance: Provenance
+) -> tuple[str, str]:
+    """Render the report, and the page of our own studies."""
+    apart = _own_page(chapters)
+    sections = [Section(chapter, results) for chapter in chapters]
+    report = [section for section in sections if section.name not in apart]
+    studies = [section for section in sections if section.name in apart]
+    page = partial(
+        render,
+        filters={
             "number": number,
             "embed": _embed,
             "math": _typeset,
             "yaml": _as_yaml,
             "table_name": table_name,
         },
-        sections=[Section(chapter, results) for chapter in chapters],
         results=results,
         provenance=provenance,
         threshold=THRESHOLD,
@@ -119,6 +132,10 @@ def render_report(chapters: list[Chapter], results: Path, provenance: Provenance
         erratum_kinds=KINDS,
         claim_verdicts=CLAIM_VERDICTS,
         out_of=out_of,
+    )
+    return (
+        page("report.html", sections=report, elsewhere=studies),
+        page("studies.html", sections=studies),
     )
 
 

@@ -180,12 +180,14 @@ def agreement(comparison: Iterable[Compared]) -> str:
     return out_of(*tally(comparison))
 
 
-def scatter(panel: str, comparison: list[Compared]) -> list[Quantity]:
+def scatter(panel: str, comparison: list[Compared], with_ranges: bool = False) -> list[Quantity]:
     """Return the points of one panel of the plot of published against reproduced values."""
     return [
         Quantity(
             {"figure": "agreement", "panel": panel, "series": verdict, "x": row.published_value},
             row.reproduced,
+            lower=row.lower if with_ranges else None,
+            upper=row.upper if with_ranges else None,
         )
         for verdict in ("stand-in", "agrees", "differs")
         for row in comparison

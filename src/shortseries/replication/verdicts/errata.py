@@ -17,10 +17,14 @@ UNKNOWN = "Not known"
 
 @dataclass(frozen=True)
 class Misprint:
-    """One erratum, and the printed values that it takes out of the count."""
+    """One erratum, and the printed values that it takes out of the count.
+
+    A value that still counts may have a ``likely`` reading, to be tried in its place.
+    """
 
     erratum: Erratum
     places: list[Place]
+    likely: Printed | None = None
 
 
 def reasons(misprints: list[Misprint]) -> dict[Place, str]:

@@ -164,13 +164,15 @@ class Standing:
 class Verdicts:
     """All that is concluded about one study.
 
-    ``conclusion`` is one plain sentence for the scorecard, so it uses no term of the paper's.
+    ``conclusion`` is a plain sentence or two for the scorecard, so it uses no term of the paper's.
+    ``advice`` is what a practitioner should take from the study, if this run supports any.
     ``quantities`` feed the artefacts whose source is ``verdicts``. ``warnings`` say why the
     verdicts may not be what they seem.
     """
 
     conclusion: str
     findings: list[str]
+    advice: str = ""
     warnings: list[str] = field(default_factory=list)
     quantities: list[Quantity] = field(default_factory=list)
     comparison: list[Compared] = field(default_factory=list)
@@ -179,6 +181,19 @@ class Verdicts:
     errata: list[Erratum] = field(default_factory=list)
     standings: list[Standing] = field(default_factory=list)
 
+    def statements(self) -> dict[str, str]:
+        """Name all that is said of the study in words, other than its claims and errata."""
+        said = {"conclusion": self.conclusion, "advice": self.advice}
+        said |= {f"finding {place}": text for place, text in enumerate(self.findings, 1)}
+        said |= {f"warning {place}": text for place, text in enumerate(self.warnings, 1)}
+        said |= {f"caveat, {score.version}": score.caveat for score in self.scores}
+        for row in self.standings:
+            wins, losses = (", ".join(at) or "no value" for at in (row.wins, row.losses))
+            said[f"standing, {row.process}, {row.estimator}"] = (
+                f"Wins at {wins}; loses at {losses}."
+            )
+        return {name: text for name, text in said.items() if text}
+
     def write(self, path: Path, tallies: list[Tally]) -> None:
         """Write the verdicts, in a file that can also be read as a ``Summary``."""
         parts = {name: [asdict(row) for row in getattr(self, name)] for name in _PARTS}
@@ -186,6 +201,7 @@ class Verdicts:
         stored |= {
             "conclusion": self.conclusion,
             "findings": self.findings,
+            "advice": self.advice,
             "warnings": self.warnings,
         }
         path.write_text(json.dumps(stored), encoding="utf-8")
@@ -198,6 +214,7 @@ class Verdicts:
         return Verdicts(
             conclusion=stored["conclusion"],
             findings=stored["findings"],
+            advice=stored.get("advice", ""),
             warnings=stored.get("warnings", []),
             quantities=quantities,
             **parts,

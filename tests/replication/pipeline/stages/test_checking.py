@@ -172,6 +172,8 @@ def test_a_users_study_is_locked_in_its_own_folder(toy, monkeypatch, in_checkout
     toy.build("update_reference")
     assert sorted(path.name for path in toy.own_reference.rglob("*.*")) == [
         "config.json",
+        "errata.csv",
+        "findings.csv",
         "table.csv",
     ]
     assert (toy.reference / "paper").exists() == in_checkout and not (
@@ -221,3 +223,17 @@ def test_an_edit_that_moves_only_an_extreme_fit_is_found_without_any_time(
     bounds = (lowest, None) if edit == "lowest" else (None, highest)
     WORLD.answer = lambda values: size * values.clip(*bounds)
     assert "first for first in" in refusal(unlocked)[0]
+
+
+@pytest.mark.parametrize("name", ["paper", "own"])
+def test_a_changed_conclusion_fails_unless_an_older_release_locked_the_study(toy, name):
+    toy.build("update_reference")
+    findings, config = toy.reference / "findings.csv", toy.reference / "config.json"
+    text = findings.read_text()
+    findings.write_text(text.replace(f"{name},conclusion,", f"{name},conclusion,It is false: "))
+    assert refusal(toy)[1].startswith(f"findings [study={name} part=conclusion] statement:")
+    findings.unlink()
+    assert refusal(toy)[1:] == ["findings: has no reference"]
+    config.write_text(config.read_text().replace('"shortseries"', '"something else"'))
+    check_again(toy)
+    assert toy.log.announced[-1].startswith("Check passed")

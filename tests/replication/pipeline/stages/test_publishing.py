@@ -15,7 +15,7 @@ from shortseries.replication.verdicts import records
 @pytest.fixture
 def published(toy, monkeypatch):
     def report(chapters, folder, provenance):
-        return f"{[chapter.name for chapter in chapters]} from {folder} at {provenance.commit}"
+        return f"{[chapter.name for chapter in chapters]} from {folder} at {provenance.commit}", ""
 
     monkeypatch.setattr(page, "render_report", report)
     monkeypatch.setattr(page, "render_code", lambda *_: "code")
@@ -31,6 +31,7 @@ def test_the_manifest_has_each_artefacts_hash_and_origin(published):
     listed = {row["path"]: row for row in manifest["artefacts"]}
     tables = [f"{s}/table.{e}" for s in ("paper", "own") for e in ("csv", "tex", "html")]
     names = [*tables, *(f"{name}.csv" for name in COLLECTED), "report.html", "code.html"]
+    names.append("studies.html")
     assert list(listed) == [f"results/{name}" for name in names]
     assert all(row["sha256"] == file_hash(path) for path, row in listed.items())
     planned, row = published.plan().task("own/table_table").planned, listed["results/own/table.tex"]
@@ -54,7 +55,11 @@ def test_each_kind_of_verdict_is_collected_in_its_own_file_under_its_study(tmp_p
     for study, path in inputs.items():
         path.parent.mkdir(parents=True)
         claims = [records.Claim(f"{study} holds", *[""] * 7)]
-        records.Verdicts(conclusion="", findings=[], scores=[score], claims=claims).write(path, [])
+        words = {"conclusion": "So.", "advice": "Do.", "findings": ["One."], "warnings": ["Few."]}
+        standings = [records.Standing("AR", "mle", ["0", "1"], [])]
+        records.Verdicts(**words, scores=[score], claims=claims, standings=standings).write(
+            path, []
+        )
     outputs = [tmp_path / name for name in COLLECTED]
     collect_verdicts(SimpleNamespace(inputs=inputs, outputs=outputs))
     rows = {path.name: [" ".join(r.values()).strip() for r in read_csv(path)] for path in outputs}
@@ -64,4 +69,12 @@ def test_each_kind_of_verdict_is_collected_in_its_own_file_under_its_study(tmp_p
         "controls": [f"{study} swap ours 1 2 3 4" for study in "ab"],
         "claims": ["a a holds", "b b holds"],
         "errata": [],
+        "findings": [
+            f"{study} {said}"
+            for study in "ab"
+            for said in (
+                *("conclusion So.", "advice Do.", "finding 1 One.", "warning 1 Few."),
+                "standing, AR, mle Wins at 0, 1; loses at no value.",
+            )
+        ],
     }

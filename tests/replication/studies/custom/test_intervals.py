@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from replication.studies.in_process import assert_says, cells_of, custom, values_by
 from scipy import stats
 
-from shortseries.replication.studies.custom.intervals import judge
+from shortseries.replication.studies.custom.intervals import Misfit, judge
 from shortseries.replication.summaries import Quantity, where
 
 Z = stats.norm.ppf(0.975)
@@ -115,7 +115,9 @@ def test_the_errors_of_cells_add_in_squares_and_those_of_one_cells_targets_do_no
         (40, "const", 1, 0),
     ]
     rows = [row("d", t, "a", s, v, e, n=n) for n, t, v, e in places for s in ("coverage", "width")]
-    found = judge(rows, meanings={"a": ""}, careful=[], strained=[]).quantities
+    found = judge(
+        rows, meanings={"a": ""}, careful=[], strained=[], misfit=Misfit({}, [])
+    ).quantities
     assert [each["statistic"] for each in found] == ["coverage", "worst", "width"]
     assert_allclose([(each.value, each.mcse) for each in found[:2]], [(0.9, 0.05 / 3), (0.7, 0.04)])
 
@@ -137,23 +139,23 @@ def judged(cases=CASES, names=("careful", "bold"), strained=("wrong",)):
         for statistic, value in zip(("coverage", "width", "power"), values, strict=True)
     ]
     meanings = {name: name.upper() for name in names}
-    return judge(rows, meanings=meanings, careful=["careful"], strained=list(strained))
+    misfit = Misfit({"wrong": {"walk": "ma1"}}, ["careful"])
+    return judge(rows, meanings=meanings, careful=["careful"], strained=[*strained], misfit=misfit)
 
 
 def test_the_best_method_has_the_highest_worst_coverage_and_its_price_is_stated():
     found = judged()
     assert_says(
         found.conclusion,
-        "method careful (CAREFUL), the 95% interval for a coefficient holds the truth at least 94%",
-        "With bold (BOLD) it can be 50%.",
-        "on average 2.5 times as wide",
-        "its coverage can fall to 70%.",
+        "coefficient holds the truth 70% of the time with careful (CAREFUL), and 50% with bold",
+        "the interval of careful is 2.0 times as wide",
+        "For a forecast, its worst case is 91%.",
     )
     coefficient, forecast, stationary, strained, price, lowest = found.findings
     assert_says(coefficient, "coefficient is 94% for careful, 50% for bold.")
-    assert_says(forecast, "forecast is 91% for careful, 81% for bold.")
+    assert_says(forecast, "Apart from wrong,", "forecast is 91% for careful, 81% for bold.")
     assert_says(stationary, "do not wander", "96% for careful, 93% for bold.")
-    assert_says(strained, "design wrong", "70% for careful, 60% for bold.")
+    assert_says(strained, "design wrong", "70% for careful, 60% for bold.", "not given to careful")
     assert_says(
         price, "is 2.0 times as wide as that of bold", "AR(1) errors, φ = −0.5", "40% against 80%"
     )
@@ -162,7 +164,7 @@ def test_the_best_method_has_the_highest_worst_coverage_and_its_price_is_stated(
 
 def test_a_lone_method_in_strained_designs_alone_is_compared_with_nothing():
     found = judged(dict(list(CASES.items())[:1]), names=["careful"], strained=["usual"])
-    assert "it can be" not in found.conclusion and found.conclusion.endswith("were known.")
+    assert ", and" not in found.conclusion and found.conclusion.endswith("errors behave.")
     assert [text[:20] for text in found.findings] == [
         "The worst coverage o",
         "The lowest coverage ",
@@ -180,4 +182,16 @@ def test_a_method_that_gives_no_interval_is_left_out_and_one_with_a_gap_is_not()
     cases["usual", "trend", "walk"] = (nothing, nothing, (0.94, 2, 0.5))
     found = judged(cases, names=("careful", "bold", "other"))
     assert found.findings[0].endswith("coefficient is 93% for bold, 94% for other.")
-    assert "careful" not in " ".join([found.conclusion, *found.findings])
+    assert "for careful" not in " ".join(found.findings) and "careful" not in found.conclusion
+
+
+def test_a_figure_says_which_model_is_wrong_and_which_methods_are_not_given_it():
+    study = custom(
+        intervals={},
+        grid={"ar1": [0], "ma1": [0]},
+        designs={"odd": {"trend": "c", "errors": {"ar1": "ma1"}}},
+        estimators=["mle", {"name": "own", "method": "mle", "errors": "ar1"}],
+    )
+    wrong, right = (study.artefacts[f"coverage_{process}"] for process in ("ar1", "ma1"))
+    assert_says(wrong.caption, "In odd, the errors are fitted as MA(1).", "not given to own,")
+    assert (list(wrong.labels), right.labels, "wrong" in right.caption) == (["own"], {}, False)

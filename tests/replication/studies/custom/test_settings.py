@@ -207,11 +207,11 @@ def test_a_users_functions_have_their_names_arguments_and_stated_costs(build, st
     [
         ({"method": "mle"}, "maximum likelihood", False),
         ({"method": "mine:fit"}, "your own function", False),
-        ({"method": "rmele"}, "that of the residuals", True),
-        ({"method": "rmele", "errors": "iid"}, "takes the errors as independent", False),
+        ({"method": "rmele"}, "the residuals' likelihood", True),
+        ({"method": "rmele", "errors": "iid"}, "ordinary least squares", False),
         ({"method": "rmele", "inference": "plugin"}, "the error parameters as known", False),
         ({"method": "mle", "errors": "ma1"}, "likelihood, with ma1 errors", False),
-        (CALIBRATED | {"errors": "ar1"}, "calibrated for the design and ar1 errors", True),
+        (CALIBRATED | {"errors": "ar1"}, "tuned by simulation and ar1 errors", True),
     ],
 )
 def test_each_method_is_put_in_words_and_is_careful_if_it_allows_for_theta(

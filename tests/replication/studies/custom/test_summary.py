@@ -181,3 +181,11 @@ def test_the_conclusion_allows_for_one_method_and_for_none():
     assert judged(a=(1, 2, 3)).conclusion.endswith("squared error: 2.000.")
     found = judged(a=[NAN] * 3)
     assert (found.conclusion, found.findings) == ("No estimator gave any estimate.", [])
+
+
+@pytest.mark.parametrize(("count", "lengths"), [(6, ["30", "20"]), (7, ["20"])])
+def test_a_figure_of_many_methods_draws_only_the_shortest_length(count, lengths):
+    methods = [{"method": "mle", "name": f"m{number}"} for number in range(count)]
+    figure = custom(estimators=methods, sizes=[30, 20]).artefacts["rmse_ar1"]
+    assert [panel.title[-2:] for panel in figure.panels.values()] == lengths
+    assert ("only the shortest" in figure.caption) == (count == 7)

@@ -18,6 +18,7 @@ from shortseries.replication.studies.flores_serrano.design import (
     PADDED,
     PAPER_ESTIMATORS,
 )
+from shortseries.replication.studies.flores_serrano.noise_orders import noise_orders
 from shortseries.replication.summaries import Quantity, where
 from shortseries.replication.verdicts.comparison import Printed
 
@@ -98,12 +99,12 @@ def measures(as_claimed):
 def test_every_claim_holds_on_just_the_numbers_that_bear_it_out(in_ours, verdicts):
     """The print has no RMSE, so its precision is inferred from the false significance."""
     printed = [row for row in measures(not in_ours) if row["measure"] != "rmse"]
-    claims = check_claims(measures(in_ours), printed)
+    claims = check_claims(measures(in_ours), printed, [])[1:]
     assert [(claim.verdict, claim.printed_verdict) for claim in claims] == [verdicts] * 6
 
 
 def test_no_claim_is_graded_on_a_run_without_the_papers_designs():
-    assert {claim.verdict for claim in check_claims([], measures(True))} == {"not graded"}
+    assert {claim.verdict for claim in check_claims([], measures(True), [])} == {"not graded"}
 
 
 def two_lags(count):
@@ -175,7 +176,7 @@ def test_a_rate_of_none_or_all_implies_no_spread():
 
 def test_the_evidence_quotes_each_estimator():
     similar, errors, precise, _, zeros, power = (
-        c.evidence for c in check_claims(measures(True), measures(True))
+        c.evidence for c in check_claims(measures(True), measures(True), [])[1:]
     )
     assert_says(similar, "within 0.1 of each other for 1 of 1 coefficients, and at most 0.08 apart")
     assert_says(errors + precise, "GHR 0.10; DR 0.20; EML 0.10.", "GHR 0.10; DR 0.20. ")
@@ -190,4 +191,21 @@ def test_the_gap_between_three_means_has_the_error_of_all_three(error, verdict):
     rows = measures(True)
     for name, value in zip(PAPER_ESTIMATORS, (0.5, 0.55, 0.576), strict=True):
         rows = changed(rows, {"measure": "coefficient", "estimator": name}, value, error)
-    assert check_claims(rows, rows)[0].verdict == verdict
+    assert check_claims(rows, rows, [])[1].verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("theta", "orders", "verdict"),
+    [
+        (MODEL["theta"], [4, 6], "holds"),
+        (MODEL["theta"] * 3, [6, 10], "holds"),
+        # A model that is not really of its stated order has shorter noise.
+        ([*MODEL["theta"], [[0, 0], [0, 0]]], [4, 6], "fails"),
+    ],
+)
+def test_the_orders_of_the_noise_come_from_the_model_itself(theta, orders, verdict):
+    found = list(noise_orders({"table1": MODEL | {"theta": theta}}, 4))
+    assert ([row.value for row in found], check_claims([], measures(True), found)[0].verdict) == (
+        orders,
+        verdict,
+    )

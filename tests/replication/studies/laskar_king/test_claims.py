@@ -88,7 +88,7 @@ def test_every_claim_holds_on_just_the_numbers_that_bear_it_out(true_of):
         "reconstructed": {claim.reconstructed_verdict for claim in claims},
     }
     assert found == {name: {"holds" if name == true_of else "fails"} for name in found}
-    assert (len(claims), asymptotic.printed_verdict) == (10, "")
+    assert (len(claims), asymptotic.printed_verdict) == (9, "")
 
 
 def claim_on(rows, words, long=()):
@@ -108,7 +108,7 @@ def claim_on(rows, words, long=()):
         ("smallest loss", {"estimator": "AML2", "theta": 0}, 0.1104, "three decimals, 6 of 6."),
         ("smallest loss", {"estimator": "AML2", "theta": 0}, 0.1106, "three decimals, 4 of 6."),
         ("most biased", {"estimator": "CML1", "theta": 0}, 0, "θ = 0, 0 of 2; CML overall, 4 of 6"),
-        ("less biased", {"estimator": "AML1", "theta": 0.4}, -0.9, "They are in 2 of 4 cells."),
+        ("less biased", {"estimator": "AML1", "theta": 0.4}, -0.9, "less biased in 2 of 4 cells."),
         (
             "nearer to normal",
             {"estimator": "AML1", "statistic": "kurtosis"},
@@ -121,6 +121,8 @@ def claim_on(rows, words, long=()):
             2.75,
             "0 of 2 for kurt",
         ),
+        ("can do well", {"estimator": "AML1", "statistic": "sd"}, 1, "bias, 6 of 6; s.d., 0 of 6."),
+        ("nearest to normal", {"estimator": "MLE", "theta": 0}, 0, "skewness than the MLE, 4 of 6"),
         ("rise", {"statistic": "sd", "theta": 0.4}, 0, "bias 4 of 4; s.d. 2 of 4; skewness 4 of 4"),
         ("rise", {"statistic": "sd", "estimator": "ML1"}, np.nan, "s.d. 4 of 4"),
     ],
@@ -166,3 +168,13 @@ def test_no_resampled_error_can_lie_beyond_where_its_estimates_can(monkeypatch):
         2000,
         pytest.approx([-1, -2, -0.6, -1.2, 1, 2, 0.6, 1.2]),
     )
+
+
+def test_the_abstract_holds_where_aml_only_equals_ml_and_one_claim_fails_for_that():
+    rows = tables(True, group="large", variant="rule")
+    plain = where(rows, estimator=("ML1", "ML2"))
+    twins = [row.labelled(estimator=f"A{row['estimator']}") for row in plain]
+    claims = check_claims([*rows, *twins], [])
+    assert [c.verdict for c in claims if "Abstract" in c.section] == ["holds"]
+    (gain,) = (c for c in claims if "This is one fact" in c.evidence)
+    assert [c for c in claims if c.verdict == "fails"] == [gain]

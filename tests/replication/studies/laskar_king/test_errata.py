@@ -40,7 +40,7 @@ def ours(texts, error=0.01, design="X3"):
     ],
 )
 def test_moments_must_be_possible_and_give_their_loss(texts, blamed):
-    found = find_misprints(entry(texts), {})
+    found = find_misprints(entry(texts), {}, {})
     assert [cell.rpartition("=")[2] for each in found for _, cell in each.places] == blamed
 
 
@@ -56,7 +56,7 @@ def test_moments_must_be_possible_and_give_their_loss(texts, blamed):
 def test_a_likely_value_needs_one_slip_that_alone_mends_the_entry(
     texts, predictions, correct, evidence
 ):
-    (found,) = find_misprints(entry(texts), predictions)
+    (found,) = find_misprints(entry(texts), {}, predictions)
     assert found.erratum.correct == correct
     assert_says(found.erratum.evidence, evidence)
     assert ("One " in found.erratum.evidence) == (correct != "Not known")
@@ -67,7 +67,7 @@ def test_swapped_digits_are_named_if_the_value_is_two_errors_from_ours_and_still
     error, is_found
 ):
     printed = entry("0.100 0.174 0.000 3.000 0.149")
-    *swapped, loss = find_misprints(printed, ours("0.100 0.147 0.000 3.000 0.149", error))
+    *swapped, loss = find_misprints(printed, {}, ours("0.100 0.147 0.000 3.000 0.149", error))
     assert (loss.places, "in doubt" in loss.erratum.evidence) == ([printed[-1].place], is_found)
     place = "Table 3, s.d. of MLE for X3, n = 30, θ = −0.4"
     found = [(each.erratum.where, each.erratum.correct, each.places) for each in swapped]
@@ -86,7 +86,9 @@ def test_of_two_equal_entries_the_copy_is_the_one_that_our_run_does_not_fit(
     predictions, copy, doubtful
 ):
     printed = entry(SOUND, "X1") + entry(SOUND) + entry(SOUND, estimator="ML1")
-    (found,) = find_misprints(printed, predictions)
+    (by_reconstruction,) = find_misprints(printed, {}, predictions)
+    assert len(by_reconstruction.places) == 10
+    (found,) = find_misprints(printed, predictions, {})
     assert_says(found.erratum.where, f"moments of MLE for {copy},")
     assert (found.erratum.printed, len(found.places)) == ("-0.100, 0.300, 0.900, 5.700", doubtful)
 

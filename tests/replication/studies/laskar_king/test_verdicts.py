@@ -26,7 +26,7 @@ def true_values(designs):
             yield cell | {"statistic": statistic}, value
 
 
-def judged(monkeypatch, shift, designs=("X3", "X4")):
+def judged(monkeypatch, shift, designs=("X3", "X4"), typed=lambda labels, text: text):
     """Judge a run whose values are those of the print, plus the ``shift`` for their labels."""
     rows = [Quantity({"group": "theta1", "statistic": "AML2 - ML2"}, 0)]
     rows += [Quantity({"group": "long", "statistic": "AML2 - ML2"}, 1)]
@@ -40,7 +40,7 @@ def judged(monkeypatch, shift, designs=("X3", "X4")):
     printed, predictions = [], []
     for labels, value in true_values(designs):
         table = "table4" if labels["statistic"] == "loss" else "table1"
-        printed.append(Printed(table, cell_name(labels, KEYS), f"{value:.3f}"))
+        printed.append(Printed(table, cell_name(labels, KEYS), typed(labels, f"{value:.3f}")))
         for variant in VARIANTS:
             own = labels | {"variant": variant}
             ours = value + shift(**own)
@@ -69,6 +69,7 @@ def judged(monkeypatch, shift, designs=("X3", "X4")):
 def test_a_print_that_has_our_values_raises_no_doubt(monkeypatch):
     found = judged(monkeypatch, lambda **_: 0)
     assert found.conclusion.endswith("(its message length) beats maximum likelihood.")
+    assert "message length" in found.advice and "are enough" not in found.advice
     assert [(s.count.agreeing, s.own_tables.agreeing, s.count.of) for s in found.scores] == [
         (70, 70, 70)
     ] * 2
@@ -82,7 +83,7 @@ def test_a_print_that_has_our_values_raises_no_doubt(monkeypatch):
     assert_says(
         found.scores[1].caveat,
         "to these 70 values",
-        "in a recorded run, 2 of 3 agree (1 as defined), which partly rejects it.",
+        "held back, 2 agree in a recorded run (1 as defined), which partly rejects it.",
     )
     assert found.errata[0].where == "Tables 1-4, columns AML2 and ML2"
     assert len(where(found.quantities, figure="agreement", series="agrees")) == 2 * 70
@@ -100,7 +101,7 @@ def test_the_findings_count_what_differs_under_each_version(monkeypatch):
     assert_says(
         found.conclusion,
         "is not shown here to beat maximum likelihood, but the printed tables are not the ones",
-        ", and the variant that the authors prefer gains nothing.",
+        ", and the variant that the authors prefer is no better than the plain one.",
     )
     assert_says(
         " ".join(found.findings),
@@ -133,7 +134,7 @@ def test_a_run_with_the_real_x2_is_its_own_held_out_test_and_x1_is_never_counted
     found = judged(monkeypatch, lambda **_: 0, designs=("X1", "X2"))
     assert [row.verdict for row in found.comparison] == ["stand-in"] * 35 + ["agrees"] * 35
     assert_says(
-        found.scores[1].caveat, "the values for X3-X5", "this run, 35 of 35 agree (35 as defined)."
+        found.scores[1].caveat, "the values for X3-X5", "35 agree in this run (35 as defined)."
     )
 
 
@@ -143,3 +144,15 @@ def test_a_run_of_stand_ins_alone_judges_no_value(monkeypatch):
         "This run has none of the paper's own designs, so no printed value is judged."
     ]
     assert "but" not in found.conclusion
+
+
+def test_a_likely_reading_is_tried_in_the_joint_test_that_its_misprint_fails(monkeypatch):
+    def swapped(labels, text):
+        return "0.270" if (labels["statistic"], text) == ("sd", "0.720") else text
+
+    as_defined, _ = (
+        f for f in judged(monkeypatch, lambda **_: 0, typed=swapped).findings if "likely" in f
+    )
+    assert_says(
+        as_defined, "MLE: the s.d. in Table 1.", "0.720 for the printed 0.270", "rejects none"
+    )

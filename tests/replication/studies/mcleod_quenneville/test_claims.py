@@ -115,7 +115,7 @@ def simulated_results():
     """The same for the simulated MA(1)."""
     yield {"measure": "log distance", "theta": 0.5, "x": 100}, 0, 0
     yield {"measure": "log distance", "theta": 0.5, "x": 400}, np.log(1 / 4), np.log(1 / 2)
-    yield {"measure": "pile-up", "panel": "either", "series": "mle"}, 0.5, 0.5
+    yield {"measure": "pile-up", "panel": "either", "series": "mle", "x": 0.8}, 0.12, 0.5
     yield {"measure": "pile-up", "panel": "either", "series": "mele"}, 0, 0.1
     yield {"measure": "pile-up", "panel": "either", "series": "bayes"}, 0.1, 0
     yield {"measure": "pile-up", "panel": "near", "series": "mele"}, 0.1, 0.2
@@ -141,7 +141,7 @@ def test_every_claim_holds_on_just_the_numbers_that_bear_it_out(verdict):
     (boundary,) = (claim for claim in claims if "Theorem 1" in claim.section)
     # The MLE piles up in both cases, which is half of that claim.
     assert boundary.verdict == ("holds" if verdict == "holds" else "holds in part")
-    assert [claim.verdict for claim in claims if claim is not boundary] == [verdict] * 16
+    assert [claim.verdict for claim in claims if claim is not boundary] == [verdict] * 17
 
 
 def as_claimed():
@@ -166,9 +166,10 @@ def claim_on(rows, words):
         ("lifetimes", "in 2 of 2 comparisons"),
         ("both rivals dominate", "under 1.200. Closeness is under ½ from |θ| = 1 for the MELE"),
         ("order 1/n", "from n = 100 to 400, the typical distance falls as n to the power -1.00"),
-        ("never lands", "0.0% for the MELE and 50.0% for the MLE"),
+        ("never lands", "0.0% for the MELE and 12.0% for the MLE"),
         ("non-invertible", "up to 20% are beyond ±0.95, against 10% of the MELE's"),
         ("except at", "ahead by 2 standard errors at 1 of 1 values of θ, and behind at 0."),
+        ("Ledolter", "at 1 of 1 values of θ. The largest gap is 0.011, at θ = 0.8,"),
         ("no major", "under 25% in 4 of 4 cases, and closeness by under 0.05 in 4 of 4"),
     ],
 )
@@ -261,27 +262,25 @@ def test_the_quoted_probabilities_are_judged_as_global_and_as_local_maxima():
     verdicts = judge(whole_run(), length=50)
     assert [(s.count.agreeing, s.count.of) for s in verdicts.scores] == [(0, 2), (2, 2)]
     assert {c.name: c.count.agreeing for c in verdicts.scores[1].controls}["5% off"] == 2
-    peak, quoted = verdicts.findings
+    peak, _, quoted = verdicts.findings
     assert_says(peak, "peaks at 1.20, where |θ| = 0.5, and is 0.80 at θ = 1")
     assert_says(quoted, "0.002 and 0.13,", "we get 0.00020 and 0.100.", "are 0.0020 and 0.1300.")
     assert [row.x for row in verdicts.quantities] == [0, 0.8, 0.85, 0, 0.8]
     assert {row.verdict for row in judge(whole_run(), length=49).comparison} == {"stand-in"}
 
 
-@pytest.mark.parametrize(
-    ("labels", "value", "ending"),
-    [
-        (
-            {"measure": "closeness, large run"},
-            0.25,
-            "has a smaller squared error than its maximum at most true values.",
-        ),
-        ({"measure": "closeness, large run"}, 0.24, "more often the nearer to the truth."),
-        ({"measure": "efficiency", "series": "mele"}, 0.9, "is not shown here to have a smaller"),
-    ],
-)
-def test_the_conclusion_follows_the_efficiency_and_a_clear_loss_in_closeness(labels, value, ending):
-    assert_says(judge(changed(whole_run(), labels, value, 1 / 16), length=50).conclusion, ending)
+@pytest.mark.parametrize(("efficiency", "lifetimes"), [(1.2, 0.8), (0.9, 0.8), (1.2, 1.1)])
+def test_the_conclusion_follows_the_moving_average_and_the_lifetimes(efficiency, lifetimes):
+    rows = changed(whole_run(), {"measure": "efficiency", "series": "mele"}, efficiency)
+    found = judge(changed(rows, {"figure": "figure3"}, lifetimes), length=50)
+    assert ("is not shown" not in found.conclusion) == bool(found.advice) == (efficiency > 1)
+    assert ("lifetimes" in found.conclusion) == (lifetimes < 1)
+
+
+@pytest.mark.parametrize(("closeness", "is_tie"), [(0.496, True), (0.509, True), (0.489, False)])
+def test_a_closeness_within_a_point_of_a_half_is_a_practical_tie(closeness, is_tie):
+    rows = changed(as_claimed(), {"measure": "closeness, large run"}, closeness, 0.0005)
+    assert ("practical tie" in claim_on(rows, "except at").evidence) == is_tie
 
 
 def test_the_errata_quote_this_run_and_the_remarks_need_its_support():

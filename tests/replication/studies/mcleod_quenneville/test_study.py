@@ -82,12 +82,15 @@ def test_each_simulated_figure_has_its_own_curves(name, measures, series, mean):
     [
         *((f"figure{number}", 1) for number in (1, 3, 6, 8)),
         *((f"figure{number}", 0.5) for number in (2, 4, 7, 9)),
-        *((name, 0) for name in ("figure5", "figure10", "agreement")),
+        *((name, 0) for name in ("figure5", "figure10")),
+        ("agreement", None),
     ],
 )
 def test_each_figure_has_its_line_where_the_estimators_are_level(name, level):
     figure = STUDY.artefacts[name]
-    assert {(p.reference, p.log) for p in figure.panels.values()} == {(level, name == "figure6")}
+    assert {(p.reference, p.log) for p in figure.panels.values()} == {
+        (level, name in ("figure6", "agreement"))
+    }
     assert figure.by_series == (name in ("figure1", "figure2"))
     assert figure.per_row == (2 if name in ("figure8", "figure9", "agreement") else 1)
 

@@ -48,13 +48,14 @@ def test_each_prediction_is_centred_on_its_own_measure():
 
 
 def tables(as_claimed):
-    """Every asymptotic s.d. is 2, so that a quarter of one is 0.5."""
+    """Every s.d. is 2, so that a quarter of one is 0.5."""
     biases = {"exact": 0.4, "conditional": 0.45} if as_claimed else {"exact": 0.6, "conditional": 2}
     squares = {"exact": 4.0, "conditional": 4.8} if as_claimed else {"exact": 6, "conditional": 9}
+    spreads = ("theory", 4.0), ("variance", 4.0)
     rows = []
     for m, parameter, name in product((100, 500), PARAMETERS, ESTIMATORS):
         cell = KEY | {"m": m, "parameter": parameter, "estimator": name}
-        for statistic, value in (("bias", biases[name]), ("mse", squares[name]), ("theory", 4.0)):
+        for statistic, value in (("bias", biases[name]), ("mse", squares[name]), *spreads):
             rows.append(Quantity(cell | {"statistic": statistic}, value, 0.001))
     return rows
 
@@ -76,18 +77,29 @@ def null_moments(as_claimed):
     ("in_ours", "verdicts"), [(True, ("holds", "fails")), (False, ("fails", "holds"))]
 )
 def test_every_claim_holds_on_just_the_numbers_that_bear_it_out(in_ours, verdicts):
-    printed = tables(not in_ours) + null_moments(not in_ours)
-    claims = check_claims(tables(in_ours), null_moments(in_ours), printed, (5, 5))
-    assert [(claim.verdict, claim.printed_verdict) for claim in claims] == [verdicts] * 5
+    claims = check_claims(tables(in_ours), null_moments(in_ours), tables(not in_ours), 5)
+    found = [(claim.verdict, claim.printed_verdict) for claim in claims]
+    # The paper simulates no null moment.
+    assert found == [*[verdicts] * 4, (verdicts[0], "not graded")]
+
+
+def test_in_print_only_the_claim_about_the_formulae_rests_on_them():
+    printed = changed(tables(True), {"statistic": "theory"}, 0.01)
+    claims = check_claims(tables(True), null_moments(True), printed, 5)
+    assert [claim.printed_verdict for claim in claims[:4]] == ["holds", "holds", "fails", "holds"]
 
 
 def test_the_worst_ratio_is_at_the_largest_m():
     rows = where(tables(True), m=500) + where(tables(False), m=100)
-    assert worst_ratio(rows) == pytest.approx(1.2)
+    persistent = [row.labelled(phi=0.8) for row in where(rows, parameter="mu")]
+    rows += changed(persistent, {"statistic": "mse", "estimator": "conditional"}, 12)
+    assert [*worst_ratio(rows, "phi"), *worst_ratio(rows, "mu")] == pytest.approx(
+        [1.2, 0.5, 3, 0.8]
+    )
 
 
 def claims_on(rows):
-    return check_claims(rows, null_moments(True), tables(True) + null_moments(True), (5, 5))
+    return check_claims(rows, null_moments(True), tables(True), 5)
 
 
 def test_the_evidence_gives_each_bias_and_squared_error_in_units_of_the_theory():

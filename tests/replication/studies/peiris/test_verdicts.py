@@ -141,10 +141,10 @@ def test_a_print_that_has_our_values_agrees_throughout(judge):
 
 
 def test_the_print_is_graded_against_the_formulae_at_the_papers_own_m_and_n(judge):
-    unbiased, efficient, _, _, null = judge().claims
-    assert (unbiased.printed_verdict, null.printed_verdict) == ("holds", "holds")
-    # At these values the exact estimate of μ has the variance 2/175, and the conditional one 0.02.
-    assert_says(efficient.printed_evidence, "1.75 for μ")
+    unbiased, _, formulae, _, null = judge().claims
+    assert (unbiased.printed_verdict, null.printed_verdict) == ("holds", "not graded")
+    # At these values the exact estimate of μ has the variance 2/175, and the print has 0.0133.
+    assert_says(formulae.printed_evidence, f"to {0.0133 * 175 / 2:.2f} times")
 
 
 def test_a_bias_changes_the_conclusion_and_a_formula_that_is_not_mended_is_no_erratum(judge):

@@ -25,6 +25,7 @@ COLLECTED = {
         "reconstructed_verdict,reconstructed_evidence"
     ),
     "errata": "study,where,printed,correct,evidence,kind",
+    "findings": "study,part,statement",
 }
 
 
@@ -37,6 +38,8 @@ def confirm_libraries(job: Job) -> None:
 
 
 def _rows(verdicts: Verdicts, part: str) -> list[dict[str, object]]:
+    if part == "findings":
+        return [{"part": name, "statement": text} for name, text in verdicts.statements().items()]
     if part == "joint":
         return [vars(test) for score in verdicts.scores for test in score.joint]
     if part == "controls":
@@ -63,8 +66,10 @@ def render_report(job: Job, *, chapters: list[Chapter], provenance: Provenance) 
     from shortseries.replication.report import page
 
     confirm_libraries(job)
-    report, code = job.outputs
-    report.write_text(page.render_report(chapters, report.parent, provenance), "utf-8")
+    report, code, studies = job.outputs
+    pages = page.render_report(chapters, report.parent, provenance)
+    for path, text in zip((report, studies), pages, strict=True):
+        path.write_text(text, "utf-8")
     code.write_text(page.render_code(chapters, provenance), "utf-8")
 
 

@@ -5,7 +5,14 @@ from dataclasses import replace
 from functools import partial
 from itertools import product
 
-from shortseries.replication.artefacts import Artefact, Figure, Panel, Table, agreement_figure
+from shortseries.replication.artefacts import (
+    MOST_LINES,
+    Artefact,
+    Figure,
+    Panel,
+    Table,
+    agreement_figure,
+)
 from shortseries.replication.summaries import Label, Quantity, cell_name, label, where
 
 
@@ -35,7 +42,7 @@ SYMBOLS = _Names(
 # What each of our methods is, for a reader who meets its name for the first time.
 METHODS_IN_WORDS = {
     "mle": "maximum likelihood",
-    "reml": "the maximum of the marginal likelihood, which is that of the residuals",
+    "reml": "the maximum of the residuals' likelihood",
     "mml1": "Laskar and King's message length ML1",
     "mml2": "Laskar and King's message length ML2",
     "cmml1": "ML1 with Cox and Reid's adjustment",
@@ -44,7 +51,7 @@ METHODS_IN_WORDS = {
     "amml2": "ML2 with orthogonal parameters",
     "mele": "the mean of the likelihood",
     "jeffreys": "the posterior mean under the Jeffreys prior",
-    "rmele": "our own: the mean of the marginal likelihood, which is that of the residuals",
+    "rmele": "the mean of the residuals' likelihood",
     "exact": "exact maximum likelihood",
     "conditional": "maximum likelihood given each series' first value",
     "eml": "exact maximum likelihood",
@@ -71,6 +78,10 @@ _FURTHER_MEANINGS = {
     "empirical_se": "Standard deviation of the estimates",
     "model_se": "Root mean square of the stated standard errors, over the fits that state one",
 }
+_CROWDED = (
+    " With so many methods, only the shortest length is drawn, and the data has the others. Over "
+    "six lines are shared out between copies of a panel, with any message lengths last."
+)
 AGREEMENT = "agreement"
 _CURVES = {"rmse": ("RMSE", None), "coverage": ("Coverage", 0.95)}
 
@@ -95,7 +106,7 @@ def catalogue(
     settings: list[dict[str, Label]],
     further: Mapping[str, str],
     has_model: bool,
-    reference: str,
+    estimators: list[str],
     replications: int,
 ) -> dict[str, Artefact]:
     """Describe the tables and figures. ``sizes`` has the lengths of each design.
@@ -106,8 +117,10 @@ def catalogue(
     arguments = list(settings[0])
     of_the_model = ("process", "design") if has_model else ()
     labels = LABELS if has_model else LABELS | {"parameter": processes[0]}
+    is_crowded = len(estimators) > MOST_LINES
+    drawn = {design: [min(own)] if is_crowded else own for design, own in sizes.items()}
     titles = {}
-    for design, lengths in sizes.items():
+    for design, lengths in drawn.items():
         for n, setting in product(lengths, settings):
             shown = (f"{name} = {label(value)}" for name, value in {"n": n, **setting}.items())
             name = _panel_name({"design": design, "n": n, **setting}, arguments)
@@ -128,7 +141,7 @@ def catalogue(
     meanings = {
         "bias": "Mean error of the estimate",
         "rmse": "Root mean squared error",
-        "closeness": f"How often each estimate is nearer the truth than {reference}'s",
+        "closeness": f"How often each estimate is nearer the truth than {estimators[0]}'s",
         "boundary": "Share of estimates on the edge of the parameter space",
         "coverage": "Share of 95% intervals that hold the true value",
         "coefficient_coverage": "Share of 95% intervals that hold the true regression coefficient",
@@ -140,8 +153,7 @@ def catalogue(
             caption=(
                 f"{meanings[statistic]}, against the true {SYMBOLS[process]}, from {size}. Bars "
                 "span one standard error each way. Methods that are everywhere within half of "
-                "that share a line. If there are over six lines, the panels are repeated on the "
-                "same scales, with any message lengths last."
+                f"that share a line.{_CROWDED if is_crowded else ''}"
             ),
             sources=(process,),
             select=partial(_curves, statistic=statistic, arguments=arguments),
@@ -149,7 +161,7 @@ def catalogue(
                 panel: Panel(title, SYMBOLS[process], name, line, "both")
                 for panel, title in titles.items()
             },
-            per_row=min(3, len(settings) if len(settings) > 1 else max(map(len, sizes.values()))),
+            per_row=min(3, len(settings) if len(settings) > 1 else max(map(len, drawn.values()))),
             merges=True,
             apart=_MESSAGE_LENGTHS,
         )
@@ -173,7 +185,7 @@ def beside_the_print(
 ) -> dict[str, Artefact]:
     """Lead with the agreement plot and the printed measures, which have so many ``decimals``."""
     panels = {name: artefacts[name].title for name in decimals}
-    shown: dict[str, Artefact] = {AGREEMENT: agreement_figure(panels, min(3, len(panels)))}
+    shown: dict[str, Artefact] = {AGREEMENT: agreement_figure(panels)}
     for name, most in decimals.items():
         table = artefacts[name]
         assert isinstance(table, Table)

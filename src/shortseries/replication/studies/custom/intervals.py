@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import product
 from statistics import NormalDist
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -55,6 +55,33 @@ _CELL = ["process", "design", "n", "parameter", "target"]
 _Cell = tuple[str, str, int, float, str]
 # A rival counts against a method only where its own interval is about right.
 _ABOUT_RIGHT = 0.93
+
+
+class Misfit(NamedTuple):
+    """For some designs, the ``errors`` that are fitted in place of each process.
+
+    The ``exempt`` methods have a model of their own, and so are not given the wrong one.
+    """
+
+    errors: dict[str, dict[str, str]]
+    exempt: list[str]
+
+    def designs(self, process: str) -> list[str]:
+        return [design for design, fitted in self.errors.items() if process in fitted]
+
+    def exemption(self) -> str:
+        names = " and ".join(self.exempt)
+        return (
+            f" The wrong model is not given to {names}, whose errors never change." if names else ""
+        )
+
+    def in_words(self, process: str) -> str:
+        """Say what is fitted where, for a caption."""
+        wrong = "".join(
+            f" In {design}, the errors are fitted as {PROCESSES[self.errors[design][process]]}."
+            for design in self.designs(process)
+        )
+        return wrong and wrong + self.exemption()
 
 
 def _ideal_errors(key: Key, design: Design) -> Array:
@@ -151,7 +178,12 @@ def _last_target(rows: list[Quantity]) -> list[Quantity]:
 
 
 def catalogue(
-    *, processes: list[str], sizes: dict[str, list[int]], effect: float, replications: int
+    *,
+    processes: list[str],
+    sizes: dict[str, list[int]],
+    effect: float,
+    replications: int,
+    misfit: Misfit,
 ) -> dict[str, Artefact]:
     """Describe the tables and figures. ``sizes`` has the lengths of each design."""
     size = f"{replications:,} replications a cell"
@@ -174,6 +206,7 @@ def catalogue(
                 "simulated coverages tends to be too low, by up to about "
                 f"{2 * math.sqrt(0.0475 / replications):.2f}. "
                 "Width is relative to the ideal interval, which knows the errors' covariance."
+                + (misfit.exemption() if misfit.errors else "")
             ),
             sources=("verdicts",),
             select=partial(where, statistic=("coverage", "worst", "width", "power")),
@@ -191,7 +224,7 @@ def catalogue(
                 f"{meanings['coverage']} of each design's last coefficient, against the true "
                 f"{SYMBOLS[process]}, from {size}. Bars span one standard error each way."
                 + (_WITHOUT_A_MEAN if process in WALKS else "")
-                + " A method that names its own errors fits them in every design."
+                + misfit.in_words(process)
             ),
             sources=(process,),
             select=_last_target,
@@ -201,6 +234,11 @@ def catalogue(
                 )
                 for design, lengths in sizes.items()
                 for n in lengths
+            },
+            labels={
+                name: f"{name} (never given the wrong model)"
+                for name in misfit.exempt
+                if misfit.designs(process)
             },
             per_row=min(3, max(map(len, sizes.values()))),
         )
@@ -266,40 +304,46 @@ def _losses(table: "pd.DataFrame", name: str) -> Iterator[str]:
     yield f"The lowest coverage of {name} is {coverage[name].min():.0%}, for {poorest}."
 
 
-def _worst_coverages(usual: "pd.DataFrame", kinds: list[str]) -> Iterator[str]:
+def _worst_coverages(usual: "pd.DataFrame", kinds: list[str], apart: list[str]) -> Iterator[str]:
+    lead = f"Apart from {' and '.join(apart)}, the" if apart else "The"
     for kind in kinds:
         found = _by_estimator(usual, kind, "coverage")
         if found.size:
-            yield f"The worst coverage of a {kind} is {_worst(found)}."
+            yield f"{lead} worst coverage of a {kind} is {_worst(found)}."
     wanders = usual["process"].isin(WALKS)
     stationary = _by_estimator(usual[~wanders], "coefficient", "coverage")
     if stationary.size and wanders.any():
         yield f"If the errors do not wander, that of a coefficient is {_worst(stationary)}."
 
 
-def _under_strain(table: "pd.DataFrame", strained: list[str]) -> Iterator[str]:
+def _under_strain(table: "pd.DataFrame", strained: list[str], misfit: Misfit) -> Iterator[str]:
     for design in strained:
         found = _by_estimator(table[table["design"] == design], "coefficient", "coverage")
         if found.size:
-            yield f"In the design {design}, that of a coefficient is {_worst(found)}."
+            exemption = misfit.exemption() if design in misfit.errors else ""
+            yield f"In the design {design}, that of a coefficient is {_worst(found)}.{exemption}"
 
 
-def _conclusion(usual: "pd.DataFrame", kind: str, meanings: dict[str, str]) -> tuple[str, str]:
-    """Return the method whose worst coverage is the best, and what is to be said of it."""
-    lowest = _by_estimator(usual, kind, "coverage").min().sort_values(kind="stable")
-    widths = _by_estimator(usual, kind, "width").mean()
+def _conclusion(table: "pd.DataFrame", kinds: list[str], meanings: dict[str, str]) -> str:
+    """Speak of the method whose worst coverage, over every design, is the best."""
+    kind, *others = kinds
+    lowest = _by_estimator(table, kind, "coverage").min().sort_values(kind="stable")
+    widths = _by_estimator(table, kind, "width").mean()
     poorest, best = lowest.index[0], lowest.index[-1]
     text = (
-        f"With the method {best} ({meanings[best]}), the 95% interval for a {kind} holds the "
-        f"truth at least {lowest[best]:.0%} of the time in the cases tried."
+        f"In the worst case that we tried, a 95% interval for a {kind} holds the truth "
+        f"{lowest[best]:.0%} of the time with {best} ({meanings[best]})"
     )
     if len(lowest) > 1:
-        text += f" With {poorest} ({meanings[poorest]}) it can be {lowest[poorest]:.0%}."
+        text += f", and {lowest[poorest]:.0%} with {poorest} ({meanings[poorest]})"
     text += (
-        f" The first is on average {widths[best]:.1f} times as wide as if the errors' covariance "
-        "were known."
+        f". On average the interval of {best} is {widths[best]:.1f} times as wide as one that "
+        "knows how the errors behave."
     )
-    return best, text
+    for other in others:
+        if best in (coverage := _by_estimator(table, other, "coverage")):
+            text += f" For a {other}, its worst case is {coverage[best].min():.0%}."
+    return text
 
 
 def judge(
@@ -308,6 +352,7 @@ def judge(
     meanings: dict[str, str],
     careful: list[str],
     strained: list[str],
+    misfit: Misfit,
     share_draws: bool = False,
 ) -> Verdicts:
     """Say whose intervals cover. The ``strained`` designs have a wrong model or are not normal."""
@@ -320,10 +365,7 @@ def judge(
     if not _by_estimator(usual, kinds[0], "coverage").size:
         conclusion = "No estimator gave any interval."
         return Verdicts(conclusion=conclusion, quantities=overall, findings=[])
-    best, conclusion = _conclusion(usual, kinds[0], meanings)
-    if apart:
-        least = _by_estimator(table, kinds[0], "coverage")[best].min()
-        conclusion += f" Under a wrong model of the errors, its coverage can fall to {least:.0%}."
-    findings = [*_worst_coverages(usual, kinds), *_under_strain(table, apart)]
+    conclusion = _conclusion(table, kinds, meanings)
+    findings = [*_worst_coverages(usual, kinds, apart), *_under_strain(table, apart, misfit)]
     findings += [text for name in careful for text in _losses(table, name)]
     return Verdicts(conclusion=conclusion, quantities=overall, findings=findings)

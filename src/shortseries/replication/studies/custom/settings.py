@@ -116,7 +116,7 @@ class OwnMethod(NamedTuple):
 Estimators = dict[str, OwnMethod | Method]
 _INTERVALS_IN_WORDS = {
     "averaged": "intervals averaged over the error parameters",
-    "calibrated": "intervals calibrated for the design",
+    "calibrated": "intervals tuned by simulation",
     "satterthwaite": "Satterthwaite's degrees of freedom",
     "plugin": "intervals that take the error parameters as known",
 }
@@ -193,7 +193,7 @@ def in_words(estimator: OwnMethod | Method) -> str:
         given = ", ".join(f"{name} = {value}" for name, value in estimator.arguments.items())
         return f"your own function, with {given}" if given else "your own function"
     if estimator.errors == "iid":
-        return "ordinary least squares, which takes the errors as independent"
+        return "ordinary least squares"
     extras = []
     if estimator.inference:
         extras.append(_INTERVALS_IN_WORDS[estimator.inference])
@@ -203,6 +203,13 @@ def in_words(estimator: OwnMethod | Method) -> str:
         extras.append(f"{estimator.errors} errors")
     method = METHODS_IN_WORDS[estimator.method]
     return f"{method}, with {' and '.join(extras)}" if extras else method
+
+
+def in_brief(estimator: OwnMethod | Method) -> str:
+    """Say in a few words what sets a method's intervals apart."""
+    if isinstance(estimator, Method) and estimator.inference and estimator.errors != "iid":
+        return _INTERVALS_IN_WORDS[estimator.inference]
+    return in_words(estimator)
 
 
 def measure_in_words(name: str, measure: str | OwnMeasure) -> str:

@@ -29,6 +29,7 @@ from shortseries.replication.studies.custom.settings import (
     estimators_of,
     further_measures,
     grid_of,
+    in_brief,
     in_words,
     measure_in_words,
     refuse_unknown_errors,
@@ -167,12 +168,27 @@ def own_study(name: str, settings: Settings, run: Run) -> Study:
     replications = scaled(settings["replications"], run.precision)
     meanings = {label: in_words(estimator) for label, estimator in estimators.items()}
     if "intervals" in settings:
+        wrong = {label: s.fitted for label, s in scenarios.items() if s.fitted}
+        exempt = [
+            label
+            for label, estimator in estimators.items()
+            if isinstance(estimator, Method) and estimator.errors
+        ]
+        misfit = intervals.Misfit(wrong, exempt)
         artefacts = intervals.catalogue(
-            processes=processes, sizes=sizes, effect=resolved.effect, replications=replications
+            processes=processes,
+            sizes=sizes,
+            effect=resolved.effect,
+            replications=replications,
+            misfit=misfit,
         )
-        careful = [label for label, estimator in estimators.items() if allows_for_theta(estimator)]
-        strained = [label for label, s in scenarios.items() if s.fitted or s.law != law]
-        judging = partial(intervals.judge, meanings=meanings, careful=careful, strained=strained)
+        judging = partial(
+            intervals.judge,
+            meanings={label: in_brief(estimator) for label, estimator in estimators.items()},
+            careful=[label for label, each in estimators.items() if allows_for_theta(each)],
+            strained=[label for label, s in scenarios.items() if s.fitted or s.law != law],
+            misfit=misfit,
+        )
     else:
         artefacts = catalogue(
             processes=processes,
@@ -180,7 +196,7 @@ def own_study(name: str, settings: Settings, run: Run) -> Study:
             settings=grid.settings,
             further={label: measure_in_words(label, each) for label, each in further.items()},
             has_model=settings["model"] != OWN,
-            reference=next(iter(estimators)),
+            estimators=list(estimators),
             replications=replications,
         )
         judging = partial(judge, meanings=meanings)

@@ -93,4 +93,4 @@ def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
             "expected": "Expected",
         },
     )
-    return artefacts | {"agreement": agreement_figure(STATISTICS, per_row=3)}
+    return artefacts | {"agreement": agreement_figure(STATISTICS)}

@@ -10,7 +10,7 @@ from shortseries.replication.studies.flores_serrano.design import (
     printed_coefficient,
 )
 from shortseries.replication.summaries import Quantity, frame, groups_of, where
-from shortseries.replication.verdicts.claims import Evidence, Part, claim, count, most
+from shortseries.replication.verdicts.claims import Evidence, Part, claim, count, most, true_if
 from shortseries.replication.verdicts.comparison import Printed
 from shortseries.replication.verdicts.records import Claim
 
@@ -160,9 +160,33 @@ _CLAIMS = [
 ]
 
 
-def check_claims(rows: list[Quantity], printed: list[Quantity]) -> list[Claim]:
+def _orders(rows: list[Quantity]) -> Evidence:
+    found = {
+        noise: " and ".join(f"{row.value:g}" for row in where(rows, noise=noise))
+        for noise in ("residuals", "regression")
+    }
+    return Evidence(
+        "We passed one shock through each model, and then through a VAR(L). The residuals' error "
+        f"has the order {found['residuals']}, and the regression's noise {found['regression']}. "
+        "Like the paper, this takes the VAR's coefficients as fixed, though they are estimated "
+        "from the same shocks.",
+        [true_if(row.value == row["stated"]) for row in rows],
+    )
+
+
+def check_claims(
+    rows: list[Quantity], printed: list[Quantity], orders: list[Quantity]
+) -> list[Claim]:
     ungraded = Evidence("This run has neither of the paper's designs.", [])
     return [
-        claim(text, section, test(rows) if rows else ungraded, test(printed))
-        for text, section, test in _CLAIMS
+        claim(
+            "The long VAR's residuals differ from the innovations by a VMA(q + L − 1), so the "
+            "noise of the HR regression is a VMA(2q + L).",
+            "2 (eqs. 28-32)",
+            _orders(orders),
+        ),
+        *(
+            claim(text, section, test(rows) if rows else ungraded, test(printed))
+            for text, section, test in _CLAIMS
+        ),
     ]

@@ -78,7 +78,13 @@ def flores_serrano(settings: Settings, run: Run) -> Study:
             summary.expected_standard_errors, models=settings["models"], n=settings["length"]
         ),
         artefacts=artefacts,
-        judge=partial(judge, artefacts=artefacts, as_printed=as_printed),
+        judge=partial(
+            judge,
+            artefacts=artefacts,
+            as_printed=as_printed,
+            models=settings["models"],
+            var_order=settings["var_order"],
+        ),
         facts={**settings, "in_tables": in_tables, "in_verdicts": in_verdicts},
         unused=SCALAR_MODELS,
     )

@@ -11,8 +11,9 @@ from shortseries.replication.studies.flores_serrano.claims import (
     printed_measures,
     quote,
 )
-from shortseries.replication.studies.flores_serrano.design import PADDED, PAPER_REPLICATIONS
+from shortseries.replication.studies.flores_serrano.design import PADDED, PAPER_REPLICATIONS, Model
 from shortseries.replication.studies.flores_serrano.errata import check_errata, lost_signs
+from shortseries.replication.studies.flores_serrano.noise_orders import noise_orders
 from shortseries.replication.summaries import Quantity, cell_name, where
 from shortseries.replication.verdicts.claims import FAILS
 from shortseries.replication.verdicts.comparison import (
@@ -32,6 +33,11 @@ from shortseries.replication.verdicts.records import Claim, Compared, JointTest,
 _QUOTED = "The paper quotes this from Koreisha and Pukkila (1989)."
 _POSITION = ("lag", "row", "column")
 _PRINTED_UNIT = 0.01
+_ADVICE = (
+    "For a vector moving average, do not choose an estimator by the standard errors that it "
+    "reports. Those of the proposed one are too small, so it finds coefficients that are not "
+    "there. If you need speed, the older double regression errs less."
+)
 
 
 def table_of(value: Printed) -> str:
@@ -141,8 +147,8 @@ def _conclusion(precision: Claim) -> str:
             f"{lead} is said to be more precise, and our verdict on that is: {precision.verdict}."
         )
     return (
-        f"{lead} only seems more precise than the method that it would replace, because its "
-        "standard errors are too small."
+        f"{lead} only seems more precise than the method that it would replace, because it "
+        "understates its own error."
     )
 
 
@@ -202,6 +208,8 @@ def judge(
     predictions: list[Prediction],
     artefacts: dict[str, Artefact],
     as_printed: list[str],
+    models: dict[str, Model],
+    var_order: int,
 ) -> Verdicts:
     publication = publication_of(artefacts)
     printed = publication.printed
@@ -228,11 +236,13 @@ def judge(
     large = where(rows, run="large")
     assessed = [row for table in tables for row in where(large, group=f"{table}_assessment")]
     in_print = list(printed_measures([value for value in printed if value.place not in misprinted]))
-    claims = check_claims(assessed, in_print)
+    claims = check_claims(assessed, in_print, list(noise_orders(models, var_order)))
+    (precision,) = (row for row in claims if row.claim == PRECISION)
     own = among(comparison, "estimator", "GHR", "DR")
     plotted = [p for s in STATISTICS for p in scatter(s, among(comparison, "statistic", s))]
     return Verdicts(
-        conclusion=_conclusion(next(row for row in claims if row.claim == PRECISION)),
+        conclusion=_conclusion(precision),
+        advice=_ADVICE if precision.verdict == FAILS else "",
         findings=[
             f"Taken one at a time, {agreement(own)} of the GHR and DR values agree.",
             *_findings_on_ghr(

@@ -5,7 +5,6 @@ A sentence on the general run of the tables is read as a claim about most of the
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -48,12 +47,15 @@ def _part(margin: Array) -> Part:
     return Part(float(margin[0]), math.sqrt((FOLDS - 1) * (margin[1:] - margin[1]).var()))
 
 
-def _least_sure(gains: Iterable[Array]) -> Part:
-    """Return the least sure gain. One counts only if it would show in three decimals."""
-    parts = [_part(gain - _HALF_A_PRINTED_UNIT) for gain in gains]
+def _weakest(*parts: Part) -> Part:
     if any(math.isnan(part.margin) for part in parts):
         return Part(math.nan)
     return min(parts, key=lambda part: (part.z, part.margin))
+
+
+def _least_sure(gains: Iterable[Array]) -> Part:
+    """Return the least sure gain. One counts only if it would show in three decimals."""
+    return _weakest(*(_part(gain - _HALF_A_PRINTED_UNIT) for gain in gains))
 
 
 class _Tables:
@@ -106,7 +108,7 @@ def _larger_biases(tables: _Tables) -> Evidence:
 
 def _smaller_bias(tables: _Tables) -> Evidence:
     cells = tables.below("bias", ORTHOGONAL, _PLAIN, [c for c in tables.cells if c.theta])
-    return Evidence(f"They are in {count(cells)} cells.", [most(cells)])
+    return Evidence(f"At θ = ±0.4 both are less biased in {count(cells)} cells.", [most(cells)])
 
 
 def _smaller_variance(tables: _Tables) -> Evidence:
@@ -118,6 +120,15 @@ def _smaller_variance(tables: _Tables) -> Evidence:
 
 
 def _nearer_normal(tables: _Tables) -> Evidence:
+    cases = {
+        f"in {statistic} than {name},": tables.below(statistic, ORTHOGONAL, rivals, tables.cells)
+        for name, rivals in _RIVALS_OF_AML.items()
+        for statistic in ("skewness", "kurtosis")
+    }
+    return _each_in_most("Cells where both are nearer", cases)
+
+
+def _nearer_normal_at_zero(tables: _Tables) -> Evidence:
     """Take, for each design over both sizes, the less sure of the orthogonal forms' gains."""
     parts: dict[str, list[Part]] = {"skewness": [], "kurtosis": []}
     designs = dict.fromkeys(design for design, _, _ in tables.at_zero)
@@ -130,8 +141,8 @@ def _nearer_normal(tables: _Tables) -> Evidence:
         gains = (totals[a] - totals[b] for a, b in zip(_PLAIN, ORTHOGONAL, strict=True))
         parts[statistic].append(_least_sure(gains))
     return Evidence(
-        f"Designs in which AML1 gains on ML1 and AML2 on ML2: {count(parts['skewness'])} for "
-        f"skewness, and {count(parts['kurtosis'])} for kurtosis.",
+        f"At θ = 0 each is nearer to normal than its plain form in {count(parts['skewness'])} "
+        f"designs for skewness, and {count(parts['kurtosis'])} for kurtosis.",
         parts["skewness"] + parts["kurtosis"],
     )
 
@@ -142,21 +153,38 @@ def _smallest_loss(tables: _Tables) -> Evidence:
         Part(part.margin + 2 * _HALF_A_PRINTED_UNIT, part.error)
         for part in tables.below("loss", ["AML2"], ["AML1"], tables.cells)
     ]
+    lowest = map(_weakest, tables.below("loss", ["AML2"], rivals, tables.cells), order)
     cases = {
-        "AML2 is below the other five,": tables.below("loss", ["AML2"], rivals, tables.cells),
-        "AML1 is below those five,": tables.below("loss", ["AML1"], rivals, tables.cells),
-        "AML2 is not above AML1 to three decimals,": order,
+        "AML1 is below the other five,": tables.below("loss", ["AML1"], rivals, tables.cells),
+        "AML2 is too, and is not above AML1 to three decimals,": list(lowest),
     }
     return _each_in_most("Cells where", cases)
 
 
-def _orthogonality_gains(tables: _Tables) -> Evidence:
+def _smaller_loss(tables: _Tables) -> Evidence:
     """Compare each orthogonal form with the plain one that has the same prior."""
     cases = {
         f"{orthogonal} than {plain},": tables.below("loss", [orthogonal], [plain], tables.cells)
         for orthogonal, plain in zip(ORTHOGONAL, _PLAIN, strict=True)
     }
     return _each_in_most("Cells with a smaller loss for", cases)
+
+
+def _orthogonality_gains(tables: _Tables, remark: str = "") -> Evidence:
+    """Join the paper's four ways of saying that AML beats ML, which stand or fall together."""
+    tests = (_smaller_loss, _smallest_loss, _smaller_bias, _nearer_normal_at_zero)
+    found = [test(tables) for test in tests]
+    text = " ".join([remark, *(each.text for each in found)]).lstrip()
+    return Evidence(text, [part for each in found for part in each.parts])
+
+
+def _can_be_good(tables: _Tables) -> Evidence:
+    """Read "good" as better than maximum likelihood, which is what the paper would replace."""
+    cases = {
+        f"{name},": tables.below(statistic, ORTHOGONAL, ["MLE"], tables.cells)
+        for statistic, name in (("loss", "loss"), ("bias", "bias"), ("sd", "s.d."))
+    }
+    return _each_in_most("Cells where AML1 and AML2 both beat the MLE", cases)
 
 
 def _largest_loss(tables: _Tables) -> Evidence:
@@ -206,24 +234,22 @@ def _asymptotic(rows: list[Quantity]) -> Evidence:
     )
 
 
-ORTHOGONALITY = "Making the parameters orthogonal improves on the plain message lengths."
+ORTHOGONALITY = (
+    "The orthogonal forms (AML) improve on ML1 and ML2. They have the smallest loss, with AML2 "
+    "first, they are less biased at θ = ±0.4, and at θ = 0 they are nearer to normal."
+)
 MLE_LOSES = "Maximum likelihood has the largest loss in most designs."
 _ON_THE_TABLES: list[tuple[str, str, Callable[[_Tables], Evidence]]] = [
+    (
+        "A message length with orthogonal parameters can do well in small samples.",
+        "Abstract",
+        _can_be_good,
+    ),
     (MLE_LOSES, "4.2", _largest_loss),
-    ("AML2 has the smallest loss in most designs, and AML1 the next.", "4.2", _smallest_loss),
     ("Cox and Reid's adjustment (CML) raises the loss.", "4.2 and 5", _conditioning_loses),
     ("CML and maximum likelihood tend to be the most biased.", "4.2", _larger_biases),
-    (
-        "At θ = ±0.4 the AML estimators tend to be less biased than ML1 and ML2.",
-        "4.2",
-        _smaller_bias,
-    ),
     ("The AML estimators tend to have the smallest variance.", "4.2", _smaller_variance),
-    (
-        "At θ = 0, AML is nearer to normal than ML1 and ML2 in every design.",
-        "4.2 and 5",
-        _nearer_normal,
-    ),
+    ("In general the AML estimators are the nearest to normal.", "4.2", _nearer_normal),
     ("Bias, spread, skewness, kurtosis and loss rise as θ moves towards ±1.", "4.2", _rises),
 ]
 
@@ -237,21 +263,15 @@ def check_claims(rows: list[Quantity], printed: list[Quantity]) -> list[Claim]:
         _Tables(printed),
         _Tables(where(large, variant="reconstructed")),
     )
-    ours, in_print, reconstructed = map(_orthogonality_gains, sources)
     identity = (
-        "AML2 is algebraically ML2 (eqs. 12 and 14), so orthogonality cannot improve on it, "
-        "whatever the optimiser. AML1 differs from ML1 only by ω/2n."
+        "This is one fact: AML2 is algebraically ML2 (eqs. 12 and 14), whatever the optimiser, "
+        "and AML1 differs from ML1 only by ω/2n."
     )
-    cause = "The gain comes from the term that we altered, and not from orthogonality."
+    cause = "Any gain comes from the term that we altered, and not from orthogonality."
+    gains = map(_orthogonality_gains, sources, (identity, "", cause))
     return [
-        claim(
-            ORTHOGONALITY,
-            "Abstract, and Sections 2.3 and 4.2",
-            replace(ours, text=f"{ours.text} {identity}"),
-            in_print,
-            replace(reconstructed, text=f"{reconstructed.text} {cause}"),
-        ),
         *(claim(text, section, *map(test, sources)) for text, section, test in _ON_THE_TABLES),
+        claim(ORTHOGONALITY, "4.2 and 5", *gains),
         claim(
             "The message length estimators are asymptotically normal, with the MLE's variance.",
             "3 and 5",

@@ -76,7 +76,7 @@ _DOUBT = 2.0
 _WORDS = {"sd": "s.d."}
 # One estimator's four moments and loss in one cell.
 Entry = dict[str, Printed]
-# Our values under the reconstruction, for the designs that are the paper's own.
+# Our values, for the designs that are the paper's own.
 Ours = Mapping[Place, Prediction]
 
 
@@ -92,7 +92,7 @@ def _where(value: Printed, what: str = "") -> str:
 def _is_plausible(
     value: Printed, ours: Ours, instead: float | None = None, limit: float = THRESHOLD
 ) -> bool:
-    """Say whether a printed value, or one ``instead`` of it, fits our reconstruction."""
+    """Say whether a printed value, or one ``instead`` of it, fits ours."""
     tried = value if instead is None else replace(value, text=f"{instead:.3f}")
     return value.place not in ours or abs(z_score(tried, ours[value.place])) <= limit
 
@@ -113,12 +113,12 @@ def _swapped_digits(entry: Entry, ours: Ours) -> Iterator[Misprint]:
         fitting = [v for v in swaps if _is_plausible(value, ours, v, _DOUBT)]
         if len(fitting) == 1:
             evidence = (
-                f"We get {ours[value.place].value:.3f}, which two swapped digits would explain. "
-                "The printed loss does not fit this entry either."
+                f"The reconstruction gives {ours[value.place].value:.3f}, which two swapped digits "
+                "would explain. The printed loss does not fit this entry either."
             )
-            yield Misprint(
-                Erratum(_where(value), value.text, f"Likely {fitting[0]:.3f}", evidence, SCAN), []
-            )
+            likely = replace(value, text=f"{fitting[0]:.3f}")
+            erratum = Erratum(_where(value), value.text, f"Likely {likely.text}", evidence, SCAN)
+            yield Misprint(erratum, [], likely)
 
 
 def _against_loss(entry: Entry, ours: Ours) -> Iterator[Misprint]:
@@ -175,18 +175,19 @@ def _repeats(entries: list[Entry], ours: Ours) -> Iterator[Misprint]:
         evidence = f"All four moments, and the loss in Table 4, are the same as for {design}. "
         doubtful = list(copy.values())
         if distance(original) < math.inf and all(_is_plausible(original[m], ours) for m in MOMENTS):
-            evidence += f"Our own run fits {design}, so this entry is the copy."
+            evidence += f"Our run as defined fits {design}, so this entry is the copy."
         else:
-            evidence += "This run cannot tell which of the two is the copy."
+            evidence += "Our run as defined cannot tell which is the copy, so neither counts."
             doubtful += original.values()
         moments = ", ".join(copy[name].text for name in MOMENTS)
         erratum = Erratum(_where(copy["bias"], "moments"), moments, UNKNOWN, evidence, PROVEN)
         yield Misprint(erratum, [value.place for value in doubtful])
 
 
-def find_misprints(printed: list[Printed], ours: Ours) -> list[Misprint]:
+def find_misprints(printed: list[Printed], defined: Ours, reconstructed: Ours) -> list[Misprint]:
+    """A proven error rests on the estimators as ``defined``, and never on the reconstruction."""
     entries: dict[str, Entry] = defaultdict(dict)
     for value in printed:
         entries[value.cell.rpartition(" ")[0]][value.keys["statistic"]] = value
-    contradictions = [each for entry in entries.values() for each in _against_loss(entry, ours)]
-    return [*_repeats(list(entries.values()), ours), *contradictions]
+    slipped = [each for entry in entries.values() for each in _against_loss(entry, reconstructed)]
+    return [*_repeats(list(entries.values()), defined), *slipped]

@@ -39,7 +39,7 @@ from shortseries.replication.verdicts.comparison import (
     scatter,
     tally,
 )
-from shortseries.replication.verdicts.errata import reasons
+from shortseries.replication.verdicts.errata import PROVEN, reasons, table_name
 from shortseries.replication.verdicts.judge import (
     DEFINED,
     RECONSTRUCTED,
@@ -48,13 +48,14 @@ from shortseries.replication.verdicts.judge import (
     rule_on,
 )
 from shortseries.replication.verdicts.predictions import Prediction
-from shortseries.replication.verdicts.records import Claim, Compared, Verdicts
+from shortseries.replication.verdicts.records import Claim, Compared, JointTest, Score, Verdicts
 
 # In this order each estimator is followed by one of another family, and not by its near twin.
 _BY_TURNS = ("ML1", "CML1", "AML1", "ML2", "CML2", "AML2", "MLE")
 # The paper does not say whether all its cells share their draws, those of one n, or none.
 SHARINGS = ((), ("n",), ("design", "n", "theta"))
 _MESSAGE_LENGTHS = [name for name in ESTIMATORS if name != "MLE"]
+_AS_DEFINED = "“As defined” follows the paper's formulae, with our own rule for minimising them."
 
 
 def publication_of(artefacts: dict[str, Artefact]) -> Publication:
@@ -87,6 +88,7 @@ def versions(rows: list[Quantity], predictions: list[Prediction]) -> list[Versio
             # A stand-in is not in the large run, so it is shown with the value from our tables.
             fallbacks=_as_rule(where(predictions, run="tables"), variant),
             own_tables=_as_rule(of_paper_size, variant),
+            caveat=_AS_DEFINED if name == DEFINED else "",
             impostors={"REML for the message lengths": as_reml},
         )
         for name, label, variant in (
@@ -126,12 +128,25 @@ def _conclusion(comparison: list[Compared], claims: list[Claim]) -> str:
     if agreeing < _NEARLY_ALL * total:
         doubts.append("the printed tables are not the ones that we get")
     if verdicts[ORTHOGONALITY] == FAILS:
-        doubts.append("the variant that the authors prefer gains nothing")
+        doubts.append("the variant that the authors prefer is no better than the plain one")
     lead = (
         "Choosing the estimate that describes the data in the fewest bits (its message length) "
         f"{beats} maximum likelihood"
     )
     return f"{lead}, but {', and '.join(doubts)}." if doubts else f"{lead}."
+
+
+def _advice(claims: list[Claim]) -> str:
+    verdicts = {row.claim: row.verdict for row in claims}
+    if verdicts[MLE_LOSES] != HOLDS:
+        return ""
+    text = (
+        "In a short regression, estimate the errors' correlation by a criterion that allows for "
+        "the fitted coefficients, as a message length does and maximum likelihood does not."
+    )
+    if verdicts[ORTHOGONALITY] == FAILS:
+        text += " The plain message lengths are enough."
+    return f"{text} For a moving average, see that the search did not end at ±1."
 
 
 def _held_out(comparison: list[Compared]) -> tuple[str, list[tuple[str, str]]]:
@@ -143,7 +158,7 @@ def _held_out(comparison: list[Compared]) -> tuple[str, list[tuple[str, str]]]:
 
 
 def _caveat(comparison: list[Compared]) -> str:
-    """Write what must be said wherever the reconstruction's score is."""
+    """Write what must be said beside the reconstruction's score."""
     _, fitted = tally(among(comparison, "design", *FITTED_DESIGNS))
     values = (
         f"these {fitted} values" if fitted == tally(comparison).counted else "the values for X3-X5"
@@ -152,8 +167,9 @@ def _caveat(comparison: list[Compared]) -> str:
     defined, rebuilt = (column.count("agrees") for column in zip(*verdicts, strict=True))
     outcome = ", which partly rejects it" if rebuilt < _NEARLY_ALL * len(verdicts) else ""
     return (
-        f"We fitted the reconstruction to {values}, in about 300 tries. On the held-out design X2, "
-        f"{source}, {rebuilt} of {len(verdicts)} agree ({defined} as defined){outcome}."
+        f"The reconstruction is our guess at the authors' program, fitted to {values} in about 300 "
+        f"tries. Of {len(verdicts)} others that we held back, {rebuilt} agree {source} "
+        f"({defined} as defined){outcome}."
     )
 
 
@@ -223,6 +239,51 @@ def _sharing_finding(
         )
 
 
+def _likely_finding(
+    publication: Publication,
+    version: Version,
+    score: Score,
+    likely: Printed,
+    printed: list[Printed],
+) -> Iterator[str]:
+    """Say how far a ``likely`` reading explains the joint tests that its estimator fails."""
+    name = likely.keys["estimator"]
+    rejected = [test for test in score.rejected if test.estimator == name]
+    own = [value for value in printed if value.keys["estimator"] == name]
+    if not rejected or likely.place not in [value.place for value in own]:
+        return
+    (as_printed,) = (value.text for value in own if value.place == likely.place)
+    mended = [likely if value.place == likely.place else value for value in own]
+    left = [test for test in publication.joint_tests(mended, version) if test.verdict == "differs"]
+    yield (
+        f"{version.label}, the joint test rejects these columns of the {name}: "
+        f"{_columns(rejected)}. With the likely {likely.text} for the printed {as_printed} (see "
+        f"the errata), it rejects {_columns(left)}."
+    )
+
+
+def _repeat_finding(
+    publication: Publication, defined: Version, comparison: list[Compared], repeated: list[Place]
+) -> Iterator[str]:
+    """Show what setting the ``repeated`` entry aside does, since it favours agreement."""
+    aside = [value for value in publication.printed if value.place in repeated]
+    kept = {value.place for value in counted(comparison) + aside}
+    for name in dict.fromkeys(value.keys["estimator"] for value in aside):
+        own = [v for v in publication.printed if v.place in kept and v.keys["estimator"] == name]
+        if not (tests := publication.joint_tests(own, defined)):
+            continue
+        yield (
+            f"One entry of the {name} is printed twice, and is set aside. If it were counted, the "
+            f"joint test as defined would reject "
+            f"{_columns([t for t in tests if t.verdict == 'differs'])}."
+        )
+
+
+def _columns(tests: list[JointTest]) -> str:
+    named = (f"the {STATISTICS[t.statistic].lower()} in {table_name(t.artefact)}" for t in tests)
+    return " and ".join(named) or "none"
+
+
 def _clip_finding(by_variant: dict[str, list[Compared]]) -> Iterator[str]:
     clipped, altered = (_counted(by_variant[v], *ORTHOGONAL) for v in ("clipped", "reconstructed"))
     if clipped:
@@ -247,7 +308,9 @@ def judge(
     publication = publication_of(artefacts)
     printed = publication.printed
     defined, reconstructed = versions(rows, predictions)
-    misprints = find_misprints(printed, publication.place(reconstructed.at_scale(1.0)))
+    misprints = find_misprints(
+        printed, *(publication.place(each.at_scale(1.0)) for each in (defined, reconstructed))
+    )
     misprinted = reasons(misprints)
     standing_in = {v.place: "Other regressors." for v in printed if v.keys["design"] in stand_ins}
     comparison, (defined_score, reconstructed_score) = rule_on(
@@ -264,10 +327,21 @@ def judge(
         plotted += scatter(f"reconstructed {statistic}", [row.as_reconstructed() for row in shown])
     claims = check_claims(rows, _as_quantities(printed, misprinted))
     simulated = [row for row in rows if row["group"] not in ("large", "long")]
+    proven = (misprint for misprint in misprints if misprint.erratum.kind == PROVEN)
+    repeated = [place for each in proven for place in each.places if place not in standing_in]
+    with_likely = [
+        finding
+        for likely in filter(None, (misprint.likely for misprint in misprints))
+        for scored in ((defined, defined_score), (reconstructed, reconstructed_score))
+        for finding in _likely_finding(publication, *scored, likely, counted(comparison))
+    ]
     return Verdicts(
         conclusion=_conclusion(comparison, claims),
+        advice=_advice(claims),
         findings=[
             *_findings(comparison, where(rows, group="large")),
+            *with_likely,
+            *_repeat_finding(publication, defined, comparison, repeated),
             *_sharing_finding(publication, reconstructed, counted(comparison)),
             *_clip_finding(by_variant),
         ],

@@ -39,6 +39,7 @@ def _exact(
         panels=panels,
         labels=_LABELS | {f"n={n}": f"n = {n}" for n in sizes},
         by_series=number <= 2,
+        one_scale=True,
         per_row=1,
     )
 
@@ -162,11 +163,12 @@ def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
             title="The two quoted probabilities",
             caption=(
                 "Section 4.1's two values for the probability that the MLE is 1, on our curves for "
-                f"a local maximum there and for the global one, {design}."
+                f"a local maximum there and for the global one, {design}. The scale is "
+                "logarithmic, so a simulated share of 0 shows only its interval."
             ),
             sources=("verdicts",),
             select=partial(where, figure="agreement"),
-            panels={"text": Panel("", "True θ", "Probability", 0, "points")},
+            panels={"text": Panel("", "True θ", "Probability", marks="points", log=True)},
             labels=_LABELS | {"mle": "Global maximum, simulated", "published": "Quoted"},
             leads=True,
         ),

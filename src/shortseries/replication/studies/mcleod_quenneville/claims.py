@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 
 from shortseries.replication.studies.mcleod_quenneville.design import EVEN, NEAR_AN_END, RIVALS
+from shortseries.replication.studies.mcleod_quenneville.pile_up import local_maximum_probability
 from shortseries.replication.summaries import Quantity, where
 from shortseries.replication.verdicts.claims import (
     LENIENT,
@@ -29,6 +30,9 @@ _DIGITS = 9
 _EXCEPTED_FROM = 0.925
 # A probability has no scale of its own, so a major change in one is set at five points.
 _MAJOR_IN_PROBABILITY = 0.05
+# To be the closer 49 times in 100 is a loss that nobody would notice.
+_PRACTICAL_TIE = 0.01
+EXPONENTIAL = "For exponential lifetimes the MLE beats both rivals on both criteria."
 
 
 def _ahead(curve: list[Quantity], measure: str) -> list[Part]:
@@ -198,11 +202,7 @@ def _exact_claims(rows: list[Quantity]) -> Iterator[Claim]:
     worse = [
         Part(EVEN[str(r["panel"])] - r.value) for r in where(rows, figure=("figure3", "figure4"))
     ]
-    yield claim(
-        "For exponential lifetimes the MLE beats both rivals on both criteria.",
-        "3",
-        Evidence(f"It does in {count(worse)} comparisons.", worse),
-    )
+    yield claim(EXPONENTIAL, "3", Evidence(f"It does in {count(worse)} comparisons.", worse))
     yield from _two_observations(rows)
 
 
@@ -210,6 +210,14 @@ def against_mle(rows: list[Quantity], measure: str) -> list[Part]:
     """Return the MELE's lead at each θ that the paper does not except."""
     curve = where(rows, series="mele", mean="known", measure=measure)
     return _ahead([row for row in curve if abs(row.x) < _EXCEPTED_FROM], measure)
+
+
+def closeness_in_words(large: Quantity) -> str:
+    tie = " That is a practical tie." if abs(large.value - 0.5) < _PRACTICAL_TIE else ""
+    return (
+        f"In {large.replications:,} further series at θ = {large.x:g}, the MELE's closeness is "
+        f"{large.value:.4f}, with a standard error of {large.error:.4f}.{tie}"
+    )
 
 
 def _dominance(rows: list[Quantity]) -> Evidence:
@@ -221,10 +229,7 @@ def _dominance(rows: list[Quantity]) -> Evidence:
         for measure, own in parts.items()
     )
     (large,) = where(rows, measure="closeness, large run")
-    text += (
-        f" In {large.replications:,} further series at θ = {large.x:g}, its closeness is "
-        f"{large.value:.4f}, with a standard error of {large.error:.4f}. Dominance needs over ½."
-    )
+    text += f" {closeness_in_words(large)} Dominance in the strict sense needs over ½."
     return Evidence(
         text, [*parts["efficiency"], *parts["closeness"], *_ahead([large], "closeness")]
     )
@@ -268,6 +273,24 @@ def _bayes_piles_up(rows: list[Quantity]) -> Evidence:
             true_if(on.value > 0),
             Part(near.value - rival.value, math.hypot(near.error, rival.error)),
         ],
+    )
+
+
+def _as_the_formula(rows: list[Quantity], n: int) -> Evidence:
+    """Set the MLE's share on the boundary against the exact chance of a local maximum there."""
+    shares = where(rows, measure="pile-up", panel="either", series="mle")
+    gaps = [
+        row.value - sum(local_maximum_probability(row.x, n, end) for end in (-1, 1))
+        for row in shares
+    ]
+    parts = [within(g, r.error, _MAJOR_IN_PROBABILITY) for g, r in zip(gaps, shares, strict=True)]
+    gap, at = max(zip(gaps, shares, strict=True), key=lambda pair: abs(pair[0]))
+    return Evidence(
+        "The paper does not give that formula. In its place we take the exact probability of a "
+        "local maximum at ±1, which fits the two values that it quotes. The simulated share is "
+        f"within {_MAJOR_IN_PROBABILITY} of that at {count(parts)} values of θ. The largest gap is "
+        f"{abs(gap):.3f}, at θ = {at.x:g}, where the share is {at.value:.3f}.",
+        parts,
     )
 
 
@@ -343,5 +366,11 @@ def check_claims(rows: list[Quantity], n: int) -> Iterator[Claim]:
         f"At n = {n} the MELE is a better estimator overall than the Bayes estimator.",
         "4.1 and 4.5",
         _better_than_bayes(rows),
+    )
+    yield claim(
+        "The simulated probability that the MLE is ±1 is very close to Cryer and Ledolter's "
+        "approximation.",
+        "4.5 (Figure 10)",
+        _as_the_formula(rows, n),
     )
     yield claim("Estimating the mean brings no major change.", "4.5", _mean_estimated(rows))

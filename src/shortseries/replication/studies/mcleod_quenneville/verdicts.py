@@ -2,10 +2,15 @@
 
 from dataclasses import replace
 
-from shortseries.replication.studies.mcleod_quenneville.claims import against_mle, check_claims
+from shortseries.replication.studies.mcleod_quenneville.claims import (
+    EXPONENTIAL,
+    against_mle,
+    check_claims,
+    closeness_in_words,
+)
 from shortseries.replication.studies.mcleod_quenneville.errata import check_errata
 from shortseries.replication.summaries import Quantity, where
-from shortseries.replication.verdicts.claims import STRICT, most
+from shortseries.replication.verdicts.claims import HOLDS, most
 from shortseries.replication.verdicts.comparison import read_printed
 from shortseries.replication.verdicts.judge import RECONSTRUCTED, Publication, Version, rule_on
 from shortseries.replication.verdicts.predictions import SCALES, Prediction
@@ -30,16 +35,22 @@ def _quoted_on_their_curves(rows: list[Quantity], comparison: list[Compared]) ->
     return [row.labelled(figure="agreement", panel="text") for row in shown]
 
 
-def _conclusion(rows: list[Quantity]) -> str:
-    has = "has" if most(against_mle(rows, "efficiency")).margin > 0 else "is not shown here to have"
-    (closeness,) = where(rows, measure="closeness, large run")
-    lead = (
-        f"The mean of the likelihood {has} a smaller squared error than its maximum at most true "
-        "values"
+def _conclusion(mele_gains: bool, mle_wins_lifetimes: bool) -> str:
+    gives = "gives" if mele_gains else "is not shown here to give"
+    text = (
+        f"In most of the paper's time series, averaging all values by their likelihood {gives} a "
+        "smaller squared error than picking the likeliest."
     )
-    if (closeness.value - 0.5) < -STRICT * closeness.error:
-        return f"{lead}, but at some of them the maximum is more often the nearer to the truth."
-    return f"{lead}."
+    if mle_wins_lifetimes:
+        text += " In its example of exponential lifetimes, the likeliest wins on both its measures."
+    return text
+
+
+_ADVICE = (
+    "Where the maximum often lands on the boundary, as for a short moving average, the mean of the "
+    "likelihood is usually the better estimate. It is the worse if the truth is on the boundary, "
+    "and it is no rule for every model."
+)
 
 
 def _predictions(curve: list[Quantity]) -> list[Prediction]:
@@ -75,8 +86,8 @@ def judge(rows: list[Quantity], *, length: int) -> Verdicts:
         name=RECONSTRUCTED,
         label="As a local maximum",
         caveat=(
-            "The paper quotes these from Cryer and Ledolter. We inferred from the values that they "
-            "are for a local maximum."
+            "The paper quotes these from earlier work. We inferred from the values that they count "
+            "any peak of the likelihood (a local maximum), and not only the highest."
         ),
         predictions=_predictions(where(rows, figure="figure10", panel="plus")),
     )
@@ -85,17 +96,22 @@ def judge(rows: list[Quantity], *, length: int) -> Verdicts:
     comparison = [row.noting(_QUOTED) for row in ruling.comparison]
     efficiency = where(rows, series="mele", mean="known", measure="efficiency")
     peak, end = max(efficiency, key=lambda row: row.value), efficiency[-1]
+    claims = list(check_claims(rows, length))
+    gains = most(against_mle(rows, "efficiency")).margin > 0
+    (lifetimes,) = (row.verdict for row in claims if row.claim == EXPONENTIAL)
     return Verdicts(
-        conclusion=_conclusion(rows),
+        conclusion=_conclusion(gains, lifetimes == HOLDS),
+        advice=_ADVICE if gains else "",
         findings=[
             f"At n = {length} the MELE's efficiency peaks at {peak.value:.2f}, where |θ| = "
             f"{abs(peak.x):g}, and is {end.value:.2f} at θ = 1, where the MLE's pile-up is on "
             "target.",
+            closeness_in_words(*where(rows, measure="closeness, large run")),
             _quoted_finding(comparison),
         ],
         quantities=_quoted_on_their_curves(rows, comparison),
         comparison=comparison,
         scores=ruling.scores,
-        claims=list(check_claims(rows, length)),
+        claims=claims,
         errata=list(check_errata(rows, comparison)),
     )

@@ -1,5 +1,6 @@
 """Tables 1.1-3.4, the covariance matrices, the null distribution and the figure."""
 
+from dataclasses import replace
 from functools import partial
 
 from shortseries.montecarlo.blocks import scaled
@@ -100,4 +101,9 @@ def catalogue(settings: Settings, precision: float) -> dict[str, Artefact]:
         },
         labels=_LABELS,
     )
-    return artefacts | {"agreement": agreement_figure(STATISTICS)}
+    agreement = agreement_figure(STATISTICS)
+    band = (
+        "The printed biases are mostly Monte Carlo error. A bar is the range that we accept for "
+        "one, so it agrees if its bar meets the diagonal."
+    )
+    return artefacts | {"agreement": replace(agreement, caption=f"{agreement.caption} {band}")}

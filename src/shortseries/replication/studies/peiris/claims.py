@@ -2,14 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from shortseries.replication.summaries import Quantity, frame, where
+from shortseries.replication.summaries import Quantity, frame
 from shortseries.replication.verdicts.claims import (
     QUARTER,
     Evidence,
     Part,
     claim,
     count,
-    true_if,
     within,
 )
 from shortseries.replication.verdicts.records import Claim
@@ -40,7 +39,7 @@ def _parts(values: "pd.Series", errors: "pd.Series") -> list[Part]:
 
 
 def _unbiased(tables: _Tables) -> Evidence:
-    spread = tables.values["theory"] ** 0.5
+    spread = tables.values["variance"] ** 0.5
     sizes, errors = (
         (numbers["bias"] / spread).stack() for numbers in (tables.values, tables.errors)
     )
@@ -70,6 +69,18 @@ def _efficient(tables: _Tables) -> Evidence:
     )
 
 
+def _efficient_in_print(tables: _Tables) -> Evidence:
+    """The tables have no bound on the variance, so only the two estimators can be compared."""
+    squares = tables.values["mse"]
+    means = (squares["conditional"] / squares["exact"]).groupby("parameter").mean()
+    return Evidence(
+        "The tables cannot show that an error is the least possible, only that one is not. The "
+        f"conditional MLE's mean squared error averages {means['phi']:.2f} times the exact MLE's "
+        f"for φ, {means['mu']:.2f} for μ and {means['sigma2']:.2f} for σ².",
+        [within(mean - 1, 0) for mean in means],
+    )
+
+
 def _as_the_formulae(tables: _Tables) -> Evidence:
     """Compare each estimator with its own asymptotic formula."""
     ratios, errors = (
@@ -80,14 +91,14 @@ def _as_the_formulae(tables: _Tables) -> Evidence:
     pooled = errors.apply(lambda cells: (cells**2).sum() ** 0.5 / cells.count())
     return Evidence(
         f"For each estimator and parameter, the mean squared error averages {means.min():.2f} to "
-        f"{means.max():.2f} times that estimator's asymptotic variance.",
+        f"{means.max():.2f} times the variance that we compute from the paper's formula.",
         _parts(means - 1, pooled),
     )
 
 
 def _similar(tables: _Tables) -> Evidence:
     values, errors = tables.values[tables.largest], tables.errors[tables.largest]
-    spread = values["theory", "exact"] ** 0.5
+    spread = values["variance", "exact"] ** 0.5
     gaps = (values["bias", "conditional"] - values["bias", "exact"]) / spread
     biases = _parts(gaps, (errors["bias"] ** 2).sum(axis=1) ** 0.5 / spread)
     ratios = values["mse", "conditional"] / values["mse", "exact"]
@@ -103,11 +114,12 @@ def _similar(tables: _Tables) -> Evidence:
     )
 
 
-def worst_ratio(rows: list[Quantity]) -> float:
-    """Return the largest conditional mean squared error over the exact one's, at the largest m."""
+def worst_ratio(rows: list[Quantity], parameter: str) -> tuple[float, float]:
+    """Return the most that the conditional MSE is of the exact one at the largest m, and its φ."""
     tables = _Tables(rows)
     squares = tables.values["mse"][tables.largest]
-    return float((squares["conditional"] / squares["exact"]).max())
+    ratios = (squares["conditional"] / squares["exact"]).xs(parameter, level="parameter")
+    return float(ratios.max()), float(ratios.index.get_level_values("phi")[ratios.argmax()])
 
 
 def _null(rows: list[Quantity], n: int) -> Evidence:
@@ -119,18 +131,17 @@ def _null(rows: list[Quantity], n: int) -> Evidence:
         f"{rival.value:.3f} for φ̂.",
         [
             Part(rival.value - spread.value, rival.error + spread.error),
-            Part(abs(mean.value), mean.error) if mean.error else true_if(mean.value != 0),
+            Part(abs(mean.value), mean.error),
             within(rival.value * (n - 1) - 1, rival.error * (n - 1)),
         ],
     )
 
 
 def check_claims(
-    tables: list[Quantity], null: list[Quantity], printed: list[Quantity], lengths: tuple[int, int]
+    tables: list[Quantity], null: list[Quantity], printed: list[Quantity], length: int
 ) -> list[Claim]:
-    """Grade every claim. ``lengths`` are our n and the paper's."""
-    sources = _Tables(tables), _Tables([row for row in printed if "statistic" in row.labels])
-    stated = where(printed, group="cox_solomon")
+    """Grade every claim. ``length`` is our n."""
+    sources = ours, in_print = _Tables(tables), _Tables(printed)
     return [
         claim(
             "Both estimators are unbiased, for practical purposes.",
@@ -140,7 +151,8 @@ def check_claims(
         claim(
             "Both are very efficient, in the sense of the least mean squared error.",
             "Abstract",
-            *map(_efficient, sources),
+            _efficient(ours),
+            _efficient_in_print(in_print),
         ),
         claim(
             "Each has the variance that its own asymptotic formula gives.",
@@ -156,7 +168,7 @@ def check_claims(
             "With no serial correlation φ̂ has the variance 1/m(n − 1). The Cox-Solomon statistic "
             "varies less, but is biased.",
             "3",
-            _null(null, lengths[0]),
-            _null(stated, lengths[1]),
+            _null(null, length),
+            Evidence("The paper takes these moments from theory, and does not simulate them.", []),
         ),
     ]

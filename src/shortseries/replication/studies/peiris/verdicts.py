@@ -79,13 +79,11 @@ def _against_own_formulae(printed: list[Printed], ours: Predictions) -> dict[Pla
 
 
 def _as_quantities(printed: list[Printed], misprinted: dict[Place, str]) -> Iterator[Quantity]:
-    """Yield the printed tables with their rounding error and theory, and the null moments."""
+    """Yield the printed tables with their rounding error, and the theory for them."""
     for value in printed:
         keys = value.keys
         (table, _, part) = value.artefact.partition("_")
-        if value.artefact == "cox_solomon":
-            yield Quantity({**keys, "group": value.artefact}, value.value)
-        elif table in PAPER_SIZES:
+        if table in PAPER_SIZES:
             m = PAPER_SIZES[table].series
             labels: dict[str, Label] = {**keys, "group": table, "m": m}
             statistic = list(STATISTICS)[int(part) - 1]
@@ -100,12 +98,14 @@ def _as_quantities(printed: list[Printed], misprinted: dict[Place, str]) -> Iter
                 )
 
 
-def _conclusion(unbiased: Claim, ratio: float) -> str:
+def _conclusion(unbiased: Claim, large: list[Quantity]) -> str:
     is_unbiased = "is" if unbiased.verdict == HOLDS else "is not shown here to be"
+    (for_mean, at), (for_phi, _) = (worst_ratio(large, name) for name in ("mu", "phi"))
     return (
-        f"For many very short series, maximum likelihood {is_unbiased} nearly unbiased, but its "
-        f"simpler form, which takes first values as given, has up to {ratio:.1f} times the squared "
-        "error."
+        f"For many very short series, maximum likelihood {is_unbiased} nearly unbiased. Its "
+        f"simpler form, which takes first values as given, has up to {for_phi:.1f} times the "
+        f"squared error for the correlation, and {for_mean:.1f} times for the mean when the "
+        f"correlation is {at:g}."
     )
 
 
@@ -138,14 +138,19 @@ def judge(
     plotted = []
     for part, statistic in enumerate(STATISTICS, 1):
         names = tuple(f"{table}_{part}" for table in PAPER_SIZES)
-        plotted += scatter(statistic, [row for row in comparison if row.artefact in names])
+        shown = [row for row in comparison if row.artefact in names]
+        plotted += scatter(statistic, shown, with_ranges=statistic == "bias")
     large = where(rows, group="large", parameter=PARAMETERS)
     null = where(rows, moment=("mean", "m_variance"))
     in_print = list(_as_quantities(printed, misprinted))
-    claims = check_claims(large, null, in_print, (length, PAPER_LENGTH))
+    claims = check_claims(large, null, in_print, length)
     set_aside = sum(row.verdict == "misprint" for row in comparison)
     return Verdicts(
-        conclusion=_conclusion(claims[0], worst_ratio(large)),
+        conclusion=_conclusion(claims[0], large),
+        advice=(
+            "With many very short series, use the exact likelihood. The first values hold "
+            "information, and more series do not make up for leaving it out."
+        ),
         findings=[
             f"{tally(comparison).agreeing} of the {len(comparison)} printed values agree with "
             f"ours. {set_aside} are set aside as misprints, since they contradict the paper's own "
