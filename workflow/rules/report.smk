@@ -2,7 +2,7 @@
 
 
 rule collect_verdicts:
-    """Gather the verdicts on numbers, columns, controls, claims and errata, and the findings."""
+    """Gather the verdicts on numbers, columns, controls, claims and errata."""
     input:
         task=pipeline.task("collect_verdicts"),
         verdicts=pipeline.inputs("collect_verdicts"),
@@ -12,7 +12,6 @@ rule collect_verdicts:
         controls="results/controls.csv",
         claims="results/claims.csv",
         errata="results/errata.csv",
-        findings="results/findings.csv",
         receipt="results/receipts/all/collect_verdicts.json",
     log:
         local("results/logs/collect_verdicts.log"),
@@ -26,6 +25,30 @@ rule collect_verdicts:
         run=pipeline.launcher,
     message:
         "collect the verdicts"
+    shell:
+        COMMAND
+
+
+rule collect_findings:
+    """Gather every study's conclusion and findings."""
+    input:
+        task=pipeline.task("collect_findings"),
+        verdicts=pipeline.inputs("collect_findings"),
+    output:
+        findings="results/findings.csv",
+        receipt="results/receipts/all/collect_findings.json",
+    log:
+        local("results/logs/collect_findings.log"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=500,
+        runtime=2,
+    params:
+        run=pipeline.launcher,
+    message:
+        "collect the findings"
     shell:
         COMMAND
 

@@ -136,7 +136,7 @@ def test_cells_share_their_draws_just_if_they_name_one_stream(toy, stream):
 
 
 @pytest.mark.parametrize("only", [[], ["paper"], ["own"]])
-def test_the_report_and_the_verdicts_have_the_chosen_studies(toy, only):
+def test_the_report_has_the_chosen_studies_and_the_verdicts_only_the_papers(toy, only):
     toy.config["only"] = only
     plan, chosen = toy.plan(), only or ["paper", "own"]
     chapters = plan.jobs["render_report"].call.keywords["chapters"]
@@ -145,7 +145,8 @@ def test_the_report_and_the_verdicts_have_the_chosen_studies(toy, only):
     ]
     tables = [name for name in plan.jobs["write_manifest"].inputs if name.endswith("table.tex")]
     assert tables == [f"{name}/table.tex" for name in chosen]
-    assert len(plan.jobs["collect_verdicts"].inputs) == len(chosen)
+    assert len(plan.jobs["collect_verdicts"].inputs) == ("paper" in chosen)
+    assert len(plan.jobs["collect_findings"].inputs) == len(chosen)
     assert list(plan.jobs["check"].call.keywords["sample"].work) == [
         f"{name}/estimates/normal.0.zip" for name in chosen
     ]

@@ -30,7 +30,7 @@ from shortseries.replication.pipeline.dependencies import (
 from shortseries.replication.pipeline.invocation import Invocation
 from shortseries.replication.pipeline.job import Task
 from shortseries.replication.pipeline.receipts import Receipt, Sources, digest
-from shortseries.replication.pipeline.reference import Tree, locked_in, references_for
+from shortseries.replication.pipeline.reference import FINDINGS, Tree, locked_in, references_for
 from shortseries.replication.pipeline.stages import (
     checking,
     fitting,
@@ -264,9 +264,15 @@ class Plan:
 
     def _add_publishing(self) -> None:
         sources = self._sources(REPORT)
-        verdicts = [f"{name}/summaries/verdicts.json" for name in self.chosen]
-        collect = publishing.collect_verdicts
-        self.jobs["collect_verdicts"] = _Job(collect, verdicts, _COLLECTED, self._sources(LISTS))
+        judged = [name for name in self.chosen if name in _PAPERS or self.studies[name].has_print]
+        # Every study has findings, but the verdicts on a print need not wait for those without one.
+        for job, studies, outputs in (
+            ("collect_verdicts", judged, [name for name in _COLLECTED if name != FINDINGS]),
+            ("collect_findings", self.chosen, [FINDINGS]),
+        ):
+            verdicts = [f"{name}/summaries/verdicts.json" for name in studies]
+            collect = publishing.collect_verdicts
+            self.jobs[job] = _Job(collect, verdicts, outputs, self._sources(LISTS))
         shown = {name: self.invocation.versions[name] for name in _SHOWN_LIBRARIES}
         provenance = Provenance(commit(), self.config, {"shortseries": __version__, **shown})
         chapters, material = [], []
@@ -278,7 +284,7 @@ class Plan:
                 title=study.title,
                 is_paper=name in _PAPERS,
                 is_ours=name in _PAPERS or reference_folder(name, self.invocation) == REFERENCE,
-                has_print=name in _PAPERS or study.has_print,
+                has_print=name in judged,
                 code=code_of(study),
                 facts=study.facts,
                 artefacts=study.artefacts,

@@ -13,6 +13,7 @@ from shortseries.locations import REFERENCE
 from shortseries.replication.csv_files import read_csv, write_csv
 from shortseries.version import __version__
 
+FINDINGS = "findings.csv"
 # docs/reproducibility.md gives the measurements behind this tolerance.
 TOLERANCE = 2e-5
 NOISE_ABOUT_ZERO = 1e-13
@@ -146,7 +147,7 @@ class Reference:
         """Yield a line for each entry of a result that has moved, come or gone."""
         artefact, path = name.removesuffix(".csv"), self.folder / name
         rows = self._own_rows(name, result)
-        if name == "findings.csv":
+        if name == FINDINGS:
             # Releases before 0.3.0 did not lock these, and did not record their version.
             rows = [row for row in rows if "shortseries" in self._made_with(row["study"])]
         actual = _by_cell(rows)

@@ -172,7 +172,6 @@ def test_a_users_study_is_locked_in_its_own_folder(toy, monkeypatch, in_checkout
     toy.build("update_reference")
     assert sorted(path.name for path in toy.own_reference.rglob("*.*")) == [
         "config.json",
-        "errata.csv",
         "findings.csv",
         "table.csv",
     ]
@@ -217,7 +216,7 @@ def test_an_edit_that_moves_only_an_extreme_fit_is_found_without_any_time(
     seen, size = [], 1e-9 if edit == "tiny" else 1
     WORLD.answer = lambda values: seen.extend(values) or size * values
     shutil.rmtree("results")
-    unlocked.build("own/table_table", "collect_verdicts")
+    unlocked.build("own/table_table", "collect_verdicts", "collect_findings")
     _, lowest, *_, highest, _ = sorted(seen)
     assert check_again(unlocked)["first"] < 10
     bounds = (lowest, None) if edit == "lowest" else (None, highest)

@@ -53,13 +53,13 @@ def _rows(verdicts: Verdicts, part: str) -> list[dict[str, object]]:
 
 def collect_verdicts(job: Job) -> None:
     studies = {path.parents[1].name: Verdicts.read(path) for path in job.inputs.values()}
-    for output, (part, header) in zip(job.outputs, COLLECTED.items(), strict=True):
+    for output in job.outputs:
         rows = (
             {"study": study, **row}
             for study, verdicts in studies.items()
-            for row in _rows(verdicts, part)
+            for row in _rows(verdicts, output.stem)
         )
-        write_csv(output, header.split(","), rows)
+        write_csv(output, COLLECTED[output.stem].split(","), rows)
 
 
 def render_report(job: Job, *, chapters: list[Chapter], provenance: Provenance) -> None:
