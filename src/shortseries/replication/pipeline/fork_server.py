@@ -15,6 +15,7 @@ import signal
 import socket
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from threading import Thread
 
@@ -84,7 +85,9 @@ def _take_over(command: socket.socket) -> None:
     os.environ.update(environment)
 
     def end_with_the_command() -> None:
-        command.recv(1)
+        # A command that is killed before it has read our reply resets the connection.
+        with suppress(OSError):
+            command.recv(1)
         os._exit(1)
 
     Thread(target=end_with_the_command, daemon=True).start()
