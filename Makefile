@@ -12,7 +12,7 @@ NO_COMPILER = On Python 3.14 and later a dependency of Snakemake needs a C compi
 # Stop with the second argument, unless Python can run the first.
 require = $(if $(shell $(PYTHON) -c '$(1)' 2>/dev/null || echo failed),$(error $(2)))
 
-.PHONY: all setup test test-slow lint docs check bench mutants
+.PHONY: all setup test test-slow lint docs check try-wheel bench mutants
 
 all: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -62,6 +62,9 @@ check: setup
 	$(BIN)/python -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet statsforecast==2.1.1
 	@touch $@
+
+try-wheel:
+	scripts/try-wheel $(PYTHON)
 
 bench: .venv/statsforecast/.installed
 	$(BIN)/python -m benchmarks

@@ -17,7 +17,6 @@ dependencies:
       - babel==2.19.0
       - beautifulsoup4==4.15.0
       - black==26.12.0
-      - build==1.6.1
       - certifi==2026.10.19.post1
       - charset-normalizer==3.5.3
       - click==8.5.1
@@ -90,7 +89,6 @@ dependencies:
       - pydantic_core==2.50.5
       - Pygments==2.21.0
       - pyparsing==3.3.3
-      - pyproject_hooks==1.3.3
       - pyreadstat==1.3.8
       - pytest==9.2.0
       - pytest-xdist==3.9.0

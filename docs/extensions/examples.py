@@ -96,6 +96,7 @@ def run_examples(markdown: str, site: Path) -> str:
 
 def setup(app: Sphinx) -> None:
     def on_reading(app: Sphinx, name: str, source: list[str]) -> None:
-        source[0] = run_examples(source[0], Path(app.outdir, "examples"))
+        if name not in os.environ.get("SKIP_EXAMPLES", "").split():
+            source[0] = run_examples(source[0], Path(app.outdir, "examples"))
 
     app.connect("source-read", on_reading)

@@ -160,6 +160,7 @@ def test_the_check_names_a_drift_in_numbers_verdicts_claims_and_errata(built):
             ("comparison.csv", "40030,", "4.0030,"),
             ("claims.csv", "MELE never lands", "MELE always lands"),
             ("errata.csv", "Likely 4.0030", "Likely 4.0031"),
+            ("findings.csv", "For many very", "It is false that for many very"),
         ):
             edits.enter_context(built.edited(f"reports/reference/{name}", old, new))
         output = built.run("check", succeeds=False)
@@ -169,17 +170,10 @@ def test_the_check_names_a_drift_in_numbers_verdicts_claims_and_errata(built):
         "published: expected 4.0030, actual 40030",
         "claims [study=mcleod_quenneville claim=The MELE always lands",
         "correct: expected Likely 4.0031",
+        "findings [study=peiris part=conclusion] statement: expected It is false",
         "locked under NumPy 1.0",
     ):
         assert output.count(expected) == 1
-
-
-def test_the_check_fails_on_a_reversed_conclusion(built):
-    built.run("update_reference")
-    code = "src/shortseries/replication/studies/peiris/verdicts.py"
-    with built.edited(code, "For many very", "It is false that for many very"):
-        assert "findings [study=peiris part=conclusion]" in built.run("check", succeeds=False)
-    built.run()
 
 
 def test_an_update_of_one_study_keeps_the_others_references(built):
@@ -256,8 +250,8 @@ def test_the_report_works_in_a_browser(built, width):
         )
         page.goto(address)
         if width == 1280:
-            figure = page.locator("#overview").bounding_box()
-            assert figure["y"] + figure["height"] < 900
+            scorecard = page.locator(".scorecard").bounding_box()
+            assert scorecard["y"] + scorecard["height"] < 900
         else:
             assert not page.locator("nav ol").first.is_visible()
             page.locator("nav summary").click()

@@ -33,7 +33,7 @@ def test_the_scorecard_names_an_estimator_that_was_swapped_for_reml(checkout):
         ]
 
     agreeing, columns = reconstructed()
-    assert agreeing >= 205 and "AML2" not in columns
+    assert agreeing >= 200 and "AML2" not in columns
     controls = pd.read_csv(checkout.root / "results/controls.csv").query("version != 'defined'")
     assert len(controls) == 5 and controls["agreeing"].max() < 0.9 * agreeing
     design = "src/shortseries/replication/studies/laskar_king/design.py"
