@@ -107,6 +107,10 @@ class Plan:
         self._by_digest: dict[str, Sources] = {}
         for name, study in self.studies.items():
             self._add_study(name, study)
+        self._reference_folders = {
+            study: REFERENCE if study in _PAPERS else reference_folder(study, self.invocation)
+            for study in self.chosen
+        }
         self._add_publishing()
         self._add_checking()
 
@@ -283,7 +287,7 @@ class Plan:
                 name=name,
                 title=study.title,
                 is_paper=name in _PAPERS,
-                is_ours=name in _PAPERS or reference_folder(name, self.invocation) == REFERENCE,
+                is_ours=self._reference_folders[name] == REFERENCE,
                 has_print=name in judged,
                 code=code_of(study),
                 facts=study.facts,
@@ -317,11 +321,7 @@ class Plan:
             for job, cells in self._measuring.items()
             if job.partition("/")[0] in self.chosen
         }
-        folders = {
-            study: REFERENCE if study in _PAPERS else reference_folder(study, self.invocation)
-            for study in self.chosen
-        }
-        is_every_study = not self.config["only"]
+        folders, is_every_study = self._reference_folders, not self.config["only"]
         locked = references_for(locked_in(folders), is_every_study)
         # Nothing is built for a check that the config already rules out.
         is_futile = any(reference.difference(self.config) for reference in locked)

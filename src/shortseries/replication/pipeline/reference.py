@@ -149,7 +149,8 @@ class Reference:
         rows = self._own_rows(name, result)
         if name == FINDINGS:
             # Releases before 0.3.0 did not lock these, and did not record their version.
-            rows = [row for row in rows if "shortseries" in self._made_with(row["study"])]
+            locked = [study for study in self.studies if "shortseries" in self._made_with(study)]
+            rows = [row for row in rows if row["study"] in locked]
         actual = _by_cell(rows)
         if not path.is_file():
             if actual or "/" in name:
